@@ -1,0 +1,1 @@
+"""Files to `Stock`: readers, validation and the bundled cases."""

@@ -1,0 +1,1 @@
+"""Priors, likelihoods, sampling, projections and sensitivity."""

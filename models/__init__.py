@@ -1,0 +1,1 @@
+"""Forward dynamics and reference points, in NumPy and Numba."""

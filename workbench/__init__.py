@@ -1,0 +1,1 @@
+"""A Bayesian workbench for fish stocks."""
