@@ -1,0 +1,65 @@
+"""The `[data]` section of a study file."""
+
+import codecs
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+
+class DataOptions(BaseModel):
+    """Which files hold the data, and what the files leave unsaid."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    files: list[str] = Field(default=[], description="The data files, relative to the study file.")
+    stock: str | None = Field(default=None, description="The stock to take from a file that holds several.")
+    unit: str | None = Field(
+        default=None, description='The unit of catch, such as "t" or "kt". Other stated units are converted.'
+    )
+    start_year: int | None = Field(default=None, description="Leave out the years before this one.")
+    end_year: int | None = Field(default=None, description="Leave out the years after this one.")
+    catch_gaps: Literal["refuse", "zero", "interpolate"] = Field(
+        default="refuse",
+        description='What to do with a year without catch: "refuse", "zero" or "interpolate".',
+    )
+    columns: dict[str, str] = Field(
+        default={},
+        description='What a column holds, as in { Landed = "catch", Trawl = "index", N = "ignore" }.',
+    )
+    missing: list[str | int | float] = Field(
+        default=[],
+        description="More marks for a missing value, such as [-999]. A zero catch is never missing.",
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description='The decimal mark, "." or ",", if the numbers do not show it.'
+    )
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        default=None, description='How to read a date like 01/02/2003: "day-first" or "month-first".'
+    )
+    encoding: str | None = Field(
+        default=None, description='The encoding of a text file that is not Unicode, such as "cp1251".'
+    )
+    sheet: str | None = Field(
+        default=None, description="The sheet to read, if a workbook has several tables."
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            codecs.lookup(encoding or "utf-8")
+            "a".encode(encoding or "utf-8")  # fails for codecs that are not for text
+        except LookupError:
+            raise ValueError(f'"{encoding}" is not a known encoding; try "utf-8" or "cp1252"') from None
+        return encoding
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.start_year is not None and self.end_year is not None and self.start_year > self.end_year:
+            raise ValueError(f"start_year ({self.start_year}) is after end_year ({self.end_year})")
+        return self
+
+    def for_canonical(self, file_name: str) -> "DataOptions":
+        """The options under which the saved canonical table gives the same stock again."""
+        kept = self.model_dump(include={"stock", "unit", "start_year", "end_year", "catch_gaps"})
+        return DataOptions(files=[file_name], **kept)

@@ -1,0 +1,59 @@
+"""One stock's data, in the form that the rest of stockfit uses."""
+
+import csv
+import io
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from .catch_history import CatchHistory, complete_history
+from .messages import Notice
+from .options import DataOptions
+from .text import number_text, spreadsheet_safe
+
+COLUMNS = ("series", "kind", "time", "value", "cv")
+KINDS = ("catch", "index", "biomass", "effort", "spawners", "recruits", "tac", "covariate")
+ABUNDANCE_KINDS = ("index", "biomass")
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """The canonical table (`series, kind, time, value, cv`) and what was learnt while reading it.
+
+    `options` holds the unit and years in force, also where the files supplied them. `suggested` holds
+    study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
+    """
+
+    table: pd.DataFrame
+    name: str = "stock"
+    unit: str = ""
+    notices: tuple[Notice, ...] = ()
+    options: DataOptions = field(default_factory=DataOptions)
+    suggested: dict[str, Any] = field(default_factory=dict)
+    fleet_gaps: tuple[int, ...] = ()
+
+    def catch_history(self) -> CatchHistory:
+        """The catch of every year, with gaps refused or filled as `catch_gaps` says."""
+        rows = self.table[self.table["kind"] == "catch"]
+        known = dict(zip(rows["time"].astype(int).tolist(), rows["value"].tolist(), strict=True))
+        observed = self.table["time"][self.table["kind"].isin(ABUNDANCE_KINDS)]
+        first_observed = int(observed.min()) if len(observed) else None
+        history = complete_history(self.name, known, first_observed, self.options.catch_gaps)
+        return replace(history, filled=tuple(sorted({*history.filled, *self.fleet_gaps})))
+
+    def observations(self) -> pd.DataFrame:
+        """The index and biomass rows. A missing cv takes the mean of those that its series has."""
+        rows = self.table[self.table["kind"].isin(ABUNDANCE_KINDS)].reset_index(drop=True)
+        return rows.assign(cv=rows["cv"].fillna(rows.groupby("series")["cv"].transform("mean")))
+
+    def to_csv(self) -> str:
+        """The canonical table as text that `read_stock` reads back exactly."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(COLUMNS)
+        for series, kind, *numbers in self.table[list(COLUMNS)].itertuples(index=False):
+            cells = ["" if math.isnan(number) else number_text(number) for number in numbers]
+            writer.writerow([spreadsheet_safe(series), kind, *cells])
+        return text.getvalue()

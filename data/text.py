@@ -1,0 +1,48 @@
+"""Text on its way out: into a spreadsheet cell or a message."""
+
+import re
+from collections.abc import Iterable
+
+# Apostrophes are counted in, so that escaping can always be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def undo_spreadsheet_safe(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def number_text(value: float) -> str:
+    """The shortest text that gives the same float back."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text as one short line in quotes."""
+    shown = "".join(char if char.isprintable() else " " for char in text[:most])
+    return f'"{shown}…"' if len(text) > most else f'"{shown}"'
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    items = list(items)
+    rest = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def quoted_listing(items: Iterable[str]) -> str:
+    return listing(map(quoted, items))
+
+
+def year_ranges(times: Iterable[float]) -> str:
+    """Years with their runs closed up: `1990-1992, 1997`."""
+    runs: list[list[int]] = []
+    for year in sorted({int(time) for time in times}):
+        if runs and runs[-1][1] == year - 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return listing(str(first) if first == last else f"{first}-{last}" for first, last in runs)
