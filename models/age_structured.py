@@ -1,0 +1,356 @@
+"""Numbers at age with Beverton-Holt recruitment: the deterministic analogue of Campbell's (2005) model.
+
+A year, in order: the mature biomass sets the recruits; a share u of each fished age is caught; the rest
+survive with chance exp(-mu); everyone ages, the last age collecting all older fish; the recruits become
+age 1. With crowding k, mu = M (1 - k + k N/N0), where N0 is the unfished number of fish.
+
+Biomass means mature biomass. Numbers are scaled so that it is 1 when unfished.
+"""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numba.extending import register_jitable
+from pydantic import Field, field_validator, model_validator
+
+from .base import (
+    INITIAL_DEPLETION,
+    Array,
+    Equilibrium,
+    Harvest,
+    K,
+    PriorSpec,
+    Recursion,
+    Settings,
+    StockModel,
+)
+from .compiled import kernel
+from .recruitment import (
+    MORTALITY,
+    RECRUITMENT_PARAMETERS,
+    STEEPNESS,
+    half_saturation,
+    half_saturation_slopes,
+    recruitment_priors,
+    recruits_slopes,
+    relative_recruits,
+)
+from .recursion import find_smallest_stock
+
+_MAX_RATE, _CROWDING, _WEIGHTS = range(3)
+
+
+class Biology(NamedTuple):
+    """One set of parameters and the settings, in the form that a year needs."""
+
+    mature_weight: Array
+    fished_weight: Array
+    max_rate: float
+    crowding: float
+    mortality: float
+    b: float
+    unfished_recruits: float
+    unfished_number: float
+
+
+@register_jitable
+def _weights(constants: Array) -> tuple[Array, Array]:
+    """Weight at age of the mature and of the fished; zero at the other ages."""
+    ages = (len(constants) - _WEIGHTS) // 2
+    return constants[_WEIGHTS : _WEIGHTS + ages], constants[_WEIGHTS + ages :]
+
+
+@register_jitable
+def per_recruit(mortality: float, rate: float, constants: Array) -> tuple[float, float, float]:
+    """The mature biomass, fishable biomass and number that one recruit a year builds up to."""
+    mature_weight, fished_weight = _weights(constants)
+    natural, alive = np.exp(-mortality), 1.0
+    mature = fishable = number = 0.0
+    for age in range(len(mature_weight)):
+        survival = natural * (1.0 - rate) if fished_weight[age] > 0.0 else natural
+        if age == len(mature_weight) - 1:
+            alive /= 1.0 - survival
+        mature += alive * mature_weight[age]
+        fishable += alive * fished_weight[age]
+        number += alive
+        alive *= survival
+    return mature, fishable, number
+
+
+@register_jitable
+def _biology(parameters: Array, constants: Array, unfished_recruits: float) -> Biology:
+    mature_weight, fished_weight = _weights(constants)
+    mortality = parameters[MORTALITY]
+    return Biology(
+        mature_weight,
+        fished_weight,
+        constants[_MAX_RATE],
+        constants[_CROWDING],
+        mortality,
+        half_saturation(parameters[STEEPNESS], 1.0),
+        unfished_recruits,
+        unfished_recruits / -np.expm1(-mortality),
+    )
+
+
+@register_jitable
+def _census(numbers: Array, biology: Biology) -> tuple[float, float, float]:
+    """Mature biomass, fishable biomass, and the number of fish over the unfished number."""
+    mature = fishable = total = 0.0
+    for age in range(len(biology.mature_weight)):
+        mature += numbers[age] * biology.mature_weight[age]
+        fishable += numbers[age] * biology.fished_weight[age]
+        total += numbers[age]
+    return mature, fishable, total / biology.unfished_number
+
+
+@register_jitable
+def _mortality(density: float, biology: Biology) -> float:
+    return biology.mortality * (1.0 - biology.crowding + biology.crowding * density)
+
+
+@register_jitable
+def advance(
+    numbers: Array, following: Array, biology: Biology, demand: float, by_rate: bool, factor: float
+) -> tuple[float, float, float, float]:
+    """Write next year's numbers into `following`. Returns mature biomass, catch, rate and headroom."""
+    mature, fishable, density = _census(numbers, biology)
+    wanted = demand * fishable if by_rate else demand
+    most = biology.max_rate * fishable
+    taken = min(wanted, most)
+    rate = taken / (fishable + 1e-300)
+    natural = np.exp(-_mortality(density, biology))
+    fished, last = natural * (1.0 - rate), len(biology.fished_weight) - 1
+    for age in range(last):
+        following[age + 1] = numbers[age] * (fished if biology.fished_weight[age] > 0.0 else natural)
+    following[last] += numbers[last] * fished
+    following[0] = biology.unfished_recruits * relative_recruits(mature, biology.b) * factor
+    return mature, taken, rate, most - wanted
+
+
+@register_jitable
+def _run(parameters: Array, factors: Array, constants: Array, catch: Array) -> Any:
+    """The biology, every year's numbers, and the three results of a history."""
+    biology = _biology(parameters, constants, 1.0 / per_recruit(parameters[MORTALITY], 0.0, constants)[0])
+    years, last = len(catch), len(biology.mature_weight) - 1
+    numbers = np.empty((years + 1, last + 1))
+    natural, alive = np.exp(-biology.mortality), parameters[INITIAL_DEPLETION] * biology.unfished_recruits
+    for age in range(last):
+        numbers[0, age] = alive * factors[last - 1 - age]
+        alive *= natural
+    numbers[0, last] = alive / (1.0 - natural)  # many cohorts together, so no deviation
+    depletion, headroom, rate = np.empty(years + 1), np.empty(years), np.empty(years)
+    for t in range(years):
+        depletion[t], _, rate[t], headroom[t] = advance(
+            numbers[t], numbers[t + 1], biology, catch[t] / parameters[K], False, factors[last + t]
+        )
+    depletion[years] = _census(numbers[years], biology)[0]
+    return biology, numbers, (depletion, headroom, rate)
+
+
+@kernel
+def _history(parameters: Array, factors: Array, constants: Array, catch: Array) -> tuple[Array, Array, Array]:
+    return _run(parameters, factors, constants, catch)[2]
+
+
+@kernel
+def _adjoint(
+    parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
+) -> tuple[Array, Array]:
+    biology, numbers, (_, _, rate) = _run(parameters, factors, constants, catch)
+    mature_weight, fished_weight = biology.mature_weight, biology.fished_weight
+    last = len(mature_weight) - 1
+    d_parameters, d_factors = np.zeros(len(parameters)), np.zeros(len(factors))
+    d_next, d_now = d_depletion[-1] * mature_weight, np.empty(last + 1)
+    d_log_recruits = d_log_number = d_b = 0.0
+    for t in range(len(catch) - 1, -1, -1):
+        mature, fishable, density = _census(numbers[t], biology)
+        mu = _mortality(density, biology)
+        natural = np.exp(-mu)
+        fished = natural * (1.0 - rate[t])
+        d_mu = d_rate = 0.0
+        for age in range(last):
+            is_fished = fished_weight[age] > 0.0
+            d_now[age] = d_next[age + 1] * (fished if is_fished else natural)
+            d_mu -= d_now[age] * numbers[t, age]
+            d_rate -= d_next[age + 1] * numbers[t, age] * (natural if is_fished else 0.0)
+        d_now[last] = d_next[last] * fished
+        d_mu -= d_now[last] * numbers[t, last]
+        d_rate -= d_next[last] * numbers[t, last] * natural
+
+        by_mature, by_b = recruits_slopes(mature, biology.b)
+        d_relative = d_next[0] * biology.unfished_recruits * factors[last + t]
+        d_factors[last + t] = d_next[0] * numbers[t + 1, 0] / factors[last + t]
+        d_log_recruits += d_next[0] * numbers[t + 1, 0]
+        d_b += d_relative * by_b
+
+        d_density = d_mu * biology.mortality * biology.crowding
+        d_log_number -= d_density * density
+        d_parameters[MORTALITY] += d_mu * mu / biology.mortality
+        d_parameters[K] -= (d_rate / fishable - d_headroom[t]) * catch[t] / parameters[K] ** 2
+        d_mature = d_depletion[t] + d_relative * by_mature
+        d_fishable = d_headroom[t] * biology.max_rate - d_rate * rate[t] / fishable
+        d_total = d_density / biology.unfished_number
+        for age in range(last + 1):
+            d_next[age] = (
+                d_now[age] + d_mature * mature_weight[age] + d_fishable * fished_weight[age] + d_total
+            )
+
+    # The first year's numbers, and the unfished recruits and number, all depend on M.
+    natural = np.exp(-biology.mortality)
+    odds, alive, mean_age = natural / (1.0 - natural), biology.unfished_recruits, 0.0
+    for age in range(last + 1):
+        d_log_cohort = d_next[age] * numbers[0, age]
+        years_exposed = age + odds if age == last else age
+        d_log_recruits += d_log_cohort
+        d_parameters[INITIAL_DEPLETION] += d_log_cohort / parameters[INITIAL_DEPLETION]
+        d_parameters[MORTALITY] -= d_log_cohort * years_exposed
+        if age < last:
+            d_factors[last - 1 - age] = d_log_cohort / factors[last - 1 - age]
+        mean_age += years_exposed * mature_weight[age] * (alive / (1.0 - natural) if age == last else alive)
+        alive *= natural
+    d_parameters[MORTALITY] += (d_log_recruits + d_log_number) * mean_age - d_log_number * odds
+    d_parameters[STEEPNESS] = d_b * half_saturation_slopes(parameters[STEEPNESS], 1.0)[0]
+    return d_parameters, d_factors
+
+
+@kernel
+def _smallest_stock(parameters: Array, factors: Array, constants: Array, catch: Array) -> float:
+    return find_smallest_stock(_history, parameters, factors, constants, catch)
+
+
+@kernel
+def _state_after(parameters: Array, factors: Array, constants: Array, catch: Array) -> Array:
+    """A row is the numbers at age, then the unfished recruits, which every step needs."""
+    state = np.empty((len(parameters), len(_weights(constants)[0]) + 1))
+    for i in range(len(parameters)):
+        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch)
+        for age in range(numbers.shape[1]):
+            state[i, age] = numbers[-1, age]
+        state[i, -1] = biology.unfished_recruits
+    return state
+
+
+@kernel
+def _step(
+    state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
+) -> tuple[Array, Array]:
+    taken, rate, following = np.empty(len(state)), np.empty(len(state)), np.empty(state.shape[1] - 1)
+    for i in range(len(state)):
+        biology = _biology(parameters[i], constants, state[i, -1])
+        _, taken[i], rate[i], _ = advance(state[i], following, biology, demand[i], by_rate, factor[i])
+        for age in range(len(following)):
+            state[i, age] = following[age]
+    return taken, rate
+
+
+@register_jitable
+def _rest(mu: float, rate: float, biology: Biology, constants: Array) -> tuple[float, float, float]:
+    """Mature biomass, yield and density at rest, if natural mortality were `mu`."""
+    mature, fishable, number = per_recruit(mu, rate, constants)
+    recruits = max(0.0, biology.unfished_recruits * (1.0 + biology.b) - biology.b / mature)
+    return recruits * mature, rate * recruits * fishable, recruits * number / biology.unfished_number
+
+
+@kernel
+def _equilibrium(parameters: Array, rate: Array, constants: Array) -> tuple[Array, Array]:
+    depletion, surplus = np.empty(len(rate)), np.empty(len(rate))
+    for i in range(len(rate)):
+        biology = _biology(
+            parameters[i], constants, 1.0 / per_recruit(parameters[i, MORTALITY], 0.0, constants)[0]
+        )
+        low, high = _mortality(0.0, biology), biology.mortality
+        while high - low > 1e-9 * high:  # bisect for the mortality that the resting number of fish causes
+            middle = 0.5 * (low + high)
+            if _mortality(_rest(middle, rate[i], biology, constants)[2], biology) > middle:
+                low = middle
+            else:
+                high = middle
+        depletion[i], surplus[i], _ = _rest(high, rate[i], biology, constants)
+    return depletion, surplus
+
+
+class AgeStructuredSettings(Settings):
+    """The defaults are orange roughy's, from Table 2 of Campbell (2005)."""
+
+    max_age: int = Field(70, ge=2, le=300, description="this age collects all older fish")
+    maturity_age: int = Field(23, ge=1, description="the first mature age")
+    fished_age: int | None = Field(None, ge=1, description="the first fished age; by default, maturity_age")
+    asymptotic_length: float = Field(42.5, gt=0, description="von Bertalanffy L-infinity, cm")
+    growth_rate: float = Field(0.059, gt=0, description="von Bertalanffy k, per year")
+    age_at_zero_length: float = Field(-0.346, lt=1, description="von Bertalanffy t0, years")
+    weight_coefficient: float = Field(0.0963, gt=0, description="grams = coefficient * cm ** exponent")
+    weight_exponent: float = Field(2.68, gt=0, le=5, description="the exponent of that relation")
+    crowding: float = Field(
+        0.0, ge=0, lt=1, description="the share of M that crowding causes; true means 0.5"
+    )
+    max_harvest_rate: float = Field(0.9, gt=0, lt=1, description="the greatest share that a year can take")
+
+    @field_validator("crowding", mode="before")
+    @classmethod
+    def _campbells_share(cls, value: Any) -> Any:
+        return 0.5 * value if isinstance(value, bool) else value
+
+    @model_validator(mode="after")
+    def _ages_in_order(self) -> Self:
+        if max(self.maturity_age, self.fished_age or 0) > self.max_age:
+            raise ValueError(f"maturity_age and fished_age must not be above max_age ({self.max_age})")
+        return self
+
+    def length(self, ages: Array) -> Array:
+        return self.asymptotic_length * -np.expm1(-self.growth_rate * (ages - self.age_at_zero_length))
+
+    def weight(self, ages: Array) -> Array:
+        return self.weight_coefficient * self.length(ages) ** self.weight_exponent
+
+
+class AgeStructured(StockModel):
+    kind = "age-structured"
+    title = "numbers at age with Beverton-Holt recruitment"
+    settings_type = AgeStructuredSettings
+    parameters = RECRUITMENT_PARAMETERS
+    productivity = ("M", "steepness")
+    recursion = Recursion(_history, _adjoint, _smallest_stock)
+    stochastic_form = "recursion"
+    has_recruitment = True
+    biology_settings = ("maturity_age", "growth_rate")
+    rate_meaning = "catch over the fishable biomass at the start of the year"
+
+    def __init__(self, settings: AgeStructuredSettings) -> None:
+        super().__init__(settings)
+        ages = np.arange(1.0, settings.max_age + 1)
+        weight, fished_age = settings.weight(ages), settings.fished_age or settings.maturity_age
+        self.mature_weight = weight * (ages >= settings.maturity_age)
+        self.max_rate = settings.max_harvest_rate
+        self.constants = np.concatenate(
+            [[self.max_rate, settings.crowding], self.mature_weight, weight * (ages >= fished_age)]
+        )
+        self.earlier_cohorts = settings.max_age - 1
+        crowding = (
+            f" Crowding causes {settings.crowding:.0%} of unfished deaths." if settings.crowding else ""
+        )
+        self.description = (
+            f"Fish are followed from age 1 to {settings.max_age}+, mature at {settings.maturity_age} and are "
+            f"fished from {fished_age}. Recruitment follows a Beverton-Holt curve. Biomass means mature "
+            f"biomass. A year takes at most {self.max_rate:.0%} of the fishable stock.{crowding}"
+        )
+
+    def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
+        return recruitment_priors(resilience)
+
+    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
+        return _state_after(parameters, factors, self.constants, catch)
+
+    def depletion(self, state: Array) -> Array:
+        return np.einsum("ia,a->i", state[:, :-1], self.mature_weight)
+
+    def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
+        return Harvest(*_step(state, parameters, demand, by_rate, factor, self.constants))
+
+    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
+        rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak
+        depletion, surplus = _equilibrium(parameters, rate, self.constants)
+        return Equilibrium(depletion, surplus, rate)
+
+    def response_years(self, parameters: Array) -> Array:
+        return self.settings.maturity_age + 1.0 / parameters[:, MORTALITY]

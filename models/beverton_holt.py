@@ -1,0 +1,222 @@
+"""Survivors plus Beverton-Holt recruits, with the catch taken from both.
+
+With P = B/K, c = catch/K, survival s = exp(-M) and the year's recruitment factor f:
+
+    available = s P[t] + (1 - s) R(P[t + 1 - lag]) f
+    P[t + 1]  = available - c                          rate = c / available
+
+R is `relative_recruits`. As the year's recruits can be caught, the catch may exceed P[t]. With s = 0 this
+is the map of Panova (2008); with s > 0, the prey of Butterworth and Müller.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+from pydantic import Field
+
+from .base import (
+    INITIAL_DEPLETION,
+    Array,
+    Equilibrium,
+    Harvest,
+    K,
+    Parameter,
+    PriorSpec,
+    Recursion,
+    Settings,
+    StockModel,
+)
+from .compiled import kernel
+from .recruitment import (
+    MORTALITY,
+    RECRUITMENT_PARAMETERS,
+    STEEPNESS,
+    half_saturation,
+    half_saturation_slopes,
+    recruitment_priors,
+    recruits_slopes,
+    relative_recruits,
+)
+from .recursion import find_smallest_stock
+
+DEPENSATION = 6
+SURVIVORS, LAG, MAX_RATE = range(3)
+_EARLIER_COHORTS = 30
+
+
+@register_jitable
+def survival(parameters: Any, constants: Any) -> Any:
+    return constants[SURVIVORS] * np.exp(-parameters[MORTALITY])
+
+
+@register_jitable
+def expected_recruits(spawners: Any, parameters: Any, constants: Any) -> Any:
+    b = half_saturation(parameters[STEEPNESS], parameters[DEPENSATION])
+    return (1.0 - survival(parameters, constants)) * relative_recruits(spawners ** parameters[DEPENSATION], b)
+
+
+@register_jitable
+def first_depletion(parameters: Any, earlier_factors: Any, ages: Any, constants: Any) -> Any:
+    """Each earlier cohort moves the first biomass by its share of it. `ages` counts years since entry."""
+    s = survival(parameters, constants)
+    shares = (1.0 - s) * (s + 1e-300) ** ages
+    return parameters[INITIAL_DEPLETION] * (1.0 + (shares * (earlier_factors - 1.0)).sum())
+
+
+@register_jitable
+def advance(
+    depletion: float,
+    spawners: float,
+    parameters: Array,
+    demand: float,
+    by_rate: bool,
+    factor: float,
+    constants: Array,
+) -> tuple[float, float, float, float]:
+    """One year: the next depletion, the catch taken, its rate and the headroom."""
+    available = survival(parameters, constants) * depletion
+    available += expected_recruits(spawners, parameters, constants) * factor
+    wanted = demand * available if by_rate else demand
+    most = constants[MAX_RATE] * available
+    taken = min(wanted, most)
+    return available - taken, taken, taken / (available + 1e-300), most - wanted
+
+
+@kernel
+def _history(parameters: Array, factors: Array, constants: Array, catch: Array) -> tuple[Array, Array, Array]:
+    years, lag = len(catch), int(constants[LAG])
+    earlier = len(factors) - years
+    depletion, headroom, rate = np.empty(years + 1), np.empty(years), np.empty(years)
+    depletion[0] = first_depletion(parameters, factors[:earlier], np.arange(earlier)[::-1] * 1.0, constants)
+    for t in range(years):
+        spawners = depletion[t + 1 - lag] if t + 1 >= lag else parameters[INITIAL_DEPLETION]
+        depletion[t + 1], _, rate[t], headroom[t] = advance(
+            depletion[t],
+            spawners,
+            parameters,
+            catch[t] / parameters[K],
+            False,
+            factors[earlier + t],
+            constants,
+        )
+    return depletion, headroom, rate
+
+
+@kernel
+def _adjoint(
+    parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
+) -> tuple[Array, Array]:
+    depletion = _history(parameters, factors, constants, catch)[0]
+    years, lag, start = len(catch), int(constants[LAG]), parameters[INITIAL_DEPLETION]
+    earlier = len(factors) - years
+    s, power = survival(parameters, constants), parameters[DEPENSATION]
+    b = half_saturation(parameters[STEEPNESS], power)
+    d_parameters, d_factors, d_state = np.zeros(len(parameters)), np.zeros(len(factors)), d_depletion.copy()
+    d_survival = d_b = 0.0
+    for t in range(years - 1, -1, -1):
+        d_available = d_state[t + 1] + constants[MAX_RATE] * d_headroom[t]
+        d_parameters[K] += (d_state[t + 1] + d_headroom[t]) * catch[t] / parameters[K] ** 2
+        spawners = depletion[t + 1 - lag] if t + 1 >= lag else start
+        spawning, factor = spawners**power, factors[earlier + t]
+        recruits = relative_recruits(spawning, b)
+        by_spawning, by_b = recruits_slopes(spawning, b)
+        d_state[t] += d_available * s
+        d_survival += d_available * (depletion[t] - recruits * factor)
+        d_factors[earlier + t] = d_available * (1.0 - s) * recruits
+        d_recruits = d_available * (1.0 - s) * factor
+        d_b += d_recruits * by_b
+        d_log_spawning = d_recruits * by_spawning * spawning
+        d_parameters[DEPENSATION] += d_log_spawning * np.log(spawners)
+        if t + 1 >= lag:
+            d_state[t + 1 - lag] += d_log_spawning * power / spawners
+        else:
+            d_parameters[INITIAL_DEPLETION] += d_log_spawning * power / spawners
+    d_parameters[INITIAL_DEPLETION] += d_state[0] * depletion[0] / start
+    d_parameters[MORTALITY] = -s * d_survival
+    for cohort in range(earlier):
+        age = earlier - 1 - cohort
+        d_factors[cohort] = d_state[0] * start * (1.0 - s) * s**age
+        share_by_mortality = s**age * (s - age * (1.0 - s))
+        d_parameters[MORTALITY] += d_state[0] * start * (factors[cohort] - 1.0) * share_by_mortality
+    by_steepness, by_power = half_saturation_slopes(parameters[STEEPNESS], power)
+    d_parameters[STEEPNESS] = d_b * by_steepness
+    d_parameters[DEPENSATION] += d_b * by_power
+    return d_parameters, d_factors
+
+
+@kernel
+def _smallest_stock(parameters: Array, factors: Array, constants: Array, catch: Array) -> float:
+    return find_smallest_stock(_history, parameters, factors, constants, catch)
+
+
+@kernel
+def _step(
+    state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
+) -> tuple[Array, Array]:
+    """A row of `state` is the depletion now, a year ago, and so on back to next year's parents."""
+    taken, rate = np.empty(len(state)), np.empty(len(state))
+    for i in range(len(state)):
+        following, taken[i], rate[i], _ = advance(
+            state[i, 0], state[i, -1], parameters[i], demand[i], by_rate, factor[i], constants
+        )
+        for back in range(state.shape[1] - 1, 0, -1):
+            state[i, back] = state[i, back - 1]
+        state[i, 0] = following
+    return taken, rate
+
+
+class BevertonHoltSettings(Settings):
+    survivors: bool = Field(True, description="false: generations do not overlap, and M has no effect")
+    recruitment_lag: int = Field(1, ge=1, le=100, description="years from spawning to joining the stock")
+    max_harvest_rate: float = Field(0.9, gt=0, lt=1, description="the greatest share that a year can take")
+
+
+class BevertonHolt(StockModel):
+    kind = "beverton-holt"
+    title = "survivors plus Beverton-Holt recruitment"
+    settings_type = BevertonHoltSettings
+    parameters = (
+        *RECRUITMENT_PARAMETERS,
+        Parameter(
+            "depensation", "exponent on spawners; above 1, scarce fish breed poorly", lower=1.0, closed=(1.0,)
+        ),
+    )
+    productivity = ("M", "steepness")
+    recursion = Recursion(_history, _adjoint, _smallest_stock)
+    stochastic_form = "recruits"
+    has_recruitment = True
+    earlier_cohorts = _EARLIER_COHORTS
+    rate_meaning = "catch over the year's survivors and recruits"
+
+    def __init__(self, settings: BevertonHoltSettings) -> None:
+        super().__init__(settings)
+        self.max_rate = settings.max_harvest_rate
+        self.constants = np.array([settings.survivors, settings.recruitment_lag, self.max_rate], dtype=float)
+        self.description = (
+            f"Each year's stock is {'the survivors of the last, plus ' if settings.survivors else ''}"
+            f"Beverton-Holt recruits spawned {settings.recruitment_lag} year(s) earlier, less the catch. "
+            f"A year takes at most {self.max_rate:.0%} of the fish."
+        )
+
+    def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
+        return {**recruitment_priors(resilience), "depensation": 1.0}
+
+    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
+        lag = self.settings.recruitment_lag
+        before = np.repeat(parameters[:, [INITIAL_DEPLETION]], lag, axis=1)
+        return np.ascontiguousarray(np.hstack([depletion[:, ::-1], before])[:, :lag])
+
+    def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
+        return Harvest(*_step(state, parameters, demand, by_rate, factor, self.constants))
+
+    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
+        depletion, columns = 1.0 - position, parameters.T
+        available = survival(columns, self.constants) * depletion
+        available += expected_recruits(depletion, columns, self.constants)
+        surplus = np.maximum(available - depletion, 0.0)
+        rate = surplus / (available + 1e-300)
+        return Equilibrium(depletion, np.where(rate <= self.max_rate, surplus, 0.0), rate)
+
+    def response_years(self, parameters: Array) -> Array:
+        return self.settings.recruitment_lag - 1 + 1.0 / (1.0 - survival(parameters.T, self.constants))

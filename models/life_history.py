@@ -1,0 +1,25 @@
+"""Default priors that follow from a stock's resilience."""
+
+from typing import NamedTuple
+
+from .base import PriorSpec
+
+
+class LifeHistory(NamedTuple):
+    growth_range: tuple[float, float]  # central 95% of r
+    mortality_range: tuple[float, float]  # central 95% of M
+    process_sd: float  # median
+
+
+# The four named ranges of r are those of CMSY (Froese and others, 2017). The rest is stockfit's choice.
+LIFE_HISTORIES = {
+    "unknown": LifeHistory((0.06, 1.2), (0.05, 0.8), 0.1),
+    "very-low": LifeHistory((0.015, 0.1), (0.025, 0.1), 0.05),
+    "low": LifeHistory((0.05, 0.5), (0.06, 0.3), 0.07),
+    "medium": LifeHistory((0.2, 0.8), (0.12, 0.5), 0.1),
+    "high": LifeHistory((0.6, 1.5), (0.4, 1.5), 0.2),
+}
+
+
+def lognormal(median: float, sigma: float) -> PriorSpec:
+    return {"dist": "lognormal", "median": median, "sigma": sigma}

@@ -1,0 +1,56 @@
+"""The Beverton-Holt curve, and the parameters that go with it."""
+
+from typing import Any
+
+from numba.extending import register_jitable
+
+from .base import STOCK_PARAMETERS, Parameter, PriorSpec
+from .life_history import LIFE_HISTORIES, lognormal
+
+MORTALITY, STEEPNESS = 4, 5
+
+RECRUITMENT_PARAMETERS = (
+    *STOCK_PARAMETERS,
+    Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)),
+    Parameter("autocorrelation", "correlation of successive years' recruitment", lower=-1.0, upper=1.0),
+    Parameter("M", "natural mortality", "per year"),
+    Parameter("steepness", "share of unfished recruitment at 20% of K", lower=0.2, upper=1.0, closed=(1.0,)),
+)
+
+
+def recruitment_priors(resilience: str) -> dict[str, PriorSpec]:
+    return {
+        "recruitment_sd": lognormal(0.6, 0.4),
+        "autocorrelation": 0.0,
+        "M": {"range": list(LIFE_HISTORIES[resilience].mortality_range)},
+        "steepness": {"dist": "beta", "alpha": 4.0, "beta": 2.0, "lower": 0.2, "upper": 1.0},
+    }
+
+
+@register_jitable
+def half_saturation(steepness: Any, depensation: Any) -> Any:
+    """The b of `relative_recruits` for which 20% of K gives the share `steepness` of recruits."""
+    fifth = 0.2**depensation
+    return fifth * (1.0 - steepness) / (steepness - fifth)
+
+
+@register_jitable
+def relative_recruits(spawning_power: Any, b: Any) -> Any:
+    """R/R0 = (1 + b) s / (b + s), where s = (spawners / K) ** depensation (Francis, 1992; Panova, 2008)."""
+    return (1.0 + b) * spawning_power / (b + spawning_power + 1e-300)  # no spawners, no recruits
+
+
+@register_jitable
+def recruits_slopes(spawning_power: float, b: float) -> tuple[float, float]:
+    """The derivatives of `relative_recruits` in its two arguments."""
+    squared = (b + spawning_power) ** 2 + 1e-300
+    return (1.0 + b) * b / squared, spawning_power * (spawning_power - 1.0) / squared
+
+
+@register_jitable
+def half_saturation_slopes(steepness: float, depensation: float) -> tuple[float, float]:
+    """The derivatives of `half_saturation` in its two arguments."""
+    fifth = 0.2**depensation
+    squared = (steepness - fifth) ** 2
+    log_fifth = -1.6094379124341003
+    return fifth * (fifth - 1.0) / squared, steepness * (1.0 - steepness) * fifth * log_fifth / squared

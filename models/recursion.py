@@ -1,0 +1,69 @@
+"""The contract of a model's recursion kernels, and the smallest stock that can supply a catch history.
+
+`history(parameters, factors, constants, catch)` runs one set of parameters through the catches, with
+`factors` as the multipliers of recruitment, earlier cohorts first. It returns three arrays:
+
+- depletion at the start of each year and of the year after,
+- headroom: the catch at the greatest allowed rate less the recorded one, over K; negative where it fails,
+- the harvest rate.
+
+`adjoint(parameters, factors, constants, catch, d_depletion, d_headroom)` takes the gradient of some number
+in the first two, and returns its gradient in the parameters and the factors. It assumes no catch failed.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .base import Array, K
+from .compiled import inlined, kernel
+
+_LARGEST_STOCK_OVER_CATCH = 1e9
+
+
+@kernel
+def supply_margin(headroom: Array) -> float:
+    """The least headroom, or minus the whole shortfall: continuous, and rising with the stock."""
+    shortfall = 0.0
+    for spare in headroom:
+        if not spare >= 0.0:
+            shortfall += spare
+    return shortfall if shortfall != 0.0 else headroom.min()
+
+
+@inlined
+def find_smallest_stock(
+    history: Any, parameters: Array, factors: Array, constants: Array, catch: Array
+) -> Any:
+    """The least K that supplies every catch, by the Illinois method; inf if none does.
+
+    SciPy's root finders cannot be called from compiled code.
+    """
+    trial = parameters.copy()
+    low, low_margin = 0.0, -catch.sum()
+    high, high_margin = np.inf, np.inf
+    guess, side = 0.8 * catch.sum(), 0
+    for iteration in range(200):
+        trial[K] = guess
+        margin = guess * supply_margin(history(trial, factors, constants, catch)[1])
+        if margin >= 0.0:
+            high, high_margin = guess, margin
+            low_margin *= 0.5 if side > 0 else 1.0
+            side = 1
+        else:
+            low, low_margin = guess, margin
+            high_margin *= 0.5 if side < 0 else 1.0
+            side = -1
+        if high == np.inf:
+            guess *= 2.0
+            if guess > _LARGEST_STOCK_OVER_CATCH * catch.sum():
+                break
+            continue
+        tolerance = 1e-12 * high
+        if high - low <= 2.0 * tolerance or 0.0 <= margin <= tolerance:
+            break
+        guess = low - low_margin * (high - low) / (high_margin - low_margin)
+        if iteration % 6 == 5 or not np.isfinite(guess):  # a collapse makes the margin nearly a step
+            guess = 0.5 * (low + high)
+        guess = min(max(guess, low + tolerance), high - tolerance)
+    return high
