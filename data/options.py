@@ -5,6 +5,10 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from .series import KINDS
+
+COLUMN_ROLES = (*KINDS, "year", "time", "cv", "se", "log-se", "stock", "fleet", "series", "unit", "ignore")
+
 
 class DataOptions(BaseModel):
     """Which files hold the data, and what the files leave unsaid."""
@@ -39,9 +43,31 @@ class DataOptions(BaseModel):
     encoding: str | None = Field(
         default=None, description='The encoding of a text file that is not Unicode, such as "cp1251".'
     )
-    sheet: str | None = Field(
-        default=None, description="The sheet to read, if a workbook has several tables."
+    sheet: str | list[str] | None = Field(
+        default=None, description="The sheet or sheets to read, if a workbook has several tables."
     )
+    add_catches: bool = Field(
+        default=False, description="Whether all catch columns, files and rows of a year are parts to add up."
+    )
+    se_scale: Literal["log", "natural"] | None = Field(
+        default=None, description='Whether a standard error is that of the "log" or of the "natural" value.'
+    )
+    layout: Literal["jabba"] | None = Field(
+        default=None, description='"jabba" takes the files as catch, cpue and se, whatever their names.'
+    )
+    assessment: str | None = Field(
+        default=None, description="The assessid to take, if a RAM Legacy table has several for the stock."
+    )
+
+    @field_validator("columns")
+    @classmethod
+    def _known_roles(cls, columns: dict[str, str]) -> dict[str, str]:
+        for header, declaration in columns.items():
+            if declaration.partition(":")[0].strip() not in COLUMN_ROLES:
+                raise ValueError(
+                    f'"{header}" cannot be "{declaration}"; use one of {", ".join(COLUMN_ROLES)}'
+                )
+        return columns
 
     @field_validator("encoding")
     @classmethod

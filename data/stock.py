@@ -11,11 +11,10 @@ import pandas as pd
 from .catch_history import CatchHistory, complete_history
 from .messages import Notice
 from .options import DataOptions
+from .series import ABUNDANCE_KINDS
 from .text import number_text, spreadsheet_safe
 
 COLUMNS = ("series", "kind", "time", "value", "cv")
-KINDS = ("catch", "index", "biomass", "effort", "spawners", "recruits", "tac", "covariate")
-ABUNDANCE_KINDS = ("index", "biomass")
 
 
 @dataclass(frozen=True, eq=False)

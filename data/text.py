@@ -1,5 +1,6 @@
 """Text on its way out: into a spreadsheet cell or a message."""
 
+import json
 import re
 from collections.abc import Iterable
 
@@ -46,3 +47,8 @@ def year_ranges(times: Iterable[float]) -> str:
         else:
             runs.append([year, year])
     return listing(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+
+
+def toml_key(text: str) -> str:
+    """A header as it must be typed in a study file."""
+    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else json.dumps(text[:200], ensure_ascii=False)

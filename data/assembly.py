@@ -1,0 +1,106 @@
+"""The series of one stock to a checked `Stock`."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .catch_history import GAP_REMEDY
+from .conversion import to_one_unit
+from .fleets import total_catch
+from .joining import in_time_order, join_series
+from .messages import InputError, Notice
+from .options import DataOptions
+from .series import KINDS, Series
+from .settings import StockSettings, adjust_indices, suggested_keys
+from .slips import likely_slips
+from .stock import COLUMNS, Stock
+from .text import year_ranges
+from .validation import check_size, check_values, note_cvs
+
+
+def assemble(
+    name: str,
+    found: list[Series],
+    notices: list[Notice],
+    options: DataOptions,
+    settings: StockSettings | None,
+) -> Stock:
+    if settings:
+        years = {
+            key: getattr(settings, key) for key in ("start_year", "end_year") if getattr(options, key) is None
+        }
+        options = options.model_copy(update=years)
+    series = _within_years(name, found, options, notices)
+    check_size(name, series)
+    if settings:
+        series = adjust_indices(series, settings, notices)
+    for one in series:
+        check_values(one, notices)
+    series, unit = to_one_unit(series, options.unit, notices)
+    catches = [one for one in series if one.kind == "catch"]
+    series = join_series([in_time_order(one) for one in series if one.kind != "catch"], notices)
+    fleet_gaps: tuple[int, ...] = ()
+    if catches:
+        catch, fleet_gaps = total_catch(catches, options, notices)
+        series.append(_without_gaps(catch, options, notices))
+    series.sort(key=lambda one: (KINDS.index(one.kind), one.name))
+    for one in series:
+        note_cvs(one, notices)
+    notices += likely_slips(series)
+    suggested = suggested_keys(settings, series, _catch_years(found), notices) if settings else {}
+    options = options.model_copy(update={"unit": unit or None})
+    return Stock(_table(series), name, unit, tuple(dict.fromkeys(notices)), options, suggested, fleet_gaps)
+
+
+def _catch_years(series: list[Series]) -> list[int]:
+    return [
+        int(p.time) for one in series if one.kind == "catch" for p in one.points if not math.isnan(p.value)
+    ]
+
+
+def _within_years(
+    name: str, series: list[Series], options: DataOptions, notices: list[Notice]
+) -> list[Series]:
+    if options.start_year is None and options.end_year is None:
+        return series
+    start = -math.inf if options.start_year is None else options.start_year
+    end = math.inf if options.end_year is None else options.end_year + 1
+    cut = [
+        replace(one, points=[point for point in one.points if start <= point.time < end]) for one in series
+    ]
+    kept = [one for one in cut if any(not math.isnan(point.value) for point in one.points)]
+    left_out = {point.time for one in series for point in one.points if not start <= point.time < end}
+    if not kept:
+        raise InputError(
+            f"{name}: the data cover {year_ranges(left_out)}, so [data] start_year and end_year leave nothing. "
+            "Widen them."
+        )
+    if left_out:
+        notices.append(Notice("read", f"Left out by start_year and end_year: {year_ranges(left_out)}."))
+    return kept
+
+
+def _without_gaps(catch: Series, options: DataOptions, notices: list[Notice]) -> Series:
+    """Gaps are no fault until a model needs the catch, so here they are only pointed out."""
+    known = [point for point in catch.points if not math.isnan(point.value)]
+    if not known:
+        raise InputError(f"{catch.place} has no catch for a whole year. Add the missing seasons.")
+    span = range(int(known[0].time), int(known[-1].time) + 1)
+    if len(known) < len(span) and options.catch_gaps == "refuse":
+        gaps = year_ranges(set(span) - {point.time for point in known})
+        notices.append(
+            Notice("catch-gap", f"{catch.place} has no value for {gaps}. To fit, add it or {GAP_REMEDY}.")
+        )
+    if ends := [point.time for point in catch.points if int(point.time) not in span]:
+        message = f"{catch.place} is empty in {year_ranges(ends)}, so it runs from {span[0]} to {span[-1]}."
+        notices.append(Notice("catch-gap", message))
+    return replace(catch, points=known)
+
+
+def _table(series: list[Series]) -> pd.DataFrame:
+    names = [one.name for one in series for _ in one.points]
+    kinds = [one.kind for one in series for _ in one.points]
+    numbers = np.array([point[:3] for one in series for point in one.points], dtype=float).reshape(-1, 3)
+    return pd.DataFrame(dict(zip(COLUMNS, (names, kinds, *numbers.T), strict=True)))

@@ -1,0 +1,23 @@
+"""How much data stockfit will read. Each limit is far above real use, and stops a mistake early."""
+
+from .messages import InputError
+
+FILE_MEGABYTES = 150
+WORKBOOK_MEGABYTES = 100  # once unpacked
+LINE_CHARACTERS = 1_000_000
+ROWS = 2_000_000
+CELLS = 10_000_000
+COLUMNS = 2_000
+VALUES = 3_000_000  # cells in the columns that are read as numbers, over all files
+STOCKS = 20_000
+SERIES = 500  # of one stock, fleets included
+ALL_SERIES = 200_000
+YEAR_SPAN = 1_000  # of one stock's catch and abundance data
+
+MEGABYTE = 1_000_000
+SPLIT_THE_FILE = "Keep only the stocks and columns that you need."
+
+
+def check_limit(origin: str, count: float, limit: int, what: str, remedy: str = SPLIT_THE_FILE) -> None:
+    if count > limit:
+        raise InputError(f"{origin}: over the limit of {limit:,} {what}. {remedy}")

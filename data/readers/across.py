@@ -1,0 +1,96 @@
+"""Labels down the first column and years across, as in the data sheet of openMSE and DLMtool."""
+
+from dataclasses import replace
+
+from .. import limits
+from ..messages import InputError
+from ..series import KINDS
+from ..text import quoted
+from ..units import parse_unit
+from ..words import slug
+from .grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
+from .headers import ERROR_ROLES, OTHER, Meaning, meaning_of
+from .numbers import is_missing, looks_numeric
+from .reading import Reading
+from .table import Table
+from .times import looks_like_year
+from .wide import read_wide
+
+# A sheet has many single figures with labels like "Average catch over time t". Only these may be series.
+_SERIES_OF_ONE_VALUE = ("catch", "index", "biomass", "effort")
+
+
+def find_year_row(grid: Grid) -> int | None:
+    for position, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
+        years = without_trailing_blanks(row)[1:]
+        is_labelled = not row[0] or meaning_of(row[0]).role in ("time", "series")
+        if (
+            is_labelled
+            and len(years) > 1
+            and all(map(looks_like_year, years))
+            and position + 1 < len(grid.rows)
+        ):
+            return position
+    return None
+
+
+def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
+    years = without_trailing_blanks(grid.rows[year_row])[1:]
+    limits.check_limit(grid.origin, len(grid.rows), limits.COLUMNS, "labelled rows")
+    grid.check_size(0, len(years) * len(grid.rows))
+    headers, meanings, lines = ["Year"], [Meaning("time", "year")], [grid.lines[year_row]]
+    columns: list[Row] = [years]
+    unit = None
+    for position, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
+        label, cells = _label_and_cells(row, grid.separator)
+        written = [cell for cell in cells if not is_missing(cell)]
+        if position == year_row or not written:
+            continue
+        if slug(label) in ("name", "units", "unit"):
+            if slug(label) != "name":
+                unit = parse_unit(written[0])
+            elif written[0].casefold() != "data":
+                reading.titles.insert(0, written[0])
+            continue
+        meaning = reading.meaning(label)
+        if meaning.role == "time" and len(written) > 1 and list(cells) != list(years):
+            raise InputError(
+                f"{grid.origin}, row {line}: a second row of years. Give each table its own file."
+            )
+        if len(cells) == 1 and meaning.role in ERROR_ROLES:
+            cells = [cells[0]] * len(years)
+        elif not meaning.declared and (
+            meaning.role not in (*KINDS, *ERROR_ROLES)
+            or (len(cells) == 1 and not _may_stand_alone(label, meaning))
+        ):
+            meaning, cells = Meaning(OTHER), written[:1]
+        if meaning.role != OTHER and (
+            len(cells) > len(years) or (grid.separator == BLANKS and len(cells) < len(years))
+        ):
+            raise InputError(
+                f"{grid.origin}, row {line}: {quoted(label)} has {len(cells)} values for {len(years)} years. "
+                "Give it one for each year, with NA where there is none."
+            )
+        headers.append(label)
+        meanings.append(meaning)
+        lines.append(line)
+        columns.append([*cells[: len(years)], *[""] * (len(years) - len(cells))])
+    meanings = [replace(one, unit=one.unit or unit) if one.role == "catch" else one for one in meanings]
+    rows: list[Row] = list(zip(*columns, strict=True))
+    reading.note("read", f"{grid.origin}: read with the years across, as in an openMSE sheet.")
+    read_wide(Table(grid, headers, meanings, rows, lines[:1] * len(rows), lines), reading)
+
+
+def _label_and_cells(row: Row, separator: str) -> tuple[str, Row]:
+    start = 1
+    while (
+        separator == BLANKS and start < len(row) and not (looks_numeric(row[start]) or is_missing(row[start]))
+    ):
+        start += 1
+    return " ".join(row[:start]), without_trailing_blanks(row[start:])
+
+
+def _may_stand_alone(label: str, meaning: Meaning) -> bool:
+    return (
+        meaning.role in _SERIES_OF_ONE_VALUE and meaning.name == meaning.role and "abundance" != slug(label)
+    )

@@ -1,0 +1,193 @@
+"""Whole columns of a table as numbers or times."""
+
+import math
+from collections.abc import Collection
+
+from ..messages import InputError
+from ..text import listing, number_text, quoted, quoted_listing, toml_key
+from .grid import Number
+from .headers import ERROR_ROLES, UNKNOWN, is_year_header
+from .numbers import EITHER_WAY, FOOTNOTE_MARKS, is_missing, parse_number, plain, shown_decimal
+from .reading import Reading
+from .table import Table
+from .times import month_number, parse_times
+
+_DECIMAL_REMEDY = 'Set [data] decimal = "." or ",".'
+
+
+def read_numbers(table: Table, columns: Collection[int], reading: Reading) -> dict[int, list[float]]:
+    """The numbers of each column, with NaN where one is missing. Declared missing numbers are still there."""
+    reading.count_values(table.origin, len(columns) * len(table.rows))
+    texts = {column: _distinct_texts(table, column, reading) for column in columns}
+    shown = {column: {shown_decimal(text) for text in texts[column].values()} - {None} for column in columns}
+    shown_anywhere = set().union(*shown.values())
+    numbers = {}
+    for column in columns:
+        decimal = reading.options.decimal or _decimal_mark(
+            table, column, texts[column], shown[column] or shown_anywhere, reading
+        )
+        numbers[column] = _parse_column(table, column, texts[column], decimal, reading)
+    return numbers
+
+
+def _distinct_texts(table: Table, column: int, reading: Reading) -> dict[str, str]:
+    """Each written cell that is not a mark for a missing value, and its plain form."""
+    declared = {mark.strip().casefold() for mark in reading.options.missing if isinstance(mark, str)} - {"0"}
+    cells = dict.fromkeys(cell for cell in table.cells(column) if not isinstance(cell, Number))
+    texts = {cell: plain(cell) for cell in cells if not is_missing(cell) and cell.casefold() not in declared}
+    if table.meanings[column].role in ERROR_ROLES:
+        return {cell: text.removesuffix("%").rstrip() for cell, text in texts.items()}
+    return texts
+
+
+def _decimal_mark(
+    table: Table, column: int, texts: dict[str, str], shown: set[str | None], reading: Reading
+) -> str:
+    doubtful = [cell for cell, text in texts.items() if EITHER_WAY.fullmatch(text)]
+    if len(shown) == 1:
+        decimal = "." if "." in shown else ","
+        if grouped := [cell for cell in doubtful if decimal not in cell]:
+            reading.note(
+                "assumed",
+                f"{table.origin}, {quoted(table.headers[column])}: {quoted(grouped[0])} is read as "
+                f"{number_text(parse_number(texts[grouped[0]], decimal) or 0)}, since other numbers have "
+                f'"{decimal}" as their decimal mark. If that is wrong, correct it or set [data] decimal.',
+            )
+        return decimal
+    examples = {shown_decimal(text): cell for cell, text in reversed(texts.items())}
+    if "." in examples and "," in examples:
+        raise InputError(
+            f"{table.place(table.cells(column).index(examples[',']), column)}: {quoted(examples[','])} has a "
+            f"decimal comma, but {quoted(examples['.'])} has a decimal point. Use one mark throughout."
+        )
+    if not doubtful:
+        return "."
+    if not any("," in cell for cell in doubtful):
+        # An index has no scale to get wrong, so long as all its values are written alike.
+        scale_free = table.meanings[column].role in ("index", *ERROR_ROLES) and len(doubtful) == len(texts)
+        if table.grid.separator == "," or (scale_free and table.grid.separator != ";"):
+            if not scale_free and (padded := [cell for cell in doubtful if cell.endswith("0")]):
+                reading.note(
+                    "assumed",
+                    f"{table.origin}, {quoted(table.headers[column])}: the point in {quoted(padded[0])} is read "
+                    'as a decimal point. If it separates thousands, set [data] decimal = ",".',
+                )
+            return "."
+    text = texts[doubtful[0]]
+    readings = " or ".join(number_text(parse_number(text, mark) or 0) for mark in ".,")
+    raise InputError(
+        f"{table.place(table.cells(column).index(doubtful[0]), column)}: {quoted(doubtful[0])} is ambiguous: "
+        f"it could be {readings}. {_DECIMAL_REMEDY}"
+    )
+
+
+def _parse_column(
+    table: Table, column: int, texts: dict[str, str], decimal: str, reading: Reading
+) -> list[float]:
+    parsed = {cell: parse_number(text, decimal) for cell, text in texts.items()}
+    in_percent = table.meanings[column].percent
+    values = []
+    for row, cell in enumerate(table.cells(column)):
+        value = parse_number(cell, ".") if isinstance(cell, Number) else parsed.get(cell, math.nan)
+        if value is None:
+            reading.fail(table.stocks[row], f"{table.place(row, column)}: {_not_a_number(cell, reading)}")
+            value = math.nan
+        values.append(value / 100 if in_percent or cell.endswith("%") else value)
+    if marked := [cell for cell in texts if cell[-1] in FOOTNOTE_MARKS]:
+        reading.note("assumed", f"{table.origin}: footnote marks are dropped from {quoted_listing(marked)}.")
+    return values
+
+
+def _not_a_number(cell: str, reading: Reading) -> str:
+    if cell.startswith("="):
+        return f"the formula {quoted(cell)} has no saved value. Open the file in a spreadsheet and save it again."
+    if reading.options.decimal and shown_decimal(plain(cell)):
+        return f'{quoted(cell)} is not a number under [data] decimal = "{reading.options.decimal}". Correct either.'
+    return (
+        f"{quoted(cell)} is not a number. Correct it, or if it marks a missing value, "
+        f"set [data] missing = [{quoted(cell)}]."
+    )
+
+
+def read_times(table: Table, column: int, reading: Reading, *, optional: bool = False) -> list[float]:
+    """NaN stands for a faulty time, which fails its stock, and for an empty cell if that is allowed."""
+    cells = table.cells(column)
+    parsed = parse_times(cells, reading.options.date_order)
+    times = []
+    for row, cell in enumerate(cells):
+        time = parsed[cell]
+        if isinstance(time, str) and not (optional and is_missing(cell)):
+            reading.fail(table.stocks[row], f"{table.place(row, column)}: {time}")
+        times.append(math.nan if isinstance(time, str) else time)
+    return times
+
+
+def read_row_times(table: Table, reading: Reading) -> tuple[list[float], list[float], set[int]]:
+    """Each row's time for catch and the like, its time for surveys, and the columns that gave them.
+
+    The two differ where a date stands beside the year.
+    """
+    main, *others = sorted(table.having("time"), key=lambda at: not is_year_header(table.meanings[at]))
+    times = survey_times = read_times(table, main, reading)
+    for column in others:
+        is_date = not is_year_header(table.meanings[column])
+        finer = read_times(table, column, reading, optional=True)
+        for row, (time, other) in enumerate(zip(times, finer, strict=True)):
+            if abs(time // 1 - other // 1) > is_date:  # a fishing year spans two calendar years
+                raise InputError(
+                    f"{table.place(row, column)}: {quoted(table.rows[row][column])} disagrees with "
+                    f"{quoted(table.rows[row][main])} under {quoted(table.headers[main])}. Give tables that lie "
+                    f"side by side a file each, or choose with [data] columns = "
+                    f'{{ {toml_key(table.headers[main])} = "year" }}.'
+                )
+        if is_date:
+            survey_times = [
+                time if math.isnan(fine) else fine for time, fine in zip(times, finer, strict=True)
+            ]
+    season = table.first("month", "quarter")
+    if season is None or others or any(time % 1 > 0 for time in times):
+        return times, survey_times, {main, *others}
+    times = [time + _share_of_year(table, row, season, reading) for row, time in enumerate(times)]
+    return times, times, {main, season}
+
+
+def _share_of_year(table: Table, row: int, column: int, reading: Reading) -> float:
+    cell, role = table.rows[row][column], table.meanings[column].role
+    if is_missing(cell):
+        return 0.0
+    number, parts = (month_number(cell), 12) if role == "month" else (month_number(cell.lstrip("Qq")), 4)
+    if number is None or number > parts:
+        reading.fail(
+            table.stocks[row],
+            f"{table.place(row, column)}: {quoted(cell)} is not a {role}. Correct it, or set [data] columns = "
+            f'{{ {toml_key(table.headers[column])} = "ignore" }}.',
+        )
+        return 0.0
+    return round((number - 0.5) / parts, 4)
+
+
+def note_ignored(table: Table, used: Collection[int], reading: Reading) -> tuple[str, ...]:
+    """Announce each column that holds something and is not used. Returns the headers that may be labels."""
+    unused = [at for at in range(len(table.headers)) if at not in used and any(row[at] for row in table.rows)]
+    names = {
+        at: quoted(table.headers[at]) if table.headers[at] else f"number {at + 1} (no header)"
+        for at in unused
+    }
+    noun = "rows" if table.column_lines else "columns"
+    if asked := [names[at] for at in unused if table.meanings[at].declared]:
+        reading.note("read", f"{table.origin}: {noun} ignored as [data] columns asks: {', '.join(asked)}.")
+    if unasked := [at for at in unused if not table.meanings[at].declared]:
+        named = sorted(
+            (at for at in unasked if table.headers[at]), key=lambda at: table.meanings[at].role != UNKNOWN
+        )
+        remedy = (
+            f" To use one, say what it holds, as in [data] columns = "
+            f'{{ {toml_key(table.headers[named[0]])} = "index" }} (or "catch", "covariate", ...).'
+            if named
+            else ""
+        )
+        reading.note(
+            "ignored-column",
+            f"{table.origin}: ignored {noun}: {listing((names[at] for at in unasked), 200)}.{remedy}",
+        )
+    return tuple(table.headers[at] for at in unused if table.headers[at])

@@ -1,0 +1,94 @@
+"""Cells as text, whatever they came from."""
+
+import datetime
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from .. import limits
+from ..text import number_text
+
+Row = Sequence[str]
+BLANKS = " "
+HEADER_SEARCH_ROWS = 300
+
+
+class Number(str):
+    """A cell that was stored as a number, so that its decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+@dataclass
+class Grid:
+    """The rows that are not empty. `lines` numbers them as the user's editor does.
+
+    `title` is the file's stem or the sheet's name. `separator` is empty unless the source is text.
+    """
+
+    origin: str
+    title: str
+    separator: str = ""
+    rows: list[Row] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+
+    def fill(self, numbered_rows: Iterable[tuple[int, Row]]) -> "Grid":
+        cells = 0
+        for line, row in numbered_rows:
+            cells += len(row)
+            if cells > limits.CELLS or line > limits.ROWS:
+                self.check_size(line, cells)
+            if any(row):
+                self.rows.append(row)
+                self.lines.append(line)
+        return self
+
+    def check_size(self, rows: int, cells: int) -> None:
+        limits.check_limit(self.origin, rows, limits.ROWS, "rows")
+        limits.check_limit(self.origin, cells, limits.CELLS, "cells")
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return ""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return Number(number_text(float(value))) if value == value else ""
+    if isinstance(value, datetime.date):
+        return f"{value.year:04}-{value.month:02}-{value.day:02}"
+    return str(value)
+
+
+def without_trailing_blanks(row: Row) -> Row:
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return row[:end]
+
+
+def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
+    """Rows are numbered as they would be in a file, with the header as row 1."""
+    grid = Grid(origin, "stock")
+    grid.check_size(len(frame), frame.size)
+    if any(name is not None for name in frame.index.names):
+        if not set(frame.index.names) & set(frame.columns):
+            frame = frame.reset_index()
+    elif _holds_years(frame.index) and "year" not in {str(name).casefold() for name in frame.columns}:
+        frame = frame.reset_index(names="year")
+    header = [
+        " ".join(map(cell_text, name)) if isinstance(name, tuple) else cell_text(name)
+        for name in frame.columns
+    ]
+    body = (tuple(map(cell_text, row)) for row in frame.itertuples(index=False, name=None))
+    return grid.fill([(1, header)]).fill(enumerate(body, 2))
+
+
+def _holds_years(index: pd.Index) -> bool:
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return True
+    return (
+        pd.api.types.is_numeric_dtype(index) and len(index) > 0 and 1500 < index.min() <= index.max() < 2200
+    )

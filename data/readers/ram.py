@@ -1,0 +1,125 @@
+"""The long `timeseries` table of the RAM Legacy Stock Assessment Database."""
+
+from collections import defaultdict
+
+from ..series import KINDS, Point, Series
+from ..text import listing, quoted, quoted_listing, toml_key
+from ..units import TONNES, Unit
+from ..words import series_name, slug
+from .columns import note_ignored, read_numbers, read_times
+from .grid import Row
+from .points import group_points, present
+from .reading import Reading
+from .table import Table
+
+_NEEDED = ("stockid", "tsid", "tsyear", "tsvalue")
+# The quantities that can serve as each kind, the best first. Total biomass is a model's output, not data.
+_QUANTITIES = {
+    "catch": ("tcbest", "tc", "tl"),
+    "tac": ("tac",),
+    "effort": ("effort",),
+    "spawners": ("ssb",),
+    "recruits": ("r",),
+}
+_INDICES = ("cpue", "survb")
+
+Assessment = dict[str, list[Point]]  # by tsid
+
+
+def is_ram(headers: Row) -> bool:
+    return {slug(header).replace("_", "") for header in headers} >= set(_NEEDED)
+
+
+def read_ram(tables: list[Table], reading: Reading) -> None:
+    """The tables are parts of one, which may be cut anywhere."""
+    stocks: dict[str, dict[str, Assessment]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+    for table in tables:
+        columns = {slug(header).replace("_", ""): at for at, header in enumerate(table.headers)}
+        _, tsid, year, value = (columns[name] for name in _NEEDED)
+        keys = zip(table.stocks, table.cells(columns.get("assessid")), table.cells(tsid), strict=True)
+        times, values = read_times(table, year, reading), read_numbers(table, [value], reading)[value]
+        for (stock, assessment, quantity), points in group_points(
+            keys, times, values, None, table.lines
+        ).items():
+            stocks[stock][assessment][quantity] += points
+        note_ignored(
+            table, [columns[one] for one in (*_NEEDED, "assessid", "stocklong") if one in columns], reading
+        )
+        reading.note("read", f"{table.origin}: read as a RAM Legacy table.")
+    origin = listing(table.origin for table in tables)
+    for stock, assessments in stocks.items():
+        if (chosen := _choose_assessment(stock, assessments, origin, reading)) is not None:
+            _add_series(stock, assessments[chosen], origin, reading)
+
+
+def _choose_assessment(
+    stock: str, assessments: dict[str, Assessment], origin: str, reading: Reading
+) -> str | None:
+    wanted = reading.options.assessment
+    if wanted in assessments or (len(assessments) == 1 and wanted is None):
+        return wanted or next(iter(assessments))
+    last_years = {
+        name: max(
+            (point.time for points in series.values() for point in points if point.value >= 0), default=0
+        )
+        for name, series in assessments.items()
+    }
+    latest = [name for name, year in last_years.items() if year == max(last_years.values())]
+    choices = f"{origin}: {stock} has the assessments {quoted_listing(assessments)}"
+    if wanted is not None or len(latest) > 1:
+        reading.fail(stock, f"{choices}. Set [data] assessment to one of them.")
+        return None
+    reading.note(
+        "assumed",
+        f"{choices}. The latest, {quoted(latest[0])}, is read; [data] assessment picks another.",
+        stock,
+    )
+    return latest[0]
+
+
+def _add_series(stock: str, assessment: Assessment, origin: str, reading: Reading) -> None:
+    filled = [tsid for tsid, points in assessment.items() if present(points, "index", reading)]
+    declared = {tsid: meaning for tsid in assessment if (meaning := reading.meaning(tsid)).declared}
+    free = [tsid for tsid in filled if tsid not in declared]
+    kinds = {
+        tsid: meaning.role for tsid, meaning in declared.items() if meaning.role in KINDS and tsid in filled
+    }
+    kinds |= {tsid: "index" for tsid in free if _quantity(tsid) in _INDICES}
+    for kind, quantities in _QUANTITIES.items():
+        ranks = {
+            tsid: (_unit(tsid) != TONNES, quantities.index(_quantity(tsid)))
+            for tsid in free
+            if _quantity(tsid) in quantities and (kind != "tac" or _unit(tsid) == TONNES)
+        }
+        if ranks and kind not in kinds.values():
+            kinds[min(ranks, key=ranks.__getitem__)] = kind
+    quantities_used = [_quantity(tsid) for tsid in kinds]
+    for tsid, kind in kinds.items():
+        name = (
+            _quantity(tsid) if quantities_used.count(_quantity(tsid)) == 1 else series_name(tsid.casefold())
+        )
+        points = present(assessment[tsid], kind, reading)
+        reading.add(stock, Series(name, kind, points, origin, tsid, _unit(tsid), "declared"))
+    if not kinds:
+        reading.fail(
+            stock, f"{origin}: {stock} has no catch or abundance series. Name one in [data] columns."
+        )
+    reading.note(
+        "read", f"{origin}: read {listing(f'{tsid} as {kind}' for tsid, kind in kinds.items())}.", stock
+    )
+    if ignored := [tsid for tsid in free if tsid not in kinds]:
+        reading.note(
+            "ignored-column",
+            f"{origin}: ignored series: {listing(map(quoted, ignored), 200)}. To use one, say what it holds, "
+            f'as in [data] columns = {{ {toml_key(ignored[0])} = "index" }}.',
+            stock,
+        )
+
+
+def _quantity(tsid: str) -> str:
+    return tsid.partition("-")[0].casefold()
+
+
+def _unit(tsid: str) -> Unit:
+    code = tsid.rpartition("-")[2]
+    return TONNES if code.upper() == "MT" else Unit(code, code.casefold())

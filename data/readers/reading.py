@@ -1,0 +1,65 @@
+"""What the readers have found so far, across all files."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from .. import limits
+from ..messages import InputError, Notice
+from ..options import DataOptions
+from ..series import Series
+from ..settings import StockSettings
+from ..words import slug
+from .headers import Meaning, declared_meaning, meaning_of
+from .numbers import parse_number
+
+NO_STOCK = ""  # the key of whatever comes from a file that names no stock
+
+
+@dataclass
+class Reading:
+    options: DataOptions
+    series: defaultdict[str, list[Series]] = field(default_factory=lambda: defaultdict(list))
+    notices: defaultdict[str, list[Notice]] = field(default_factory=lambda: defaultdict(list))
+    failures: dict[str, InputError] = field(default_factory=dict)
+    settings: dict[str, StockSettings | InputError] = field(default_factory=dict)
+    titles: list[str] = field(default_factory=list)  # names for a stock that has none, the best first
+    headers_seen: dict[str, str] = field(default_factory=dict)
+    series_count: int = 0
+    value_count: int = 0
+
+    def __post_init__(self) -> None:
+        self._declared = {_key(header): role for header, role in self.options.columns.items()}
+        marks = (parse_number(str(mark).strip(), ".") for mark in self.options.missing)
+        self.missing_numbers = frozenset(mark for mark in marks if mark is not None)
+
+    def meaning(self, header: str) -> Meaning:
+        key = _key(header)
+        self.headers_seen[key] = header
+        declaration = self._declared.get(key)
+        return declared_meaning(header, declaration) if declaration else meaning_of(header)
+
+    def unused_declarations(self) -> list[str]:
+        return [header for header in self.options.columns if _key(header) not in self.headers_seen]
+
+    def add(self, stock: str, series: Series) -> None:
+        self.series[stock].append(series)
+        self.series_count += 1
+        limits.check_limit(series.origin, len(self.series), limits.STOCKS, "stocks")
+        limits.check_limit(series.origin, self.series_count, limits.ALL_SERIES, "series in all")
+
+    def count_values(self, origin: str, count: int) -> None:
+        self.value_count += count
+        limits.check_limit(origin, self.value_count, limits.VALUES, "values")
+
+    def note(self, code: str, message: str, stock: str = NO_STOCK) -> None:
+        self.notices[stock].append(Notice(code, message))
+
+    def fail(self, stock: str, message: str) -> None:
+        """A fault in one stock's rows leaves the other stocks readable."""
+        if stock == NO_STOCK:
+            raise InputError(message)
+        self.failures.setdefault(stock, InputError(message))
+
+
+def _key(header: str) -> str:
+    return slug(header[:200].casefold()) or header

@@ -1,0 +1,153 @@
+"""SPiCT's tables: named vectors side by side, and the flat file with a fleet number on each row."""
+
+import math
+import re
+from collections import defaultdict
+
+from ..messages import InputError
+from ..series import Point, Series
+from ..text import quoted, year_ranges
+from ..units import tidy
+from .columns import note_ignored, read_numbers, read_times
+from .grid import Row
+from .headers import Meaning
+from .points import group_points, present
+from .reading import NO_STOCK, Reading
+from .table import Table
+
+_VECTOR = re.compile(r"(obs|time|stdevfac|dt)([cie])(\d*)")
+_KINDS = {"c": "catch", "i": "index", "e": "effort"}
+_FLAT = ("timestart", "timeend", "fleet", "obs")
+_CATCH_FLEET, _EFFORT_FLEET = 1, 999
+
+
+def _key(header: str) -> str:
+    return re.sub(r"[\W_]", "", header[:40]).casefold()
+
+
+def is_spict_time(header: str) -> bool:
+    key = _key(header)
+    return key == "timestart" or (key.startswith("time") and _VECTOR.fullmatch(key) is not None)
+
+
+def is_spict(headers: Row) -> bool:
+    keys = set(map(_key, headers))
+    return keys >= set(_FLAT) or any(key.startswith("obs") and _VECTOR.fullmatch(key) for key in keys)
+
+
+def spict_meaning(header: str) -> Meaning:
+    return Meaning("time" if is_spict_time(header) else "spict", _key(header))
+
+
+def read_spict(table: Table, reading: Reading) -> None:
+    columns = {meaning.name: column for column, meaning in enumerate(table.meanings)}
+    if len(columns.keys() - {""}) < sum(bool(meaning.name) for meaning in table.meanings):
+        raise InputError(
+            f"{table.origin}: a header is repeated. Number them, as in obsI1, timeI1, obsI2, timeI2."
+        )
+    used = (_read_flat if columns.keys() >= set(_FLAT) else _read_vectors)(table, columns, reading)
+    multipliers = [column for key, column in columns.items() if key.startswith("stdevfac")]
+    for column, factors in read_numbers(table, multipliers, reading).items():
+        if any(factor != 1 and not math.isnan(factor) for factor in factors):
+            reading.note(
+                "ignored-column",
+                f"{table.origin}: {quoted(table.headers[column])} multiplies an sd and is not a CV, so it is "
+                "ignored and all points of a series weigh the same. To weight them, give CVs in a native table.",
+            )
+    note_ignored(table, {*used, *multipliers}, reading)
+    reading.note("read", f"{table.origin}: read as a SPiCT table.")
+
+
+def _read_vectors(table: Table, columns: dict[str, int], reading: Reading) -> set[int]:
+    vectors = [match for key in columns if (match := _VECTOR.fullmatch(key)) and match[1] == "obs"]
+    lengths = [columns[key] for key in columns if key.startswith("dtc")]
+    numbers = read_numbers(table, [*(columns[match[0]] for match in vectors), *lengths], reading)
+    used = set(numbers)
+    for key, letter, number in (match.group(0, 2, 3) for match in vectors):
+        column, kind = columns[key], _KINDS[letter]
+        time = columns.get(f"time{letter}{number}", columns.get(f"time{letter}"))
+        if time is None:
+            raise InputError(
+                f"{table.origin}: {quoted(table.headers[column])} has no times. Add time{letter.upper()}{number}."
+            )
+        used.add(time)
+        times = read_times(table, time, reading, optional=True)
+        for row, (when, value) in enumerate(zip(times, numbers[column], strict=True)):
+            if math.isnan(when) and not math.isnan(value):
+                raise InputError(
+                    f"{table.place(row, time)}: the time is missing. Add it, or remove the value."
+                )
+        points = group_points([key] * len(times), times, numbers[column], None, table.lines).get(key, [])
+        spans = dict(zip(table.lines, numbers[lengths[0]], strict=True)) if lengths else None
+        _add(table, f"{kind}{number}", kind, table.headers[column], points, spans, reading)
+    return used
+
+
+def _read_flat(table: Table, columns: dict[str, int], reading: Reading) -> set[int]:
+    start, end, fleet, value = (columns[key] for key in _FLAT)
+    starts, ends = read_times(table, start, reading), read_times(table, end, reading)
+    numbers = read_numbers(table, [fleet, value], reading)
+    for row, number in enumerate(numbers[fleet]):
+        if not (number.is_integer() and _CATCH_FLEET <= number <= _EFFORT_FLEET):
+            raise InputError(
+                f"{table.place(row, fleet)}: use 1 for catch, 2-998 for an index or 999 for effort."
+            )
+    kinds = {_CATCH_FLEET: "catch", _EFFORT_FLEET: "effort"}
+    fleets = list(map(int, numbers[fleet]))
+    times = [
+        first if number in kinds else tidy((first + last) / 2)
+        for number, first, last in zip(fleets, starts, ends, strict=True)
+    ]
+    spans = {line: last - first for line, first, last in zip(table.lines, starts, ends, strict=True)}
+    for number, points in group_points(fleets, times, numbers[value], None, table.lines).items():
+        name = kinds.get(number, f"fleet{number}")
+        _add(table, name, kinds.get(number, "index"), f"fleet {number}", points, spans, reading)
+    return {start, end, fleet, value}
+
+
+def _add(
+    table: Table,
+    name: str,
+    kind: str,
+    label: str,
+    points: list[Point],
+    spans: dict[int, float] | None,
+    reading: Reading,
+) -> None:
+    points = present(points, kind, reading)
+    if kind == "catch" and spans:
+        points = _whole_years(points, spans, table.origin, reading)
+    if points:
+        reading.add(NO_STOCK, Series(name, kind, points, table.origin, label))
+
+
+def _whole_years(points: list[Point], spans: dict[int, float], origin: str, reading: Reading) -> list[Point]:
+    """Add up the intervals that start in each year. A year that they do not cover has no catch."""
+    lone_span = [span for span in spans.values() if not math.isnan(span)]
+    by_year: dict[int, list[Point]] = defaultdict(list)
+    for point in points:
+        if point.value < 0:
+            raise InputError(
+                f"{origin}, row {point.row}: the catch is negative. Correct it, or declare it in [data] missing."
+            )
+        by_year[int(point.time)].append(point)
+    years, partial = [], []
+    for year, parts in by_year.items():
+        covered = sum(lone_span[0] if len(lone_span) == 1 else spans[part.row] for part in parts)
+        if covered > 1.02:
+            raise InputError(
+                f"{origin}, row {parts[-1].row}: the catch intervals that start in {year} cover {covered:g} "
+                "years. Give one catch for each year."
+            )
+        total = tidy(sum(part.value for part in parts)) if covered > 0.98 else math.nan
+        years.append(Point(year, total, math.nan, parts[0].row))
+        if not covered > 0.98:
+            partial.append(year)
+    if partial:
+        reading.note(
+            "catch-gap",
+            f"{origin}: the catch of {year_ranges(partial)} is left out, as it covers part of a year.",
+        )
+    if len(years) < len(points):
+        reading.note("assumed", f"{origin}: seasonal catches are added up to calendar years.")
+    return years

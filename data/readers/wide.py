@@ -1,0 +1,167 @@
+"""The native layout: a row for each year and a column for each series."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+from ..messages import InputError
+from ..series import KINDS, Series
+from ..text import listing, quoted, quoted_listing, toml_key
+from ..units import METRIC_TONS, parse_unit
+from ..words import series_name, slug
+from .columns import note_ignored, read_numbers, read_row_times
+from .errors import as_cvs, match_error_columns
+from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
+from .numbers import is_missing, looks_numeric
+from .points import group_points, present
+from .reading import Reading
+from .table import Table
+
+# Given a column with its times and values, the CVs that another file holds for it.
+OutsideCvs = Callable[[int, list[float], list[float]], list[float] | None]
+
+
+def read_wide(table: Table, reading: Reading, outside_cvs: OutsideCvs | None = None) -> None:
+    _settle_meanings(table, reading)
+    columns = table.having(*KINDS)
+    errors = match_error_columns(table, reading)
+    numbers = read_numbers(table, [*columns, *errors.values()], reading)
+    times, survey_times, used = read_row_times(table, reading)
+    label_column = table.first("fleet", "series")
+    unit_column = table.first("unit")
+    label_columns = {table.first("stock", "species"), label_column, unit_column}
+    ignored = note_ignored(table, {*numbers, *used, *(at for at in label_columns if at is not None)}, reading)
+    unit_holders = table.having("catch") or columns
+    unit_of = cache(parse_unit)
+    for column in columns:
+        meaning = table.meanings[column]
+        own_times = survey_times if meaning.role in ("index", "biomass", "covariate") else times
+        cvs = outside_cvs(column, own_times, numbers[column]) if outside_cvs else None
+        if (error := errors.get(column)) is not None:
+            place = f"{table.origin}, {quoted(table.headers[error])}"
+            cvs = as_cvs(numbers[error], numbers[column], table.meanings[error].role, place, reading)
+        keys = zip(
+            table.stocks,
+            table.cells(label_column if _is_split(table, label_column, meaning) else None),
+            table.cells(unit_column if column in unit_holders else None),
+            strict=True,
+        )
+        groups = group_points(keys, own_times, numbers[column], cvs, table.lines_of(column))
+        for (stock, label, unit), points in groups.items():
+            series = Series(
+                meaning.name,
+                meaning.role,
+                present(points, meaning.role, reading),
+                table.origin,
+                table.headers[column],
+                (None if is_missing(unit) else unit_of(unit)) or meaning.unit,
+                meaning.fleet,
+                ignored,
+            )
+            if series.points:
+                reading.add(stock, _labelled(series, label) if label else series)
+    _describe(table, columns, reading)
+
+
+def _is_split(table: Table, label_column: int | None, meaning: Meaning) -> bool:
+    """A column of survey names beside the catch does not make fleets of it."""
+    if label_column is None or table.meanings[label_column].role == "fleet":
+        return True
+    return meaning.role != "catch" or not table.having("index", "biomass")
+
+
+def _labelled(series: Series, label: str) -> Series:
+    own = series_name(label.casefold())
+    name = own if series.name == "index" and not own.isdecimal() else f"{series.name}_{own}"
+    # The fleets of one column add up. Whether two columns do is for their headers to say.
+    return replace(series, name=name, label=f"{series.label}: {label}", fleet="declared")
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    return any(looks_numeric(row[column]) for row in table.rows)
+
+
+def _settle_meanings(table: Table, reading: Reading) -> None:
+    """Correct what the headers alone suggest, by looking at the cells and at the other columns."""
+    for column in table.having(*KINDS, *ERROR_ROLES):
+        meaning, cells = table.meanings[column], table.cells(column)
+        if meaning.declared:
+            continue
+        is_text = not any(char.isdigit() for cell in cells for char in cell) or all(
+            cell[:1].isalpha() or not cell for cell in cells
+        )
+        if (is_text and not all(map(is_missing, cells))) or _counts_rows(table, column):
+            table.meanings[column] = Meaning(OTHER)
+    _settle_catch(table)
+    if not table.having(*KINDS):
+        free = [table.headers[at] for at in table.having(UNKNOWN, "value") if holds_numbers(table, at)]
+        example = toml_key(next(filter(None, free), "Landed"))
+        raise InputError(
+            f"{table.origin}: none of the columns ({quoted_listing(filter(None, table.headers))}) is known as "
+            f'catch or abundance. Say what each holds, as in [data] columns = {{ {example} = "catch" }} (or '
+            '"index"), or for JABBA\'s files set [data] layout = "jabba".'
+        )
+    names = Counter(table.meanings[column].name for column in table.having(*KINDS))
+    for column in table.having(*KINDS):
+        meaning = table.meanings[column]
+        if names[meaning.name] > 1 and meaning.role != "catch" and not meaning.declared:
+            table.meanings[column] = replace(meaning, name=slug(table.headers[column]))
+    _note_doubts(table, reading)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    """The `index` that pandas and others write first is a row number."""
+    if column > 0 or table.meanings[column].name != "index" or len(table.rows) < 4:
+        return False
+    return any(table.cells(column) == [str(n) for n in range(one, one + len(table.rows))] for one in (0, 1))
+
+
+def _settle_catch(table: Table) -> None:
+    catches = table.having("catch")
+    declared = [at for at in catches if table.meanings[at].declared]
+    guessed = [at for at in catches if at not in declared and table.meanings[at].fleet == "no"]
+    # Naming one of several candidates chooses it.
+    if declared and all(meaning_of(table.headers[at]).role == "catch" for at in declared):
+        for column in set(catches) - set(declared):
+            table.meanings[column] = Meaning(OTHER)
+    elif len(catches) > 1 and guessed and table.first("fleet") is not None:
+        raise InputError(
+            f"{table.origin}: {quoted_listing(table.headers[at] for at in catches)} could each be the catch. "
+            f'Choose one, as in [data] columns = {{ {toml_key(table.headers[catches[0]])} = "catch" }}.'
+        )
+
+
+def _note_doubts(table: Table, reading: Reading) -> None:
+    for column in table.having(*KINDS):
+        meaning, header = table.meanings[column], table.headers[column]
+        key = f"[data] columns = {{ {toml_key(header)} = "
+        if meaning.role != "index" and meaning.unit and (written := METRIC_TONS.search(header)):
+            reading.note(
+                "assumed",
+                f'{table.origin}: "{written[0]}" in {quoted(header)} is read as '
+                f'{"million tonnes" if written[0] == "Mt" else "tonnes"}. Write "t" or "million t" to be sure.',
+            )
+        if meaning.declared:
+            continue
+        if meaning.role == "spawners" and not table.having("recruits"):
+            reading.note(
+                "assumed",
+                f"{table.origin}: {quoted(header)} is read as spawners, for a stock-recruit curve. To fit a "
+                f'stock model to it, set {key}"index" }}, or "biomass" if it is absolute.',
+            )
+        if meaning.role == "index" and "biomass" in meaning.name and meaning.unit:
+            reading.note(
+                "assumed",
+                f"{table.origin}: {quoted(header)} is read as a relative index. "
+                f'If it is absolute, set {key}"biomass" }}.',
+            )
+
+
+def _describe(table: Table, columns: list[int], reading: Reading) -> None:
+    readings = []
+    for column in columns:
+        meaning = table.meanings[column]
+        unit = f" in {meaning.unit.label}" if meaning.unit and meaning.role != "index" else ""
+        readings.append(f"{quoted(table.headers[column])} as {meaning.role}{unit}")
+    reading.note("read", f"{table.origin}: read {listing(readings, 30)}.")

@@ -1,0 +1,95 @@
+"""Guesses at mistakes in typing or units. They are pointed out and never corrected."""
+
+import math
+from statistics import median
+
+from .messages import Notice
+from .series import ABUNDANCE_KINDS, Point, Series
+from .text import number_text
+
+_OFF_EACH_NEIGHBOUR = 5
+_OFF_THEIR_MEAN = 7  # a dropped or added digit is a factor of 10, less the ordinary scatter
+_NEIGHBOURS_AGREE = 3
+_CHANGE_OF_UNIT = 300
+_LONELY_YEARS = 40
+_CATCH_PER_BIOMASS = (1 / 2000, 20)
+_LARGE_CV = 3
+
+
+def likely_slips(series: list[Series]) -> list[Notice]:
+    checked = [one for one in series if one.kind in ("catch", *ABUNDANCE_KINDS)]
+    messages = [
+        f"{one.place}: {remark}"
+        for one in checked
+        for remark in (*_spikes(one), *_steps(one), *_lonely_years(one), *_large_cvs(one))
+    ]
+    return [Notice("likely-slip", message) for message in (*messages, *_unit_mismatches(checked))]
+
+
+def _factor(one: float, other: float) -> float:
+    return max(one / other, other / one)
+
+
+def _at(point: Point) -> str:
+    return f"{number_text(point.value)} in {number_text(point.time)} (row {point.row})"
+
+
+def _spikes(series: Series) -> list[str]:
+    points = [point for point in series.points if point.value > 0]
+    remarks = []
+    for position, point in enumerate(points if len(points) >= 3 else ()):
+        middle = min(max(position, 1), len(points) - 2)
+        one, other = (points[at].value for at in (middle - 1, middle, middle + 1) if at != position)
+        if min(_factor(point.value, one), _factor(point.value, other)) < _OFF_EACH_NEIGHBOUR:
+            continue
+        usual = math.sqrt(one) * math.sqrt(other)
+        fishery_begins = series.kind == "catch" and position == 0 and point.value < usual
+        factor = _factor(point.value, usual)
+        if factor >= _OFF_THEIR_MEAN and _factor(one, other) <= _NEIGHBOURS_AGREE and not fishery_begins:
+            remarks.append(
+                f"{_at(point)} is about {factor:.0f} times too {'low' if point.value < usual else 'high'} for its "
+                f"neighbours, {number_text(one)} and {number_text(other)}. Check it against the source."
+            )
+    return remarks
+
+
+def _steps(series: Series) -> list[str]:
+    points = [point for point in series.points if point.value > 0]
+    for position in range(3, len(points) - 1):
+        if _factor(points[position].value, points[position - 1].value) >= _CHANGE_OF_UNIT:
+            before, after = (median(p.value for p in points[at : at + 3]) for at in (position - 3, position))
+            if _factor(before, after) >= _CHANGE_OF_UNIT:
+                return [
+                    f"the level jumps at {_at(points[position])}, as if the unit had changed. Check the unit."
+                ]
+    return []
+
+
+def _lonely_years(series: Series) -> list[str]:
+    points = series.points
+    ends = ((points[0], points[1]), (points[-1], points[-2])) if len(points) >= 3 else ()
+    return [
+        f"the year {number_text(end.time)} (row {end.row}) is far from the nearest other, "
+        f"{number_text(nearest.time)}. Check it."
+        for end, nearest in ends
+        if abs(end.time - nearest.time) >= _LONELY_YEARS
+    ]
+
+
+def _large_cvs(series: Series) -> list[str]:
+    large = [point for point in series.points if point.cv > _LARGE_CV]
+    return [
+        f"the CV of {_at(point)} is {point.cv:.3g}. Check that it is not a percentage." for point in large[:1]
+    ]
+
+
+def _unit_mismatches(series: list[Series]) -> list[str]:
+    catch = max((point.value for one in series if one.kind == "catch" for point in one.points), default=0)
+    low, high = _CATCH_PER_BIOMASS
+    return [
+        f"{one.place} reaches {number_text(largest)} and the catch {number_text(catch)}. Check that they have one unit."
+        for one in series
+        if catch
+        and one.kind == "biomass"
+        and not low < catch / (largest := max(p.value for p in one.points)) < high
+    ]
