@@ -74,8 +74,8 @@ def _within_years(
     left_out = {point.time for one in series for point in one.points if not start <= point.time < end}
     if not kept:
         raise InputError(
-            f"{name}: the data cover {year_ranges(left_out)}, so [data] start_year and end_year leave nothing. "
-            "Widen them."
+            f"{name}: the data cover {year_ranges(left_out)}, so [data] start_year and end_year leave "
+            "nothing. Widen them."
         )
     if left_out:
         notices.append(Notice("read", f"Left out by start_year and end_year: {year_ranges(left_out)}."))

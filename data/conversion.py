@@ -32,7 +32,8 @@ def to_one_unit(series: list[Series], wanted: str | None, notices: list[Notice])
             source = "[data] unit is" if wanted else "the catch is in"
             raise InputError(
                 f"{one.place}, row {one.points[0].row}, is in {quoted(one.unit.label)}, but {source} "
-                f"{quoted(name)}. These cannot be converted or added. Give both in one unit, or leave one out."
+                f"{quoted(name)}. These cannot be converted or added. Give both in one unit, or leave one "
+                "out."
             )
         elif one.unit.size == target.size:
             converted.append(one)

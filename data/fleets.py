@@ -52,8 +52,9 @@ def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
     usual = Counter(count for count in counts.values() if count > 1).most_common(1)[0][0]
     if not add_rows and (odd := [year for year, count in counts.items() if count not in (0, usual)]):
         raise InputError(
-            f"{series.place} has {usual} catches a year, but not in {year_ranges(odd)}. Complete those years, cut "
-            "them off with [data] start_year or end_year, or set [data] add_catches = true to add what there is."
+            f"{series.place} has {usual} catches a year, but not in {year_ranges(odd)}. Complete those "
+            "years, cut them off with [data] start_year or end_year, or set [data] add_catches = true to add "
+            "what there is."
         )
     notices.append(Notice("assumed", f"{series.place} has several catches a year, which are added up."))
     sums = {
@@ -155,7 +156,10 @@ def _add_up(
     )
     if absent:
         notices.append(
-            Notice("assumed", f"Fleets without rows are taken to have caught nothing: {listing(absent)}.")
+            Notice(
+                "assumed",
+                f"Fleets are taken to have caught nothing before and after their figures: {listing(absent)}.",
+            )
         )
     rows = {int(point.time): point.row for part in parts for point in part.points}
     points = [

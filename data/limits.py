@@ -2,13 +2,14 @@
 
 from .messages import InputError
 
-FILE_MEGABYTES = 150
+FILE_MEGABYTES = 150  # all files together
 WORKBOOK_MEGABYTES = 100  # once unpacked
 LINE_CHARACTERS = 1_000_000
 ROWS = 2_000_000
+OTHER_ROWS = 100_000  # totals, footnotes and the like
 CELLS = 10_000_000
 COLUMNS = 2_000
-VALUES = 3_000_000  # cells in the columns that are read as numbers, over all files
+NUMBERS = 3_000_000
 STOCKS = 20_000
 SERIES = 500  # of one stock, fleets included
 ALL_SERIES = 200_000

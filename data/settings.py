@@ -77,8 +77,8 @@ def suggested_keys(
             elif min(years) < year <= max(years):
                 priors.setdefault("depletion", []).append({"year": year, "range": list(bounds)})
             else:
-                message = f"{settings.place}: the depletion prior for {year} is dropped, as it does not suit the years in use."
-                notices.append(Notice("assumed", message))
+                message = f"the depletion prior for {year} is dropped, as it does not suit the years in use."
+                notices.append(Notice("assumed", f"{settings.place}: {message}"))
     if settings.index_type == "biomass":
         priors |= {f"q_{one.name}": {"range": list(_Q_OF_BIOMASS)} for one in series if one.kind == "index"}
     model = {"resilience": settings.resilience} if settings.resilience else {}

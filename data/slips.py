@@ -47,8 +47,9 @@ def _spikes(series: Series) -> list[str]:
         factor = _factor(point.value, usual)
         if factor >= _OFF_THEIR_MEAN and _factor(one, other) <= _NEIGHBOURS_AGREE and not fishery_begins:
             remarks.append(
-                f"{_at(point)} is about {factor:.0f} times too {'low' if point.value < usual else 'high'} for its "
-                f"neighbours, {number_text(one)} and {number_text(other)}. Check it against the source."
+                f"{_at(point)} is about {factor:.0f} times too {'low' if point.value < usual else 'high'} "
+                f"for its neighbours, {number_text(one)} and {number_text(other)}. Check it against the "
+                "source."
             )
     return remarks
 
@@ -87,7 +88,8 @@ def _unit_mismatches(series: list[Series]) -> list[str]:
     catch = max((point.value for one in series if one.kind == "catch" for point in one.points), default=0)
     low, high = _CATCH_PER_BIOMASS
     return [
-        f"{one.place} reaches {number_text(largest)} and the catch {number_text(catch)}. Check that they have one unit."
+        f"{one.place} reaches {number_text(largest)} and the catch {number_text(catch)}. Check that they "
+        "have one unit."
         for one in series
         if catch
         and one.kind == "biomass"

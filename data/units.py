@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from .words import vocabulary, words_of
 
@@ -10,9 +11,10 @@ _POUND = 0.45359237
 _KILOGRAMS = {
     **dict.fromkeys(vocabulary("kg kgs kilo kilos kilogram kilograms kilogrammes kilogramos"), 1.0),
     **dict.fromkeys(vocabulary("t mt tm tonne tonnes ton tons tonelada toneladas tonnen tonn т"), 1e3),
-    **dict.fromkeys(vocabulary("kt kilotonnes kilotons ktonnes ktons kmt"), 1e6),
-    **dict.fromkeys(vocabulary("megatonnes mmt"), 1e9),
+    **dict.fromkeys(vocabulary("kt kilotonne kilotonnes kilotons ktonne ktonnes kton ktons kmt"), 1e6),
+    **dict.fromkeys(vocabulary("megatonnes mtonnes mmt"), 1e9),
     **dict.fromkeys(vocabulary("lb lbs pounds"), _POUND),
+    **dict.fromkeys(vocabulary("grams grammes"), 1e-3),
     "klb": 1e3 * _POUND,
     "mlb": 1e6 * _POUND,
 }
@@ -23,7 +25,10 @@ _MULTIPLES = {
     **dict.fromkeys(vocabulary("million millions millones mio"), 1e6),
     **dict.fromkeys(vocabulary("billion billions"), 1e9),
 }
-_COUNTS = vocabulary("fish number numbers individuals pieces")
+_COUNTS = vocabulary("fish number numbers nos individuals pieces")
+# "mil t" is a thousand tonnes in Spanish and a million in English, and "M.T." may be metric tons.
+_DOUBTFUL_MULTIPLES = vocabulary("k m mil mill mn mln th ths thou tsd")
+_MEASURES = vocabulary("boxes cases baskets bushels barrels dozens hl cwt")
 _FILLERS = vocabulary("in of de en x metric live weight")
 _SYMBOLS = {1.0: "kg", 1e3: "t", 1e6: "kt", 1e9: "Mt", _POUND: "lb"}
 _MULTIPLE_NAMES = {1.0: "", 1e3: "thousand ", 1e6: "million ", 1e9: "billion "}
@@ -65,6 +70,9 @@ def split_unit(words: list[str]) -> tuple[list[str], Unit | None]:
     """The words that are not part of a unit, and the unit that the others spell."""
     masses = [word for word in words if word in _KILOGRAMS]
     multiples = {word: size for word in words if (size := _multiple(word, bool(masses)))}
+    if strange := _strange_unit(words, masses):
+        label = " ".join(word for word in words if word in strange or word in multiples)
+        return [word for word in words if word not in strange and word not in multiples], Unit(label, label)
     counted = any(word in _COUNTS for word in (words if multiples else words[-1:]))
     if not (masses or multiples or counted):
         return words, None
@@ -81,8 +89,16 @@ def split_unit(words: list[str]) -> tuple[list[str], Unit | None]:
     return rest, Unit(_SYMBOLS.get(base * multiple, prefix + noun), "mass", base * multiple)
 
 
+def _strange_unit(words: list[str], masses: list[str]) -> list[str]:
+    """The words of a unit whose size is not known, and which therefore converts only to itself."""
+    for before, word in pairwise(words):
+        if word in masses and before in _DOUBTFUL_MULTIPLES:
+            return [before, word]
+    return [] if masses else [word for word in words if word in _MEASURES]
+
+
 def _multiple(word: str, beside_mass: bool) -> float | None:
-    if re.fullmatch(r"1?(000){1,3}", word) or (beside_mass and word == "100"):
+    if re.fullmatch(r"1?0{3,9}", word) or (beside_mass and word == "100"):
         return 10.0 ** word.count("0")
     return _MULTIPLES.get(word)
 

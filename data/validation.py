@@ -15,14 +15,15 @@ def check_values(series: Series, notices: list[Notice]) -> None:
     if bad := [point for point in series.points if point.value < 0 or (is_logged and point.value == 0)]:
         rule = "must be above zero, as its errors are lognormal" if is_logged else "cannot be negative"
         raise InputError(
-            f"{series.place} {rule}, but is {listing(_shown(point.value, point) for point in bad)}. Correct or "
-            f"empty these cells, or declare a mark for missing values, as in [data] missing = "
+            f"{series.place} {rule}, but is {listing(_shown(point.value, point) for point in bad)}. Correct "
+            f"or empty these cells, or declare a mark for missing values, as in [data] missing = "
             f"[{number_text(min(point.value for point in bad))}]."
         )
     if bad := [point for point in series.points if point.cv < 0]:
         raise InputError(
-            f"{series.place} has a negative CV or standard error in {year_ranges(point.time for point in bad)} "
-            f"(row {bad[0].row}). Correct it, or declare it in [data] missing."
+            f"{series.place} has a negative CV or standard error in "
+            f"{year_ranges(point.time for point in bad)} (row {bad[0].row}). Correct it, or declare it in "
+            "[data] missing."
         )
     if series.kind in ("spawners", "recruits") and (zeros := [p.time for p in series.points if p.value == 0]):
         message = f"{series.place} is zero in {year_ranges(zeros)}, which a lognormal curve cannot fit."

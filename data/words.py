@@ -2,12 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
-_SPELLED_OUT = (
-    (re.compile(r"10(\^3|\*\*3|³|[eE]3)"), " thousand "),
-    (re.compile(r"10(\^6|\*\*6|⁶|[eE]6)"), " million "),
-    (re.compile(r"(?<![^\W_])[xX]?(1?(?:,?000)+)[sS]?(?=[a-zA-Z]|\b)"), r" \1 "),
-    (re.compile(r"(?<=\d),(?=000)"), ""),
+
+def _power_of_ten(match: re.Match[str]) -> str:
+    return f" {10 ** unicodedata.digit(match[1] or match[2])} "
+
+
+_SPELLED_OUT: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]], ...] = (
+    (re.compile(r"(?<!\d)(?:10(?:\^|\*\*|[eE])|1[eE]\+?0?)([2-9])|10([²³⁴⁵⁶⁷⁸⁹])"), _power_of_ten),
+    (re.compile(r"(?:(?<=\b[01])|(?<=\b[10]0)|(?<=\b[10]00))[,.'’ ](?=000(?!\d))"), ""),
+    (re.compile(r"(?<![^\W_])[xX]?(1?000+)[sS]?(?=[a-zA-Z]|\b)"), r" \1 "),
+    (re.compile(r"\b([bB]y)[-_ ]?(?=[cC]atch)\w"), r"\1c"),
     (re.compile(r"%"), " percent "),
     (re.compile(r"/"), " per "),
     (re.compile(r"(?<=[a-z]{2})(?=[A-Z])"), " "),

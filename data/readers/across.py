@@ -92,5 +92,5 @@ def _label_and_cells(row: Row, separator: str) -> tuple[str, Row]:
 
 def _may_stand_alone(label: str, meaning: Meaning) -> bool:
     return (
-        meaning.role in _SERIES_OF_ONE_VALUE and meaning.name == meaning.role and "abundance" != slug(label)
+        meaning.role in _SERIES_OF_ONE_VALUE and meaning.name == meaning.role and slug(label) != "abundance"
     )

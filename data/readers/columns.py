@@ -4,15 +4,17 @@ import math
 from collections.abc import Collection
 
 from ..messages import InputError
-from ..text import listing, number_text, quoted, quoted_listing, toml_key
+from ..text import listing, number_text, quoted, quoted_listing, toml_key, year_ranges
+from ..words import vocabulary, words_of
 from .grid import Number
-from .headers import ERROR_ROLES, UNKNOWN, is_year_header
-from .numbers import EITHER_WAY, FOOTNOTE_MARKS, is_missing, parse_number, plain, shown_decimal
+from .headers import ERROR_ROLES, UNKNOWN, is_date_header, is_year_header
+from .numbers import EITHER_WAY, FOOTNOTE_MARKS, is_missing, looks_numeric, parse_number, plain, shown_decimal
 from .reading import Reading
 from .table import Table
-from .times import month_number, parse_times
+from .times import has_remark, is_serial, month_number, parse_times
 
 _DECIMAL_REMEDY = 'Set [data] decimal = "." or ",".'
+_OTHER_REMOVALS = vocabulary("discard discards descartes bycatch unreported unallocated")
 
 
 def read_numbers(table: Table, columns: Collection[int], reading: Reading) -> dict[int, list[float]]:
@@ -69,8 +71,8 @@ def _decimal_mark(
             if not scale_free and (padded := [cell for cell in doubtful if cell.endswith("0")]):
                 reading.note(
                     "assumed",
-                    f"{table.origin}, {quoted(table.headers[column])}: the point in {quoted(padded[0])} is read "
-                    'as a decimal point. If it separates thousands, set [data] decimal = ",".',
+                    f"{table.origin}, {quoted(table.headers[column])}: the point in {quoted(padded[0])} is "
+                    'read as a decimal point. If it separates thousands, set [data] decimal = ",".',
                 )
             return "."
     text = texts[doubtful[0]]
@@ -100,9 +102,10 @@ def _parse_column(
 
 def _not_a_number(cell: str, reading: Reading) -> str:
     if cell.startswith("="):
-        return f"the formula {quoted(cell)} has no saved value. Open the file in a spreadsheet and save it again."
+        return f"the formula {quoted(cell)} has no saved value. Save the file from a spreadsheet."
     if reading.options.decimal and shown_decimal(plain(cell)):
-        return f'{quoted(cell)} is not a number under [data] decimal = "{reading.options.decimal}". Correct either.'
+        setting = f'[data] decimal = "{reading.options.decimal}"'
+        return f"{quoted(cell)} is not a number under {setting}. Correct either."
     return (
         f"{quoted(cell)} is not a number. Correct it, or if it marks a missing value, "
         f"set [data] missing = [{quoted(cell)}]."
@@ -112,7 +115,15 @@ def _not_a_number(cell: str, reading: Reading) -> str:
 def read_times(table: Table, column: int, reading: Reading, *, optional: bool = False) -> list[float]:
     """NaN stands for a faulty time, which fails its stock, and for an empty cell if that is allowed."""
     cells = table.cells(column)
-    parsed = parse_times(cells, reading.options.date_order)
+    are_dates = is_date_header(table.meanings[column])
+    parsed = parse_times(cells, reading.options.date_order, are_dates=are_dates)
+    written = [cell for cell in dict.fromkeys(cells) if not isinstance(parsed[cell], str)]
+    if remarked := list(filter(has_remark, written)):
+        message = f"{table.origin}: remarks are dropped from {quoted_listing(remarked)}."
+        reading.note("assumed", f"{message} Check that these rows are complete.")
+    if counted := list(filter(is_serial, written)):
+        message = f"{quoted(counted[0])} is read as a spreadsheet's date, the time {parsed[counted[0]]}"
+        reading.note("assumed", f"{table.origin}, {quoted(table.headers[column])}: {message}.")
     times = []
     for row, cell in enumerate(cells):
         time = parsed[cell]
@@ -136,19 +147,32 @@ def read_row_times(table: Table, reading: Reading) -> tuple[list[float], list[fl
             if abs(time // 1 - other // 1) > is_date:  # a fishing year spans two calendar years
                 raise InputError(
                     f"{table.place(row, column)}: {quoted(table.rows[row][column])} disagrees with "
-                    f"{quoted(table.rows[row][main])} under {quoted(table.headers[main])}. Give tables that lie "
-                    f"side by side a file each, or choose with [data] columns = "
+                    f"{quoted(table.rows[row][main])} under {quoted(table.headers[main])}. Give tables that "
+                    f"lie side by side a file each, or choose with [data] columns = "
                     f'{{ {toml_key(table.headers[main])} = "year" }}.'
                 )
         if is_date:
             survey_times = [
                 time if math.isnan(fine) else fine for time, fine in zip(times, finer, strict=True)
             ]
+            _note_dates(table, column, times, survey_times, reading)
     season = table.first("month", "quarter")
     if season is None or others or any(time % 1 > 0 for time in times):
         return times, survey_times, {main, *others}
     times = [time + _share_of_year(table, row, season, reading) for row, time in enumerate(times)]
     return times, times, {main, season}
+
+
+def _note_dates(table: Table, column: int, years: list[float], dates: list[float], reading: Reading) -> None:
+    message = f"{table.origin}: {quoted(table.headers[column])} times every index and biomass in its row."
+    if moved := [year for year, date in zip(years, dates, strict=True) if abs(year // 1 - date // 1) > 0]:
+        reading.note(
+            "assumed",
+            f"{message} In {year_ranges(moved)} it lies in another calendar year, and the catch keeps its "
+            "own. To time a survey within a fishing year, give a decimal year.",
+        )
+    else:
+        reading.note("read", message)
 
 
 def _share_of_year(table: Table, row: int, column: int, reading: Reading) -> float:
@@ -159,8 +183,8 @@ def _share_of_year(table: Table, row: int, column: int, reading: Reading) -> flo
     if number is None or number > parts:
         reading.fail(
             table.stocks[row],
-            f"{table.place(row, column)}: {quoted(cell)} is not a {role}. Correct it, or set [data] columns = "
-            f'{{ {toml_key(table.headers[column])} = "ignore" }}.',
+            f"{table.place(row, column)}: {quoted(cell)} is not a {role}. Correct it, or set [data] columns "
+            f'= {{ {toml_key(table.headers[column])} = "ignore" }}.',
         )
         return 0.0
     return round((number - 0.5) / parts, 4)
@@ -177,17 +201,24 @@ def note_ignored(table: Table, used: Collection[int], reading: Reading) -> tuple
     if asked := [names[at] for at in unused if table.meanings[at].declared]:
         reading.note("read", f"{table.origin}: {noun} ignored as [data] columns asks: {', '.join(asked)}.")
     if unasked := [at for at in unused if not table.meanings[at].declared]:
-        named = sorted(
-            (at for at in unasked if table.headers[at]), key=lambda at: table.meanings[at].role != UNKNOWN
-        )
-        remedy = (
-            f" To use one, say what it holds, as in [data] columns = "
-            f'{{ {toml_key(table.headers[named[0]])} = "index" }} (or "catch", "covariate", ...).'
-            if named
-            else ""
-        )
+        ignored = listing((names[at] for at in unasked), 200)
         reading.note(
-            "ignored-column",
-            f"{table.origin}: ignored {noun}: {listing((names[at] for at in unasked), 200)}.{remedy}",
+            "ignored-column", f"{table.origin}: ignored {noun}: {ignored}.{_how_to_use(table, unasked)}"
         )
     return tuple(table.headers[at] for at in unused if table.headers[at])
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    return any(looks_numeric(row[column]) for row in table.rows)
+
+
+def _how_to_use(table: Table, ignored: list[int]) -> str:
+    usable = [at for at in ignored if table.headers[at] and holds_numbers(table, at)]
+    if removals := [at for at in usable if _OTHER_REMOVALS & set(words_of(table.headers[at][:200]))]:
+        entry = f'{{ {toml_key(table.headers[removals[0]])} = "catch" }}'
+        return f" To count one as catch, set [data] columns = {entry} and add_catches = true."
+    if not usable:
+        return ""
+    example = table.headers[min(usable, key=lambda at: table.meanings[at].role != UNKNOWN)]
+    entry = f'{{ {toml_key(example)} = "index" }}'
+    return f' To use one, say what it holds, as in [data] columns = {entry} (or "catch", "covariate", ...).'

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 from ..messages import InputError
 
@@ -21,8 +22,8 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "cp9
 _CHUNK = 1 << 20
 
 
-def find_encoding(content: bytes, origin: str, declared: str | None) -> tuple[str, bool]:
-    """The encoding, and whether it is a guess. A byte-order mark overrules the `encoding` key."""
+def known_encoding(content: bytes, origin: str, declared: str | None) -> str | None:
+    """None if the encoding can only be guessed. A byte-order mark overrules the `encoding` key."""
     for signature, description in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"{origin}: the file is {description}. Save the table as CSV or xlsx.")
@@ -32,10 +33,10 @@ def find_encoding(content: bytes, origin: str, declared: str | None) -> tuple[st
             raise InputError(
                 f"{origin}: the file is not valid {known} text. Save it as UTF-8, or correct [data] encoding."
             )
-        return known, False
+        return known
     if b"\0" in content:
         raise InputError(f"{origin}: the file is not text. Save the table as CSV or xlsx.")
-    return ("utf-8", False) if _decodes(content, "utf-8") else (_code_page(content), True)
+    return "utf-8" if _decodes(content, "utf-8") else None
 
 
 def _unmarked_utf16(start: bytes) -> str | None:
@@ -55,13 +56,18 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
-def _code_page(content: bytes) -> str:
+def code_pages(content: bytes) -> Iterator[str]:
+    """The code pages that the bytes allow, the likeliest first. There is always one."""
+    candidates = [*_likely_script(content), "cp1252", "latin-1", "mac_roman", "cp850", *_OTHER_SCRIPTS]
+    return (encoding for encoding in dict.fromkeys(candidates) if _decodes(content, encoding))
+
+
+def _likely_script(content: bytes) -> list[str]:
     # Western text has lone accented letters. Only whole words of them are worth a statistical guess.
     foreign_words = re.findall(rb"[\x80-\xff]{4,}", content[:_CHUNK])
     if foreign_words:
         from charset_normalizer import from_bytes
 
         best = from_bytes(b" ".join(foreign_words[:500]), cp_isolation=_OTHER_SCRIPTS).best()
-        if best and _decodes(content, best.encoding):
-            return best.encoding
-    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+        return [best.encoding] if best else []
+    return []

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-import sys
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import islice
 
 from .. import limits
@@ -39,7 +39,15 @@ def text_grid(
     grid = Grid(origin, title, separator)
     if separator != BLANKS:
         grid.check_size(0, content.count(separator.encode()))
+    limits.check_limit(origin, _count_numbers(content, separator), limits.NUMBERS, "numbers")
     return grid.fill(rows(separator))
+
+
+def _count_numbers(content: bytes, separator: str) -> int:
+    """The cells that start with a digit. Counting bytes refuses a huge file before it fills the memory."""
+    edges = b"\r\n" + (b" \t" if separator == BLANKS else separator.encode())
+    simple = bytes.maketrans(b",123456789" + edges, b"x" + b"0" * 9 + b"," * len(edges))
+    return content.translate(simple, b'"\0' if separator == BLANKS else b'"\0 ').count(b",0")
 
 
 def _lines(content: bytes, encoding: str, origin: str) -> Iterator[str]:
@@ -56,13 +64,14 @@ def _split_on_blanks(lines: Iterator[str]) -> Iterator[tuple[int, Row]]:
 
 def _split(lines: Iterator[str], separator: str, origin: str) -> Iterator[tuple[int, Row]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    # Years and names repeat on every row, so one copy of each saves much memory.
+    trimmed = lru_cache(maxsize=1 << 14)(str.strip)
     start = 1
     try:
         for cells in reader:
             if reader.line_num > start and _swallows_rows(cells, separator):
                 raise csv.Error
-            # Names of stocks and series repeat on every row, so one copy of each saves much memory.
-            yield start, tuple(map(sys.intern, map(str.strip, cells)))
+            yield start, tuple(map(trimmed, cells))
             start = reader.line_num + 1
     except csv.Error:
         raise InputError(

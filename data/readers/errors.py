@@ -46,8 +46,8 @@ def _subject(table: Table, column: int, reading: Reading) -> int | None:
         if column - 1 in table.having("catch"):
             reading.note(
                 "assumed",
-                f"{table.origin}: {quoted(header)} is taken to belong to {quoted(table.headers[abundance[0]])}, "
-                f"not to the catch. Otherwise set {remedy}.",
+                f"{table.origin}: {quoted(header)} is taken to belong to "
+                f"{quoted(table.headers[abundance[0]])}, not to the catch. Otherwise set {remedy}.",
             )
         return abundance[0]
     if all(at + 1 in alike for at in abundance):

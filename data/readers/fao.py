@@ -12,7 +12,7 @@ from ..units import parse_unit
 from ..words import series_name, words_of
 from .columns import note_ignored, read_numbers
 from .grid import HEADER_SEARCH_ROWS, Grid, Row
-from .headers import OTHER, Meaning
+from .headers import OTHER, Meaning, meaning_of
 from .numbers import is_missing, looks_numeric
 from .points import present
 from .reading import NO_STOCK, Reading
@@ -20,7 +20,9 @@ from .table import Table, note_titles, row_text
 
 _YEAR = re.compile(r"\[?([12]\d{3})(\.0)?\]?")
 _FLAGGED = re.compile(r"(?P<before>[A-Z] +)?(?P<value>.*?)(?P<after> +[A-Z])?")
-_LABELS = {"species": "stock", "area": "area", "country": "fleet", "unit": "unit", "measure": "unit"}
+_LABELS = {"species": "stock", "area": "area", "unit": "unit", "measure": "unit"} | dict.fromkeys(
+    ("country", "fleet", "gear"), "fleet"
+)
 _ESTIMATES = ("E", "F")
 _FLAGS_THAT_ALLOW_ZERO = ("", "-", "A", "N", "X", *_ESTIMATES)
 
@@ -49,6 +51,7 @@ def read_fao(grid: Grid, header: int, reading: Reading) -> None:
     note_titles(grid, header, reading)
     table = _data_rows(grid, header, reading)
     years = {at: int(match[1]) for at, cell in enumerate(table.headers) if (match := _YEAR.fullmatch(cell))}
+    years = dict(sorted(years.items(), key=lambda column: column[1]))
     flags = _take_out_flags(table, list(years))
     numbers = read_numbers(table, list(years), reading)
     labels = {role: table.first(role) for role in ("stock", "area", "fleet", "unit")}
@@ -70,7 +73,7 @@ def read_fao(grid: Grid, header: int, reading: Reading) -> None:
         ]
         estimated[stock].update(year for at, year in years.items() if flags[row][at] in _ESTIMATES)
         country = countries[row] or "catch"
-        if points := present(points, "catch", reading):
+        if points := _reported_span(present(points, "catch", reading)):
             unit = unit_of(units[row])
             reading.add(
                 stock, Series(series_name(country), "catch", points, grid.origin, country, unit, "declared")
@@ -89,6 +92,12 @@ def read_fao(grid: Grid, header: int, reading: Reading) -> None:
             )
 
 
+def _reported_span(points: list[Point]) -> list[Point]:
+    """The export pads every country to the same years. Only an empty year between two figures is a gap."""
+    known = [position for position, point in enumerate(points) if not math.isnan(point.value)]
+    return points[known[0] : known[-1] + 1] if known else []
+
+
 def _data_rows(grid: Grid, header: int, reading: Reading) -> Table:
     headers = list(grid.rows[header])
     width = len(headers)
@@ -101,7 +110,8 @@ def _data_rows(grid: Grid, header: int, reading: Reading) -> Table:
         has_figures = any(
             looks_numeric(_split_flag(cell)[0]) or is_missing(cell) for cell in row[first_year:] if cell
         )
-        if is_total or not has_figures or row[0].startswith("FAO. "):
+        is_quota = any(meaning_of(cell).role == "tac" for cell in row[:first_year])
+        if is_total or is_quota or not has_figures or row[0].startswith("FAO. "):
             skipped.append(f"row {line} ({quoted(row_text(row), 40)})")
         elif any(row[width:]):
             reading.fail(
@@ -117,7 +127,7 @@ def _data_rows(grid: Grid, header: int, reading: Reading) -> Table:
             f"{grid.origin}: there are no rows of data below the header. Export the table again."
         )
     if skipped:
-        reading.note("read", f"{grid.origin}: skipped {listing(skipped, 5)}.")
+        reading.note("ignored-row", f"{grid.origin}: not read as data: {listing(skipped, 5)}.")
     return table
 
 

@@ -15,7 +15,8 @@ ERROR_ROLES = ("cv", "se", "log-se")
 _YEARS = vocabulary(
     "year years yr yy fy fyear fishyear tsyear ano anos anio anno annee jahr jaar ar год 年 年度"
 )
-_TIMES = _YEARS | vocabulary("time date fecha datum season temporada saison yearclass")
+_DATES = vocabulary("date fecha datum")
+_TIMES = _YEARS | _DATES | vocabulary("time season temporada saison yearclass")
 _TIME_QUALIFIERS = vocabulary(
     "fishing fishery fish calendar financial decimal survey sampling sample cruise catch landing class brood "
     "quota of de pesca per yyyy mm dd"
@@ -37,10 +38,12 @@ _CATCH = vocabulary(
     "улов вылов 漁獲量"
 )
 _INDEX = vocabulary("index indices indice idx cpue lpue cpua survey surveys abundance abundancia")
+_QUOTAS = vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit")
+_CLIMATE = vocabulary("sst nino enso oni soi nao pdo amo temperature temp anomaly salinity upwelling")
 # In order of precedence: a "catch limit" is a TAC, and a "recruitment index" is not abundance.
 _KIND_WORDS = {
-    "tac": vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit"),
-    "covariate": vocabulary("sst nino enso oni soi nao pdo amo temperature temp anomaly salinity upwelling"),
+    "tac": _QUOTAS,
+    "covariate": _CLIMATE,
     "recruits": vocabulary("recruits recruit recruitment reclutas reclutamiento"),
     "index": _INDEX,
     "effort": vocabulary("effort esfuerzo aufwand"),
@@ -50,14 +53,19 @@ _KIND_WORDS = {
 }
 _NOT_DATA = vocabulary(
     "percent pct share proportion ratio cumulative cum predicted pred fitted fit forecast projected residual "
-    "log ln msy bmsy fmsy umsy b0 target reference ref advice advised recommended price value revenue usd eur "
-    "group id code name type method source note notes comment comments flag status unit units timing vuln "
-    "samples vessels boats months mortality length ci lcl ucl lci uci lwr upr var variance stdevfac change"
+    "log ln msy bmsy fmsy umsy b0 target reference ref advice advised recommended price value revenue usd "
+    "eur group id code name type method source note notes comment comments flag status unit units timing "
+    "vuln samples vessels boats months mortality length ci lcl ucl lci uci lwr upr var variance stdevfac "
+    "change virgin unfished"
 )
-_BOUNDS = vocabulary("lower upper low high lo hi min max n year date time month")
+# Last words of a column that describes a series: its bounds, or how it was sampled. Q1 to Q4 are quarters.
+_ABOUT_A_SERIES = re.compile(
+    r"(lower|upper|low|high|lo|hi|min|max)\d*|[lu](90|95)|[qp](0?5|025|10|25|75|90|95|975)"
+    r"|n|year|date|time|month|depth|stations|tows|hauls|sets|duration"
+)
 _EFFORT_UNITS = vocabulary(
-    "unit effort h hr hrs hour hours hora d day days dia tow tows haul hook hooks trip km km2 nm nm2 nmi ha m2 "
-    "set pot potlift lift trap vessel boat"
+    "unit effort h hr hrs hour hours hora d day days dia tow tows haul hook hooks trip km km2 nm nm2 nmi "
+    "ha m2 set pot potlift lift trap vessel boat"
 )
 _PER_YEAR = re.compile(r" (per (year|yr|y|a|annum|ano)|(year|yr|y) 1)\b")
 _VERSIONS = TOTALS | vocabulary(
@@ -109,6 +117,10 @@ def is_year_header(meaning: Meaning) -> bool:
     return bool(words & _YEARS) and "decimal" not in words
 
 
+def is_date_header(meaning: Meaning) -> bool:
+    return bool(set(meaning.name.split("_")) & _DATES)
+
+
 def _is_catch_a_year(words: list[str]) -> bool:
     return "per" in words and words[0] in _CATCH
 
@@ -134,7 +146,7 @@ def _series_meaning(all_words: list[str]) -> Meaning:
     name = "_".join(words)
     if words[:1] == ["covariate"]:
         return Meaning("covariate", "_".join(all_words[1:]) or "covariate")
-    if _NOT_DATA & set(words) or (words and words[-1] in _BOUNDS):
+    if _NOT_DATA & set(words) or (words and _ABOUT_A_SERIES.fullmatch(words[-1])):
         return Meaning(OTHER, name, unit)
     stems = {word.rstrip("0123456789") for word in words}
     kind = next((kind for kind, known in _KIND_WORDS.items() if stems & known), UNKNOWN)
@@ -142,11 +154,13 @@ def _series_meaning(all_words: list[str]) -> Meaning:
         kind = "index"
     elif "limit" in stems and kind == "tac" and not stems & (_CATCH | {"tac", "quota"}):
         kind = OTHER
+    elif (kind == "index" and words[-1] == "effort") or (kind == "catch" and "age" in stems):
+        kind = OTHER  # a survey's effort, and the catch at one age
     elif kind in ("catch", "biomass") and (is_rate or "relative" in stems):
         kind, words = "index", ["cpue" if word in _CATCH else word for word in words]
     elif kind == "catch" and "rate" in stems:
         kind, words = ("index", ["cpue"]) if name in ("catch_rate", "catch_rates") else (OTHER, words)
-    elif "per" in stems and kind in ("catch", "biomass", "spawners", "recruits"):
+    elif "per" in stems and kind in ("catch", "biomass", "spawners", "recruits", "tac"):
         kind = OTHER
     meaning = Meaning(kind, _index_name(words) if kind == "index" else name, unit)
     return _with_fleet(meaning, words) if kind == "catch" else meaning

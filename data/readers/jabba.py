@@ -1,19 +1,19 @@
-"""JABBA's catch, cpue and se files. Their columns are freely named, so the files' names say what they hold."""
+"""JABBA's catch, cpue and se files. Columns are freely named, so a file's name says what it holds."""
 
 import math
 from dataclasses import replace
 
 from ..messages import InputError
 from ..series import ABUNDANCE_KINDS, KINDS
-from ..text import listing, number_text, quoted, quoted_listing
+from ..text import listing, number_text, quoted, quoted_listing, toml_key
 from ..words import series_name, slug, vocabulary, words_of
-from .columns import note_ignored, read_numbers, read_row_times
+from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from .errors import as_cvs
 from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning
 from .numbers import is_missing
 from .reading import Reading
 from .table import Table
-from .wide import OutsideCvs, holds_numbers, read_wide
+from .wide import OutsideCvs, read_wide
 
 _FILE_WORDS = {
     "catch": vocabulary("catch catches landings captura capturas"),
@@ -39,12 +39,13 @@ def read_wide_tables(tables: list[Table], reading: Reading) -> None:
     errors = [table for table, role in zip(tables, roles, strict=True) if role == "error"]
     if errors and not len(errors) == len(indices) == 1:
         raise InputError(
-            f"{errors[0].origin}: by its name this file holds standard errors, which need exactly one cpue file "
-            'beside them. Add that, set [data] layout = "jabba", or say what the columns hold in [data] columns.'
+            f"{errors[0].origin}: by its name this file holds standard errors, which need exactly one cpue "
+            'file beside them. Add that, set [data] layout = "jabba", or say what the columns hold in [data] '
+            "columns."
         )
     for table, role in zip(tables, roles, strict=True):
         if role == "catch":
-            _name_fleets(table, bool(indices) or reading.options.layout == "jabba", reading)
+            _name_fleets(table, bool(indices), reading)
         elif role == "index":
             _name_indices(table, bool(errors) or reading.options.layout == "jabba", reading)
         if role != "error":
@@ -59,7 +60,7 @@ def _roles(tables: list[Table], reading: Reading) -> list[str | None]:
             raise InputError(
                 '[data] layout = "jabba" takes at most three files: catch, cpue and se, in that order.'
             )
-        return [*_FILE_WORDS][: len(tables)]
+        return [role for role, _ in zip(_FILE_WORDS, tables, strict=False)]
     roles = [role_of(table.grid.title) for table in tables]
     for position, table in enumerate(tables):
         # A table whose headers speak for themselves is not one of JABBA's, whatever its name.
@@ -70,7 +71,7 @@ def _roles(tables: list[Table], reading: Reading) -> list[str | None]:
         elif roles[position] == "index":
             speaks = table.having("catch") or has_own_errors
         else:
-            speaks = set(table.having(*KINDS)) - set(table.having("catch")) or is_declared
+            speaks = table.having(*KINDS) != table.having("catch") or is_declared
         if speaks or table.having("fleet", "series"):
             roles[position] = None
     return roles
@@ -88,11 +89,20 @@ def _free_columns(table: Table, *roles: str) -> list[int]:
 
 
 def _name_fleets(table: Table, beside_cpue: bool, reading: Reading) -> None:
-    free = _free_columns(table, UNKNOWN)
-    is_jabba = beside_cpue or len(free) == 1 or slug(table.grid.title) == "catch"
+    is_certain = reading.options.layout == "jabba"
+    free = _free_columns(table, UNKNOWN, *((OTHER, *KINDS) if is_certain else ()))
+    is_jabba = is_certain or beside_cpue or len(free) == 1 or slug(table.grid.title) == "catch"
     has_whole_catch = any(table.meanings[at].fleet == "no" for at in table.having("catch"))
-    if not free or not is_jabba or (has_whole_catch and reading.options.layout is None):
+    if not free or not is_jabba or (has_whole_catch and not is_certain):
         return
+    if not is_certain and (
+        doubtful := [at for at in _free_columns(table, OTHER) if holds_numbers(table, at)]
+    ):
+        header = table.headers[doubtful[0]]
+        raise InputError(
+            f"{table.origin}: it is unclear whether {quoted(header)} is a fleet. If every column is, set "
+            f'[data] layout = "jabba". Otherwise set [data] columns = {{ {toml_key(header)} = "ignore" }}.'
+        )
     for column in free:
         meaning = table.meanings[column]
         table.meanings[column] = Meaning("catch", meaning.name or "catch", meaning.unit, "suggested")
@@ -156,8 +166,9 @@ def _match_columns(errors: Table, indices: Table, reading: Reading) -> dict[int,
     in_order = dict(zip(ours, theirs, strict=False))
     if len(ours) != len(theirs) or any(in_order[at] != named[at] for at in named):
         raise InputError(
-            f"{errors.origin}: its columns ({quoted_listing(errors.headers[at] for at in theirs)}) do not match "
-            f"those of {indices.origin} ({quoted_listing(indices.headers[at] for at in ours)}). Name them alike."
+            f"{errors.origin}: its columns ({quoted_listing(errors.headers[at] for at in theirs)}) do not "
+            f"match those of {indices.origin} ({quoted_listing(indices.headers[at] for at in ours)}). Name "
+            "them alike."
         )
     pairs = (
         f"{quoted(errors.headers[error])} with {quoted(indices.headers[at])}"

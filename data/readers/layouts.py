@@ -1,20 +1,23 @@
 """Which layout a grid has, and the reader for it."""
 
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from ..messages import InputError
 from ..text import quoted, quoted_listing, toml_key
 from .across import find_year_row, read_across
 from .cmsy import find_settings_header, read_settings
+from .data_rows import table_under
 from .fao import find_fao_header, read_fao
-from .grid import Grid
+from .grid import HEADER_SEARCH_ROWS, Grid
+from .header_rows import find_header
+from .headers import meaning_of
 from .jabba import read_wide_tables
 from .long import is_long, read_long
 from .ram import is_ram, read_ram
 from .reading import Reading
 from .spict import is_spict, is_spict_time, read_spict, spict_meaning
-from .table import find_header, table_under
-from .times import looks_like_year
+from .times import EXAMPLES, looks_like_year
 
 
 class Layout(NamedTuple):
@@ -72,8 +75,13 @@ def no_table_error(grid: Grid) -> InputError:
         return InputError(
             f"{grid.origin}: the table has no header. Add a first row such as year,catch,index."
         )
+    for position, (header, below) in enumerate(pairwise(grid.rows[:HEADER_SEARCH_ROWS]), 1):
+        for name, cell in zip(header[:200], below, strict=False):
+            if cell and meaning_of(name).role == "time":
+                place = f"{grid.origin}, row {grid.lines[position]}"
+                return InputError(f"{place}: {quoted(cell)} is not a year or a date. {EXAMPLES}")
     first = next(filter(None, top))
     return InputError(
-        f"{grid.origin}: no column of years was found under {quoted_listing(filter(None, top[:200]))}. Head it "
-        f'{quoted("year")}, or name it, as in [data] columns = {{ {toml_key(first[:60])} = "year" }}.'
+        f"{grid.origin}: no column of years was found under {quoted_listing(filter(None, top[:200]))}. Head "
+        f'it {quoted("year")}, or name it, as in [data] columns = {{ {toml_key(first[:60])} = "year" }}.'
     )

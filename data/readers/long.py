@@ -34,7 +34,8 @@ def read_long(table: Table, reading: Reading) -> None:
         place = f"{table.origin}, {quoted(table.headers[error])}"
         cvs = as_cvs(numbers[error], numbers[value], table.meanings[error].role, place, reading)
     keys = zip(table.stocks, table.cells(name), table.cells(kind), table.cells(unit), strict=True)
-    unit_of, unknown, count = cache(parse_unit), {}, reading.series_count
+    unit_of, count = cache(parse_unit), reading.series_count
+    unknown: dict[str, None] = {}
     for (stock, label, kind_cell, unit_cell), points in group_points(
         keys, times, numbers[value], cvs, table.lines
     ).items():

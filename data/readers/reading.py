@@ -26,6 +26,7 @@ class Reading:
     headers_seen: dict[str, str] = field(default_factory=dict)
     series_count: int = 0
     value_count: int = 0
+    byte_count: int = 0
 
     def __post_init__(self) -> None:
         self._declared = {_key(header): role for header, role in self.options.columns.items()}
@@ -49,7 +50,7 @@ class Reading:
 
     def count_values(self, origin: str, count: int) -> None:
         self.value_count += count
-        limits.check_limit(origin, self.value_count, limits.VALUES, "values")
+        limits.check_limit(origin, self.value_count, limits.NUMBERS, "numbers")
 
     def note(self, code: str, message: str, stock: str = NO_STOCK) -> None:
         self.notices[stock].append(Notice(code, message))

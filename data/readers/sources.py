@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -9,7 +10,7 @@ from .. import limits
 from ..messages import InputError
 from ..text import quoted, quoted_listing
 from ..words import slug
-from .decoding import find_encoding
+from .decoding import code_pages, known_encoding
 from .delimited import text_grid
 from .grid import Grid, frame_grid
 from .jabba import ROLE_WORDS
@@ -17,7 +18,7 @@ from .layouts import find_layout, no_table_error
 from .reading import Reading
 from .workbook import workbook_grids
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 _RAM_SHEET = re.compile(r"timeseries(_\d+)?")
 
 
@@ -35,22 +36,28 @@ def load_grids(sources: list[Source], reading: Reading) -> list[Grid]:
 
 
 def _file_grids(path: Path, origin: str, reading: Reading) -> list[Grid]:
-    content = _content(path)
+    content = _content(path, reading)
     reading.titles.append(path.stem)
     if content.startswith(b"PK\x03\x04"):
         return _choose_sheets(workbook_grids(content, origin), path, reading)
-    encoding, is_guess = find_encoding(content, origin, reading.options.encoding)
-    grid = text_grid(content, encoding, origin, path.stem, lambda top: find_layout(top, reading))
-    if is_guess:
-        remark = "If its names look wrong, set [data] encoding."
-        if find_layout(grid, reading) is None:
-            raise InputError(f"{no_table_error(grid)} The file is not UTF-8. {remark}")
-        reading.note("assumed", f"{origin} is not UTF-8, and is read as {encoding}. {remark}")
-    return [grid]
+
+    def decoded(encoding: str) -> Grid:
+        return text_grid(content, encoding, origin, path.stem, lambda top: find_layout(top, reading))
+
+    if known := known_encoding(content, origin, reading.options.encoding):
+        return [decoded(known)]
+    # The right code page is one under which the header makes sense.
+    for guess in code_pages(content):
+        if find_layout(grid := decoded(guess), reading):
+            remedy = "If its names look wrong, set [data] encoding."
+            reading.note("assumed", f"{origin} is not UTF-8, and is read as {guess}. {remedy}")
+            return [grid]
+    problem = no_table_error(decoded(next(code_pages(content))))
+    raise InputError(f"{problem} The file is not UTF-8, so it may need [data] encoding.")
 
 
-def _content(path: Path) -> bytes:
-    most = limits.FILE_MEGABYTES * limits.MEGABYTE
+def _content(path: Path, reading: Reading) -> bytes:
+    most = limits.FILE_MEGABYTES * limits.MEGABYTE - reading.byte_count
     try:
         size = path.stat().st_size
         if size <= most:
@@ -65,7 +72,8 @@ def _content(path: Path) -> bytes:
         raise InputError(
             f"{path}: the file cannot be read ({error}). Check its name and permissions."
         ) from None
-    limits.check_limit(str(path), size / limits.MEGABYTE, limits.FILE_MEGABYTES, "MB for a file")
+    reading.byte_count += size
+    limits.check_limit(str(path), reading.byte_count / limits.MEGABYTE, limits.FILE_MEGABYTES, "MB of files")
     return content
 
 

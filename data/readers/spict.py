@@ -52,7 +52,8 @@ def read_spict(table: Table, reading: Reading) -> None:
             reading.note(
                 "ignored-column",
                 f"{table.origin}: {quoted(table.headers[column])} multiplies an sd and is not a CV, so it is "
-                "ignored and all points of a series weigh the same. To weight them, give CVs in a native table.",
+                "ignored and all points of a series weigh the same. To weight them, give CVs in a native "
+                "table.",
             )
     note_ignored(table, {*used, *multipliers}, reading)
     reading.note("read", f"{table.origin}: read as a SPiCT table.")
@@ -68,7 +69,8 @@ def _read_vectors(table: Table, columns: dict[str, int], reading: Reading) -> se
         time = columns.get(f"time{letter}{number}", columns.get(f"time{letter}"))
         if time is None:
             raise InputError(
-                f"{table.origin}: {quoted(table.headers[column])} has no times. Add time{letter.upper()}{number}."
+                f"{table.origin}: {quoted(table.headers[column])} has no times. Add "
+                f"time{letter.upper()}{number}."
             )
         used.add(time)
         times = read_times(table, time, reading, optional=True)
@@ -128,7 +130,8 @@ def _whole_years(points: list[Point], spans: dict[int, float], origin: str, read
     for point in points:
         if point.value < 0:
             raise InputError(
-                f"{origin}, row {point.row}: the catch is negative. Correct it, or declare it in [data] missing."
+                f"{origin}, row {point.row}: the catch is negative. Correct it, or declare it in [data] "
+                "missing."
             )
         by_year[int(point.time)].append(point)
     years, partial = [], []

@@ -13,12 +13,14 @@ from ..text import quoted
 
 LAST_YEAR = 2999
 _MONTH_NAMES = (
-    "jan ene", "feb fev", "mar", "apr abr avr", "may mai", "jun", "jul", "aug ago", "sep set", "oct okt", "nov",
-    "dec dic dez",
+    "jan ene", "feb fev", "mar", "apr abr avr", "may mai", "jun",
+    "jul", "aug ago", "sep set", "oct okt", "nov", "dec dic dez",
 )  # fmt: skip
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
-_DECORATION = re.compile(r"^(FY ?|\[|')|(\]|\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\s*\([^\W\d][^)]*\)|(?<=\d{4}) ?[a-z])$")
+_REMARK = re.compile(r"(\s*[*†‡¹²³⁴⁵⁶⁷⁸⁹]+|\s*\([^\W\d][^)]*\)|(?<=\d{4}) ?[a-z])$")
+_DECORATION = re.compile(rf"^(FY ?|\[|')|\]$|{_REMARK.pattern}")
+_FULL_YEAR = re.compile(r"(?<![\d.])[12]\d{3}|\.\d{1,2}\.[12]\d{3}")
 _CLOCK = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR = re.compile(r"\d{1,4}|\d{3,4}[.,]\d+|\d{1,2}\.0|\d\.\d+[eE]\+?0*3")
 _GROUPED_YEAR = re.compile(r"([12])[,. '](\d{3})")
@@ -29,8 +31,11 @@ _MONTH_YEAR = re.compile(r"(\d{1,2})[-/](\d{4})")
 _NAMED_MONTH = re.compile(
     r"(?:(\d{1,2})(?:st|nd|rd|th)?[-. ]+)?([^\W\d]{3,10})[-. ]+(?:(\d{1,2})(?:st|nd|rd|th)?,? +)?(\d{4})"
 )
+_NO_CENTURY = re.compile(r"\d{1,2}[-/.](\d{1,2}|[^\W\d]{3})[-/.]\d\d|[^\W\d]{3}-\d\d|\d\d[-/–]\d\d")
+_SERIAL = re.compile(r"[1-5]\d{4}([.,]\d+)?")  # a spreadsheet's date that has lost its format: 1927 to 2064
+_SERIAL_ZERO = datetime.date(1899, 12, 30)
 _SHAPES = (_YEAR, _GROUPED_YEAR, _PAIR, _YEAR_FIRST, _YEAR_LAST, _MONTH_YEAR)
-_EXAMPLES = "Write it like 1984, 1984.25, 1984-85 or 1984-03-15."
+EXAMPLES = "Write it like 1984, 1984.25, 1984-85 or 1984-03-15."
 
 
 def _bare(cell: str) -> str:
@@ -49,7 +54,21 @@ def looks_like_time(cell: str) -> bool:
 
 def looks_like_year(cell: str) -> bool:
     """As `looks_like_time`, but a small number does not pass."""
-    return looks_like_time(cell) and re.search(r"(?<![\d.])[12]\d{3}", cell) is not None
+    return looks_like_time(cell) and _FULL_YEAR.search(cell) is not None
+
+
+def looks_like_date(cell: str) -> bool:
+    """Whether a cell under a header such as `date` is meant as one, even if it cannot be read."""
+    return looks_like_year(cell) or is_serial(cell) or _NO_CENTURY.fullmatch(cell) is not None
+
+
+def is_serial(cell: str) -> bool:
+    return _SERIAL.fullmatch(cell) is not None
+
+
+def has_remark(cell: str) -> bool:
+    """As in `2002*` or `2002 (Jan-Jun)`."""
+    return _REMARK.search(cell) is not None
 
 
 def month_number(cell: str) -> int | None:
@@ -58,7 +77,7 @@ def month_number(cell: str) -> int | None:
     return _MONTHS.get(cell[:3].casefold())
 
 
-def parse_times(cells: Iterable[str], date_order: str | None) -> dict[str, float | str]:
+def parse_times(cells: Iterable[str], date_order: str | None, *, are_dates: bool) -> dict[str, float | str]:
     """The time of each distinct cell in a column, or what is wrong with it.
 
     The whole column decides whether `2001-02` is a fishing year or a month, and how to read 01/02/2003.
@@ -66,15 +85,18 @@ def parse_times(cells: Iterable[str], date_order: str | None) -> dict[str, float
     texts = {cell: _bare(cell) for cell in set(cells)}
     pairs = [pair for text in texts.values() if (pair := _PAIR.fullmatch(text))]
     fishing_years = 2 * sum(map(_is_fishing_year, pairs)) >= len(pairs) > 0
+    if are_dates and all(month_number(pair[2]) for pair in pairs):
+        fishing_years = False
     date_order = date_order or _shown_date_order(texts.values())
     small_years = {int(text) for text in texts.values() if text.isdecimal() and len(text) <= 2}
     counted_from_one = len(small_years) > 1 and small_years - {0} == set(range(1, max(small_years) + 1))
     times: dict[str, float | str] = {}
     for cell, text in texts.items():
         try:
-            time = _parse(text, fishing_years, date_order)
+            is_day_count = are_dates and is_serial(text)
+            time = _serial_time(text) if is_day_count else _parse(text, fishing_years, date_order)
             if time >= LAST_YEAR + 1 or (time < 100 and not counted_from_one):
-                raise ValueError(f"is not a year in full. {_EXAMPLES}")
+                raise ValueError(f"is not a year in full. {EXAMPLES}")
             times[cell] = time
         except ValueError as problem:
             times[cell] = f"{quoted(cell)} {problem}"
@@ -123,7 +145,14 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
     if (match := _NAMED_MONTH.fullmatch(text)) and (named := month_number(match[2])):
         written_day = match[1] or match[3]
         return _decimal_year(int(match[4]), named, int(written_day) if written_day else None)
-    raise ValueError(f"is not a year or a date. {_EXAMPLES}")
+    if _NO_CENTURY.fullmatch(text):
+        raise ValueError(f"does not give the year in full. {EXAMPLES}")
+    raise ValueError(f"is not a year or a date. {EXAMPLES}")
+
+
+def _serial_time(text: str) -> float:
+    date = _SERIAL_ZERO + datetime.timedelta(days=int(text[:5]))
+    return _decimal_year(date.year, date.month, date.day)
 
 
 def _decimal_year(year: int, month: int, day: int | None = None) -> float:

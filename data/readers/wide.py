@@ -6,17 +6,20 @@ from dataclasses import replace
 from functools import cache
 
 from ..messages import InputError
-from ..series import KINDS, Series
+from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..text import listing, quoted, quoted_listing, toml_key
 from ..units import METRIC_TONS, parse_unit
-from ..words import series_name, slug
-from .columns import note_ignored, read_numbers, read_row_times
+from ..words import series_name, slug, vocabulary
+from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from .errors import as_cvs, match_error_columns
 from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
-from .numbers import is_missing, looks_numeric
+from .numbers import is_missing
 from .points import group_points, present
 from .reading import Reading
 from .table import Table
+
+_STANDARDIZED = vocabulary("standardized standardised std stand estandarizada glm")
+_NOMINAL = vocabulary("nominal raw unstandardized unstandardised")
 
 # Given a column with its times and values, the CVs that another file holds for it.
 OutsideCvs = Callable[[int, list[float], list[float]], list[float] | None]
@@ -68,7 +71,7 @@ def _is_split(table: Table, label_column: int | None, meaning: Meaning) -> bool:
     """A column of survey names beside the catch does not make fleets of it."""
     if label_column is None or table.meanings[label_column].role == "fleet":
         return True
-    return meaning.role != "catch" or not table.having("index", "biomass")
+    return meaning.role in ABUNDANCE_KINDS or not table.having(*ABUNDANCE_KINDS)
 
 
 def _labelled(series: Series, label: str) -> Series:
@@ -76,10 +79,6 @@ def _labelled(series: Series, label: str) -> Series:
     name = own if series.name == "index" and not own.isdecimal() else f"{series.name}_{own}"
     # The fleets of one column add up. Whether two columns do is for their headers to say.
     return replace(series, name=name, label=f"{series.label}: {label}", fleet="declared")
-
-
-def holds_numbers(table: Table, column: int) -> bool:
-    return any(looks_numeric(row[column]) for row in table.rows)
 
 
 def _settle_meanings(table: Table, reading: Reading) -> None:
@@ -93,14 +92,18 @@ def _settle_meanings(table: Table, reading: Reading) -> None:
         )
         if (is_text and not all(map(is_missing, cells))) or _counts_rows(table, column):
             table.meanings[column] = Meaning(OTHER)
+            if is_text and meaning.role == "index" and _names_surveys(table, column):
+                table.meanings[column] = Meaning("series")
+    _prefer_standardized(table)
     _settle_catch(table)
+    _refuse_quota_rows(table)
     if not table.having(*KINDS):
         free = [table.headers[at] for at in table.having(UNKNOWN, "value") if holds_numbers(table, at)]
         example = toml_key(next(filter(None, free), "Landed"))
         raise InputError(
-            f"{table.origin}: none of the columns ({quoted_listing(filter(None, table.headers))}) is known as "
-            f'catch or abundance. Say what each holds, as in [data] columns = {{ {example} = "catch" }} (or '
-            '"index"), or for JABBA\'s files set [data] layout = "jabba".'
+            f"{table.origin}: none of the columns ({quoted_listing(filter(None, table.headers))}) is known "
+            f'as catch or abundance. Say what each holds, as in [data] columns = {{ {example} = "catch" }} '
+            '(or "index"), or for JABBA\'s files set [data] layout = "jabba".'
         )
     names = Counter(table.meanings[column].name for column in table.having(*KINDS))
     for column in table.having(*KINDS):
@@ -112,9 +115,37 @@ def _settle_meanings(table: Table, reading: Reading) -> None:
 
 def _counts_rows(table: Table, column: int) -> bool:
     """The `index` that pandas and others write first is a row number."""
-    if column > 0 or table.meanings[column].name != "index" or len(table.rows) < 4:
+    first = table.rows[0][column]
+    if column > 0 or table.meanings[column].name != "index" or not (first.isdecimal() and len(first) < 9):
         return False
-    return any(table.cells(column) == [str(n) for n in range(one, one + len(table.rows))] for one in (0, 1))
+    counts = all(row[column] == str(number) for number, row in enumerate(table.rows, int(first)))
+    return counts and (first == "0" or len(table.rows) >= 4)
+
+
+def _names_surveys(table: Table, column: int) -> bool:
+    """Names that recur are series, each with its own catchability. Names of single cruises are not."""
+    names = [cell for cell in table.cells(column) if not is_missing(cell)]
+    is_free = bool(table.having(*ABUNDANCE_KINDS)) and not table.having("series", "fleet")
+    return is_free and 1 < len(set(names)) < len(names)
+
+
+def _prefer_standardized(table: Table) -> None:
+    """The nominal CPUE is the same data again, and would count twice."""
+    words = {at: set(table.meanings[at].name.split("_")) for at in table.having("index")}
+    standardized = [own - _STANDARDIZED for own in words.values() if own & _STANDARDIZED]
+    for column, own in words.items():
+        if own & _NOMINAL and own - _NOMINAL in standardized and not table.meanings[column].declared:
+            table.meanings[column] = Meaning(OTHER)
+
+
+def _refuse_quota_rows(table: Table) -> None:
+    for column in table.having("kind", "series", "fleet") if table.having("catch") else ():
+        labels = table.cells(column)
+        if quota := next((one for one in dict.fromkeys(labels) if meaning_of(one).role == "tac"), None):
+            raise InputError(
+                f"{table.place(labels.index(quota), column)}: {quoted(quota)} sounds like a TAC, but its row "
+                "has the catch column. Move TACs to a column named tac, or rename it if it is a fleet."
+            )
 
 
 def _settle_catch(table: Table) -> None:
@@ -135,12 +166,15 @@ def _settle_catch(table: Table) -> None:
 def _note_doubts(table: Table, reading: Reading) -> None:
     for column in table.having(*KINDS):
         meaning, header = table.meanings[column], table.headers[column]
+        if all(is_missing(row[column]) for row in table.rows):
+            reading.note("ignored-column", f"{table.origin}: {quoted(header)} has no values.")
         key = f"[data] columns = {{ {toml_key(header)} = "
         if meaning.role != "index" and meaning.unit and (written := METRIC_TONS.search(header)):
             reading.note(
                 "assumed",
                 f'{table.origin}: "{written[0]}" in {quoted(header)} is read as '
-                f'{"million tonnes" if written[0] == "Mt" else "tonnes"}. Write "t" or "million t" to be sure.',
+                f'{"million tonnes" if written[0] == "Mt" else "tonnes"}. To be sure, write "t" or "million '
+                't".',
             )
         if meaning.declared:
             continue
