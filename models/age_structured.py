@@ -7,12 +7,11 @@ age 1. With crowding k, mu = M (1 - k + k N/N0), where N0 is the unfished number
 Biomass means mature biomass. Numbers are scaled so that it is 1 when unfished.
 """
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
-from pydantic import Field, field_validator, model_validator
 
+from .age_settings import AgeStructuredSettings
 from .base import (
     INITIAL_DEPLETION,
     Array,
@@ -21,10 +20,9 @@ from .base import (
     K,
     PriorSpec,
     Recursion,
-    Settings,
     StockModel,
 )
-from .compiled import kernel
+from .compiled import jitable, kernel
 from .recruitment import (
     MORTALITY,
     RECRUITMENT_PARAMETERS,
@@ -35,7 +33,6 @@ from .recruitment import (
     recruits_slopes,
     relative_recruits,
 )
-from .recursion import find_smallest_stock
 
 _MAX_RATE, _CROWDING, _WEIGHTS = range(3)
 
@@ -53,14 +50,14 @@ class Biology(NamedTuple):
     unfished_number: float
 
 
-@register_jitable
+@jitable
 def _weights(constants: Array) -> tuple[Array, Array]:
     """Weight at age of the mature and of the fished; zero at the other ages."""
     ages = (len(constants) - _WEIGHTS) // 2
     return constants[_WEIGHTS : _WEIGHTS + ages], constants[_WEIGHTS + ages :]
 
 
-@register_jitable
+@jitable
 def per_recruit(mortality: float, rate: float, constants: Array) -> tuple[float, float, float]:
     """The mature biomass, fishable biomass and number that one recruit a year builds up to."""
     mature_weight, fished_weight = _weights(constants)
@@ -77,7 +74,7 @@ def per_recruit(mortality: float, rate: float, constants: Array) -> tuple[float,
     return mature, fishable, number
 
 
-@register_jitable
+@jitable
 def _biology(parameters: Array, constants: Array, unfished_recruits: float) -> Biology:
     mature_weight, fished_weight = _weights(constants)
     mortality = parameters[MORTALITY]
@@ -93,7 +90,7 @@ def _biology(parameters: Array, constants: Array, unfished_recruits: float) -> B
     )
 
 
-@register_jitable
+@jitable
 def _census(numbers: Array, biology: Biology) -> tuple[float, float, float]:
     """Mature biomass, fishable biomass, and the number of fish over the unfished number."""
     mature = fishable = total = 0.0
@@ -104,12 +101,12 @@ def _census(numbers: Array, biology: Biology) -> tuple[float, float, float]:
     return mature, fishable, total / biology.unfished_number
 
 
-@register_jitable
+@jitable
 def _mortality(density: float, biology: Biology) -> float:
     return biology.mortality * (1.0 - biology.crowding + biology.crowding * density)
 
 
-@register_jitable
+@jitable
 def advance(
     numbers: Array, following: Array, biology: Biology, demand: float, by_rate: bool, factor: float
 ) -> tuple[float, float, float, float]:
@@ -128,7 +125,7 @@ def advance(
     return mature, taken, rate, most - wanted
 
 
-@register_jitable
+@jitable
 def _run(parameters: Array, factors: Array, constants: Array, catch: Array) -> Any:
     """The biology, every year's numbers, and the three results of a history."""
     biology = _biology(parameters, constants, 1.0 / per_recruit(parameters[MORTALITY], 0.0, constants)[0])
@@ -148,12 +145,12 @@ def _run(parameters: Array, factors: Array, constants: Array, catch: Array) -> A
     return biology, numbers, (depletion, headroom, rate)
 
 
-@kernel
+@jitable
 def _history(parameters: Array, factors: Array, constants: Array, catch: Array) -> tuple[Array, Array, Array]:
     return _run(parameters, factors, constants, catch)[2]
 
 
-@kernel
+@jitable
 def _adjoint(
     parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
 ) -> tuple[Array, Array]:
@@ -215,11 +212,6 @@ def _adjoint(
 
 
 @kernel
-def _smallest_stock(parameters: Array, factors: Array, constants: Array, catch: Array) -> float:
-    return find_smallest_stock(_history, parameters, factors, constants, catch)
-
-
-@kernel
 def _state_after(parameters: Array, factors: Array, constants: Array, catch: Array) -> Array:
     """A row is the numbers at age, then the unfished recruits, which every step needs."""
     state = np.empty((len(parameters), len(_weights(constants)[0]) + 1))
@@ -244,7 +236,7 @@ def _step(
     return taken, rate
 
 
-@register_jitable
+@jitable
 def _rest(mu: float, rate: float, biology: Biology, constants: Array) -> tuple[float, float, float]:
     """Mature biomass, yield and density at rest, if natural mortality were `mu`."""
     mature, fishable, number = per_recruit(mu, rate, constants)
@@ -270,47 +262,13 @@ def _equilibrium(parameters: Array, rate: Array, constants: Array) -> tuple[Arra
     return depletion, surplus
 
 
-class AgeStructuredSettings(Settings):
-    """The defaults are orange roughy's, from Table 2 of Campbell (2005)."""
-
-    max_age: int = Field(70, ge=2, le=300, description="this age collects all older fish")
-    maturity_age: int = Field(23, ge=1, description="the first mature age")
-    fished_age: int | None = Field(None, ge=1, description="the first fished age; by default, maturity_age")
-    asymptotic_length: float = Field(42.5, gt=0, description="von Bertalanffy L-infinity, cm")
-    growth_rate: float = Field(0.059, gt=0, description="von Bertalanffy k, per year")
-    age_at_zero_length: float = Field(-0.346, lt=1, description="von Bertalanffy t0, years")
-    weight_coefficient: float = Field(0.0963, gt=0, description="grams = coefficient * cm ** exponent")
-    weight_exponent: float = Field(2.68, gt=0, le=5, description="the exponent of that relation")
-    crowding: float = Field(
-        0.0, ge=0, lt=1, description="the share of M that crowding causes; true means 0.5"
-    )
-    max_harvest_rate: float = Field(0.9, gt=0, lt=1, description="the greatest share that a year can take")
-
-    @field_validator("crowding", mode="before")
-    @classmethod
-    def _campbells_share(cls, value: Any) -> Any:
-        return 0.5 * value if isinstance(value, bool) else value
-
-    @model_validator(mode="after")
-    def _ages_in_order(self) -> Self:
-        if max(self.maturity_age, self.fished_age or 0) > self.max_age:
-            raise ValueError(f"maturity_age and fished_age must not be above max_age ({self.max_age})")
-        return self
-
-    def length(self, ages: Array) -> Array:
-        return self.asymptotic_length * -np.expm1(-self.growth_rate * (ages - self.age_at_zero_length))
-
-    def weight(self, ages: Array) -> Array:
-        return self.weight_coefficient * self.length(ages) ** self.weight_exponent
-
-
 class AgeStructured(StockModel):
     kind = "age-structured"
     title = "numbers at age with Beverton-Holt recruitment"
     settings_type = AgeStructuredSettings
     parameters = RECRUITMENT_PARAMETERS
     productivity = ("M", "steepness")
-    recursion = Recursion(_history, _adjoint, _smallest_stock)
+    recursion = Recursion(_history, _adjoint)
     stochastic_form = "recursion"
     has_recruitment = True
     biology_settings = ("maturity_age", "growth_rate")

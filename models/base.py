@@ -17,8 +17,9 @@ Array = NDArray[np.float64]
 PriorSpec = float | dict[str, Any]
 Form = Literal["recursion", "states", "recruits"]
 
-# Every model's parameters begin with these three; a model with recruitment has the fourth too.
-K, INITIAL_DEPLETION, NOISE_SD, AUTOCORRELATION = range(4)
+# Every model's parameters begin with these three; the fourth depends on the kind of model.
+K, INITIAL_DEPLETION, NOISE_SD = range(3)
+GROWTH = AUTOCORRELATION = 3
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,10 @@ class Settings(BaseModel):
 
 
 class Recursion(NamedTuple):
-    """Numba kernels that run the step through a catch history; see `recursion.py`."""
+    """Jitable functions that run the step through a catch history; see `recursion.py`."""
 
     history: Callable[..., Any]
     adjoint: Callable[..., Any]
-    smallest_stock: Callable[..., Any]
 
 
 class Harvest(NamedTuple):
@@ -78,6 +78,7 @@ class StockModel(ABC):
     productivity: ClassVar[tuple[str, ...]]  # the parameters that decide the yield
     recursion: ClassVar[Recursion]
     stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
+    links: ClassVar[tuple[Callable[..., Any], ...]] = ()  # jitable functions that this form needs
     has_recruitment: ClassVar[bool]
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
 

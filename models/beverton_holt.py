@@ -12,7 +12,6 @@ is the map of Panova (2008); with s > 0, the prey of Butterworth and Müller.
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 from pydantic import Field
 
 from .base import (
@@ -27,7 +26,7 @@ from .base import (
     Settings,
     StockModel,
 )
-from .compiled import kernel
+from .compiled import jitable, kernel
 from .recruitment import (
     MORTALITY,
     RECRUITMENT_PARAMETERS,
@@ -38,33 +37,33 @@ from .recruitment import (
     recruits_slopes,
     relative_recruits,
 )
-from .recursion import find_smallest_stock
 
 DEPENSATION = 6
 SURVIVORS, LAG, MAX_RATE = range(3)
 _EARLIER_COHORTS = 30
 
 
-@register_jitable
+@jitable
 def survival(parameters: Any, constants: Any) -> Any:
     return constants[SURVIVORS] * np.exp(-parameters[MORTALITY])
 
 
-@register_jitable
+@jitable
 def expected_recruits(spawners: Any, parameters: Any, constants: Any) -> Any:
     b = half_saturation(parameters[STEEPNESS], parameters[DEPENSATION])
     return (1.0 - survival(parameters, constants)) * relative_recruits(spawners ** parameters[DEPENSATION], b)
 
 
-@register_jitable
-def first_depletion(parameters: Any, earlier_factors: Any, ages: Any, constants: Any) -> Any:
-    """Each earlier cohort moves the first biomass by its share of it. `ages` counts years since entry."""
-    s = survival(parameters, constants)
-    shares = (1.0 - s) * (s + 1e-300) ** ages
-    return parameters[INITIAL_DEPLETION] * (1.0 + (shares * (earlier_factors - 1.0)).sum())
+@jitable
+def first_depletion(parameters: Any, earlier_factors: Any, constants: Any) -> Any:
+    """Each earlier cohort moves the first biomass by its share of it."""
+    s, level = survival(parameters, constants), 1.0
+    for factor in earlier_factors:
+        level = factor + s * (level - factor)
+    return parameters[INITIAL_DEPLETION] * level
 
 
-@register_jitable
+@jitable
 def advance(
     depletion: float,
     spawners: float,
@@ -83,12 +82,12 @@ def advance(
     return available - taken, taken, taken / (available + 1e-300), most - wanted
 
 
-@kernel
+@jitable
 def _history(parameters: Array, factors: Array, constants: Array, catch: Array) -> tuple[Array, Array, Array]:
     years, lag = len(catch), int(constants[LAG])
     earlier = len(factors) - years
     depletion, headroom, rate = np.empty(years + 1), np.empty(years), np.empty(years)
-    depletion[0] = first_depletion(parameters, factors[:earlier], np.arange(earlier)[::-1] * 1.0, constants)
+    depletion[0] = first_depletion(parameters, factors[:earlier], constants)
     for t in range(years):
         spawners = depletion[t + 1 - lag] if t + 1 >= lag else parameters[INITIAL_DEPLETION]
         depletion[t + 1], _, rate[t], headroom[t] = advance(
@@ -103,7 +102,7 @@ def _history(parameters: Array, factors: Array, constants: Array, catch: Array) 
     return depletion, headroom, rate
 
 
-@kernel
+@jitable
 def _adjoint(
     parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
 ) -> tuple[Array, Array]:
@@ -146,11 +145,6 @@ def _adjoint(
 
 
 @kernel
-def _smallest_stock(parameters: Array, factors: Array, constants: Array, catch: Array) -> float:
-    return find_smallest_stock(_history, parameters, factors, constants, catch)
-
-
-@kernel
 def _step(
     state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
 ) -> tuple[Array, Array]:
@@ -183,7 +177,7 @@ class BevertonHolt(StockModel):
         ),
     )
     productivity = ("M", "steepness")
-    recursion = Recursion(_history, _adjoint, _smallest_stock)
+    recursion = Recursion(_history, _adjoint)
     stochastic_form = "recruits"
     has_recruitment = True
     earlier_cohorts = _EARLIER_COHORTS

@@ -1,19 +1,47 @@
 """How stockfit compiles its kernels."""
 
 from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from inspect import getfile
+from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import cfunc, njit
+from numba.extending import register_jitable
 
 # Division by zero gives inf or NaN, which the sampler rejects; an exception would end the chain.
 # Sums may be reordered, which lets loops over ages use vector instructions.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    return njit(cache=True, **_OPTIONS)(function)
+def jitable(function: Callable[..., Any]) -> Any:
+    """Leave a function as it is for Python, and let compiled code call it or pass it on."""
+    return register_jitable(**OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """For a function that takes a kernel as its argument: Numba can only cache its callers this way."""
-    return njit(inline="always", **_OPTIONS)(function)
+    """As `jitable`, for a short function in an inner loop."""
+    return register_jitable(forceinline=True, **OPTIONS)(function)
+
+
+def kernel(function: Callable[..., Any], variant: str = "") -> Any:
+    """Compile at the first call, and keep the result on disk. Closures of one function need a `variant`."""
+    return njit(cache=True, nogil=True, **OPTIONS)(_renamed(function, variant))
+
+
+def c_function(function: Callable[..., Any], signature: Any, variant: str = "") -> Any:
+    """As `kernel`, but compiled at once, for native code to call."""
+    return cfunc(signature, cache=True, **OPTIONS)(_renamed(function, variant))
+
+
+def _renamed(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
+    """Numba only watches the function's own file, so its name must stand for the code that it calls."""
+    function.__qualname__ = f"{function.__name__}{variant}_{_fingerprint(Path(getfile(function)).parent)}"
+    return function
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

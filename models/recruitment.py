@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from numba.extending import register_jitable
+import numpy as np
 
 from .base import STOCK_PARAMETERS, Parameter, PriorSpec
+from .compiled import jitable
 from .life_history import LIFE_HISTORIES, lognormal
 
 MORTALITY, STEEPNESS = 4, 5
+_LOG_FIFTH = float(np.log(0.2))
 
 RECRUITMENT_PARAMETERS = (
     *STOCK_PARAMETERS,
@@ -27,30 +29,29 @@ def recruitment_priors(resilience: str) -> dict[str, PriorSpec]:
     }
 
 
-@register_jitable
+@jitable
 def half_saturation(steepness: Any, depensation: Any) -> Any:
     """The b of `relative_recruits` for which 20% of K gives the share `steepness` of recruits."""
-    fifth = 0.2**depensation
+    fifth = np.exp(_LOG_FIFTH * depensation)
     return fifth * (1.0 - steepness) / (steepness - fifth)
 
 
-@register_jitable
+@jitable
 def relative_recruits(spawning_power: Any, b: Any) -> Any:
     """R/R0 = (1 + b) s / (b + s), where s = (spawners / K) ** depensation (Francis, 1992; Panova, 2008)."""
     return (1.0 + b) * spawning_power / (b + spawning_power + 1e-300)  # no spawners, no recruits
 
 
-@register_jitable
+@jitable
 def recruits_slopes(spawning_power: float, b: float) -> tuple[float, float]:
     """The derivatives of `relative_recruits` in its two arguments."""
     squared = (b + spawning_power) ** 2 + 1e-300
     return (1.0 + b) * b / squared, spawning_power * (spawning_power - 1.0) / squared
 
 
-@register_jitable
+@jitable
 def half_saturation_slopes(steepness: float, depensation: float) -> tuple[float, float]:
     """The derivatives of `half_saturation` in its two arguments."""
     fifth = 0.2**depensation
     squared = (steepness - fifth) ** 2
-    log_fifth = -1.6094379124341003
-    return fifth * (fifth - 1.0) / squared, steepness * (1.0 - steepness) * fifth * log_fifth / squared
+    return fifth * (fifth - 1.0) / squared, steepness * (1.0 - steepness) * fifth * _LOG_FIFTH / squared

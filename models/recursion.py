@@ -7,8 +7,9 @@
 - headroom: the catch at the greatest allowed rate less the recorded one, over K; negative where it fails,
 - the harvest rate.
 
-`adjoint(parameters, factors, constants, catch, d_depletion, d_headroom)` takes the gradient of some number
-in the first two, and returns its gradient in the parameters and the factors. It assumes no catch failed.
+`adjoint(parameters, factors, constants, catch, d_depletion, d_headroom)` takes the gradient of some
+number in the first two, and returns its gradient in the parameters and the factors. It assumes that no
+catch failed.
 """
 
 from typing import Any
@@ -16,12 +17,12 @@ from typing import Any
 import numpy as np
 
 from .base import Array, K
-from .compiled import inlined, kernel
+from .compiled import jitable
 
 _LARGEST_STOCK_OVER_CATCH = 1e9
 
 
-@kernel
+@jitable
 def supply_margin(headroom: Array) -> float:
     """The least headroom, or minus the whole shortfall: continuous, and rising with the stock."""
     shortfall = 0.0
@@ -31,11 +32,11 @@ def supply_margin(headroom: Array) -> float:
     return shortfall if shortfall != 0.0 else headroom.min()
 
 
-@inlined
+@jitable
 def find_smallest_stock(
     history: Any, parameters: Array, factors: Array, constants: Array, catch: Array
 ) -> Any:
-    """The least K that supplies every catch, by the Illinois method; inf if none does.
+    """The least K that supplies every catch, by the Illinois method; inf if none does. Then its tightest year.
 
     SciPy's root finders cannot be called from compiled code.
     """
@@ -66,4 +67,21 @@ def find_smallest_stock(
         if iteration % 6 == 5 or not np.isfinite(guess):  # a collapse makes the margin nearly a step
             guess = 0.5 * (low + high)
         guess = min(max(guess, low + tolerance), high - tolerance)
-    return high
+    headroom = np.zeros(len(catch))
+    if high < np.inf:
+        trial[K] = high
+        headroom = history(trial, factors, constants, catch)[1]
+    return high, headroom.argmin()
+
+
+@jitable
+def differentiate_smallest_stock(
+    adjoint: Any, parameters: Array, factors: Array, constants: Array, catch: Array, size: float, year: int
+) -> Any:
+    """By the implicit function theorem: the tightest year's headroom stays zero."""
+    trial, tightest = parameters.copy(), np.zeros(len(catch))
+    trial[K], tightest[year] = size, 1.0
+    d_parameters, d_factors = adjoint(trial, factors, constants, catch, np.zeros(len(catch) + 1), tightest)
+    scale = -1.0 / d_parameters[K]
+    d_parameters[K] = 0.0
+    return d_parameters * scale, d_factors * scale

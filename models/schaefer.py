@@ -11,10 +11,10 @@ Pm is the logarithmic mean of P and P': the year's mean biomass, if it changes e
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from pydantic import Field
 
 from .base import (
+    GROWTH,
     INITIAL_DEPLETION,
     STOCK_PARAMETERS,
     Array,
@@ -27,11 +27,10 @@ from .base import (
     Settings,
     StockModel,
 )
-from .compiled import kernel
+from .compiled import inlined, jitable, kernel
 from .life_history import LIFE_HISTORIES, lognormal
-from .recursion import find_smallest_stock
 
-R = 3
+R = GROWTH
 _CONTINUOUS, _MAX_F = range(2)
 
 
@@ -44,12 +43,23 @@ class Transition(NamedTuple):
     rate: Any
 
 
-@register_jitable
+class Tangent(NamedTuple):
+    """A deviation, its slopes in the two log states, ln catch and ln r, and its curvature in the states."""
+
+    deviation: Any
+    slope_now: Any
+    slope_next: Any
+    slope_catch: Any
+    slope_growth: Any
+    curvature: Any
+
+
+@inlined
 def surplus(depletion: Any, r: Any) -> Any:
     return r * depletion * (1.0 - depletion)
 
 
-@register_jitable
+@inlined
 def _mean_biomass(now: Any, following: Any) -> tuple[Any, Any]:
     """Pm from two log states, and the share of its logarithm's slope that falls on the second."""
     # Pm = sqrt(P P') sinh(d/2) / (d/2). The series has no 0/0 at d = 0, and is within 1e-6 for |d| < 4.
@@ -60,7 +70,7 @@ def _mean_biomass(now: Any, following: Any) -> tuple[Any, Any]:
     return np.exp(0.5 * (now + following)) * series, 0.5 + slope / series
 
 
-@register_jitable
+@inlined
 def continuous_transition(now: Any, following: Any, r: Any, catch: Any) -> Transition:
     mean, weight = _mean_biomass(now, following)
     rate = catch / mean
@@ -70,7 +80,42 @@ def continuous_transition(now: Any, following: Any, r: Any, catch: Any) -> Trans
     )
 
 
-@register_jitable
+@inlined
+def transition(now: Any, following: Any, parameters: Any, constants: Array, catch: Any) -> Transition:
+    """The step read backwards, from two log states to their deviation."""
+    r = parameters[R]
+    if constants[_CONTINUOUS]:
+        return continuous_transition(now, following, r, catch)
+    depletion = np.exp(now)
+    left = depletion + surplus(depletion, r) - catch
+    slope = -depletion * (1.0 + r * (1.0 - 2.0 * depletion)) / left
+    return Transition(following - np.log(left), slope, 1.0 + 0.0 * now, catch / depletion)
+
+
+@inlined
+def linearised(now: Any, following: Any, parameters: Any, constants: Array, catch: Any) -> Tangent:
+    """Close to `transition` for small deviations, but cheaper, and finite for any states."""
+    r = parameters[R]
+    if constants[_CONTINUOUS]:
+        mean = np.exp(0.5 * (now + following))
+        rate, crowding = catch / mean, r * mean
+        pull = 0.5 * (crowding - rate)
+        losses = crowding + rate
+        return Tangent(following - now - r + losses, pull - 1.0, pull + 1.0, rate, crowding - r, losses)
+    depletion, reached = np.exp(now), np.exp(following)
+    growth, taken = surplus(depletion, r) / reached, catch / reached
+    slope = -depletion * (1.0 + r * (1.0 - 2.0 * depletion)) / reached
+    return Tangent(
+        1.0 - depletion / reached - growth + taken,
+        slope,
+        1.0 + 0.0 * now,
+        taken,
+        -growth,
+        r * depletion + taken,
+    )
+
+
+@jitable
 def _solve_continuous(now: float, r: float, catch: float, drift: float, max_f: float) -> float:
     """The next log state, or NaN where the catch needs an F above `max_f`."""
     # The residual is convex, so Newton's method from above descends to the root with the lower F.
@@ -86,7 +131,7 @@ def _solve_continuous(now: float, r: float, catch: float, drift: float, max_f: f
     return following
 
 
-@register_jitable
+@jitable
 def advance(
     depletion: float, r: float, demand: float, by_rate: bool, factor: float, constants: Array
 ) -> tuple[float, float, float, float]:
@@ -109,7 +154,7 @@ def advance(
     return np.exp(following), taken, rate, 0.0 if by_rate else -abs(demand - taken)
 
 
-@kernel
+@jitable
 def _history(parameters: Array, factors: Array, constants: Array, catch: Array) -> tuple[Array, Array, Array]:
     depletion, headroom, rate = np.empty(len(catch) + 1), np.empty(len(catch)), np.empty(len(catch))
     depletion[0] = parameters[INITIAL_DEPLETION] * factors[0]
@@ -120,7 +165,7 @@ def _history(parameters: Array, factors: Array, constants: Array, catch: Array) 
     return depletion, headroom, rate
 
 
-@kernel
+@jitable
 def _adjoint(
     parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
 ) -> tuple[Array, Array]:
@@ -149,11 +194,6 @@ def _adjoint(
     d_parameters[INITIAL_DEPLETION] = d_next * factors[0]
     d_factors[0] = d_next * parameters[INITIAL_DEPLETION]
     return d_parameters, d_factors
-
-
-@kernel
-def _smallest_stock(parameters: Array, factors: Array, constants: Array, catch: Array) -> float:
-    return find_smallest_stock(_history, parameters, factors, constants, catch)
 
 
 @kernel
@@ -187,8 +227,9 @@ class Schaefer(StockModel):
         Parameter("r", "intrinsic rate of growth", "per year"),
     )
     productivity = ("r",)
-    recursion = Recursion(_history, _adjoint, _smallest_stock)
+    recursion = Recursion(_history, _adjoint)
     stochastic_form = "states"
+    links = (transition, linearised)
     has_recruitment = False
     earlier_cohorts = 1  # the first year's state has noise too
 
@@ -201,8 +242,8 @@ class Schaefer(StockModel):
             self.rate_meaning = "catch over the year's mean biomass (fishing mortality, per year)"
             self.description = (
                 "Biomass grows logistically, and the catch is taken through the year. Fishing mortality "
-                f"above {settings.max_f:g} a year is held to be implausible: that bound is part of the "
-                "prior, and it caps the catch in projections."
+                f"is held to be implausible as it nears {settings.max_f:g} a year: that bound is part of "
+                "the prior, and it caps the catch in projections."
             )
         else:
             self.max_rate = np.inf
@@ -215,25 +256,6 @@ class Schaefer(StockModel):
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         life = LIFE_HISTORIES[resilience]
         return {"r": {"range": list(life.growth_range)}, "process_sd": lognormal(life.process_sd, 0.5)}
-
-    def transition(self, now: Any, following: Any, parameters: Any, catch: Any) -> Transition:
-        """The step read backwards, from two log states to their deviation. Takes arrays or tensors."""
-        r = parameters[R]
-        if self.continuous:
-            return continuous_transition(now, following, r, catch)
-        depletion = np.exp(now)
-        left = depletion + surplus(depletion, r) - catch
-        slope = -depletion * (1.0 + r * (1.0 - 2.0 * depletion)) / left
-        return Transition(following - np.log(left), slope, 1.0 + 0.0 * now, catch / depletion)
-
-    def linearised(self, now: Any, following: Any, parameters: Any, catch: Any) -> Transition:
-        """As `transition` to first order, but finite even for states that cannot supply the catch."""
-        if self.continuous:
-            return self.transition(now, following, parameters, catch)
-        r, depletion, reached = parameters[R], np.exp(now), np.exp(following)
-        left = depletion + surplus(depletion, r) - catch
-        slope = -depletion * (1.0 + r * (1.0 - 2.0 * depletion)) / reached
-        return Transition(1.0 - left / reached, slope, 1.0 + 0.0 * now, catch / depletion)
 
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         return depletion[:, -1:].copy()

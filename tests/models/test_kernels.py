@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from stockfit.models.recursion import differentiate_smallest_stock, find_smallest_stock
 from stockfit.models.registry import MODELS
 
 CATCH = np.array([40.0, 90, 120, 0, 80, 100, 60, 70, 30, 50, 65, 45])
@@ -120,7 +121,7 @@ def test_adjoint_matches_finite_differences(case, numerical_gradient):
 
 def test_smallest_stock_just_supplies_the_catches(case):
     model, parameters, factors = case
-    smallest = model.recursion.smallest_stock(parameters, factors, model.constants, CATCH)
+    smallest = find_smallest_stock(model.recursion.history, parameters, factors, model.constants, CATCH)[0]
     for size, supplied in ((smallest, True), (smallest * 1.5, True), (smallest * (1 - 1e-9), False)):
         parameters[0] = size
         assert (
@@ -142,3 +143,18 @@ def test_projection_step_continues_the_history(case):
             harvest = model.step(state, parameters[None], demands[[t]], by_rate, factor)
             assert harvest.taken[0] * parameters[0] == pytest.approx(CATCH[t])
             assert model.depletion(state)[0] == pytest.approx(whole[t + 1])
+
+
+def test_smallest_stock_adjoint_matches_finite_differences(case, numerical_gradient):
+    model, parameters, factors = case
+
+    def smallest(parameters, factors):
+        return find_smallest_stock(model.recursion.history, parameters, factors, model.constants, CATCH)
+
+    by_parameters, by_factors = differentiate_smallest_stock(
+        model.recursion.adjoint, parameters, factors, model.constants, CATCH, *smallest(parameters, factors)
+    )
+    expected = numerical_gradient(lambda p: smallest(p, factors)[0], parameters, 1e-5)
+    np.testing.assert_allclose(by_parameters, expected, 1e-4, 1e-3)
+    expected = numerical_gradient(lambda f: smallest(parameters, f)[0], factors, 1e-5)
+    np.testing.assert_allclose(by_factors, expected, 1e-4, 1e-3)

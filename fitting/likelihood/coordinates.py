@@ -1,0 +1,52 @@
+"""The choice of the sampler's coordinates for a problem. No choice changes the posterior."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.base import GROWTH, Form
+from ..priors import Prior
+from ..problem import Problem
+from .parameters import centre_and_spread
+
+# After the last observation a stock may run into the bound on F, which is a cliff in most coordinates. So
+# the final biomass gets a made-up observation with a free catchability, the anchor. That integrates to a
+# constant, and gives the sampler a handle on the final state.
+ANCHOR, ANCHOR_SD = "<anchor>", 0.2
+_FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
+_LONG_GAP_YEARS = 3
+_VAGUE_LOG_SD = 1.0
+
+
+class Coordinates(NamedTuple):
+    """`priors` are the problem's and the anchor's. `direction` crosses the ridge; see `smoother.py`."""
+
+    form: Form
+    priors: dict[str, Prior]
+    direction: dict[str, float]
+    passes: int
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name, prior in self.priors.items() if not prior.is_fixed]
+
+
+def choose_coordinates(problem: Problem, care: int = 0) -> Coordinates:
+    """More `care` gives dearer coordinates, or other ones, for a posterior that has proved hard."""
+    if problem.form != "states":
+        is_other = problem.form == "recruits" and care % 3 == 2
+        return Coordinates("recursion" if is_other else problem.form, problem.priors, {}, 0)
+    times = np.sort([problem.years[0], *problem.observations["time"], problem.years[-1]])
+    passes = (4 if np.diff(times).max() > _LONG_GAP_YEARS else 2) + 2 * min(care, 2)
+    return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+
+
+def _across_the_ridge(problem: Problem) -> dict[str, float]:
+    """Either of the first two directions changes production against catch alike all along the ridge."""
+    priors, catchabilities = problem.priors, set(problem.observations["q"])
+    growth = list(priors)[GROWTH]
+    if priors["K"].is_fixed:
+        return {}
+    if all(q and centre_and_spread(priors[q])[1] > _VAGUE_LOG_SD for q in catchabilities):
+        return {"K": 2.0, **dict.fromkeys([*catchabilities, ANCHOR], -1.0)}
+    return {"K": 1.0} if priors[growth].is_fixed else {"K": 1.0, growth: 1.0}

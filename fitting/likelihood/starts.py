@@ -1,0 +1,61 @@
+"""Dispersed, feasible starting points for the chains."""
+
+import numpy as np
+
+from ...data.messages import InputError
+from ...models.base import Array
+from .coordinates import ANCHOR
+from .density import Density
+from .parameters import coordinate
+
+_POOL, _BEST_OF, _ROUNDS = 200, 5, 12
+
+
+def starting_points(density: Density, seed: int) -> Array:
+    """Each is the best of a few feasible draws, so that no chain starts hopelessly far out."""
+    rng = np.random.default_rng(seed)
+    found = []
+    for attempt in range(_ROUNDS):
+        points = random_points(density, _POOL, rng, tail=0.1 * 0.3**attempt)
+        scores = density.expand(points)[1]
+        feasible = np.flatnonzero(np.isfinite(scores))
+        for first in range(0, len(feasible), _BEST_OF):
+            group = feasible[first : first + _BEST_OF]
+            found.append(points[group[scores[group].argmax()]])
+        if len(found) >= _POOL // _BEST_OF // 2:
+            break
+    if not found:
+        problem = density.problem
+        raise InputError(
+            f"{problem.stock.name}: no stock that the priors allow could have supplied the catches, which total "
+            f"{problem.catch.sum():.4g}. K is {problem.priors['K'].describe()}. Check that priors.K is in the "
+            "unit of the catch, or allow a larger or more productive stock."
+        )
+    return np.array(found)
+
+
+def random_points(density: Density, count: int, rng: np.random.Generator, tail: float = 0.1) -> Array:
+    """Points from each prior without its tails. Some will be infeasible."""
+    problem, priors, names = density.problem, density.coordinates.priors, density.coordinates.free
+    points = 0.5 * rng.normal(size=(count, density.size))
+    across = points[:, :1].copy()
+    for i, name in enumerate(names):
+        points[:, i] = coordinate(priors[name], priors[name].quantile(rng.uniform(tail, 1 - tail, count)))
+    log_median = np.log(priors["K"].quantile(0.5))
+    log_size = log_median
+    if "K" in names:
+        points[:, 0] += rng.exponential(0.5, count)  # a larger stock is likelier to supply the catches
+        log_size = points[:, 0]
+
+    # A vague q would put the stock far from its index, so start with the index's peak a little below K.
+    peaks = {**problem.observations.groupby("q")["value"].quantile(0.9), ANCHOR: 1.0}
+    for i, name in enumerate(names):
+        if name in peaks:
+            fitting = np.log(peaks[name]) - log_size + rng.uniform(0, 0.7, count)
+            points[:, i] = np.clip(fitting, points[:, i].min(), points[:, i].max())
+
+    direction = np.array([density.coordinates.direction.get(name, 0.0) for name in names])
+    if direction.any():
+        points[:, : len(names)] -= np.outer(log_size - log_median, direction / direction[0])
+        points[:, :1] = across
+    return points

@@ -1,0 +1,124 @@
+"""Sample a problem, and try again with a remedy for the symptom until the chains converge.
+
+Every attempt uses the same seed and the same posterior, and the last one is kept whole.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .diagnostics import LEAST_ESS, Verdict, judge
+from .likelihood.coordinates import choose_coordinates
+from .likelihood.density import Density, Draws
+from .likelihood.starts import starting_points
+from .nuts import Tuning, load_nutpie, run_nuts
+from .problem import Problem
+from .quantities import derived_quantities
+from .settings import MOST_DRAWS, SamplerSettings
+
+Announce = Callable[[str], None]
+
+_TARGET_ACCEPT = (0.9, 0.97, 0.99, 0.997, 0.999)
+# The budget is counted in gradients, not on the clock, so that a seed gives the same numbers on a busy machine.
+_SECONDS_PER_GRADIENT_AND_COORDINATE = 1.5e-6
+
+
+class Sample(NamedTuple):
+    """`report` is the `sampler` section of summary.json."""
+
+    draws: Draws
+    statistics: dict[str, np.ndarray]
+    report: dict[str, Any]
+
+
+class Plan(NamedTuple):
+    tuning: Tuning
+    care: int
+    reason: str
+
+
+def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
+    plan = Plan(Tuning(settings.tune, settings.draws, _TARGET_ACCEPT[0], 8), 0, "the defaults")
+    attempts: list[dict[str, Any]] = []
+    compiling = spent = 0.0
+    while True:
+        announce("Loading the model (compiled at its first use)")
+        began = time.perf_counter()
+        density = Density(problem, choose_coordinates(problem, plan.care))
+        compiling += time.perf_counter() - began
+        starts = starting_points(density, settings.seed)
+        if density.size == 0:
+            return _known(density, settings, compiling)
+        load_nutpie()
+
+        announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
+        began = time.process_time()
+        run = run_nuts(density, starts, plan.tuning, settings.chains, settings.seed, cores)
+        seconds = time.process_time() - began
+        draws = density.expand(run.points)[0]
+        draws = draws._replace(parameters=draws.parameters[..., : len(problem.priors)])
+        verdict = judge(_watched(problem, draws), int(run.statistics["diverging"].sum()))
+        attempts.append(
+            {"reason": plan.reason, **plan.tuning._asdict(), **_figures(verdict), "cpu_seconds": seconds}
+        )
+
+        cost = run.steps * density.size * _SECONDS_PER_GRADIENT_AND_COORDINATE
+        spent += cost
+        following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), settings.chains)
+        expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)
+        hopeless = following[:2] == plan[:2] or spent + expected > settings.time_budget
+        if verdict.converged or hopeless or len(attempts) == settings.max_attempts:
+            return Sample(draws, run.statistics, _report(verdict, attempts, compiling))
+        plan = following
+
+
+def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, chains: int) -> Plan:
+    tuning, care, reasons = plan.tuning, plan.care, []
+    if verdict.divergences or verdict.max_rhat > 1.1:
+        care = min(care + 1, len(_TARGET_ACCEPT) - 1)
+        tuning = tuning._replace(target_accept=_TARGET_ACCEPT[care])
+        reasons.append(f"smaller steps, after {'divergences' if verdict.divergences else 'chains disagreed'}")
+    if share_at_max_depth > 0.01 and tuning.max_depth < 10:
+        tuning = tuning._replace(max_depth=10)
+        reasons.append("longer trajectories")
+    if not verdict.mixed:
+        ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
+        longer = tuning.draws * min(4, max(2, math.ceil(2 * LEAST_ESS / ess)))
+        tuning = tuning._replace(draws=min(longer, MOST_DRAWS // chains), tune=max(tuning.tune, 1000))
+        reasons.append("more warm-up and draws, after slow mixing")
+    return Plan(tuning, care, "; ".join(reasons))
+
+
+def _watched(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
+    """Every parameter and reference point, and the biomass of every year."""
+    biomass = draws.parameters[..., :1] * np.exp(draws.log_depletion)
+    return {
+        **{name: draws.parameters[..., i] for i, name in enumerate(problem.priors)},
+        **derived_quantities(problem, draws),
+        **{f"biomass in {problem.years[0] + t}": biomass[..., t] for t in range(biomass.shape[-1])},
+    }
+
+
+def _known(density: Density, settings: SamplerSettings, compiling: float) -> Sample:
+    """With every parameter fixed and no noise, each draw is the one possible history."""
+    shape = settings.chains, settings.draws
+    count = float(math.prod(shape))
+    report = _report(Verdict(0, count, count, 1.0, "K", []), [], compiling)
+    return Sample(density.expand(np.empty((*shape, 0)))[0], {"diverging": np.zeros(shape, bool)}, report)
+
+
+def _figures(verdict: Verdict) -> dict[str, Any]:
+    return {name: getattr(verdict, name) for name in ("converged", *Verdict._fields)}
+
+
+def _report(verdict: Verdict, attempts: list[dict[str, Any]], compiling: float) -> dict[str, Any]:
+    return {
+        **_figures(verdict),
+        "attempts": len(attempts),
+        "compile_seconds": compiling,
+        "sampling_cpu_seconds": sum(attempt["cpu_seconds"] for attempt in attempts),
+        "history": attempts,
+    }

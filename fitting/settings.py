@@ -1,0 +1,74 @@
+"""The study file's sections that steer sampling and advice."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..models.base import Settings
+
+MOST_DRAWS = 100_000
+MOST_LEVELS = 100
+
+NonNegative = Annotated[float, Field(ge=0)]
+
+
+class CommonModelSettings(Settings):
+    kind: str = Field("schaefer", description="`stockfit list` shows the others")
+    resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
+        "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
+    )
+    catchability: Literal["separate", "shared"] = Field(
+        "separate", description="separate: a q for each index; shared: one for all"
+    )
+
+
+class ReferenceSettings(Settings):
+    target: float = Field(0.4, gt=0, lt=1, description="the biomass to aim for, as a share of K")
+    soft_limit: float = Field(0.2, gt=0, lt=1, description="below this share of K the stock is depleted")
+    hard_limit: float = Field(0.1, gt=0, lt=1, description="below this share of K it has collapsed")
+    risk: float = Field(0.1, gt=0, lt=1, description="the accepted chance of being below the soft limit")
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        if not self.hard_limit <= self.soft_limit <= self.target:
+            raise ValueError(
+                f"hard_limit ({self.hard_limit:g}), soft_limit ({self.soft_limit:g}) and target "
+                f"({self.target:g}) must rise in that order"
+            )
+        return self
+
+
+class ProjectionSettings(Settings):
+    years: int = Field(25, ge=1, le=500, description="how many years to project")
+    catch: list[NonNegative] | None = Field(
+        None, max_length=MOST_LEVELS, description="constant catches; by default, a spread around the advice"
+    )
+    harvest_rate: list[NonNegative] | None = Field(
+        None, max_length=MOST_LEVELS, description="constant rates; by default, a spread around Fmsy"
+    )
+    long_run_years: int | None = Field(
+        None, ge=1, le=1000, description="the horizon of the sustainable catch; by default, 100 or more"
+    )
+
+
+class SamplerSettings(Settings):
+    seed: int = Field(1, ge=0, lt=2**63, description="the same seed gives the same numbers")
+    chains: int = Field(4, ge=2, le=32, description="independent runs of the sampler")
+    draws: int = Field(1000, ge=10, description="kept from each chain; a hard fit takes more by itself")
+    tune: int = Field(500, ge=10, le=20_000, description="warm-up steps of each chain")
+    max_attempts: int = Field(5, ge=1, le=10, description="tries, each more careful than the last")
+    time_budget: float = Field(
+        300.0, gt=0, description="roughly the CPU-seconds past which no further try is begun"
+    )
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if self.chains * self.draws > MOST_DRAWS:
+            raise ValueError(f"chains times draws must be at most {MOST_DRAWS:,}; lower draws")
+        return self
+
+
+class SensitivitySettings(Settings):
+    sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1, max_length=20)]] | None = (
+        Field(None, description="values to refit at, by parameter, `<series>_cv` or [model] key")
+    )
