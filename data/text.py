@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable
 
 # Apostrophes are counted in, so that escaping can always be undone.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FORMULA = re.compile(r"'*[=+\-@#\t\r]")
 
 
 def spreadsheet_safe(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run, or a reader take for a comment."""
     return "'" + text if _FORMULA.match(text) else text
 
 

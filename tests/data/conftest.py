@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from stockfit.data.messages import InputError
+from stockfit.data.options import DataOptions
+from stockfit.data.read import read_stock
+from stockfit.data.stock import Stock
+
+
+class Found:
+    """A stock, in a form that a test can compare with literals."""
+
+    def __init__(self, stock: Stock):
+        self.stock = stock
+        self.values, self.cvs, self.kinds = {}, {}, {}
+        for series, kind, time, value, cv in stock.table.itertuples(index=False):
+            self.kinds[series] = kind
+            self.values.setdefault(series, {})[time] = value
+            if cv == cv:
+                self.cvs.setdefault(series, {})[time] = cv
+
+    @property
+    def catch(self):
+        return self.values["catch"]
+
+    def said(self, code):
+        return "\n".join(notice.message for notice in self.stock.notices if notice.code == code)
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write each file, given as its content or as (name, content). In text, ` / ` separates rows."""
+
+    def write_files(*files):
+        paths = []
+        for number, file in enumerate(files, 1):
+            if isinstance(file, Path):
+                paths.append(file)
+                continue
+            name, content = file if isinstance(file, tuple) else (f"table{number}.csv", file)
+            paths.append(tmp_path / name)
+            paths[-1].write_bytes(
+                content.replace(" / ", "\n").encode() if isinstance(content, str) else content
+            )
+        return paths
+
+    return write_files
+
+
+@pytest.fixture
+def read(write):
+    return lambda *files, **options: Found(read_stock(write(*files), DataOptions(**options)))
+
+
+@pytest.fixture
+def refusal(read):
+    def message(*files, **options):
+        with pytest.raises(InputError) as raised:
+            read(*files, **options)
+        return str(raised.value)
+
+    return message
+
+
+@pytest.fixture(scope="session")
+def collections():
+    shared = Path(os.environ.get("STOCKFIT_SHARED", Path(__file__).parents[3] / "shared"))
+    if not (folder := shared / "data" / "collections").is_dir():
+        pytest.skip("the stock collections are not part of the project; set STOCKFIT_SHARED to find them")
+    return folder

@@ -1,0 +1,111 @@
+"""Fleets, seasons, files and gaps to one catch history, and the slips that are pointed out."""
+
+import pytest
+
+from stockfit.data.messages import InputError
+
+GAP = "year,catch / 2000,10 / 2001, / 2003,40"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["year,catch_trawl,catch_line / 2000,0.1,0.2 / 2001,0,4"],
+        ["year,catch_trawl,catch_line,total catch / 2000,0.1,0.2,0.3 / 2001,0,4,4"],
+        ["year,fleet,catch / 2001,b,4 / 2000,a,0.1 / 2000,b,0.2 / 2001,a,0"],
+        ["year,fleet,catch / 2000,a,0.1 / 2000,b,0.2 / 2000,Total,0.3 / 2001,b,4 / 2001,Total,4"],
+        ["year,catch_trawl / 2000,0.1 / 2001,0", "year,catch_line / 2001,4 / 2000,0.2"],
+        ["year,quarter,catch / 2000,1,0.1 / 2000,3,0.2 / 2001,1,0 / 2001,3,4"],
+        ["year,catch / 2000,0.3", "year,catch / 2000,0.3 / 2001,4"],
+        ["Fleet,2000,2001 / Trawl,0.1,0 / Line,0.2,4 / Total,0.3,4 / TAC,9,9"],
+    ],
+)
+def test_each_part_of_the_catch_counts_once(read, files):
+    assert read(*files).catch == {2000: 0.3, 2001: 4}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["year,catch / 2000,1 / 2000,2"],
+        ["year,catch / 2000,1", "year,catch / 2000,2"],
+        ["year,catch,unreported catch / 2000,1,2"],
+    ],
+)
+def test_catches_that_may_be_rivals_add_up_only_if_asked(read, refusal, files):
+    assert "add_catches = true" in refusal(*files)
+    assert read(*files, add_catches=True).catch == {2000: 3}
+
+
+def test_a_total_that_does_not_add_up_is_refused(refusal):
+    assert "could each be the catch" in refusal("year,catch_a,catch_b,total catch / 2000,1,2,9")
+
+
+def test_two_sources_for_one_catch_are_not_added(refusal):
+    rows = " / ".join(f"{2000 + n},{100 * n},{101 * n}" for n in range(1, 7))
+    assert "two sources" in refusal(f"year,catch_logbook,catch_market / {rows}")
+
+
+def test_a_year_with_missing_seasons_is_refused(refusal):
+    assert "not in 2001" in refusal("year,quarter,catch / 2000,1,5 / 2000,2,5 / 2001,1,5")
+
+
+def test_a_gap_is_refused_by_year(read):
+    assert "2001-2002" in read(GAP).said("catch-gap")
+    with pytest.raises(InputError, match=r"no catch for 2001-2002.*catch_gaps"):
+        read(GAP).stock.catch_history()
+
+
+@pytest.mark.parametrize(("rule", "catch"), [("zero", [10, 0, 0, 40]), ("interpolate", [10, 20, 30, 40])])
+def test_a_filled_gap_is_marked(read, rule, catch):
+    history = read(GAP, catch_gaps=rule).stock.catch_history()
+    assert (history.years.tolist(), history.catch.tolist()) == ([2000, 2001, 2002, 2003], catch)
+    assert history.filled == (2001, 2002)
+
+
+def test_a_gap_in_one_fleet_is_refused_or_filled_and_marked(read, refusal):
+    table = "year,catch_a,catch_b / 2000,1,10 / 2001,1, / 2002,1,30"
+    assert '"catch_b" in table1.csv has no catch for 2001' in refusal(table)
+    history = read(table, catch_gaps="interpolate").stock.catch_history()
+    assert (history.catch.tolist(), history.filled) == ([11, 21, 31], (2001,))
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"), [("year,cpue / 2000,1", "no catch"), ("year,catch / 2000,0", "zero")]
+)
+def test_a_history_needs_some_catch(read, table, cause):
+    with pytest.raises(InputError, match=cause):
+        read(table).stock.catch_history()
+
+
+def test_start_and_end_year_cut_every_series(read, refusal):
+    table = "time,catch,cpue / 2000.5,1,-1 / 2001.5,2,2 / 2002.5,3,3"
+    assert read(table, start_year=2001, end_year=2001).values == {"catch": {2001: 2}, "cpue": {2001.5: 2}}
+    assert "leave nothing" in refusal(table, start_year=2010)
+
+
+def test_indices_that_share_only_a_generic_name_stay_apart(read):
+    found = read(("north.csv", "year,cpue / 2000,1"), ("south.csv", "year,cpue / 2001,30"))
+    assert found.values == {"north": {2000: 1}, "south": {2001: 30}}
+
+
+def test_a_named_index_that_differs_between_files_is_refused(refusal):
+    assert "differ in 2000" in refusal("year,index_a / 2000,1", "year,index_a / 2000,2")
+
+
+@pytest.mark.parametrize(
+    ("values", "remark"),
+    [
+        ([470, 450, 44, 320, 300], "44 in 2002 (row 4) is about 9 times too low"),
+        ([470, 450, 440, 320, 3000], "3000 in 2004 (row 6) is about 8 times too high"),
+        ([4, 5, 4, 5000, 4000, 4500], "the level jumps at 5000 in 2003"),
+    ],
+)
+def test_likely_slips_are_pointed_out_and_kept(read, values, remark):
+    found = read("year,catch / " + " / ".join(f"{2000 + n},{value}" for n, value in enumerate(values)))
+    assert remark in found.said("likely-slip")
+    assert list(found.catch.values()) == values
+
+
+def test_a_young_fishery_and_a_closure_are_no_slips(read):
+    assert not read("year,catch / 2000,2 / 2001,300 / 2002,400 / 2003,0 / 2004,350").said("likely-slip")
