@@ -36,6 +36,8 @@ def assemble(
     check_size(name, series)
     if settings:
         series = adjust_indices(series, settings, notices)
+        if not series:
+            raise InputError(f'{settings.place}: {name} has only an index, of type "None". Add its catch.')
     for one in series:
         check_values(one, notices)
     series, unit = to_one_unit(series, options.unit, notices)

@@ -30,6 +30,10 @@ def total_catch(
     if len(parts) > 1 and not options.add_catches and not _are_fleets(parts):
         _refuse_clash(parts, "could each be the catch")
         parts = [spliced(parts, notices)]
+    if len(parts) > 1 and (totals := [p for p in parts if p.fleet == "declared" and _is_total_row(p)]):
+        raise InputError(
+            f"{totals[0].place} is not the sum of the other catches. Correct or remove its rows."
+        )
     if len(parts) == 1:
         return replace(parts[0], name="catch"), ()
     return _add_up(parts, options, notices)
@@ -42,6 +46,8 @@ def _known(series: Series) -> dict[int, float]:
 def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
     if not add_rows:
         series = in_time_order(series)
+        if all(point.time % 1 == 0 for point in series.points):
+            return series
     by_year: dict[int, list[Point]] = defaultdict(list)
     for point in series.points:
         by_year[int(point.time)].append(point)
@@ -88,6 +94,7 @@ def _rivals_error(rivals: list[Series], problem: str) -> InputError:
         f'Choose one, as in [data] columns = {{ {toml_key(rivals[0].label)} = "catch" }}'
         if len({(one.origin, one.name, one.label) for one in rivals}) > 1
         and rivals[0].origin == rivals[1].origin
+        and rivals[0].fleet != "declared"
         else "Remove one"
     )
     return InputError(
@@ -98,6 +105,11 @@ def _rivals_error(rivals: list[Series], problem: str) -> InputError:
 
 def _is_named_total(series: Series) -> bool:
     return bool(TOTALS & set(series.name.casefold().split("_")))
+
+
+def _is_total_row(series: Series) -> bool:
+    """A fleet that is called `Total`, as opposed to a column such as `Total landings`."""
+    return series.label.rpartition(": ")[2].casefold() in TOTALS and ": " in series.label
 
 
 def _stated_total(parts: list[Series]) -> Series | None:

@@ -73,6 +73,9 @@ def _chosen_stocks(reading: Reading, origin: str) -> list[str]:
     if not names or wanted is None:
         return names or [NO_STOCK]
     alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
+    if wanted in names and len(alike) > 1:
+        message = f"{quoted_listing(alike)} are read as different stocks. If they are one, name them alike."
+        reading.note("assumed", f"{origin}: {message}", wanted)
     if wanted in names or len(alike) == 1:
         return [wanted if wanted in names else alike[0]]
     raise InputError(

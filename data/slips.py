@@ -36,8 +36,11 @@ def _at(point: Point) -> str:
 
 def _spikes(series: Series) -> list[str]:
     points = [point for point in series.points if point.value > 0]
+    values = [point.value for point in points]
+    if len(points) < 3 or max(map(_factor, values, values[1:])) < _OFF_EACH_NEIGHBOUR:
+        return []
     remarks = []
-    for position, point in enumerate(points if len(points) >= 3 else ()):
+    for position, point in enumerate(points):
         middle = min(max(position, 1), len(points) - 2)
         one, other = (points[at].value for at in (middle - 1, middle, middle + 1) if at != position)
         if min(_factor(point.value, one), _factor(point.value, other)) < _OFF_EACH_NEIGHBOUR:

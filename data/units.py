@@ -46,6 +46,9 @@ class Unit:
     dimension: str
     size: float = 1.0
 
+    def is_same_as(self, other: "Unit") -> bool:
+        return (self.dimension, self.size) == (other.dimension, other.size)
+
     def convert(self, value: float, target: "Unit") -> float:
         return tidy(value * self.size / target.size)
 

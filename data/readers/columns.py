@@ -11,7 +11,7 @@ from .headers import ERROR_ROLES, UNKNOWN, is_date_header, is_year_header
 from .numbers import EITHER_WAY, FOOTNOTE_MARKS, is_missing, looks_numeric, parse_number, plain, shown_decimal
 from .reading import Reading
 from .table import Table
-from .times import has_remark, is_serial, month_number, parse_times
+from .times import decimal_year, has_remark, is_serial, month_number, parse_times
 
 _DECIMAL_REMEDY = 'Set [data] decimal = "." or ",".'
 _OTHER_REMOVALS = vocabulary("discard discards descartes bycatch unreported unallocated")
@@ -48,7 +48,8 @@ def _decimal_mark(
     doubtful = [cell for cell, text in texts.items() if EITHER_WAY.fullmatch(text)]
     if len(shown) == 1:
         decimal = "." if "." in shown else ","
-        if grouped := [cell for cell in doubtful if decimal not in cell]:
+        is_usual = table.grid.separator + decimal in (",.", ";,") or len(doubtful) < len(texts)
+        if grouped := [cell for cell in doubtful if decimal not in cell or not is_usual]:
             reading.note(
                 "assumed",
                 f"{table.origin}, {quoted(table.headers[column])}: {quoted(grouped[0])} is read as "
@@ -159,8 +160,9 @@ def read_row_times(table: Table, reading: Reading) -> tuple[list[float], list[fl
     season = table.first("month", "quarter")
     if season is None or others or any(time % 1 > 0 for time in times):
         return times, survey_times, {main, *others}
-    times = [time + _share_of_year(table, row, season, reading) for row, time in enumerate(times)]
-    return times, times, {main, season}
+    day = table.first("day") if table.meanings[season].role == "month" else None
+    times = [_within_year(table, row, time, season, day, reading) for row, time in enumerate(times)]
+    return times, times, {main, season, *([] if day is None else [day])}
 
 
 def _note_dates(table: Table, column: int, years: list[float], dates: list[float], reading: Reading) -> None:
@@ -175,10 +177,12 @@ def _note_dates(table: Table, column: int, years: list[float], dates: list[float
         reading.note("read", message)
 
 
-def _share_of_year(table: Table, row: int, column: int, reading: Reading) -> float:
+def _within_year(
+    table: Table, row: int, year: float, column: int, day: int | None, reading: Reading
+) -> float:
     cell, role = table.rows[row][column], table.meanings[column].role
-    if is_missing(cell):
-        return 0.0
+    if is_missing(cell) or math.isnan(year):
+        return year
     number, parts = (month_number(cell), 12) if role == "month" else (month_number(cell.lstrip("Qq")), 4)
     if number is None or number > parts:
         reading.fail(
@@ -186,8 +190,15 @@ def _share_of_year(table: Table, row: int, column: int, reading: Reading) -> flo
             f"{table.place(row, column)}: {quoted(cell)} is not a {role}. Correct it, or set [data] columns "
             f'= {{ {toml_key(table.headers[column])} = "ignore" }}.',
         )
-        return 0.0
-    return round((number - 0.5) / parts, 4)
+        return year
+    if day is None or is_missing(written := table.rows[row][day]):
+        return round(year + (number - 0.5) / parts, 4)
+    try:
+        return decimal_year(int(year), number, int(written[:9]))
+    except ValueError:
+        problem = f"{quoted(written)} is not a day of that month. Correct it."
+        reading.fail(table.stocks[row], f"{table.place(row, day)}: {problem}")
+        return year
 
 
 def note_ignored(table: Table, used: Collection[int], reading: Reading) -> tuple[str, ...]:

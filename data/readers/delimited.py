@@ -10,6 +10,7 @@ from itertools import islice
 from .. import limits
 from ..messages import InputError
 from .grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row
+from .headers import meaning_of
 from .numbers import looks_numeric
 from .times import looks_like_year
 
@@ -40,7 +41,19 @@ def text_grid(
     if separator != BLANKS:
         grid.check_size(0, content.count(separator.encode()))
     limits.check_limit(origin, _count_numbers(content, separator), limits.NUMBERS, "numbers")
-    return grid.fill(rows(separator))
+    return grid.fill(_counting_stocks(rows(separator), top(separator)))
+
+
+def _counting_stocks(rows: Iterator[tuple[int, Row]], top: Grid) -> Iterator[tuple[int, Row]]:
+    """Stop early at far too many stocks. Titles and footnotes count here, so the exact check comes later."""
+    roles = ((at, meaning_of(cell).role) for row in top.rows[:10] for at, cell in enumerate(row[:200]))
+    column = next((at for at, role in roles if role == "stock"), None)
+    names: set[str] = set()
+    for line, row in rows:
+        if column is not None and column < len(row) and row[column] not in names:
+            names.add(row[column])
+            limits.check_limit(top.origin, len(names) - HEADER_SEARCH_ROWS, limits.STOCKS, "stocks")
+        yield line, row
 
 
 def _count_numbers(content: bytes, separator: str) -> int:

@@ -30,6 +30,7 @@ _LABELS = {
     "value": vocabulary("value obs observation valor"),
     "unit": vocabulary("unit units unidad"),
     "month": vocabulary("month mes mois monat"),
+    "day": vocabulary("day dia jour"),
     "quarter": vocabulary("quarter qtr trimestre"),
 }
 _CATCH = vocabulary(
@@ -38,7 +39,7 @@ _CATCH = vocabulary(
     "улов вылов 漁獲量"
 )
 _INDEX = vocabulary("index indices indice idx cpue lpue cpua survey surveys abundance abundancia")
-_QUOTAS = vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit")
+_QUOTAS = vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit limits")
 _CLIMATE = vocabulary("sst nino enso oni soi nao pdo amo temperature temp anomaly salinity upwelling")
 # In order of precedence: a "catch limit" is a TAC, and a "recruitment index" is not abundance.
 _KIND_WORDS = {
@@ -71,7 +72,7 @@ _PER_YEAR = re.compile(r" (per (year|yr|y|a|annum|ano)|(year|yr|y) 1)\b")
 _VERSIONS = TOTALS | vocabulary(
     "reported recorded estimated estimate est official nominal corrected adjusted revised reconstructed raw "
     "old new original final smoothed observed obs actual alt alternative base scenario mean average median "
-    "assumed model ices fao ram wg annual v1 v2"
+    "assumed model ices fao ram wg annual v run version best live whole round gutted dressed weight"
 )
 _ERRORS = {"cv": "cv", "cvs": "cv", "logse": "log-se", "logsd": "log-se", "sdlog": "log-se"} | dict.fromkeys(
     vocabulary("se sd stderr stdev"), "se"
@@ -152,7 +153,7 @@ def _series_meaning(all_words: list[str]) -> Meaning:
     kind = next((kind for kind, known in _KIND_WORDS.items() if stems & known), UNKNOWN)
     if words[:1] == ["index"]:
         kind = "index"
-    elif "limit" in stems and kind == "tac" and not stems & (_CATCH | {"tac", "quota"}):
+    elif stems & {"limit", "limits"} and kind == "tac" and not stems & (_CATCH | {"tac", "quota"}):
         kind = OTHER
     elif (kind == "index" and words[-1] == "effort") or (kind == "catch" and "age" in stems):
         kind = OTHER  # a survey's effort, and the catch at one age
@@ -163,7 +164,7 @@ def _series_meaning(all_words: list[str]) -> Meaning:
     elif "per" in stems and kind in ("catch", "biomass", "spawners", "recruits", "tac"):
         kind = OTHER
     meaning = Meaning(kind, _index_name(words) if kind == "index" else name, unit)
-    return _with_fleet(meaning, words) if kind == "catch" else meaning
+    return _with_fleet(meaning) if kind == "catch" else meaning
 
 
 def _without_rate(words: list[str]) -> tuple[list[str], bool]:
@@ -185,11 +186,17 @@ def _index_name(words: list[str]) -> str:
     return "_".join(words)
 
 
-def _with_fleet(meaning: Meaning, words: list[str]) -> Meaning:
+def _with_fleet(meaning: Meaning) -> Meaning:
     """`catch_trawl` sounds like a part of the catch, and `reported_catch` like a version of the whole."""
-    qualifiers = set(words) - _CATCH
-    is_part = qualifiers and not qualifiers & _VERSIONS
-    return replace(meaning, fleet="suggested") if is_part else meaning
+    own = qualifiers(meaning)
+    is_version = any(
+        word.rstrip("0123456789") in _VERSIONS or re.fullmatch(r"(19|20)\d\d", word) for word in own
+    )
+    return replace(meaning, fleet="suggested") if own and not is_version else meaning
+
+
+def qualifiers(catch: Meaning) -> frozenset[str]:
+    return frozenset(catch.name.split("_")) - _CATCH
 
 
 def declared_meaning(header: str, declaration: str) -> Meaning:

@@ -9,7 +9,7 @@ from ..text import listing, number_text, quoted, quoted_listing, toml_key
 from ..words import series_name, slug, vocabulary, words_of
 from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from .errors import as_cvs
-from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning
+from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
 from .numbers import is_missing
 from .reading import Reading
 from .table import Table
@@ -17,7 +17,7 @@ from .wide import OutsideCvs, read_wide
 
 _FILE_WORDS = {
     "catch": vocabulary("catch catches landings captura capturas"),
-    "index": vocabulary("cpue cpues index indices survey surveys"),
+    "index": vocabulary("cpue index indices survey surveys"),
     "error": vocabulary("se ses cv cvs sd stderr error errors"),
 }
 ROLE_WORDS = frozenset().union(*_FILE_WORDS.values())
@@ -29,7 +29,8 @@ def role_of(title: str) -> str | None:
     if words and _FILE_WORDS["error"] & {words[0], words[-1]}:
         return "error"
     roles = [role for role in ("catch", "index") if _FILE_WORDS[role] & set(words)]
-    return roles[0] if len(roles) == 1 else None
+    # `catch_limits` and `enso_index` have the word, but not the meaning.
+    return roles[0] if roles == [meaning_of(title).role] else None
 
 
 def read_wide_tables(tables: list[Table], reading: Reading) -> None:

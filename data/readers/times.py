@@ -125,13 +125,13 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
             return float(match[1])
         if fishing_years or not month_number(match[2]):
             raise ValueError("is not a fishing year, as its two years do not follow each other. Correct it.")
-        return _decimal_year(int(match[1]), int(match[2]))
+        return decimal_year(int(match[1]), int(match[2]))
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = map(int, filter(None, match.groups()))
         turned_into_date = (
             fishing_years and day == 1 and month == (year + 1) % 100
         )  # Excel's way with 2001-02
-        return float(year) if turned_into_date else _decimal_year(year, month, day)
+        return float(year) if turned_into_date else decimal_year(year, month, day)
     if match := _YEAR_LAST.fullmatch(text):
         day, month, year = map(int, match.groups())
         if date_order is None and day != month:
@@ -139,12 +139,12 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
                 "is among dates that do not show whether the day or the month comes first. "
                 'Set [data] date_order = "day-first" or "month-first".'
             )
-        return _decimal_year(year, *((day, month) if date_order == "month-first" else (month, day)))
+        return decimal_year(year, *((day, month) if date_order == "month-first" else (month, day)))
     if match := _MONTH_YEAR.fullmatch(text):
-        return _decimal_year(int(match[2]), int(match[1]))
+        return decimal_year(int(match[2]), int(match[1]))
     if (match := _NAMED_MONTH.fullmatch(text)) and (named := month_number(match[2])):
         written_day = match[1] or match[3]
-        return _decimal_year(int(match[4]), named, int(written_day) if written_day else None)
+        return decimal_year(int(match[4]), named, int(written_day) if written_day else None)
     if _NO_CENTURY.fullmatch(text):
         raise ValueError(f"does not give the year in full. {EXAMPLES}")
     raise ValueError(f"is not a year or a date. {EXAMPLES}")
@@ -152,10 +152,10 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
 
 def _serial_time(text: str) -> float:
     date = _SERIAL_ZERO + datetime.timedelta(days=int(text[:5]))
-    return _decimal_year(date.year, date.month, date.day)
+    return decimal_year(date.year, date.month, date.day)
 
 
-def _decimal_year(year: int, month: int, day: int | None = None) -> float:
+def decimal_year(year: int, month: int, day: int | None = None) -> float:
     try:
         days_gone = datetime.date(year, month, 1 if day is None else day).timetuple().tm_yday - 1
     except ValueError:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
+from .. import limits
 from ..messages import InputError
 from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..text import listing, quoted, quoted_listing, toml_key
@@ -12,7 +13,7 @@ from ..units import METRIC_TONS, parse_unit
 from ..words import series_name, slug, vocabulary
 from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from .errors import as_cvs, match_error_columns
-from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
+from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of, qualifiers
 from .numbers import is_missing
 from .points import group_points, present
 from .reading import Reading
@@ -28,6 +29,9 @@ OutsideCvs = Callable[[int, list[float], list[float]], list[float] | None]
 def read_wide(table: Table, reading: Reading, outside_cvs: OutsideCvs | None = None) -> None:
     _settle_meanings(table, reading)
     columns = table.having(*KINDS)
+    limits.check_limit(
+        table.origin, len(set(table.stocks)) * len(columns), limits.ALL_SERIES, "series in all"
+    )
     errors = match_error_columns(table, reading)
     numbers = read_numbers(table, [*columns, *errors.values()], reading)
     times, survey_times, used = read_row_times(table, reading)
@@ -51,14 +55,20 @@ def read_wide(table: Table, reading: Reading, outside_cvs: OutsideCvs | None = N
             strict=True,
         )
         groups = group_points(keys, own_times, numbers[column], cvs, table.lines_of(column))
-        for (stock, label, unit), points in groups.items():
+        for (stock, label, unit_cell), points in groups.items():
+            unit = None if is_missing(unit_cell) else unit_of(unit_cell)
+            if unit and meaning.unit and meaning.role != "index" and not unit.is_same_as(meaning.unit):
+                raise InputError(
+                    f"{table.origin}, row {points[0].row}: the unit is {quoted(unit_cell)}, but the header "
+                    f"is {quoted(table.headers[column])}. Correct either."
+                )
             series = Series(
                 meaning.name,
                 meaning.role,
                 present(points, meaning.role, reading),
                 table.origin,
                 table.headers[column],
-                (None if is_missing(unit) else unit_of(unit)) or meaning.unit,
+                unit or meaning.unit,
                 meaning.fleet,
                 ignored,
             )
@@ -95,7 +105,7 @@ def _settle_meanings(table: Table, reading: Reading) -> None:
             if is_text and meaning.role == "index" and _names_surveys(table, column):
                 table.meanings[column] = Meaning("series")
     _prefer_standardized(table)
-    _settle_catch(table)
+    _settle_catch(table, reading.options.add_catches)
     _refuse_quota_rows(table)
     if not table.having(*KINDS):
         free = [table.headers[at] for at in table.having(UNKNOWN, "value") if holds_numbers(table, at)]
@@ -148,15 +158,20 @@ def _refuse_quota_rows(table: Table) -> None:
             )
 
 
-def _settle_catch(table: Table) -> None:
+def _settle_catch(table: Table, add_catches: bool) -> None:
     catches = table.having("catch")
+    # The landings and the catch of one fleet are two versions, not two parts.
+    owners = Counter(qualifiers(table.meanings[at]) for at in catches)
+    for column in catches:
+        if table.meanings[column].fleet == "suggested" and owners[qualifiers(table.meanings[column])] > 1:
+            table.meanings[column] = replace(table.meanings[column], fleet="no")
     declared = [at for at in catches if table.meanings[at].declared]
     guessed = [at for at in catches if at not in declared and table.meanings[at].fleet == "no"]
     # Naming one of several candidates chooses it.
     if declared and all(meaning_of(table.headers[at]).role == "catch" for at in declared):
         for column in set(catches) - set(declared):
             table.meanings[column] = Meaning(OTHER)
-    elif len(catches) > 1 and guessed and table.first("fleet") is not None:
+    elif len(catches) > 1 and guessed and table.having("fleet") and not add_catches:
         raise InputError(
             f"{table.origin}: {quoted_listing(table.headers[at] for at in catches)} could each be the catch. "
             f'Choose one, as in [data] columns = {{ {toml_key(table.headers[catches[0]])} = "catch" }}.'

@@ -37,7 +37,28 @@ def test_catches_that_may_be_rivals_add_up_only_if_asked(read, refusal, files):
     assert read(*files, add_catches=True).catch == {2000: 3}
 
 
-def test_a_total_that_does_not_add_up_is_refused(refusal):
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Reported catch,Estimated catch",
+        "Catch (live weight),Catch (gutted)",
+        "Commercial landings,Commercial catch",
+        "catch_2019,catch_2020",
+        "catch_run1,catch_run2",
+    ],
+)
+def test_two_versions_of_the_catch_are_not_added(refusal, headers):
+    assert "could each be the catch" in refusal(f"year,{headers} / 2000,10,12")
+
+
+def test_landings_and_discards_of_fleets_add_up_if_asked(read):
+    table = "year,fleet,Landings,Discards / 2000,a,1,2 / 2000,b,3,4"
+    assert read(table, columns={"Discards": "catch"}, add_catches=True).catch == {2000: 10}
+
+
+@pytest.mark.parametrize("add_catches", [False, True])
+def test_a_total_that_does_not_add_up_is_refused(refusal, add_catches):
+    assert "Total" in refusal("year,fleet,catch / 2000,a,1 / 2000,Total,9", add_catches=add_catches)
     assert "could each be the catch" in refusal("year,catch_a,catch_b,total catch / 2000,1,2,9")
 
 

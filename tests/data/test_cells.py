@@ -30,10 +30,13 @@ def test_an_ambiguous_number_is_settled_by_decimal(read, refusal, table, under_p
     assert read(table, decimal=",").catch == {2000: under_comma}
 
 
-def test_another_column_settles_the_decimal_mark_aloud(read):
-    found = read("year;catch;cpue / 2000;1.200;0,5")
-    assert found.catch == {2000: 1200}
-    assert '"1.200" is read as 1200' in found.said("assumed")
+@pytest.mark.parametrize(
+    ("cell", "other", "value"), [("1.200", "0,5", 1200), ("1,200", "0,5", 1.2), ("1,200", "0.5", 1200)]
+)
+def test_another_column_settles_the_decimal_mark_aloud(read, cell, other, value):
+    found = read(f"year\tcatch\tcpue / 2000\t{cell}\t{other}")
+    assert found.catch == {2000: value}
+    assert f'"{cell}" is read as {value}' in found.said("assumed")
 
 
 @pytest.mark.parametrize(
@@ -64,6 +67,12 @@ def test_spellings_of_a_year(read, cell):
 def test_spellings_of_a_date(read, cell, beside_year):
     table = f"year;date;cpue / 1995;{cell};2" if beside_year else f"date;cpue / {cell};2"
     assert read(table).values == {"cpue": {round(1995 + 195 / 365, 4): 2}}
+
+
+def test_year_month_and_day_in_columns(read, refusal):
+    table = "year,month,day,cpue / 2000,7,2,1 / 2001,Feb,,2"
+    assert read(table).values == {"cpue": {2000.5: 1, 2001.125: 2}}
+    assert "not a day" in refusal(f"{table} / 2002,2,30,3")
 
 
 def test_an_ambiguous_date_is_settled_by_date_order(read, refusal):

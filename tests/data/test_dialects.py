@@ -64,7 +64,8 @@ def random_text(rng, series):
     thousands = rng.choice(["", "", " ", "\xa0", "'", "," if decimal == "." else "."])
     marks, padding = str.maketrans({",": thousands, ".": decimal}), rng.choice(["", " "])
     rows = random_rows(rng, series, lambda value: f"{value:,}".removesuffix(".0").translate(marks))
-    separator = rng.choice(",;\t ")
+    # Between commas, a lone point is a decimal point by rule.
+    separator = rng.choice(";\t " if thousands == "." else ",;\t ")
     if separator == " ":
         rows = [[cell or "NA" for cell in row] for row in rows]
     else:

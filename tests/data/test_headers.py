@@ -56,6 +56,12 @@ def test_a_unit_of_unknown_size_is_never_taken_for_tonnes(refusal, unit):
     assert "cannot be converted" in refusal(f"year,Catch ({unit}) / 2000,15", unit="t")
 
 
+def test_a_unit_column_must_agree_with_the_header(read, refusal):
+    assert read("year,catch,unit / 2000,1,kt / 2001,900,t").catch == {2000: 1000, 2001: 900}
+    assert read("year,catch (t),unit / 2000,1,Tonnes").catch == {2000: 1}
+    assert 'the unit is "kg"' in refusal("year,catch (t),unit / 2000,1,kg")
+
+
 def test_stated_units_are_converted_to_one(read):
     table = "year,catch_kt,biomass_t,tac (kg),cpue (kg/h) / 2000,1.5,30000,2000000,7"
     values = {"catch": 1.5, "biomass": 30, "tac": 2, "cpue": 7}
@@ -97,24 +103,20 @@ def test_other_columns_are_ignored_and_announced(read, header):
 
 
 @pytest.mark.parametrize(
-    ("header", "name", "kind"),
+    ("kind", "names"),
     [
-        ("CPUE", "cpue", "index"),
-        ("index_North", "north", "index"),
-        ("survey_q1", "survey_q1", "index"),
-        ("Catch per unit effort", "cpue", "index"),
-        ("Catch (kg/day)", "cpue", "index"),
-        ("Relative biomass", "biomass", "index"),
-        ("Biomass (t)", "biomass", "biomass"),
-        ("Effort (days)", "effort", "effort"),
-        ("SSB", "spawners", "spawners"),
-        ("Recruitment index", "recruits", "recruits"),
-        ("ENSO index", "enso_index", "covariate"),
-        ("covariate_wind", "wind", "covariate"),
+        ("index", {"CPUE": "cpue", "index_North": "north", "survey_q1": "survey_q1"}),
+        ("index", {"Catch per unit effort": "cpue", "Catch (kg/day)": "cpue", "Relative biomass": "biomass"}),
+        ("biomass", {"Biomass (t)": "biomass"}),
+        ("effort", {"Effort (days)": "effort"}),
+        ("spawners", {"SSB": "spawners"}),
+        ("recruits", {"Recruitment index": "recruits"}),
+        ("covariate", {"ENSO index": "enso_index", "covariate_wind": "wind"}),
     ],
 )
-def test_kinds_of_series(read, header, name, kind):
-    assert read(f"year,{header} / 2000,3").kinds == {name: kind}
+def test_kinds_of_series(read, kind, names):
+    for header, name in names.items():
+        assert read(f"year,{header} / 2000,3").kinds == {name: kind}
 
 
 def test_an_empty_column_is_announced(read):

@@ -36,7 +36,8 @@ def test_limit_on_stocks(write, refusal, monkeypatch):
     table = "stock,year,catch / a,2000,1 / b,2000,1"
     monkeypatch.setattr(limits, "STOCKS", 2)
     assert list(read_stocks(write(table))) == ["a", "b"]
-    assert "limit of 2 stocks" in refusal(f"{table} / c,2000,1")
+    for extra in (1, 1000):
+        assert "limit of 2 stocks" in refusal(table + "".join(f" / c{n},2000,1" for n in range(extra)))
 
 
 def test_a_huge_file_is_refused_by_its_size(refusal, tmp_path):

@@ -60,6 +60,11 @@ def test_a_jabba_column_that_may_be_a_fleet_is_not_dropped(read, refusal, fleet)
     assert read(catch, JABBA_CPUE, columns={fleet: "ignore"}).catch == {2001: 5}
 
 
+@pytest.mark.parametrize("name", ["catch_limits", "tac_catch", "catch_rate", "by-catch", "enso_index"])
+def test_a_file_name_must_mean_catch_or_index(refusal, name):
+    assert "none of the columns" in refusal((f"{name}.csv", "Year,North / 2001,5"))
+
+
 def test_cmsy_id_file_gives_years_priors_and_effort_creep(read):
     found = read(CMSY_CATCH, CMSY_ID, stock="hak")
     assert found.catch == {2001: 1200, 2002: 1450, 2003: 990}
@@ -81,6 +86,10 @@ def test_cmsy_index_types(read):
     assert biomass.stock.suggested["priors"]["q_index"] == {"range": [0.9, 1.1]}
 
 
+def test_a_stock_left_without_data_is_refused(refusal):
+    assert "Add its catch" in refusal("Stock,yr,ct,bt / ray,2001,NA,1", CMSY_ID)
+
+
 def test_a_cmsy_depletion_prior_stays_with_its_year(read):
     priors = read(CMSY_CATCH, CMSY_ID, stock="hak", start_year=2000, end_year=2002).stock.suggested["priors"]
     assert priors == {"depletion": [{"year": 2001, "range": [0.4, 0.8]}, {"year": 2002, "range": [0.2, 0.6]}]}
@@ -100,6 +109,7 @@ def test_one_stock_of_many_must_be_chosen(read, refusal):
     assert "--stock" in refusal(CMSY_CATCH)
     assert 'Did you mean "hak"' in refusal(CMSY_CATCH, stock="hake")
     assert read(CMSY_CATCH, stock="RAY").stock.name == "ray"
+    assert '"ray", "Ray"' in read(f"{CMSY_CATCH} / Ray,2002,5,1", stock="ray").said("assumed")
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ def by_year(frame, year, column):
 
 
 def load(path):
-    return pd.read_csv(path, encoding="cp1252", float_precision="round_trip", keep_default_na=True)
+    return pd.read_csv(path, encoding="cp1252")
 
 
 @pytest.mark.parametrize("name", ["bet", "swos", "whm"])
