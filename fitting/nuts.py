@@ -51,6 +51,14 @@ def load_nutpie() -> Any:
     return nutpie
 
 
+def as_arviz(groups: Any) -> Any:
+    """A DataTree, as the installed ArviZ wants it."""
+    load_nutpie()  # which imports ArviZ quietly
+    import arviz
+
+    return arviz.from_datatree(groups) if arviz.__version__.startswith("0.") else groups
+
+
 @cache
 def _copier() -> Any:
     def copy(size: int, _: int, point: Any, out: Any, __: Any) -> int:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
 
+from ..data.keys import suggest
 from ..data.messages import InputError
 from ..models.base import Array, Parameter, PriorSpec
 
@@ -25,13 +25,6 @@ FAMILIES = {
 }
 _SYNONYMS = {"sd": "sigma"}
 _Z95 = 1.959963984540054
-
-
-def suggest(word: str, choices: Any) -> str:
-    """The remedy for an unknown word."""
-    nearest = get_close_matches(word.lower(), [choice.lower() for choice in choices], n=1)
-    spelled = {choice.lower(): choice for choice in choices}
-    return f"Did you mean '{spelled[nearest[0]]}'?" if nearest else f"Use one of: {', '.join(choices)}."
 
 
 @dataclass(frozen=True)

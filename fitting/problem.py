@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.keys import suggest
 from ..data.messages import InputError, Notice
 from ..data.stock import Stock
 from ..data.text import quoted, year_ranges
 from ..models.base import NOISE_SD, Array, Form, Parameter, PriorSpec, StockModel
 from ..models.registry import MODELS
 from . import default_priors
-from .priors import Prior, read_prior, suggest
+from .priors import Prior, read_prior
 from .settings import CommonModelSettings
 
 _DEPLETION = Parameter("depletion", "biomass over K in a named year")
@@ -106,6 +107,18 @@ def define_problem(
     )
 
 
+def check_priors(specs: Mapping[str, Any], model: StockModel) -> None:
+    """As far as can be done without data, which name the series."""
+    own = {each.name: each for each in model.parameters}
+    series = {
+        key.removeprefix(stem) for key in specs for stem in ("q_", "observation_sd_") if key.startswith(stem)
+    }
+    _unused_priors(specs, [*own, "q", "observation_sd", "depletion"], model, series)
+    for key, spec in specs.items():
+        if key in own or key.startswith(("q", "observation_sd")):
+            read_prior(spec, own.get(key, Parameter(key, "", closed=() if key[0] == "q" else (0.0,))))
+
+
 @dataclass(frozen=True)
 class _Wanted:
     """A parameter, the keys under [priors] that can set it (most specific first), and its default."""
@@ -124,8 +137,9 @@ def _observations_in_reach(stock: Stock, years: np.ndarray) -> tuple[pd.DataFram
     notices = []
     if not usable.all():
         message = (
-            f"Abundance values of {year_ranges(rows['time'][~usable])} are not fitted: the catches only carry "
-            f"the stock from {years[0]} to the start of {years[-1] + 1}. Add those years' catches to use them."
+            f"Abundance values of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "
+            f"carry the stock from {years[0]} to the start of {years[-1] + 1}. Add those years' catches to "
+            "use them."
         )
         notices.append(Notice("observations-unused", message))
     rows = rows[usable].reset_index(drop=True)
@@ -189,8 +203,8 @@ def _refuse_exact_observations(observations: pd.DataFrame, priors: dict[str, Pri
     for row in observations.itertuples():
         if row.log_sd == 0 and priors[row.extra_sd].is_zero:
             raise InputError(
-                f"Series {quoted(row.series)} at {row.time:g} has no error at all: its cv is 0 or missing, and "
-                f"priors.{row.extra_sd} is 0. Give it a cv above 0, or raise priors.{row.extra_sd}."
+                f"Series {quoted(row.series)} at {row.time:g} has no error at all: its cv is 0 or missing, "
+                f"and priors.{row.extra_sd} is 0. Give it a cv above 0, or raise priors.{row.extra_sd}."
             )
 
 

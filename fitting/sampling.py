@@ -22,8 +22,8 @@ from .settings import MOST_DRAWS, SamplerSettings
 Announce = Callable[[str], None]
 
 _TARGET_ACCEPT = (0.9, 0.97, 0.99, 0.997, 0.999)
-# The budget is counted in gradients, not on the clock, so that a seed gives the same numbers on a busy machine.
-_SECONDS_PER_GRADIENT_AND_COORDINATE = 1.5e-6
+# The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
+_SECONDS_PER_GRADIENT_AND_COORDINATE = 3e-7
 
 
 class Sample(NamedTuple):
@@ -65,7 +65,9 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
             {"reason": plan.reason, **plan.tuning._asdict(), **_figures(verdict), "cpu_seconds": seconds}
         )
 
-        cost = run.steps * density.size * _SECONDS_PER_GRADIENT_AND_COORDINATE
+        cost = (
+            run.steps * density.size * (2 + density.coordinates.passes) * _SECONDS_PER_GRADIENT_AND_COORDINATE
+        )
         spent += cost
         following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), settings.chains)
         expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)

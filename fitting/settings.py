@@ -49,6 +49,7 @@ class ProjectionSettings(Settings):
     long_run_years: int | None = Field(
         None, ge=1, le=1000, description="the horizon of the sustainable catch; by default, 100 or more"
     )
+    seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
 
 
 class SamplerSettings(Settings):

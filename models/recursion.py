@@ -36,7 +36,7 @@ def supply_margin(headroom: Array) -> float:
 def find_smallest_stock(
     history: Any, parameters: Array, factors: Array, constants: Array, catch: Array
 ) -> Any:
-    """The least K that supplies every catch, by the Illinois method; inf if none does. Then its tightest year.
+    """The least K that supplies every catch (inf if none does) and its tightest year, by regula falsi.
 
     SciPy's root finders cannot be called from compiled code.
     """

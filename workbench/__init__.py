@@ -1,1 +1,52 @@
-"""A Bayesian workbench for fish stocks."""
+"""A Bayesian workbench for fish stocks. These names are the whole public API; all else is private."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import Projections, fit, load, project, pymc_model, read_stock, report, run, sensitivity
+    from .batches import batch
+    from .catalogue import available
+    from .data.messages import InputError
+    from .data.stock import Stock
+    from .results import Results
+    from .template import init
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Projections",
+    "Results",
+    "Stock",
+    "available",
+    "batch",
+    "fit",
+    "init",
+    "load",
+    "project",
+    "pymc_model",
+    "read_stock",
+    "report",
+    "run",
+    "sensitivity",
+]
+
+# Imported on first use, so that `stockfit --help` and `stockfit data` answer at once.
+_HOMES = {
+    "InputError": "data.messages",
+    "Results": "results",
+    "Stock": "data.stock",
+    "available": "catalogue",
+    "batch": "batches",
+    "init": "template",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'stockfit' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES.get(name, 'api')}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

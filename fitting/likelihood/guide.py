@@ -1,7 +1,7 @@
 """What the later data say about each year's state, to steer the walk from standard normals to a path.
 
 About a reference path, the dynamics are taken as linear and all errors as normal. A backward pass then gives,
-for the shift d[t] from the reference, the log density `pull[t] d[t] - pivot[t] d[t]² / 2` of everything later.
+for the shift d[t] from the reference, the log density `pull[t] d[t] - pivot[t] d[t]² / 2` of all later data.
 The map is one-to-one for any guide: a poor one costs only speed.
 """
 

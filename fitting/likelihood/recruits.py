@@ -21,7 +21,7 @@ from .traced import larger, softplus, vector
 
 @jitable
 def _guided_gain(centre: Any, width: Any, least: Any, pivot: Any, pull: Any) -> tuple[Any, Any]:
-    """The mode and precision of the log gain, given its prior and `pull x - pivot x² / 2` on the log state."""
+    """The log gain's mode and precision, given its prior and `pull x - pivot x² / 2` on the log state."""
     mode, prior = centre, 1.0 / (width * width)
     precision = prior
     for _ in range(2 if pivot.value > 0.0 else 0):  # Gauss-Newton steps

@@ -1,6 +1,6 @@
 """A normal approximation of the states and of the step across the ridge, given the other parameters.
 
-Production must match the catch, so the posterior of K, q and r lies along a thin, curved ridge. One direction,
+Production must match the catch, so K, q and r lie along a thin, curved ridge. One direction,
 set in the prior table, crosses it everywhere. The step b in that direction and the log states are found
 together by a few Gauss-Newton passes, each a Kalman smoother of the linearised dynamics. The sampler's
 coordinates are standard normals about the result, so they are centred where the data are sharp and

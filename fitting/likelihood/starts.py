@@ -27,9 +27,9 @@ def starting_points(density: Density, seed: int) -> Array:
     if not found:
         problem = density.problem
         raise InputError(
-            f"{problem.stock.name}: no stock that the priors allow could have supplied the catches, which total "
-            f"{problem.catch.sum():.4g}. K is {problem.priors['K'].describe()}. Check that priors.K is in the "
-            "unit of the catch, or allow a larger or more productive stock."
+            f"{problem.stock.name}: no stock that the priors allow could have supplied the catches, which "
+            f"total {problem.catch.sum():.4g}. K is {problem.priors['K'].describe()}. Check that priors.K "
+            "is in the unit of the catch, or allow a larger or more productive stock."
         )
     return np.array(found)
 

@@ -1,0 +1,1 @@
+"""What a fit implies for future catches."""

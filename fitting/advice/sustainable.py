@@ -1,0 +1,101 @@
+"""The largest constant catch that each draw can give for ever, and the advice that follows.
+
+A catch fails in a draw if, over a long run with noise, it ever cannot be taken; or the stock ends below the
+soft limit; or the stock ends where its own production cannot renew the catch, so that it is being mined.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...models.base import Array
+from ...models.reference_points import yield_curve
+from ..fit import Fit
+from ..settings import ProjectionSettings, ReferenceSettings
+from .futures import Futures, falls_short
+
+_HALVINGS = 12
+_CURVE_POINTS = 65
+_RESPONSE_TIMES, _LEAST_YEARS, _MOST_YEARS = 10, 100, 1000
+
+
+class Sustainable(NamedTuple):
+    """`limits` has each future's largest sustainable catch, or -1 where it fails even unfished."""
+
+    limits: Array
+    horizon: int
+    risk: float
+
+    def probability(self, catch: Array) -> Array:
+        return 1.0 - np.searchsorted(np.sort(self.limits), catch) / len(self.limits)
+
+    def at_risk(self, risk: float) -> float:
+        """The largest catch that fails in at most this share of the futures."""
+        place = int(np.clip(np.floor(risk * len(self.limits) + 1e-9), 0, len(self.limits) - 1))
+        return max(0.0, float(np.sort(self.limits)[place]))
+
+    @property
+    def advised(self) -> float:
+        return self.at_risk(self.risk)
+
+    def curve(self, latest_catch: float) -> pd.DataFrame:
+        reach = max(float(np.quantile(self.limits, 0.98)), 1.2 * latest_catch, 1e-12)
+        catch = np.unique([*np.linspace(0, reach, 101), self.advised, latest_catch])
+        return pd.DataFrame({"catch": catch, "p_sustainable": self.probability(catch)})
+
+
+def sustainable_catch(
+    futures: Futures, reference: ReferenceSettings, settings: ProjectionSettings
+) -> Sustainable:
+    model, parameters = futures.model, futures.parameters
+    slow = float(np.quantile(model.response_years(parameters), 0.9))
+    horizon = settings.long_run_years or int(
+        np.clip(round(_RESPONSE_TIMES * slow, -1), _LEAST_YEARS, _MOST_YEARS)
+    )
+    factors, curve = futures.factors(horizon), yield_curve(model, parameters, _CURVE_POINTS)
+    peak = np.take_along_axis(curve.depletion, curve.surplus.argmax(axis=1)[:, None], axis=1)[:, 0]
+
+    def passes(share: Array) -> np.ndarray:
+        state, supplied = futures.state.copy(), np.ones(len(share), bool)
+        for factor in factors:
+            supplied &= ~falls_short(model.step(state, parameters, share, False, factor).taken, share)
+        end = model.depletion(state)
+        resting = np.maximum(
+            np.minimum(end, peak), reference.soft_limit
+        )  # a fuller stock may fall to its peak
+        return (
+            supplied
+            & (end >= reference.soft_limit)
+            & (share <= _along(resting, curve.depletion, curve.surplus))
+        )
+
+    low, high = np.zeros(len(parameters)), curve.surplus.max(axis=1)
+    for _ in range(_HALVINGS):
+        middle = 0.5 * (low + high)
+        passed = passes(middle)
+        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
+    viable = (low > 0) | passes(np.zeros(len(low))) if (low == 0).any() else True
+    return Sustainable(np.where(viable, low * futures.size, -1.0), horizon, reference.risk)
+
+
+def advice_section(fit: Fit, found: Sustainable) -> dict[str, float]:
+    """The `advice` of summary.json."""
+    latest = float(fit.problem.catch[-1])
+    return {
+        "sustainable_catch": found.advised,
+        "risk": found.risk,
+        "long_run_years": found.horizon,
+        "latest_catch": latest,
+        "p_latest_catch_sustainable": float(found.probability(np.array(latest))),
+        "p_zero_catch_sustainable": float(found.probability(np.array(0.0))),
+    }
+
+
+def _along(at: Array, falling: Array, values: Array) -> Array:
+    """Linear interpolation within each row."""
+    rows = np.arange(len(at))
+    after = np.clip((falling > at[:, None]).sum(axis=1), 1, falling.shape[1] - 1)
+    upper, lower = falling[rows, after - 1], falling[rows, after]
+    weight = np.clip((upper - at) / (upper - lower + 1e-300), 0.0, 1.0)
+    return (1.0 - weight) * values[rows, after - 1] + weight * values[rows, after]

@@ -1,0 +1,129 @@
+"""What a reader must be told about a fit before trusting it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..data.messages import Notice
+from ..data.text import year_ranges
+from ..models.base import NOISE_SD
+from .diagnostics import LEAST_ESS, MOST_RHAT
+from .fit import Fit
+from .problem import Problem
+
+_UNIFORM_SD = 12**-0.5
+
+
+def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
+    """The gravest first."""
+    return [*_of_sampler(fit), *_of_data(fit.problem), *_of_advice(advice), *_of_priors(fit)]
+
+
+def _of_sampler(fit: Fit) -> list[Notice]:
+    report = fit.sampler
+    if report["converged"]:
+        return []
+    message = (
+        f"The sampler did not converge in {report['attempts']} attempt(s): {symptoms(report)}. "
+        f"Do not base advice on these numbers. {_remedy(fit)}"
+    )
+    notices = [Notice("not-converged", message)]
+    if report["modes"]:
+        places = " and ".join(
+            f"{mode['median']:.3g} ({len(mode['chains'])} chain(s))" for mode in report["modes"]
+        )
+        message = (
+            f"The data allow separate explanations, with {report['worst']} near {places}. The number of "
+            "chains in each does not tell which is likelier. Fit each by itself with a prior on depletion, "
+            "or add evidence that tells them apart."
+        )
+        notices.append(Notice("separate-modes", message))
+    return notices
+
+
+def symptoms(report: Mapping[str, Any]) -> str:
+    ess = min(report["min_ess"], report["min_tail_ess"])
+    found = [
+        f"{report['divergences']} divergence(s)" if report["divergences"] else "",
+        f"R-hat {report['max_rhat']:.3f} for {report['worst']}" if report["max_rhat"] >= MOST_RHAT else "",
+        f"an effective sample of {ess:.0f}, short of {LEAST_ESS}" if ess < LEAST_ESS else "",
+    ]
+    return "; ".join(filter(None, found))
+
+
+def _remedy(fit: Fit) -> str:
+    problem, report = fit.problem, fit.sampler
+    noise = problem.model.parameters[NOISE_SD].name
+    cut_short = report["attempts"] == fit.settings.max_attempts or fit.settings.draws < 500
+    remedies = ["Allow more effort with sampler.max_attempts, sampler.draws and sampler.time_budget."]
+    if not cut_short:
+        remedies = ["Allow more time with sampler.time_budget."]
+    if report["divergences"] or report["max_rhat"] > 1.1:
+        unobserved = problem.observations["time"].min() - problem.years[0]
+        if not problem.is_stochastic:
+            remedies.append(f"Let the stock vary from year to year: remove priors.{noise} = 0.")
+        if unobserved > 10:
+            remedies.append(
+                f"The first {unobserved:.0f} years have no abundance data: state what is known of the stock "
+                "then with priors.initial_depletion, or begin later with data.start_year."
+            )
+        if np.quantile(fit.draws("harvest_rate").max(axis=1), 0.95) > 0.6 * min(problem.model.max_rate, 2):
+            remedies.append("Some catches take nearly the whole stock: check the largest ones for slips.")
+        remedies.append(
+            "Any outside evidence helps: the species' model.resilience, a biomass estimate, or "
+            "priors.depletion."
+        )
+    return " ".join(remedies)
+
+
+def _of_data(problem: Problem) -> list[Notice]:
+    notices = []
+    if problem.observations.empty:
+        message = (
+            "There are no abundance data, so the stock's status rests on the priors and the catches alone."
+        )
+        notices.append(Notice("no-abundance-data", message))
+    if filled := problem.stock.catch_history().filled:
+        rule = "taken as zero" if problem.stock.options.catch_gaps == "zero" else "interpolated"
+        notices.append(
+            Notice("catch-filled", f"The catch of {year_ranges(filled)} is missing, and was {rule}.")
+        )
+    return notices
+
+
+def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
+    if advice["sustainable_catch"] > 0:
+        return []
+    unfished = 1 - advice["p_zero_catch_sustainable"]
+    message = (
+        f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
+        f"chance of being below the soft limit in the long run is {unfished:.0%}."
+    )
+    return [Notice("no-sustainable-catch", message)]
+
+
+def _of_priors(fit: Fit) -> list[Notice]:
+    """Draws fall evenly over their prior if the data say nothing, and in a tail if the data object."""
+    problem, unmoved, notices = fit.problem, [], []
+    for name in problem.free:
+        shares = problem.priors[name].share_below(fit.draws(name))
+        middle = float(np.median(shares))
+        decisive = name in ("K", *problem.model.productivity)
+        if decisive and shares.std() > 0.85 * _UNIFORM_SD and abs(middle - 0.5) < 0.15:
+            unmoved.append(name)
+        # Less error than expected threatens nothing, and is usual where an index is a model's output.
+        if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
+            low, high = problem.priors[name].quantile([0.025, 0.975])
+            message = (
+                f"The data put {name} near {np.median(fit.draws(name)):.3g}, outside the central 95% of its "
+                f"prior ({low:.3g} to {high:.3g}). Either that prior or the model does not suit this stock."
+            )
+            notices.append(Notice("prior-conflict", message))
+    if unmoved:
+        message = (
+            f"The data hardly move the prior on {' or on '.join(unmoved)}: it is not identified. The yield "
+            "depends on it, so check that prior, and see the sensitivity analysis."
+        )
+        notices.insert(0, Notice("prior-driven", message))
+    return notices

@@ -1,0 +1,159 @@
+"""Figures of the data and the fit. Each gives None where there is nothing to draw."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from .content import Content
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    YELLOW,
+    fan,
+    number_axis,
+    panels,
+    plain_numbers,
+    reference_lines,
+    short,
+    year_axis,
+)
+
+_MOST_PANELS = 24
+
+
+def data(content: Content) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.4)
+    catch = content.catch
+    known, filled = catch[~catch["filled"]], catch[catch["filled"]]
+    axes.bar(known["year"], known["catch"], color=GREY)
+    if len(filled):
+        axes.bar(filled["year"], filled["catch"], color="white", edgecolor=RED)
+        axes.plot(
+            filled["year"], filled["catch"], "x", color=RED, clip_on=False, label="missing, and filled in"
+        )
+        axes.legend()
+    axes.set_ylabel(short(content.labelled("Catch")))
+    year_axis(axes, 9)
+    return figure
+
+
+def fit(content: Content) -> Figure | None:
+    groups = list(content.observations.groupby("series", sort=False))[:_MOST_PANELS]
+    if not groups:
+        return None
+    columns = 2 if len(groups) <= 6 else 3
+    figure, grid = panels(len(groups), columns, 2.8 if len(groups) == 1 else 2.0)
+    for axes, (series, rows) in zip(grid, groups, strict=True):
+        path = content.fitted_series[content.fitted_series["quantity"] == series]
+        if len(groups) > 1:
+            path = path[path["year"].between(rows["time"].min() - 3, rows["time"].max() + 3)]
+        fan(axes, path)
+        reach = np.exp(1.645 * rows["log_sd"])
+        axes.vlines(
+            rows["time"], rows["value"] / reach, rows["value"] * reach, color=INK, linewidth=0.6, alpha=0.6
+        )
+        axes.plot(rows["time"], rows["value"], "o", color=INK, markersize=3.5)
+        is_absolute = rows["kind"].iloc[0] == "biomass"
+        axes.set(title=short(content.labelled(series) if is_absolute else series), ylim=(0, None))
+        year_axis(axes, 8 if len(groups) == 1 else 4)
+    return figure
+
+
+def biomass(content: Content) -> Figure:
+    titles = {
+        "biomass": short(content.labelled("Biomass")),
+        "depletion": "Biomass over unfished biomass, B/K",
+        "harvest_rate": "Harvest rate (per year)",
+        "F_Fmsy": "Harvest rate over Fmsy",
+    }
+    figure, grid = panels(4, 2, 2.4, sharex=True)
+    for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
+        fan(axes, content.timeseries[content.timeseries["quantity"] == quantity])
+        axes.set(title=title)
+        year_axis(axes)
+    lines = reference_lines(grid[1], content.study["reference"])
+    grid[3].axhline(1, color=INK, linewidth=0.8)
+    for axes in grid:
+        axes.set_ylim(0, None)
+    figure.legend(handles=lines, loc="outside lower center", ncols=3)
+    return figure
+
+
+def kobe(content: Content) -> Figure:
+    figure, (axes,) = panels(1, 1, 4.0)
+    track, cloud = (
+        content.timeseries.pivot(index="year", columns="quantity", values="median"),
+        content.status_draws,
+    )
+    right, top = (
+        1.1 * max(2.0, track[name].max(), cloud[name].quantile(0.97)) for name in ("B_Bmsy", "F_Fmsy")
+    )
+    quadrants = (
+        (0, 1, 1, top, RED),
+        (1, right, 1, top, ORANGE),
+        (0, 1, 0, 1, YELLOW),
+        (1, right, 0, 1, GREEN),
+    )
+    for left, end, bottom, ceiling, colour in quadrants:
+        axes.fill_between([left, end], bottom, ceiling, color=colour, alpha=0.22, linewidth=0)
+    axes.plot(cloud["B_Bmsy"], cloud["F_Fmsy"], ".", color=BLUE, markersize=2.5, alpha=0.35)
+    axes.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=INK, linewidth=0.8, markersize=4)
+    for year, marker in ((track.index[0], "s"), (track.index[-1], "o")):
+        place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
+        axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
+    axes.set(xlim=(0, right), ylim=(0, top), xlabel="Biomass over Bmsy", ylabel="Harvest rate over Fmsy")
+    axes.legend(loc="upper right")
+    return figure
+
+
+def production(content: Content) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.9)
+    fan(axes, content.production, x="depletion")
+    depletion = content.timeseries[content.timeseries["quantity"] == "depletion"]["median"]
+    axes.plot(
+        depletion, content.catch["catch"], ".-", color=INK, linewidth=0.6, markersize=4, label="yearly catch"
+    )
+    last = depletion.iloc[-1], content.catch["catch"].iloc[-1]
+    axes.plot(
+        *last,
+        "o",
+        color="white",
+        markeredgecolor=INK,
+        markersize=9,
+        label=str(content.summary["status_year"]),
+    )
+    axes.set(
+        xlabel="Biomass over unfished biomass, B/K",
+        ylabel=short(content.labelled("Yield")),
+        xlim=(0, None),
+        ylim=(0, None),
+    )
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def priors(content: Content) -> Figure | None:
+    groups = list(content.distributions.groupby("parameter", sort=False))[:_MOST_PANELS]
+    if not groups:
+        return None
+    figure, grid = panels(len(groups), 3, 1.6)
+    for axes, (name, bins) in zip(grid, groups, strict=True):
+        edges = [*bins["low"], bins["high"].iloc[-1]]
+        axes.stairs(bins["posterior"], edges, fill=True, color=BLUE, alpha=0.6, label="posterior")
+        axes.stairs(bins["prior"], edges, color=ORANGE, linewidth=1.6, baseline=None, label="prior")
+        axes.set(title=short(content.labelled("K") if name == "K" else name), yticks=[])
+        axes.spines["left"].set_visible(False)
+        number_axis(axes, 3)
+        if bins["log"].iloc[0]:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(
+                LogLocator(subs=(1,) if edges[-1] > 100 * edges[0] else (1, 3), numticks=4)
+            )
+            axes.xaxis.set_major_formatter(plain_numbers())
+            axes.xaxis.set_minor_formatter(NullFormatter())
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure

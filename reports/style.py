@@ -1,0 +1,89 @@
+"""What all the figures share. The colours are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .wording import number
+
+BLUE, ORANGE, GREEN, RED, YELLOW, GREY, INK = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#F0E442",
+    "#999999",
+    "#222222",
+)
+WIDTH = 8.5
+
+STYLE: dict[Any, Any] = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "font.family": "sans-serif",
+    "svg.fonttype": "none",  # the browser has letters that Matplotlib's font lacks
+    "svg.hashsalt": "stockfit",
+    "text.parse_math": False,  # a $ in a user's name is a $
+    "text.usetex": False,
+}
+
+
+def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """`height` is of one row, in inches."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.5), layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for i, spare in enumerate(axes[count:], count):
+        spare.remove()
+        axes[i - columns].tick_params(labelbottom=True)
+    for one in axes[:count]:
+        one.yaxis.set_major_formatter(plain_numbers())
+        one.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return figure, axes[:count]
+
+
+def plain_numbers() -> FuncFormatter:
+    return FuncFormatter(lambda value, _: number(value, 6))
+
+
+def number_axis(axes: Axes, ticks: int = 5) -> None:
+    axes.xaxis.set_major_formatter(plain_numbers())
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+
+
+def year_axis(axes: Axes, ticks: int = 6) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+
+
+def fan(axes: Axes, table: pd.DataFrame, x: str = "year", colour: str = BLUE) -> None:
+    axes.fill_between(table[x], table["q5"], table["q95"], color=colour, alpha=0.18, linewidth=0)
+    axes.fill_between(table[x], table["q25"], table["q75"], color=colour, alpha=0.3, linewidth=0)
+    axes.plot(table[x], table["median"], color=colour, linewidth=1.6)
+
+
+def reference_lines(axes: Axes, reference: dict[str, float]) -> list[Any]:
+    """On an axis of B/K."""
+    lines = (("target", GREEN, "--"), ("soft_limit", ORANGE, "-."), ("hard_limit", RED, ":"))
+    return [
+        axes.axhline(
+            reference[key], color=colour, linestyle=dashes, linewidth=1.2, label=key.replace("_", " ")
+        )
+        for key, colour, dashes in lines
+    ]
+
+
+def short(text: object, most: int = 34) -> str:
+    """A user's name as a label. Control characters are not allowed in SVG."""
+    shown = "".join(char if char.isprintable() else " " for char in str(text))
+    return shown if len(shown) <= most else f"{shown[: most // 2]}…{shown[1 - most // 2 :]}"

@@ -1,0 +1,169 @@
+"""The commands, as functions. `settings` takes study keys: {"priors.r": 0.3}, or {"priors": {"r": 0.3}}."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from . import storage
+from .data.messages import InputError
+from .data.stock import Stock
+from .keys import overridden, with_shortcuts
+from .progress import Progress
+from .reports.names import REPORT
+from .results import INFORMATION, Results, add_projections, add_sensitivity, change_study, fit_study
+from .sources import Source, keys_and_stock
+from .study import Study, define_study
+
+Folder = str | os.PathLike[str]
+Settings = Mapping[str, Any] | None
+
+
+class Projections(NamedTuple):
+    """The tables of the same names in a results folder, and the advice."""
+
+    projections: pd.DataFrame
+    risk: pd.DataFrame
+    sustainable_yield: pd.DataFrame
+    sustainable_catch: float
+
+
+def read_stock(source: Source, **options: Any) -> Stock:
+    """Read one stock from a case, a study, files or DataFrames. `options` are the keys of `[data]`."""
+    return keys_and_stock(source, {"data": options})[1]
+
+
+def fit(
+    source: Source,
+    *,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Results:
+    """Fit a stock. Look at `converged` and `warnings` on the result before using it."""
+    return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=False)
+
+
+def run(
+    source: Source,
+    *,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Results:
+    """Fit, project and test sensitivity. With `out`, write the results folder and its report."""
+    return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=True)
+
+
+def project(
+    results: Results | Folder,
+    *,
+    catch: Sequence[float] | None = None,
+    harvest_rate: Sequence[float] | None = None,
+    years: int | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Projections:
+    """Project a fit under constant catches and harvest rates, and keep the tables with its results."""
+    given = {"catch": catch, "harvest_rate": harvest_rate, "years": years}
+    changes = {**(settings or {}), **{f"projection.{key}": x for key, x in given.items() if x is not None}}
+    with Progress(progress) as shown:
+        opened = _reopen(results, changes, out, shown)
+        add_projections(opened, shown)
+        _keep(opened, out, shown)
+    return Projections(*(opened._tables[name] for name in Projections._fields[:3]), opened.sustainable_catch)
+
+
+def sensitivity(
+    results: Results | Folder,
+    *,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fit again at each value in `sweep`, such as {"M": [0.03, 0.06]}, and keep the table."""
+    changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
+    with Progress(progress) as shown:
+        opened = _reopen(results, changes, out, shown)
+        add_sensitivity(opened, shown)
+        _keep(opened, out, shown)
+    return opened._tables["sensitivity"]
+
+
+def report(
+    results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
+) -> Path:
+    """Write the report into the results folder, or into `out`, and return the page's path."""
+    with Progress(progress) as shown:
+        opened = _reopen(results, settings, out, shown)
+        if out is None and opened.folder is None:
+            raise InputError('These results have no folder yet. Name one, as in out="results/my-stock".')
+        if opened.risk is None:
+            add_projections(opened, shown)
+        _keep(opened, out, shown, with_report=True)
+    return Path(opened.folder or "", REPORT)
+
+
+def load(folder: Folder) -> Results:
+    """Open a results folder."""
+    return storage.load(Path(folder))
+
+
+def pymc_model(source: Source, *, model: str | None = None, settings: Settings = None) -> Any:
+    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
+    from .fitting.likelihood.pymc_model import build_model
+
+    return build_model(define_study(*keys_and_stock(source, with_shortcuts(settings, model=model))).problem)
+
+
+def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
+    study = define_study(*keys_and_stock(source, changes))
+    if out is not None:
+        storage.check_destination(Path(out))
+    with Progress(progress) as shown:
+        for notice in study.notices:
+            if notice.code in INFORMATION:
+                shown.tell(f"Note: {notice.message}")
+        results = fit_study(study, shown)
+        if whole:
+            add_projections(results, shown)
+            if results.converged:  # refits of a fit that failed would only fail more slowly
+                add_sensitivity(results, shown)
+        _keep(results, out, shown, with_report=whole)
+    return results
+
+
+def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, shown: Progress) -> Results:
+    opened = results if isinstance(results, Results) else load(results)
+    if out is not None:
+        storage.check_destination(Path(out))
+    if changes:
+        change_study(opened, _with_later_keys(opened._study, changes), shown)
+    return opened
+
+
+def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
+    saved = study.spelled_out()
+    keys = overridden(saved, changes)
+    for section in ("data", "model", "priors", "sampler"):
+        if keys[section] != saved[section]:
+            raise InputError(
+                f"A change to [{section}] needs a new fit. Give it to `stockfit run` or `stockfit fit`."
+            )
+    return define_study(keys, study.problem.stock)
+
+
+def _keep(results: Results, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+    if (folder := out if out is not None else results.folder) is not None:
+        shown.say("Drawing the report" if with_report else "Saving")
+        storage.save(results, Path(folder), with_report)
+    for warning in results.warnings:
+        shown.tell(f"Warning ({warning['code']}): {warning['message']}")

@@ -1,0 +1,158 @@
+"""Fit every stock of a table. Each gets a results folder as it finishes, so a second run resumes."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from . import __version__
+from .data.messages import InputError
+from .data.read import read_stocks
+from .data.stock import Stock
+from .fitting.many import run_jobs
+from .fitting.quantities import DERIVED
+from .folder import SUMMARY, check_writable, finish_pending, replace_files, safe_name
+from .keys import Keys, overridden, read_keys, with_shortcuts
+from .progress import Progress
+from .results import fit_study
+from .sources import Table, locate
+from .storage import POSTERIOR, csv_bytes, files_of
+from .study import Study, check_shared_keys, define_study
+
+OVERVIEW, STOCKS = "stocks.csv", "stocks"
+_BAND = ("q5", "median", "q95")
+Row = dict[str, Any]
+
+
+def batch(
+    table: Table | Sequence[Table],
+    *,
+    out: str | os.PathLike[str],
+    stocks: Table | None = None,
+    study: str | os.PathLike[str] | None = None,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Return the rows of `stocks.csv`. `stocks` gives settings by stock, and `study` those that all share."""
+    if workers is not None and workers < 1:
+        raise InputError("--workers: give 1 or more.")
+    changes = with_shortcuts(settings, model=model, seed=seed)
+    shared = overridden(read_keys(Path(study)) if study else {}, changes)
+    check_shared_keys(shared)
+    tables = list(table) if isinstance(table, list | tuple) else [table]
+    located = locate([*tables, *([] if stocks is None else [stocks])], shared)
+    folder = Path(out)
+    _check_destination(folder)
+
+    with Progress(progress) as shown:
+        shown.say("Reading the stocks")
+        found = read_stocks(located.tables, located.options)
+        rows, waiting = _sort_out(found, located.keys, folder)
+        shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
+        try:
+            for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
+                rows[name] = _record(name, outcome, folder)
+                counts = Counter(row["status"] for row in rows.values())
+                shown.count(
+                    done, len(waiting), f" ({', '.join(f'{n} {status}' for status, n in counts.items())})"
+                )
+        finally:
+            overview = _overview([rows[name] for name in found if name in rows])
+            if len(rows) == len(found) or not (folder / OVERVIEW).exists():
+                replace_files(folder, {OVERVIEW: csv_bytes(overview)})
+    return overview
+
+
+def _check_destination(folder: Path) -> None:
+    check_writable(folder)
+    if (folder / OVERVIEW).exists() and not (folder / OVERVIEW).read_bytes().startswith(
+        b"stock,status,message"
+    ):
+        raise InputError(
+            f"{folder}: its {OVERVIEW} is not a batch's, and would be overwritten. Choose another --out."
+        )
+
+
+def _sort_out(
+    found: dict[str, Stock | InputError], shared: Keys, folder: Path
+) -> tuple[dict[str, Row], dict[str, Study]]:
+    """The rows of the stocks that are done or cannot be fitted, and the studies of the rest."""
+    rows, waiting = {}, {}
+    for name, stock in found.items():
+        try:
+            if isinstance(stock, InputError):
+                raise stock
+            study = define_study({**shared, "name": name}, stock)
+        except InputError as error:
+            rows[name] = _record(name, error, folder)
+            continue
+        summary = _saved_summary(folder / STOCKS / safe_name(name))
+        if summary.get("fingerprint") == _fingerprint(study):
+            rows[name] = _row(name, summary)
+        else:
+            waiting[name] = study
+    return rows, waiting
+
+
+def _fingerprint(study: Study) -> str:
+    return hashlib.sha256(
+        "\n".join([__version__, study.to_toml(), study.problem.stock.to_csv()]).encode()
+    ).hexdigest()
+
+
+def _saved_summary(folder: Path) -> dict[str, Any]:
+    try:
+        finish_pending(folder)
+        return dict(json.loads((folder / SUMMARY).read_bytes())) if (folder / POSTERIOR).exists() else {}
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
+    results = fit_study(study, Progress(False), cores)
+    results.summary["fingerprint"] = _fingerprint(study)
+    return files_of(results, with_report=False)
+
+
+def _record(name: str, outcome: Any, folder: Path) -> Row:
+    if isinstance(outcome, Exception):
+        return {"stock": name, "status": "failed", "message": str(outcome)}
+    replace_files(folder / STOCKS / safe_name(name), outcome)
+    return _row(name, json.loads(outcome[SUMMARY]))
+
+
+def _row(name: str, summary: dict[str, Any]) -> Row:
+    sampler, warnings = summary["sampler"], summary["warnings"]
+    return {
+        "stock": name,
+        "status": "ok" if sampler["converged"] else "not-converged",
+        "message": "" if sampler["converged"] else warnings[0]["message"],
+        **{
+            f"{quantity}_{end}": band[end]
+            for quantity, band in summary["quantities"].items()
+            for end in _BAND
+        },
+        "sustainable_catch": summary["advice"]["sustainable_catch"],
+        **{key: summary[key] for key in ("unit", "status_year")},
+        **{key: sampler[key] for key in ("attempts", "sampling_cpu_seconds")},
+        "warnings": " ".join(dict.fromkeys(each["code"] for each in warnings)),
+        "folder": f"{STOCKS}/{safe_name(name)}",
+    }
+
+
+def _overview(rows: list[Row]) -> pd.DataFrame:
+    """The quantities that every model has come first, whichever stocks failed."""
+    common = [f"{name}_{end}" for name in ("K", *(each.name for each in DERIVED)) for end in _BAND]
+    first = ["stock", "status", "message", *common]
+    rest = dict.fromkeys(key for row in rows for key in row if key not in first)
+    table = pd.DataFrame(rows, columns=[*first, *sorted(rest, key=lambda key: not key.endswith(_BAND))])
+    return table.astype({key: "Int64" for key in ("status_year", "attempts") if key in table})
