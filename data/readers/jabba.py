@@ -147,6 +147,13 @@ def _cvs_from(errors: Table, indices: Table, reading: Reading) -> OutsideCvs:
             return None
         own, keys = numbers[columns[column]], zip(indices.stocks, index_times, strict=True)
         joined = [own[rows[key]] if key in rows else math.nan for key in keys]
+        meets_index = any(error >= 0 and value > 0 for error, value in zip(joined, values, strict=True))
+        if not meets_index and any(error >= 0 for error in own) and any(value > 0 for value in values):
+            raise InputError(
+                f"{errors.origin}: {quoted(errors.headers[columns[column]])} shares no year with "
+                f"{quoted(indices.headers[column])} in {indices.origin}. Name the columns of both files "
+                "alike."
+            )
         return as_cvs(
             joined, values, role, f"{errors.origin}, {quoted(errors.headers[columns[column]])}", reading
         )

@@ -79,6 +79,8 @@ def no_table_error(grid: Grid) -> InputError:
         for name, cell in zip(header[:200], below, strict=False):
             if cell and meaning_of(name).role == "time":
                 place = f"{grid.origin}, row {grid.lines[position]}"
+                if looks_like_year(cell):
+                    return InputError(f"{place}: there is a year, but nothing beside it. Add a catch column.")
                 return InputError(f"{place}: {quoted(cell)} is not a year or a date. {EXAMPLES}")
     first = next(filter(None, top))
     return InputError(

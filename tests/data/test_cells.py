@@ -136,6 +136,7 @@ def test_totals_and_footnotes_are_skipped_and_announced(read, separator, row):
         ("year,catch", "no rows of data"),
         ("2000,5 / 2001,6", "no header"),
         ("a,b / 2000,5", "no column of years"),
+        ("year / 2000 / 2001", "nothing beside it"),
         ("year,a / 2000,5", "none of the columns"),
         ("year,catch / 2000,NA", "every value is missing"),
         ("year,catch / 2000,1,200", "row 2: 3 cells under 2 headers"),

@@ -43,6 +43,7 @@ def test_jabba_errors_follow_their_index_and_year(read, errors):
 def test_jabba_errors_that_match_no_index_are_refused(refusal):
     errors = ("se.csv", "Year,A,B,C / 2001,0.2,0.2,0.2")
     assert "do not match" in refusal(JABBA_CATCH, JABBA_CPUE, errors)
+    assert "shares no year" in refusal(JABBA_CPUE, ("se.csv", "Year,A,B / 2001,0.2,0.3 / 2002,0.2,"))
     assert "need exactly one cpue file" in refusal(JABBA_CATCH, errors)
 
 
