@@ -97,11 +97,12 @@ def linearised(now: Any, following: Any, parameters: Any, constants: Array, catc
     """Close to `transition` for small deviations, but cheaper, and finite for any states."""
     r = parameters[R]
     if constants[_CONTINUOUS]:
-        mean = np.exp(0.5 * (now + following))
+        change = following - now
+        mean = np.exp(now + change * (0.5 + change * (1 / 24)))
         rate, crowding = catch / mean, r * mean
-        pull = 0.5 * (crowding - rate)
-        losses = crowding + rate
-        return Tangent(following - now - r + losses, pull - 1.0, pull + 1.0, rate, crowding - r, losses)
+        losses, pull = crowding + rate, crowding - rate
+        late = pull * (0.5 + change * (1 / 12))
+        return Tangent(change - r + losses, pull - late - 1.0, late + 1.0, rate, crowding - r, losses)
     depletion, reached = np.exp(now), np.exp(following)
     growth, taken = surplus(depletion, r) / reached, catch / reached
     slope = -depletion * (1.0 + r * (1.0 - 2.0 * depletion)) / reached

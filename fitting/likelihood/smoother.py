@@ -84,7 +84,10 @@ def _moved(inputs: Inputs, series: int) -> float:
 @jitable
 def _first_guess(parameters: Any, errors: Any, inputs: Inputs) -> tuple[Any, Any]:
     """A path through the observations, at the step where a logistic stock would just renew the catch."""
-    path = reference_path(np.log(parameters[INITIAL_DEPLETION]), errors, inputs)
+    # Years before any observation start high: from below, the passes may find the unstable equilibrium.
+    path, first = reference_path(lift(0.0), errors, inputs), np.log(parameters[INITIAL_DEPLETION])
+    for t in range(min(len(path), 8)):
+        path[t] += first * (inputs.reference[t, 1] * 0.6**t)
     follows = np.zeros(len(path))
     for series in range(len(inputs.series)):
         for t in range(len(path)):
