@@ -59,6 +59,10 @@ class DataOptions(BaseModel):
         default=None, description="The assessid to take, if a RAM Legacy table has several for the stock."
     )
 
+    slips_checked: bool = Field(
+        default=False, description="Whether you have checked the likely slips, so that they raise no warning."
+    )
+
     @field_validator("columns")
     @classmethod
     def _known_roles(cls, columns: dict[str, str]) -> dict[str, str]:
@@ -87,5 +91,5 @@ class DataOptions(BaseModel):
 
     def for_canonical(self, file_name: str) -> "DataOptions":
         """The options under which the saved canonical table gives the same stock again."""
-        kept = self.model_dump(include={"stock", "unit", "start_year", "end_year", "catch_gaps"})
+        kept = self.model_dump(include={"stock", "unit", "start_year", "end_year", "catch_gaps", "slips_checked"})
         return DataOptions(files=[file_name], **kept)

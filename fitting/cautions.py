@@ -122,8 +122,8 @@ def _of_priors(fit: Fit) -> list[Notice]:
             notices.append(Notice("prior-conflict", message))
     if unmoved:
         message = (
-            f"The data hardly move the prior on {' or on '.join(unmoved)}: it is not identified. The yield "
-            "depends on it, so check that prior, and see the sensitivity analysis."
+            f"The data do not identify {' or '.join(unmoved)}: the posterior is nearly the prior. The yield "
+            "hangs on this, so check the prior, and see the sensitivity analysis."
         )
         notices.insert(0, Notice("prior-driven", message))
     return notices

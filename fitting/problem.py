@@ -59,6 +59,11 @@ class Problem:
     def free(self) -> list[str]:
         return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
+    def is_same_as(self, other: "Problem") -> bool:
+        settings = [(each.model.settings, each.priors, each.depletion_priors) for each in (self, other)]
+        same_data = np.array_equal(self.catch, other.catch) and self.observations.equals(other.observations)
+        return settings[0] == settings[1] and same_data
+
     def year_and_fraction(self, time: Any) -> tuple[Any, Any]:
         """The place in `years` of the year that holds a time, and how far through that year it is."""
         since = np.asarray(time, dtype=float) - self.years[0]

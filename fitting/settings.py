@@ -55,11 +55,11 @@ class ProjectionSettings(Settings):
 class SamplerSettings(Settings):
     seed: int = Field(1, ge=0, lt=2**63, description="the same seed gives the same numbers")
     chains: int = Field(4, ge=2, le=32, description="independent runs of the sampler")
-    draws: int = Field(1000, ge=10, description="kept from each chain; a hard fit takes more by itself")
-    tune: int = Field(500, ge=10, le=20_000, description="warm-up steps of each chain")
+    draws: int = Field(750, ge=10, description="kept from each chain; a hard fit takes more by itself")
+    tune: int = Field(300, ge=10, le=20_000, description="warm-up steps of each chain")
     max_attempts: int = Field(5, ge=1, le=10, description="tries, each more careful than the last")
     time_budget: float = Field(
-        300.0, gt=0, description="roughly the CPU-seconds past which no further try is begun"
+        180.0, gt=0, description="roughly the CPU-seconds past which no further try is begun"
     )
 
     @model_validator(mode="after")

@@ -91,12 +91,13 @@ def run_sweeps(
 ) -> Sensitivity:
     variants = sweep_variants(fit.problem, sweep) or sweep_variants(fit.problem, default_sweep(fit))
     refit = partial(_refit, sampler=fit.settings, reference=reference, projection=projection)
-    results = {}
-    count_done(0, len(variants))
-    for key, result in run_jobs(refit, variants, workers=1):
+    base = _outcome(fit, reference, projection)
+    changed = {key: variant for key, variant in variants.items() if not variant.is_same_as(fit.problem)}
+    results: dict[tuple[str, Any], Any] = dict.fromkeys(variants, base)
+    for done, (key, result) in enumerate(run_jobs(refit, changed, workers=1), 1):
         results[key] = result
-        count_done(len(results), len(variants))
-    rows = [["base", "base", "base", *row] for row in _outcome(fit, reference, projection)]
+        count_done(done, len(changed))
+    rows = [["base", "base", "base", *row] for row in base]
     notices = []
     for factor, level in variants:
         result = results[factor, level]

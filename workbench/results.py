@@ -25,7 +25,20 @@ from .study import Study
 FORMAT = 1
 TABLES = ("timeseries", "projections", "risk", "sustainable_yield", "sensitivity")
 # These say how the input was understood. They are listed apart from warnings, which need attention.
-INFORMATION = frozenset({"read", "assumed", "ignored-column", "unused-prior", "unused-setting", "catch-gap"})
+INFORMATION = frozenset(
+    {
+        "read",
+        "assumed",
+        "ignored-column",
+        "unused-prior",
+        "unused-setting",
+        "catch-gap",
+        "ignored-row",
+        "ignored-sheet",
+        "missing-cv",
+        "zero-cv",
+    }
+)
 
 
 class Results:
@@ -119,16 +132,16 @@ def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Res
         },
     }
     results = Results(study, fit, summary, {"timeseries": summaries.timeseries(fit)})
-    _advise(results, progress)
+    _advise(results, progress, cores)
     return results
 
 
-def _advise(results: Results, progress: Progress) -> Sustainable:
+def _advise(results: Results, progress: Progress, cores: int | None = None) -> Sustainable:
     if results._found is None:
         progress.say("Finding the sustainable catch")
         study, fit, summary = results._study, results._fit, results.summary
         results._found = sustainable_catch(
-            futures_of(fit, study.projection), study.reference, study.projection
+            futures_of(fit, study.projection), study.reference, study.projection, cores
         )
         summary["status"] = summaries.status(fit, study.reference)
         summary["advice"] = advice_section(fit, results._found)

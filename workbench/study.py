@@ -97,7 +97,15 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         projection,
         sampler,
         sensitivity,
-        (*stock.notices, *notices, *problem.notices),
+        (
+            *(
+                each
+                for each in stock.notices
+                if not (each.code == "likely-slip" and stock.options.slips_checked)
+            ),
+            *notices,
+            *problem.notices,
+        ),
     )
 
 

@@ -4,18 +4,21 @@ A catch fails in a draw if, over a long run with noise, it ever cannot be taken;
 soft limit; or the stock ends where its own production cannot renew the catch, so that it is being mined.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array
+from ...models.base import Array, StockModel
 from ...models.reference_points import yield_curve
 from ..fit import Fit
 from ..settings import ProjectionSettings, ReferenceSettings
 from .futures import Futures, falls_short
 
-_HALVINGS = 12
+_HALVINGS = 10
+_BLOCK = 750
 _CURVE_POINTS = 65
 _RESPONSE_TIMES, _LEAST_YEARS, _MOST_YEARS = 10, 100, 1000
 
@@ -46,37 +49,43 @@ class Sustainable(NamedTuple):
 
 
 def sustainable_catch(
-    futures: Futures, reference: ReferenceSettings, settings: ProjectionSettings
+    futures: Futures, reference: ReferenceSettings, settings: ProjectionSettings, cores: int | None = None
 ) -> Sustainable:
-    model, parameters = futures.model, futures.parameters
-    slow = float(np.quantile(model.response_years(parameters), 0.9))
-    horizon = settings.long_run_years or int(
-        np.clip(round(_RESPONSE_TIMES * slow, -1), _LEAST_YEARS, _MOST_YEARS)
-    )
-    factors, curve = futures.factors(horizon), yield_curve(model, parameters, _CURVE_POINTS)
+    slow = _RESPONSE_TIMES * np.quantile(futures.model.response_years(futures.parameters), 0.9)
+    horizon = settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
+    factors = futures.factors(horizon)
+
+    def of_block(first: int) -> Array:
+        rows = slice(first, first + _BLOCK)
+        block = futures.parameters[rows], futures.state[rows], np.ascontiguousarray(factors[:, rows])
+        return _largest_shares(futures.model, *block, reference.soft_limit)
+
+    with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
+        shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))
+    return Sustainable(np.where(shares < 0, -1.0, shares * futures.size), horizon, reference.risk)
+
+
+def _largest_shares(
+    model: StockModel, parameters: Array, start: Array, factors: Array, limit: float
+) -> Array:
+    """By bisection between no catch and MSY, as shares of K."""
+    curve = yield_curve(model, parameters, _CURVE_POINTS)
     peak = np.take_along_axis(curve.depletion, curve.surplus.argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def passes(share: Array) -> np.ndarray:
-        state, supplied = futures.state.copy(), np.ones(len(share), bool)
+        state, supplied = start.copy(), np.ones(len(share), bool)
         for factor in factors:
             supplied &= ~falls_short(model.step(state, parameters, share, False, factor).taken, share)
         end = model.depletion(state)
-        resting = np.maximum(
-            np.minimum(end, peak), reference.soft_limit
-        )  # a fuller stock may fall to its peak
-        return (
-            supplied
-            & (end >= reference.soft_limit)
-            & (share <= _along(resting, curve.depletion, curve.surplus))
-        )
+        resting = np.maximum(np.minimum(end, peak), limit)  # a fuller stock may still fall to its peak
+        return supplied & (end >= limit) & (share <= _along(resting, curve.depletion, curve.surplus))
 
     low, high = np.zeros(len(parameters)), curve.surplus.max(axis=1)
     for _ in range(_HALVINGS):
         middle = 0.5 * (low + high)
         passed = passes(middle)
         low, high = np.where(passed, middle, low), np.where(passed, high, middle)
-    viable = (low > 0) | passes(np.zeros(len(low))) if (low == 0).any() else True
-    return Sustainable(np.where(viable, low * futures.size, -1.0), horizon, reference.risk)
+    return low if low.all() else np.where((low > 0) | passes(0.0 * low), low, -1.0)
 
 
 def advice_section(fit: Fit, found: Sustainable) -> dict[str, float]:

@@ -101,12 +101,9 @@ def of_one(value: float, x: Any, slope: float) -> Any:
 def of_two(value: float, x: Any, by_x: float, y: Any, by_y: float) -> Any:
     """A function of `x` and `y` with this value and these slopes."""
     by_x, by_y = by_x * x.slope, by_y * y.slope
-    if y.node == 0:
-        return _traced(value, by_x, x.node, x.tape)
-    if x.node == 0:
-        return _traced(value, by_y, y.node, y.tape)
-    if x.node == y.node:
-        return _traced(value, by_x + by_y, x.node, x.tape)
+    if (x.node == y.node) | (x.node == 0) | (y.node == 0):
+        by_x, by_y = by_x if x.node else 0.0, by_y if y.node else 0.0
+        return _traced(value, by_x + by_y, x.node | y.node, x.tape | y.tape)
     return _traced(value, 1.0, _record(x.tape, x.node, by_x, y.node, by_y), x.tape)
 
 
