@@ -91,5 +91,7 @@ class DataOptions(BaseModel):
 
     def for_canonical(self, file_name: str) -> "DataOptions":
         """The options under which the saved canonical table gives the same stock again."""
-        kept = self.model_dump(include={"stock", "unit", "start_year", "end_year", "catch_gaps", "slips_checked"})
+        kept = self.model_dump(
+            include={"stock", "unit", "start_year", "end_year", "catch_gaps", "slips_checked"}
+        )
         return DataOptions(files=[file_name], **kept)

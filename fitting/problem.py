@@ -59,6 +59,11 @@ class Problem:
     def free(self) -> list[str]:
         return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
+    @property
+    def longest_gap(self) -> float:
+        """The most years that pass without an observation."""
+        return float(np.diff(np.sort([self.years[0], *self.observations["time"], self.years[-1]])).max())
+
     def is_same_as(self, other: "Problem") -> bool:
         settings = [(each.model.settings, each.priors, each.depletion_priors) for each in (self, other)]
         same_data = np.array_equal(self.catch, other.catch) and self.observations.equals(other.observations)

@@ -22,6 +22,7 @@ from .settings import MOST_DRAWS, SamplerSettings
 Announce = Callable[[str], None]
 
 _TARGET_ACCEPT = (0.9, 0.97, 0.99, 0.997, 0.999)
+_LONG_GAP_YEARS = 10
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
 _SECONDS_PER_GRADIENT_AND_COORDINATE = 3e-7
 
@@ -41,7 +42,9 @@ class Plan(NamedTuple):
 
 
 def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
-    plan = Plan(Tuning(settings.tune, settings.draws, _TARGET_ACCEPT[0], 8), 0, "the defaults")
+    # Through a long gap in the data a stock may come close to collapse, where the posterior bends sharply.
+    is_bent = problem.longest_gap > _LONG_GAP_YEARS and problem.form != "recursion"
+    plan = Plan(Tuning(settings.tune, settings.draws, _TARGET_ACCEPT[is_bent], 8), 0, "the defaults")
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0
     while True:
@@ -80,16 +83,16 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
 def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, chains: int) -> Plan:
     tuning, care, reasons = plan.tuning, plan.care, []
     if verdict.divergences or verdict.max_rhat > 1.1:
-        care = min(care + 1, len(_TARGET_ACCEPT) - 1)
-        tuning = tuning._replace(target_accept=_TARGET_ACCEPT[care])
+        higher = next((each for each in _TARGET_ACCEPT if each > tuning.target_accept), None)
+        tuning, care = tuning._replace(target_accept=higher or tuning.target_accept), care + bool(higher)
         reasons.append(f"smaller steps, after {'divergences' if verdict.divergences else 'chains disagreed'}")
     if share_at_max_depth > 0.01 and tuning.max_depth < 10:
         tuning = tuning._replace(max_depth=10)
         reasons.append("longer trajectories")
     if not verdict.mixed:
         ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
-        longer = tuning.draws * min(4, max(2, math.ceil(2 * LEAST_ESS / ess)))
-        tuning = tuning._replace(draws=min(longer, MOST_DRAWS // chains), tune=max(tuning.tune, 1000))
+        longer = tuning.draws * min(2 if verdict.divergences else 4, max(2, math.ceil(2 * LEAST_ESS / ess)))
+        tuning = tuning._replace(draws=min(longer, MOST_DRAWS // chains), tune=max(tuning.tune, 600))
         reasons.append("more warm-up and draws, after slow mixing")
     return Plan(tuning, care, "; ".join(reasons))
 

@@ -1,5 +1,12 @@
+import os
+import sys
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
+
+from stockfit.cli import main
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +20,45 @@ def numerical_gradient():
         return gradient
 
     return central_differences
+
+
+@pytest.fixture(scope="session")
+def collections():
+    shared = Path(os.environ.get("STOCKFIT_SHARED", Path(__file__).parents[2] / "shared"))
+    if not (folder := shared / "data" / "collections").is_dir():
+        pytest.skip("the stock collections are not part of the project; set STOCKFIT_SHARED to find them")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    return Path(__file__).parent / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """A logistic stock fished down and then rested, with a noisy index."""
+
+    def table(years=20, seed=0, size=1000.0, r=0.4):
+        rng, biomass, rows = np.random.default_rng(seed), size, []
+        for t in range(years):
+            catch = biomass * r * 0.8 * np.sin(np.pi * (t + 1) / (years + 2)) ** 2
+            rows.append((2000 + t, round(catch, 2), round(0.01 * biomass * rng.lognormal(0, 0.12), 4)))
+            biomass = (biomass + r * biomass * (1 - biomass / size) - catch) * rng.lognormal(0, 0.05)
+        return pd.DataFrame(rows, columns=["year", "catch", "index"])
+
+    return table
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run the command line in this process: its exit status, output and errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["stockfit", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code or 0, *capsys.readouterr()
+
+    return run

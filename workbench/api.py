@@ -78,7 +78,7 @@ def project(
         opened = _reopen(results, changes, out, shown)
         add_projections(opened, shown)
         _keep(opened, out, shown)
-    return Projections(*(opened._tables[name] for name in Projections._fields[:3]), opened.sustainable_catch)
+    return Projections(opened.projections, opened.risk, opened.sustainable_yield, opened.sustainable_catch)
 
 
 def sensitivity(

@@ -30,7 +30,7 @@ class Located(NamedTuple):
 
 
 def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -> Located:
-    given = list(source) if isinstance(source, list | tuple) else [source]
+    given: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if not all(isinstance(one, str | os.PathLike | pd.DataFrame) for one in given):
         raise InputError("Give a bundled case, a study file, data files or DataFrames.")
     tables = [one if isinstance(one, pd.DataFrame) else _path(one) for one in given]

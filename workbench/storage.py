@@ -136,7 +136,7 @@ def _groups(path: Path) -> xr.DataTree:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, float_precision="round_trip", keep_default_na=False, na_values=[""])
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
     if "factor" in table:
         table["factor"] = table["factor"].map(undo_spreadsheet_safe)
     return table

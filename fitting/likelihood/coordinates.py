@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...models.base import GROWTH, Form
 from ..priors import Prior
 from ..problem import Problem
@@ -36,8 +34,7 @@ def choose_coordinates(problem: Problem, care: int = 0) -> Coordinates:
     if problem.form != "states":
         is_other = problem.form == "recruits" and care % 3 == 2
         return Coordinates("recursion" if is_other else problem.form, problem.priors, {}, 0)
-    times = np.sort([problem.years[0], *problem.observations["time"], problem.years[-1]])
-    passes = (4 if np.diff(times).max() > _LONG_GAP_YEARS else 2) + 2 * min(care, 2)
+    passes = (4 if problem.longest_gap > _LONG_GAP_YEARS else 2) + 2 * min(care, 2)
     return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
 
 

@@ -92,7 +92,7 @@ def _observation_tables(problem: Problem, names: list[str]) -> tuple[Array, Arra
     """A prior on depletion is one more observation: of B/K, so with neither K nor q in its scale."""
     place = {name: i for i, name in enumerate(names)}
     series: dict[tuple[int, int, int], int] = {}
-    rows = [
+    rows: list[tuple[Any, ...]] = [
         ((place["K"], place.get(row.q, -1), place[row.extra_sd]), row.time, row.value, row.log_sd)
         for row in problem.observations.itertuples()
     ]

@@ -49,7 +49,7 @@ def _variable(name: str, prior: Prior) -> Any:
 
 def _bounded(name: str, prior: Prior, power: int) -> Any:
     a, b = np.float64(prior.numbers[0]), np.float64(prior.numbers[-1])
-    low, high = np.float64(prior.span)
+    low, high = np.array(prior.span)
     log_density = {
         "lognormal": lambda x: pm.logp(pm.LogNormal.dist(np.log(a), b), x),
         "normal": lambda x: pm.logp(pm.Normal.dist(a, b), x),
@@ -68,16 +68,14 @@ def _bounded(name: str, prior: Prior, power: int) -> Any:
         logp=lambda x: log_density(x) - np.log(np.ptp(prior.shares_at_bounds)),
         random=lambda rng, size: prior.quantile(rng.random(size)) ** power,
         default_transform=pm.distributions.transforms.Interval(lower, upper),
-        initval=float(prior.quantile(0.9 if name == "K" else 0.5)) ** power,
+        support_point=lambda rv, size: pt.constant(prior.quantile(0.9 if name == "K" else 0.5) ** power),
     )
 
 
 def _states(problem: Problem, parameters: list[Any]) -> Any:
     """The states are the variables. The step, read backwards, gives their deviations and its Jacobian."""
     model, sd = problem.model, parameters[NOISE_SD]
-    states = pm.Flat(
-        "log_depletion", shape=len(problem.years) + 1, initval=np.full(len(problem.years) + 1, -0.3)
-    )
+    states = pm.Flat("log_depletion", shape=len(problem.years) + 1)
     year = model.links[0](states[:-1], states[1:], parameters, model.constants, problem.catch / parameters[K])
     deviations = pt.concatenate([states[:1] - pt.log(parameters[INITIAL_DEPLETION]), year.deviation])
     jacobian = pt.log(pt.maximum(year.slope_next, LEAST_SLOPE)).sum()

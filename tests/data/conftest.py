@@ -1,4 +1,3 @@
-import os
 from pathlib import Path
 
 import pytest
@@ -62,11 +61,3 @@ def refusal(read):
         return str(raised.value)
 
     return message
-
-
-@pytest.fixture(scope="session")
-def collections():
-    shared = Path(os.environ.get("STOCKFIT_SHARED", Path(__file__).parents[3] / "shared"))
-    if not (folder := shared / "data" / "collections").is_dir():
-        pytest.skip("the stock collections are not part of the project; set STOCKFIT_SHARED to find them")
-    return folder

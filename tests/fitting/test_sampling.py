@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+import stockfit
+from stockfit.fitting.diagnostics import Verdict, judge
+from stockfit.fitting.fit import fit_problem
+from stockfit.fitting.nuts import Tuning
+from stockfit.fitting.sampling import Plan, escalate
+
+FIRST = Plan(Tuning(300, 750, 0.9, 8), 0, "")
+GOOD = Verdict(0, 2000, 2000, 1.001, "K", [])
+
+
+def noise(seed=0):
+    return np.random.default_rng(seed).normal(size=(4, 1000))
+
+
+def test_verdict_on_good_and_bad_chains():
+    assert judge({"K": noise(), "fixed": np.ones((4, 1000))}, 0).converged
+    assert not judge({"K": noise()}, 1).converged
+    assert not judge({"K": noise()[:, :50]}, 0).converged
+    assert not judge({"K": np.ones((4, 1000))}, 0).converged
+    stuck = judge({"K": noise(), "r": np.arange(4.0)[:, None] + 0 * noise()}, 0)
+    assert (stuck.converged, stuck.worst, stuck.modes) == (False, "r", [])
+
+
+def test_separate_modes_are_found_but_drift_is_not_one():
+    verdict = judge({"r": noise(1), "K": 10 * noise() + np.array([[1000], [5000], [1000], [1000]])}, 0)
+    assert not verdict.converged
+    assert [(mode["chains"], round(mode["median"], -2)) for mode in verdict.modes] == [
+        ([0, 2, 3], 1000),
+        ([1], 5000),
+    ]
+    assert not judge({"K": np.linspace(0, 10, 1000) + 20 * np.arange(4)[:, None] + 0.1 * noise()}, 0).modes
+
+
+def test_the_remedy_follows_the_symptom():
+    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 4)[:2] == (Tuning(300, 750, 0.97, 8), 1)
+    slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 4).tuning
+    assert (slow.draws, slow.target_accept, slow.max_depth) == (3000, 0.9, 10)
+
+
+def test_too_few_draws_are_mended_and_each_attempt_recorded(simulated):
+    results = stockfit.fit(simulated(), settings={"sampler.draws": 30})
+    sampler = results.summary["sampler"]
+    assert results.converged
+    assert [each["converged"] for each in sampler["history"]] == [False] * (sampler["attempts"] - 1) + [True]
+    assert sampler["sampling_cpu_seconds"] == pytest.approx(
+        sum(each["cpu_seconds"] for each in sampler["history"])
+    )
+    assert results.inference_data.posterior.sizes["draw"] == sampler["history"][-1]["draws"]
+
+
+def test_the_time_budget_ends_the_attempts(simulated):
+    results = stockfit.fit(simulated(), settings={"sampler": {"draws": 30, "time_budget": 0.01}})
+    assert (results.converged, results.summary["sampler"]["attempts"]) == (False, 1)
+    assert "time_budget" in results.warnings[0]["message"]
+
+
+def test_a_seed_gives_the_same_draws_on_any_number_of_cores(simulated):
+    results, other = (stockfit.fit(simulated(), seed=seed) for seed in (5, 6))
+    again = fit_problem(results._study.problem, results._study.sampler, cores=1)
+    np.testing.assert_array_equal(again.chains("biomass"), results._fit.chains("biomass"))
+    assert not np.isin(other._fit.chains("K"), again.chains("K")).any()
+    assert len(set(again.chains("K")[:, 0])) == 4

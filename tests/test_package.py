@@ -1,0 +1,55 @@
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import stockfit
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["data", "models", "fitting", "reports", "workbench"]
+BARRED = {
+    "data": {"pymc", "numba", "matplotlib"},
+    "models": {"pymc", "pandas", "matplotlib"},
+    "fitting": {"matplotlib"},
+    "reports": {"pymc", "scipy", "arviz", "arviz_stats"},
+}
+
+
+def test_imports_point_only_up_the_layers():
+    for place, layer in enumerate(LAYERS[:-1]):
+        for file in (ROOT / layer).rglob("*.py"):
+            depth = len(file.relative_to(ROOT).parts)
+            for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level >= depth:
+                    assert (node.module or "").split(".")[0] in LAYERS[:place], file
+                elif isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
+                    module = node.names[0].name if isinstance(node, ast.Import) else node.module
+                    assert module.split(".")[0] not in BARRED[layer] | {"stockfit"}, file
+
+
+def test_the_wheel_holds_every_file_under_one_name(tmp_path):
+    expected = set()
+    for layer in LAYERS:
+        copy = shutil.copytree(ROOT / layer, tmp_path / layer, ignore=shutil.ignore_patterns("__pycache__"))
+        prefix = Path("stockfit", "" if layer == "workbench" else layer)
+        expected |= {
+            (prefix / file.relative_to(copy)).as_posix() for file in copy.rglob("*") if file.is_file()
+        }
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, tmp_path)
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation"], cwd=tmp_path, check=True)
+    with zipfile.ZipFile(next((tmp_path / "dist").glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == expected
+
+
+def test_the_public_api_is_what_the_manual_lists():
+    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    listed = [
+        line.split("`")[1].split("(")[0]
+        for line in page.split("## Names")[1].split("\n## ")[0].splitlines()
+        if line.startswith("| `")
+    ]
+    assert sorted(listed) == stockfit.__all__
+    assert all(callable(getattr(stockfit, name)) for name in listed)

@@ -1,0 +1,68 @@
+"""Each mistake exits with 2 and one line that names the key, before anything compiles."""
+
+import pytest
+
+from stockfit.data.bundled import CASES
+
+MISTAKES = {
+    "prior.r=0.3": "Did you mean 'priors'",
+    "priors.k=100": "Did you mean 'K'",
+    "priors.q_trawl=1": "priors.q_trawl",
+    "priors.r=-1": "priors.r",
+    "priors.r=nan": "priors.r",
+    "priors.r=high": "priors.r",
+    "priors.r={range=[0.7, 0.1]}": "priors.r",
+    "priors.r={range=[0.1": "--set priors.r",
+    'priors.r={dist="lognormal", median=0.2}': "needs sigma",
+    'priors.r={dist="lognormal", mean=0.2, sigma=1}': "no key 'mean'",
+    'priors.r={dist="logormal"}': "Did you mean 'lognormal'",
+    'priors.K={dist="uniform", lower=9, upper=1}': "priors.K",
+    "priors.depletion={year=1900, range=[0.2, 0.4]}": "priors.depletion",
+    "priors=3": "section",
+    "model.kind=shaefer": "Did you mean 'schaefer'",
+    "model.time=yearly": "model.time",
+    "model.r=0.3": "priors.r",
+    "model={kind='age-structured', max_age=100000}": "model.max_age",
+    "model={kind='age-structured', maturity_age=80}": "max_age",
+    "reference.soft_limit=0.5": "soft_limit",
+    "reference.risk=10": "reference.risk",
+    "projection.years=100000": "projection.years",
+    "projection.catch=[-1]": "projection.catch",
+    "projection.catch=[inf]": "projection.catch",
+    "sampler.draws=10000000": "draws",
+    "sampler.chains=true": "sampler.chains",
+    "sampler.drawz=5": "Did you mean 'draws'",
+    "sampler.seed=-1": "sampler.seed",
+    "data.catch_gaps=guess": "data.catch_gaps",
+    "data.files=['absent.csv']": "absent.csv",
+    "sensitivity.sweep.rr=[1]": "sensitivity.sweep.rr",
+    "sensitivity.sweep.r=[-1]": "sensitivity.sweep.r",
+    "name=[1]": "name",
+    "nonsense": "key=value",
+}
+
+
+@pytest.fixture(autouse=True)
+def nothing_compiles(monkeypatch):
+    monkeypatch.setattr("stockfit.fitting.sampling.Density", None)
+
+
+@pytest.mark.parametrize("assignment", MISTAKES)
+def test_a_mistake_names_its_key(command, tmp_path, assignment):
+    status, output, errors = command("run", "albacore", "--out", tmp_path / "out", "--set", assignment)
+    assert (status, output, errors.count("\n")) == (2, "", 1)
+    assert MISTAKES[assignment] in errors
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_study_reads_as_windows_editors_save_it(command, tmp_path, encoding):
+    text = f"name = 'Año'\r\n[data]\r\nfiles = ['{CASES['albacore'].with_suffix('.csv')}']\r\nunit = 'µt'\r\n"
+    (tmp_path / "study.toml").write_bytes(text.encode(encoding))
+    assert "µt" in command("data", tmp_path / "study.toml")[1]
+
+
+def test_broken_toml_names_its_line(command, tmp_path):
+    (tmp_path / "study.toml").write_text('name = "a"\n[priors]\nr = 0,3\n')
+    status, _, errors = command("fit", tmp_path / "study.toml")
+    assert status == 2 and "line 3" in errors
