@@ -3,6 +3,9 @@
 A job is plain data and so is its result, so workers need no shared disk. Each worker compiles a model once.
 """
 
+import os
+import threading
+import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from itertools import islice
@@ -14,7 +17,6 @@ Key = TypeVar("Key", bound=Hashable)
 Work = Callable[[Any, int | None], Any]
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_IDLE_SECONDS = 10  # so that workers do not outlive a batch that was killed
 _CONNECT_SECONDS = 15
 
 
@@ -59,7 +61,7 @@ def _until_a_worker_dies(work: Work, jobs: Mapping[Key, Any], waiting: Iterator[
     """Yields results, and returns the jobs that were under way if the pool broke."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(count, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(count, initializer=_die_with, initargs=(os.getpid(),), env=_ONE_THREAD)
     running: dict[Future[Any], Key] = {}
     lost: list[Key] = []
     try:
@@ -79,6 +81,18 @@ def _until_a_worker_dies(work: Work, jobs: Mapping[Key, Any], waiting: Iterator[
                     yield key, future.exception() or future.result()
     finally:
         pool.shutdown(kill_workers=bool(running))
+
+
+def _die_with(parent: int) -> None:
+    """A worker must not outlive a batch that was killed. Windows keeps no such link."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(work: Work, jobs: Mapping[Key, Any], scheduler: str) -> Iterator[tuple[Key, Any]]:

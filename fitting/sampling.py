@@ -42,8 +42,11 @@ class Plan(NamedTuple):
 
 
 def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
-    # Through a long gap in the data a stock may come close to collapse, where the posterior bends sharply.
-    is_bent = problem.longest_gap > _LONG_GAP_YEARS and problem.form != "recursion"
+    # Begin with small steps where the posterior bends sharply: near collapse, which a long gap in the data
+    # allows, and along the ridge, which only the coordinates for states straighten.
+    is_bent = problem.form == "recruits" or (
+        problem.form == "states" and problem.longest_gap > _LONG_GAP_YEARS
+    )
     plan = Plan(Tuning(settings.tune, settings.draws, _TARGET_ACCEPT[is_bent], 8), 0, "the defaults")
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0

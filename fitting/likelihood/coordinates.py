@@ -30,10 +30,9 @@ class Coordinates(NamedTuple):
 
 
 def choose_coordinates(problem: Problem, care: int = 0) -> Coordinates:
-    """More `care` gives dearer coordinates, or other ones, for a posterior that has proved hard."""
+    """More `care` gives dearer and better coordinates, for a posterior that has proved hard."""
     if problem.form != "states":
-        is_other = problem.form == "recruits" and care % 3 == 2
-        return Coordinates("recursion" if is_other else problem.form, problem.priors, {}, 0)
+        return Coordinates(problem.form, problem.priors, {}, 0)
     passes = (4 if problem.longest_gap > _LONG_GAP_YEARS else 2) + 2 * min(care, 2)
     return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
 

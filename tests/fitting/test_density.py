@@ -58,7 +58,7 @@ CASES = {
 }
 
 
-@pytest.fixture(params=[*((name, 0) for name in CASES), ("continuous", 2), ("recruits", 2)], ids=str)
+@pytest.fixture(params=[*((name, 0) for name in CASES), ("continuous", 2)], ids=str)
 def case(request):
     name, care = request.param
     table, model, priors = CASES[name]

@@ -6,6 +6,7 @@ import sys
 import time
 
 import pandas as pd
+import psutil
 import pytest
 
 import stockfit
@@ -52,6 +53,13 @@ def wait_for(condition):
         time.sleep(0.05)
 
 
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def saved(folder):
     return {path.parent.name: path.stat().st_mtime_ns for path in folder.glob("stocks/*/summary.json")}
 
@@ -83,8 +91,11 @@ def test_folder_names_are_distinct_and_stay_inside():
 def test_a_killed_batch_resumes_and_redoes_only_what_changed(local, table, tmp_path, start):
     process = start("stockfit", "batch", table, "--out", tmp_path, "--workers", 2)
     wait_for(lambda: saved(tmp_path))
+    workers = psutil.Process(process.pid).children()
     process.kill()
     process.wait()
+    assert len(workers) >= 2
+    wait_for(lambda: not any(map(is_alive, workers)))
     before = saved(tmp_path)
     assert len(before) < len(NAMES)
     stockfit.batch(table, out=tmp_path, workers=1)
