@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: report test lint test-slow clean
+.PHONY: report test lint test-short test-slow clean
 
 report: $(READY)
 	$(BIN)/stockfit run orh3b --out results/orh3b
@@ -11,8 +11,11 @@ report: $(READY)
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
+test-short: $(READY)
+	$(BIN)/pytest -k "documented_folder or (pymc_posterior and every-family)"
+
 test-slow: $(READY)
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m slow -n 2
 
 # mypy needs the installed shape of the package, so it gets a tree of links.
 lint: $(READY)
