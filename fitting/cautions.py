@@ -17,7 +17,7 @@ _UNIFORM_SD = 12**-0.5
 
 def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
     """The gravest first."""
-    return [*_of_sampler(fit), *_of_data(fit.problem), *_of_advice(advice), *_of_priors(fit)]
+    return [*_of_sampler(fit), *_of_data(fit.problem), *_of_advice(advice), *_of_priors(fit), *_of_rates(fit)]
 
 
 def _of_sampler(fit: Fit) -> list[Notice]:
@@ -101,6 +101,18 @@ def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
         f"chance of being below the soft limit in the long run is {unfished:.0%}."
     )
     return [Notice("no-sustainable-catch", message)]
+
+
+def _of_rates(fit: Fit) -> list[Notice]:
+    rates, bound = fit.draws("harvest_rate"), fit.problem.model.max_rate
+    if np.median(rates.max(axis=1)) < 0.67 * bound:
+        return []
+    message = (
+        f"The harvest rate of {fit.problem.years[np.median(rates, axis=0).argmax()]} presses on the model's "
+        f"bound of {bound:g}, so that bound shapes the estimates. Check that year's catch, and the units of "
+        "priors.K and of any biomass."
+    )
+    return [Notice("rate-at-bound", message)]
 
 
 def _of_priors(fit: Fit) -> list[Notice]:

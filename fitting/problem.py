@@ -64,6 +64,13 @@ class Problem:
         """The most years that pass without an observation."""
         return float(np.diff(np.sort([self.years[0], *self.observations["time"], self.years[-1]])).max())
 
+    def impossible(self) -> InputError:
+        return InputError(
+            f"{self.stock.name}: no stock that the priors allow could have supplied the catches, which total "
+            f"{self.catch.sum():.4g}. K is {self.priors['K'].describe()}. Check that priors.K is in the "
+            "unit of the catch, or allow a larger or more productive stock."
+        )
+
     def is_same_as(self, other: "Problem") -> bool:
         settings = [(each.model.settings, each.priors, each.depletion_priors) for each in (self, other)]
         same_data = np.array_equal(self.catch, other.catch) and self.observations.equals(other.observations)

@@ -66,6 +66,8 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         seconds = time.process_time() - began
         draws = density.expand(run.points)[0]
         draws = draws._replace(parameters=draws.parameters[..., : len(problem.priors)])
+        if np.median(draws.rate.max(axis=-1)) > problem.model.max_rate:  # the priors overpower a soft bound
+            raise problem.impossible()
         verdict = judge(_watched(problem, draws), int(run.statistics["diverging"].sum()))
         attempts.append(
             {"reason": plan.reason, **plan.tuning._asdict(), **_figures(verdict), "cpu_seconds": seconds}

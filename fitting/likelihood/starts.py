@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...data.messages import InputError
 from ...models.base import Array
 from .coordinates import ANCHOR
 from .density import Density
@@ -25,12 +24,7 @@ def starting_points(density: Density, seed: int) -> Array:
         if len(found) >= _POOL // _BEST_OF // 2:
             break
     if not found:
-        problem = density.problem
-        raise InputError(
-            f"{problem.stock.name}: no stock that the priors allow could have supplied the catches, which "
-            f"total {problem.catch.sum():.4g}. K is {problem.priors['K'].describe()}. Check that priors.K "
-            "is in the unit of the catch, or allow a larger or more productive stock."
-        )
+        raise density.problem.impossible()
     return np.array(found)
 
 

@@ -134,6 +134,19 @@ def test_awkward_series_converge(simulated, name):
     assert ("no-abundance-data" in [each["code"] for each in results.warnings]) == (name == "catch alone")
 
 
-def test_priors_that_no_stock_can_meet_are_refused(simulated):
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"priors.process_sd": 0}, {"model.time": "discrete"}, {"model.kind": "age-structured"}],
+    ids=str,
+)
+def test_priors_that_no_stock_can_meet_are_refused(simulated, keys):
+    priors = {"K": {"dist": "uniform", "lower": 1, "upper": 2}, "r": 0.3, "process_sd": 0.05}
     with pytest.raises(stockfit.InputError, match=r"priors\.K"):
-        stockfit.fit(simulated(), settings={"priors": {"K": 5, "r": 0.1, "process_sd": 0}})
+        stockfit.fit(simulated(), settings={"priors": priors, "sampler": {"draws": 20, "tune": 50}, **keys})
+
+
+def test_a_rate_held_down_by_its_bound_is_pointed_out(simulated):
+    results = stockfit.fit(
+        simulated(), settings={**QUICK, "model.max_f": 0.1, "priors.K": {"range": [700, 900]}}
+    )
+    assert "rate-at-bound" in [each["code"] for each in results.warnings]
