@@ -116,6 +116,38 @@ def linearised(now: Any, following: Any, parameters: Any, constants: Array, catc
     )
 
 
+@inlined
+def linearised_adjoint(
+    now: float,
+    following: float,
+    parameters: Array,
+    constants: Array,
+    catch: float,
+    d: Any,
+    d_parameters: Array,
+) -> tuple[float, float, float]:
+    """From the gradient `d` in a `Tangent`, that in the two states and ln catch. Adds to `d_parameters`."""
+    r, (d_deviation, d_now, d_next, d_catch, d_growth, d_curvature) = parameters[R], d
+    if constants[_CONTINUOUS]:
+        change = following - now
+        mean, weight = np.exp(now + change * (0.5 + change * (1 / 24))), 0.5 + change * (1 / 12)
+        rate, crowding = catch / mean, r * mean
+        d_pull, d_losses = d_now + (d_next - d_now) * weight, d_deviation + d_curvature
+        d_crowding, d_log_rate = d_losses + d_pull + d_growth, (d_losses - d_pull + d_catch) * rate
+        d_log_mean = d_crowding * crowding - d_log_rate
+        d_change = d_deviation + (d_next - d_now) * (crowding - rate) * (1 / 12) + d_log_mean * weight
+        d_parameters[R] += d_crowding * mean - d_deviation - d_growth
+        return d_log_mean - d_change, d_change, d_log_rate
+    depletion, per_reached, d_surplus = np.exp(now), np.exp(-following), -d_deviation - d_growth
+    ratio = depletion * per_reached
+    d_log_ratio = (d_surplus * r - d_deviation - d_now * (1.0 + r)) * ratio
+    d_log_crowding = (2.0 * d_now - d_surplus) * r * depletion * ratio
+    d_log_taken = (d_deviation + d_catch + d_curvature) * catch * per_reached
+    d_parameters[R] += (d_surplus - d_now) * ratio + d_log_crowding / r + d_curvature * depletion
+    d_log_now = d_log_ratio + 2.0 * d_log_crowding + d_curvature * r * depletion
+    return d_log_now, -d_log_ratio - d_log_crowding - d_log_taken, d_log_taken
+
+
 @jitable
 def _solve_continuous(now: float, r: float, catch: float, drift: float, max_f: float) -> float:
     """The next log state, or NaN where the catch needs an F above `max_f`."""
@@ -230,7 +262,7 @@ class Schaefer(StockModel):
     productivity = ("r",)
     recursion = Recursion(_history, _adjoint)
     stochastic_form = "states"
-    links = (transition, linearised)
+    links = (transition, linearised, linearised_adjoint)
     has_recruitment = False
     earlier_cohorts = 1  # the first year's state has noise too
 

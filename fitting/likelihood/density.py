@@ -35,7 +35,7 @@ class Draws(NamedTuple):
 
 
 @cache
-def _compiled(name: str, path_of: Any, first: Any, second: Any) -> Any:
+def _compiled(name: str, path_of: Any, first: Any, second: Any, third: Any = None) -> Any:
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
         """nutpie's calling convention. `out` takes the gradient, and then the path if that is asked for."""
         inputs, place, room = unpack(packed), np.intp(size), 0
@@ -43,7 +43,7 @@ def _compiled(name: str, path_of: Any, first: Any, second: Any) -> Any:
         while room < needed:
             tape, room = new_tape(needed), needed
             z = variables(carray(point, place), tape)
-            path = path_of(z, inputs, tape, first, second)
+            path = path_of(z, inputs, tape, first, second, third)
             needed = nodes_needed(tape)
         if room > inputs.facts[TAPE]:
             inputs.facts[TAPE] = room

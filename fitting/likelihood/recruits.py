@@ -34,7 +34,7 @@ def _guided_gain(centre: Any, width: Any, least: Any, pivot: Any, pull: Any) -> 
 
 
 @jitable
-def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any) -> Path:
+def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any, ___: Any) -> Path:
     parameters, density = constrain(z, inputs.priors, 0)
     noise, years, lag = z[int(inputs.facts[FREE]) :], len(inputs.catch), int(inputs.constants[LAG])
     earlier, errors = len(noise) - years, errors_of(parameters, inputs)

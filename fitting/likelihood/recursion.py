@@ -15,19 +15,11 @@ from .deviations import autocorrelated
 from .inputs import DEVIATIONS, EARLIER_COHORTS, FREE, Inputs, Path
 from .observations import errors_of, observation_density
 from .parameters import constrain, constrain_one, is_fixed
-from .traced import gradient, lift, of_two, values_of, variables, vector
+from .traced import gradient, lift, values_of, variables, vector, with_slopes
 
 
 @jitable
-def _with_slopes(number: Any, arguments: Any, slopes: Array) -> Any:
-    """`number`, which also depends on `arguments` through a kernel whose adjoint gave `slopes`."""
-    for i in range(len(arguments)):
-        number = of_two(number.value, number, 1.0, arguments[i], slopes[i])
-    return number
-
-
-@jitable
-def recursion_path(z: Any, inputs: Inputs, tape: Array, history: Any, adjoint: Any) -> Path:
+def recursion_path(z: Any, inputs: Inputs, tape: Array, history: Any, adjoint: Any, _: Any) -> Path:
     parameters, density = constrain(z, inputs.priors, K + 1)
     catch, constants = inputs.catch, inputs.constants
     deviation, factors = vector(0), vector(0)
@@ -40,7 +32,7 @@ def recursion_path(z: Any, inputs: Inputs, tape: Array, history: Any, adjoint: A
     if not is_fixed(inputs.priors[K]):
         size, year = find_smallest_stock(history, plain, plain_factors, constants, catch)
         slopes = differentiate_smallest_stock(adjoint, plain, plain_factors, constants, catch, size, year)
-        floor = _with_slopes(_with_slopes(lift(size), parameters, slopes[0]), factors, slopes[1])
+        floor = with_slopes(with_slopes(lift(size), parameters, slopes[0]), factors, slopes[1])
     parameters[K], of_size = constrain_one(z, inputs.priors[K], floor)
     plain[K] = parameters[K].value
 
@@ -50,7 +42,7 @@ def recursion_path(z: Any, inputs: Inputs, tape: Array, history: Any, adjoint: A
     fit = observation_density(states, errors, inputs.observed)
     by_depletion = gradient(fit, states, tape) / depletion
     slopes = adjoint(plain, plain_factors, constants, catch, by_depletion, np.zeros(len(catch)))
-    density += of_size + _with_slopes(_with_slopes(fit, parameters, slopes[0]), factors, slopes[1])
+    density += of_size + with_slopes(with_slopes(fit, parameters, slopes[0]), factors, slopes[1])
     for t in range(len(catch)):
         rate[t] = lift(plain_rate[t])
         if not headroom[t] >= 0.0:

@@ -1,182 +1,133 @@
-"""A normal approximation of the states and of the step across the ridge, given the other parameters.
+"""From standard normals to the log states and the step across the ridge, given the other parameters.
 
-Production must match the catch, so K, q and r lie along a thin, curved ridge. One direction,
-set in the prior table, crosses it everywhere. The step b in that direction and the log states are found
-together by a few Gauss-Newton passes, each a Kalman smoother of the linearised dynamics. The sampler's
-coordinates are standard normals about the result, so they are centred where the data are sharp and
-non-centred where they are not. The map is one-to-one however poor the approximation, which costs only speed.
+Production must match the catch, so K, q and r lie along a thin, curved ridge. One direction, set in the prior
+table, crosses it everywhere. The step in that direction and the states are found together by a few
+Gauss-Newton passes, each a Kalman smoother of the linearised dynamics. The sampler's coordinates are standard
+normals about the result, so they are centred where the data are sharp and non-centred where they are not.
+The map is one-to-one however poor the approximation, which costs only speed.
+
+This is the hottest loop of a fit, so it runs on floats, and `smoother_adjoint.py` retraces it by hand.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...models.base import GROWTH, INITIAL_DEPLETION, NOISE_SD, K
+from ...models.base import GROWTH, NOISE_SD, Array, K
 from ...models.compiled import inlined, jitable
-from .guide import reference_path
-from .inputs import FRACTION, PASSES, Q_AT, SERIES, SIZE_AT, YEAR, Inputs
-from .observations import errors_of, misfit
-from .parameters import DIRECTION, pull_of_priors
-from .traced import larger, lift, of_one, vector
+from .inputs import PASSES, Inputs
+from .parameters import DIRECTION
 
+# What is given, by year and once; see `evidence.py`.
+PIVOT, LINK, CROSS, PULL, GUESS, NOISE, _YEARLY = range(7)
+RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
+# What a pass keeps, by year. State t is normal about LEVEL - TIE * (state t - 1) - LEAN * step, and the
+# deviation that leads to it is OFFSET + NOW * (state t - 1) + NEXT * (state t) + BY_STEP * step.
+ABOUT, STATE, LEVEL, TIE, LEAN, PRECISION, OFFSET, NOW, NEXT, BY_STEP, CURVATURE, KEPT = range(12)
+# And once.
+STEP_ABOUT, STEP, STEP_MEAN, STEP_PRECISION, _KEPT_ONCE = range(5)
+
+LEAST_NEXT = 0.3  # the slope is lower only at an implausible F
 _LONGEST_LEAP = 1.5
 
 
-class Evidence(NamedTuple):
-    """The terms of the log density that are normal already, in units of the deviations' precision:
-
-    pull x - pivot x²/2 - link x x' - cross x b for each year, and ridge_pull b - ridge_pivot b²/2.
-    """
-
-    pivot: Any
-    link: Any
-    cross: Any
-    pull: Any
-    ridge_pivot: Any
-    ridge_pull: Any
-
-
-class Chain(NamedTuple):
-    """x[t] is normal about level - tie x[t-1] - lean b. Precisions are in units of the deviations'."""
-
-    level: Any
-    tie: Any
-    lean: Any
-    precision: Any
-    step: Any
-    step_precision: Any
-
-
-@jitable
-def _evidence(coordinates: Any, parameters: Any, errors: Any, inputs: Inputs) -> Evidence:
-    states, observed, variance = len(inputs.catch) + 1, inputs.observed, parameters[NOISE_SD] ** 2.0
-    pivot, link, cross, pull = vector(states), vector(states), vector(states), vector(states)
-    prior_pivot, prior_pull = pull_of_priors(coordinates, inputs.priors)
-    ridge_pivot, ridge_pull, zeros = variance * prior_pivot, variance * prior_pull, vector(states)
-    pivot[0], pull[0] = lift(1.0), np.log(parameters[INITIAL_DEPLETION])
-    for i in range(len(observed)):
-        t, late = int(observed[i, YEAR]), observed[i, FRACTION]
-        value, own = misfit(observed, i, zeros, errors)
-        weight = variance / own
-        tug, moved = weight * value, _moved(inputs, int(observed[i, SERIES]))
-        pivot[t] += (1.0 - late) ** 2 * weight
-        pull[t] += (1.0 - late) * tug
-        cross[t] += (1.0 - late) * moved * weight
-        if late > 0.0:
-            pivot[t + 1] += late**2 * weight
-            pull[t + 1] += late * tug
-            cross[t + 1] += late * moved * weight
-            link[t] += late * (1.0 - late) * weight
-        ridge_pivot += moved**2 * weight
-        ridge_pull += moved * tug
-    return Evidence(pivot, link, cross, pull, ridge_pivot, ridge_pull)
+@inlined
+def given_size(states: int, parameters: int) -> int:
+    return _YEARLY * states + _ONCE + parameters
 
 
 @inlined
-def _moved(inputs: Inputs, series: int) -> float:
-    """How far a unit step moves a series' ln(q K)."""
-    total = 0.0
-    for place in (inputs.series[series, SIZE_AT], inputs.series[series, Q_AT]):
-        total += inputs.priors[int(place), DIRECTION] if place >= 0 else 0.0
-    return total
+def split(given: Any, states: int) -> tuple[Any, Any, Any]:
+    """Views of the yearly rows, the numbers for the ridge, and the parameters before the step."""
+    end = _YEARLY * states
+    return given[:end].reshape(_YEARLY, states), given[end : end + _ONCE], given[end + _ONCE :]
+
+
+@inlined
+def leap_share(change: float) -> float:
+    """How much of a change to take: a far leap would land where the linearisation is void."""
+    return 1.0 / np.sqrt(1.0 + (change / _LONGEST_LEAP) ** 2)
+
+
+@inlined
+def after_step(base: Array, step: float, inputs: Inputs) -> Array:
+    parameters = base.copy()
+    for i in (K, GROWTH):
+        parameters[i] *= np.exp(inputs.priors[i, DIRECTION] * step)
+    return parameters
 
 
 @jitable
-def _first_guess(parameters: Any, errors: Any, inputs: Inputs) -> tuple[Any, Any]:
-    """A path through the observations, at the step where a logistic stock would just renew the catch."""
-    # Years before any observation start high: from below, the passes may find the unstable equilibrium.
-    path, first = reference_path(lift(0.0), errors, inputs), np.log(parameters[INITIAL_DEPLETION])
-    for t in range(min(len(path), 8)):
-        path[t] += first * (inputs.reference[t, 1] * 0.6**t)
-    follows = np.zeros(len(path))
-    for series in range(len(inputs.series)):
-        for t in range(len(path)):
-            follows[t] -= inputs.reference[t, 2 + series] * _moved(inputs, series)
-    step = lift(0.0)
-    if inputs.priors[K, DIRECTION] + inputs.priors[GROWTH, DIRECTION] == 2.0:
-        biomass, rate, total = lift(0.0), lift(0.0), 1e-9
-        for t in range(len(inputs.catch)):
-            weight, depletion = follows[t] ** 8 + 1e-6, np.exp(path[t])
-            biomass, rate = biomass + weight * depletion, rate + weight * inputs.catch[t] / depletion
-            total += weight
-        step = np.log((biomass + rate / (parameters[K] * (parameters[GROWTH] + 0.02))) / total)
-    for t in range(len(path)):
-        path[t] -= follows[t] * step
-    return path, step
+def smooth(given: Array, inputs: Inputs, linearised: Any) -> tuple[Array, Array, float]:
+    """What each pass keeps, by year and once, and the log Jacobian but for a factor of sd in each year."""
+    states, passes = len(inputs.catch) + 1, int(inputs.facts[PASSES])
+    yearly, ridge, base = split(given, states)
+    kept, once = np.empty((passes, states, KEPT)), np.empty((passes, _KEPT_ONCE))
+    for t in range(states):
+        kept[0, t, ABOUT] = yearly[GUESS, t]
+    once[0, STEP_ABOUT] = ridge[STEP_GUESS]
+    sd, log_jacobian, step = base[NOISE_SD], 0.0, 0.0
+    for i in range(passes):
+        _eliminate(kept[i], once[i], given, inputs, linearised)
+        is_last = i == passes - 1
+        if not is_last:
+            step = once[i, STEP_MEAN]
+        if i == passes - 2:  # the last pass is about the step that was drawn
+            spread = sd / np.sqrt(once[i, STEP_PRECISION])
+            step += spread * ridge[ACROSS]
+            log_jacobian += np.log(spread) if inputs.priors[K, DIRECTION] else 0.0
+        once[i, STEP], state = step, 0.0
+        for t in range(states):
+            state = kept[i, t, LEVEL] - kept[i, t, TIE] * state - kept[i, t, LEAN] * step
+            if is_last:
+                state += yearly[NOISE, t] * sd / np.sqrt(kept[i, t, PRECISION])
+                log_jacobian -= 0.5 * np.log(kept[i, t, PRECISION])
+            else:
+                change = state - kept[i, t, ABOUT]
+                kept[i + 1, t, ABOUT] = kept[i, t, ABOUT] + change * leap_share(change)
+            kept[i, t, STATE] = state
+        if not is_last:
+            change = step - once[i, STEP_ABOUT]
+            once[i + 1, STEP_ABOUT] = once[i, STEP_ABOUT] + change * leap_share(change)
+    return kept, once, log_jacobian
 
 
 @jitable
-def _smooth(path: Any, step: Any, known: Evidence, base: Any, inputs: Inputs, linearised: Any) -> Chain:
-    """Eliminate the years from the last to the first, with the dynamics linear about `path` and `step`."""
-    years, parameters = len(inputs.catch), base.copy()
-    by_size, by_growth = inputs.priors[K, DIRECTION], inputs.priors[GROWTH, DIRECTION]
-    parameters[GROWTH] *= np.exp(by_growth * step)
-    per_size = np.exp(-by_size * step) / base[K]
-    level, ties, leans, precisions = (
-        vector(years + 1),
-        vector(years + 1),
-        vector(years + 1),
-        vector(years + 1),
+def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs, linearised: Any) -> None:
+    """Integrate out the years from the last to the first."""
+    years, step = len(inputs.catch), once[STEP_ABOUT]
+    yearly, ridge, base = split(given, years + 1)
+    parameters, constants = after_step(base, step, inputs), inputs.constants
+    by_size, by_growth, per_size = (
+        inputs.priors[K, DIRECTION],
+        inputs.priors[GROWTH, DIRECTION],
+        1.0 / parameters[K],
     )
-    pivot, cross, pull = known.pivot[years], known.cross[years], known.pull[years]
-    ridge_pivot, ridge_pull = known.ridge_pivot, known.ridge_pull
-    caution = parameters[
-        NOISE_SD
-    ]  # deviations of this size, times the curvature, are what Gauss-Newton omits
-    for t in range(years - 1, -1, -1):
-        near = linearised(path[t], path[t + 1], parameters, inputs.constants, inputs.catch[t] * per_size)
-        now, following = near.slope_now, larger(near.slope_next, 0.3)  # lower only at an implausible F
-        across = -by_size * near.slope_catch
-        if by_growth:
-            across += by_growth * near.slope_growth
-        offset = near.deviation - now * path[t] - following * path[t + 1] - across * step
-        damping = caution * near.curvature
-        pivot, pull = pivot + damping, pull + damping * path[t + 1]
-        precision = pivot + following * following
-        tie, lean, tug = (
-            known.link[t] + now * following,
-            cross + following * across,
-            pull - offset * following,
-        )
+    for t in range(1, years + 1):
+        before, after = kept[t - 1, ABOUT], kept[t, ABOUT]
+        near = linearised(before, after, parameters, constants, inputs.catch[t - 1] * per_size)
+        following = max(near.slope_next, LEAST_NEXT)
+        across = by_growth * near.slope_growth - by_size * near.slope_catch
+        kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP] = near.slope_now, following, across
+        kept[t, OFFSET] = near.deviation - near.slope_now * before - following * after - across * step
+        kept[t, CURVATURE] = near.curvature
+
+    pivot, cross, pull = yearly[PIVOT, years], yearly[CROSS, years], yearly[PULL, years]
+    ridge_pivot, ridge_pull = ridge[RIDGE_PIVOT], ridge[RIDGE_PULL]
+    for t in range(years, 0, -1):
+        offset, now, following, across = kept[t, OFFSET], kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP]
+        damping = base[NOISE_SD] * kept[t, CURVATURE]  # the size of the term that Gauss-Newton omits
+        precision = pivot + damping + following * following
+        bond, load = yearly[LINK, t - 1] + now * following, cross + following * across
         inverse = 1.0 / precision
-        level[t + 1], ties[t + 1], leans[t + 1] = tug * inverse, tie * inverse, lean * inverse
-        precisions[t + 1] = precision
-        pivot = known.pivot[t] + now * now - tie * ties[t + 1]
-        cross = known.cross[t] + now * across - tie * leans[t + 1]
-        pull = known.pull[t] - offset * now - tie * level[t + 1]
-        ridge_pivot += across * across - lean * leans[t + 1]
-        ridge_pull -= offset * across + lean * level[t + 1]
-    level[0], leans[0], precisions[0] = pull / pivot, cross / pivot, pivot
-    ridge_pivot, ridge_pull = ridge_pivot - cross * leans[0], ridge_pull - cross * level[0]
-    return Chain(level, ties, leans, precisions, ridge_pull / ridge_pivot, ridge_pivot)
-
-
-@inlined
-def _limited(change: Any) -> Any:
-    """A far leap would land where the linearisation is void."""
-    shrink = 1.0 / np.sqrt(1.0 + (change.value / _LONGEST_LEAP) ** 2)
-    return of_one(change.value * shrink, change, shrink**3)
-
-
-@jitable
-def approximate(coordinates: Any, parameters: Any, across: Any, inputs: Inputs, linearised: Any) -> Any:
-    """The step that the standard normal `across` stands for, its sd, and the states given it."""
-    errors = errors_of(parameters, inputs)
-    known = _evidence(coordinates, parameters, errors, inputs)
-    path, step = _first_guess(parameters, errors, inputs)
-    passes = int(inputs.facts[PASSES])
-    drawn, spread = step, lift(1.0)
-    for left in range(passes - 1, -1, -1):
-        chain = _smooth(path, step, known, parameters, inputs, linearised)
-        if left == 0:
-            break
-        drawn = chain.step
-        if left == 1:  # the last pass is about the step that was drawn
-            spread = parameters[NOISE_SD] / np.sqrt(chain.step_precision)
-            drawn += spread * across
-        state = lift(0.0)
-        for t in range(len(path)):
-            state = chain.level[t] - chain.tie[t] * state - chain.lean[t] * drawn
-            path[t] += _limited(state - path[t])
-        step += _limited(drawn - step)
-    return drawn, spread, chain
+        level = (pull + damping * kept[t, ABOUT] - offset * following) * inverse
+        tie, lean = bond * inverse, load * inverse
+        kept[t, LEVEL], kept[t, TIE], kept[t, LEAN], kept[t, PRECISION] = level, tie, lean, precision
+        pivot = yearly[PIVOT, t - 1] + now * now - bond * tie
+        cross = yearly[CROSS, t - 1] + now * across - bond * lean
+        pull = yearly[PULL, t - 1] - offset * now - bond * level
+        ridge_pivot += across * across - load * lean
+        ridge_pull -= offset * across + load * level
+    kept[0, LEVEL], kept[0, TIE], kept[0, LEAN], kept[0, PRECISION] = pull / pivot, 0.0, cross / pivot, pivot
+    once[STEP_PRECISION] = ridge_pivot - cross * kept[0, LEAN]
+    once[STEP_MEAN] = (ridge_pull - cross * kept[0, LEVEL]) / once[STEP_PRECISION]

@@ -252,3 +252,11 @@ def gradient(result: Any, inputs: Any, tape: Array) -> Array:
     for i in range(len(inputs)):
         found[i] = weights[inputs[i].node]
     return found
+
+
+@jitable
+def with_slopes(number: Any, arguments: Any, slopes: Array) -> Any:
+    """`number`, which also depends on `arguments` through a kernel whose adjoint gave `slopes`."""
+    for i in range(len(arguments)):
+        number = of_two(number.value, number, 1.0, arguments[i], slopes[i])
+    return number
