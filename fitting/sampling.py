@@ -21,10 +21,10 @@ from .settings import MOST_DRAWS, SamplerSettings
 
 Announce = Callable[[str], None]
 
-_TARGET_ACCEPT = (0.9, 0.97, 0.99, 0.997, 0.999)
+_LATER_TARGETS = (0.97, 0.99, 0.997, 0.999)
 _LONG_GAP_YEARS = 10
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
-_SECONDS_PER_GRADIENT_AND_COORDINATE = 3e-7
+_SECONDS_PER_GRADIENT_AND_COORDINATE = 8e-8
 
 
 class Sample(NamedTuple):
@@ -42,12 +42,7 @@ class Plan(NamedTuple):
 
 
 def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
-    # Begin with small steps where the posterior bends sharply: near collapse, which a long gap in the data
-    # allows, and along the ridge, which only the coordinates for states straighten.
-    is_bent = problem.form == "recruits" or (
-        problem.form == "states" and problem.longest_gap > _LONG_GAP_YEARS
-    )
-    plan = Plan(Tuning(settings.tune, settings.draws, _TARGET_ACCEPT[is_bent], 8), 0, "the defaults")
+    plan = Plan(Tuning(settings.tune, settings.draws, _first_target(problem), 8), 0, "the defaults")
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0
     while True:
@@ -74,7 +69,7 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         )
 
         cost = (
-            run.steps * density.size * (2 + density.coordinates.passes) * _SECONDS_PER_GRADIENT_AND_COORDINATE
+            run.steps * density.size * (5 + density.coordinates.passes) * _SECONDS_PER_GRADIENT_AND_COORDINATE
         )
         spent += cost
         following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), settings.chains)
@@ -85,10 +80,19 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         plan = following
 
 
+def _first_target(problem: Problem) -> float:
+    """The share of steps to accept. Steps must be smaller where the posterior bends sharply: near collapse,
+    which a long gap in the data allows, and along the ridge, which the form for recruits does not straighten.
+    """
+    if problem.form == "recursion":
+        return 0.9
+    return 0.97 if problem.form == "recruits" or problem.longest_gap > _LONG_GAP_YEARS else 0.94
+
+
 def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, chains: int) -> Plan:
     tuning, care, reasons = plan.tuning, plan.care, []
     if verdict.divergences or verdict.max_rhat > 1.1:
-        higher = next((each for each in _TARGET_ACCEPT if each > tuning.target_accept), None)
+        higher = next((each for each in _LATER_TARGETS if each > tuning.target_accept), None)
         tuning, care = tuning._replace(target_accept=higher or tuning.target_accept), care + bool(higher)
         reasons.append(f"smaller steps, after {'divergences' if verdict.divergences else 'chains disagreed'}")
     if share_at_max_depth > 0.01 and tuning.max_depth < 10:

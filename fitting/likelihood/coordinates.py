@@ -33,7 +33,7 @@ def choose_coordinates(problem: Problem, care: int = 0) -> Coordinates:
     """More `care` gives dearer and better coordinates, for a posterior that has proved hard."""
     if problem.form != "states":
         return Coordinates(problem.form, problem.priors, {}, 0)
-    passes = (4 if problem.longest_gap > _LONG_GAP_YEARS else 2) + 2 * min(care, 2)
+    passes = (7 if problem.longest_gap > _LONG_GAP_YEARS else 4) + 2 * min(care, 2)
     return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
 
 
