@@ -9,8 +9,9 @@ import pandas as pd
 
 from ..data.keys import suggest
 from ..data.messages import InputError, Notice
+from ..data.series import ABUNDANCE_KINDS
 from ..data.stock import Stock
-from ..data.text import quoted, year_ranges
+from ..data.text import quoted, quoted_listing, year_ranges
 from ..models.base import NOISE_SD, Array, Form, Parameter, PriorSpec, StockModel
 from ..models.registry import MODELS
 from . import default_priors
@@ -152,6 +153,11 @@ def _observations_in_reach(stock: Stock, years: np.ndarray) -> tuple[pd.DataFram
     rows = stock.observations()
     usable = rows["time"].between(years[0], years[-1] + 1)
     notices = []
+    if len(
+        idle := stock.table["series"][~stock.table["kind"].isin(["catch", "tac", *ABUNDANCE_KINDS])].unique()
+    ):
+        message = f"Only catch, indices and biomass are fitted, so these are not: {quoted_listing(idle)}."
+        notices.append(Notice("ignored-column", message))
     if not usable.all():
         message = (
             f"Abundance values of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "

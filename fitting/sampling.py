@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.messages import InputError
 from .diagnostics import LEAST_ESS, Verdict, judge
 from .likelihood.coordinates import choose_coordinates
 from .likelihood.density import Density, Draws
@@ -23,6 +24,7 @@ Announce = Callable[[str], None]
 
 _LATER_TARGETS = (0.97, 0.99, 0.997, 0.999)
 _LONG_GAP_YEARS = 10
+_MOST_NUMBERS = 20_000_000
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
 _SECONDS_PER_GRADIENT_AND_COORDINATE = 8e-8
 
@@ -43,6 +45,7 @@ class Plan(NamedTuple):
 
 def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
     plan = Plan(Tuning(settings.tune, settings.draws, _first_target(problem), 8), 0, "the defaults")
+    most = most_draws(problem, settings)
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0
     while True:
@@ -72,12 +75,27 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
             run.steps * density.size * (5 + density.coordinates.passes) * _SECONDS_PER_GRADIENT_AND_COORDINATE
         )
         spent += cost
-        following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), settings.chains)
+        following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), most)
         expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)
         hopeless = following[:2] == plan[:2] or spent + expected > settings.time_budget
         if verdict.converged or hopeless or len(attempts) == settings.max_attempts:
             return Sample(draws, run.statistics, _report(verdict, attempts, compiling))
         plan = following
+
+
+def most_draws(problem: Problem, settings: SamplerSettings) -> int:
+    """How many draws of each chain fit in memory. Raises InputError if the study asks for more."""
+    numbers = (
+        len(problem.priors) + len(problem.observations) + 2 * len(problem.years) + problem.deviation_count
+    )
+    most = min(MOST_DRAWS, _MOST_NUMBERS // numbers) // settings.chains
+    if settings.draws > most or settings.tune * settings.chains * numbers > _MOST_NUMBERS:
+        raise InputError(
+            f"sampler: with {len(problem.years)} years and {len(problem.observations):,} observations, "
+            f"{settings.chains} chains can keep at most {most:,} draws each. Lower sampler.draws and "
+            "sampler.tune, or fit fewer years or series."
+        )
+    return most
 
 
 def _first_target(problem: Problem) -> float:
@@ -89,7 +107,7 @@ def _first_target(problem: Problem) -> float:
     return 0.97 if problem.form == "recruits" or problem.longest_gap > _LONG_GAP_YEARS else 0.94
 
 
-def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, chains: int) -> Plan:
+def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int) -> Plan:
     tuning, care, reasons = plan.tuning, plan.care, []
     if verdict.divergences or verdict.max_rhat > 1.1:
         higher = next((each for each in _LATER_TARGETS if each > tuning.target_accept), None)
@@ -101,7 +119,7 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, chains: in
     if not verdict.mixed:
         ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
         longer = tuning.draws * min(2 if verdict.divergences else 4, max(2, math.ceil(2 * LEAST_ESS / ess)))
-        tuning = tuning._replace(draws=min(longer, MOST_DRAWS // chains), tune=max(tuning.tune, 600))
+        tuning = tuning._replace(draws=min(longer, most), tune=max(tuning.tune, 600))
         reasons.append("more warm-up and draws, after slow mixing")
     return Plan(tuning, care, "; ".join(reasons))
 

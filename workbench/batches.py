@@ -3,8 +3,9 @@
 import hashlib
 import json
 import os
+import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,8 @@ def batch(
     if workers is not None and workers < 1:
         raise InputError("--workers: give 1 or more.")
     changes = with_shortcuts(settings, model=model, seed=seed)
-    shared = overridden(read_keys(Path(study)) if study else {}, changes)
+    common = read_keys(Path(study)) if study else {}
+    shared = overridden(common, changes)
     check_shared_keys(shared)
     tables = list(table) if isinstance(table, list | tuple) else [table]
     located = locate([*tables, *([] if stocks is None else [stocks])], shared)
@@ -56,19 +58,24 @@ def batch(
     with Progress(progress) as shown:
         shown.say("Reading the stocks")
         found = read_stocks(located.tables, located.options)
-        rows, waiting = _sort_out(found, located.keys, folder)
+        rows, waiting = _sort_out(found, common, changes, folder)
         shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
-        try:
-            for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
-                rows[name] = _record(name, outcome, folder)
-                counts = Counter(row["status"] for row in rows.values())
-                shown.count(
-                    done, len(waiting), f" ({', '.join(f'{n} {status}' for status, n in counts.items())})"
-                )
-        finally:
-            overview = _overview([rows[name] for name in found if name in rows])
-            if len(rows) == len(found) or not (folder / OVERVIEW).exists():
-                replace_files(folder, {OVERVIEW: csv_bytes(overview)})
+        due = 0.0
+        for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
+            rows[name] = _record(name, outcome, folder)
+            counts = Counter(row["status"] for row in rows.values())
+            shown.count(
+                done, len(waiting), f" ({', '.join(f'{n} {status}' for status, n in counts.items())})"
+            )
+            if (began := time.monotonic()) > due:  # a long table is rewritten less often
+                _write_overview(rows, found, folder)
+                due = began + 20 * (time.monotonic() - began)
+    return _write_overview(rows, found, folder)
+
+
+def _write_overview(rows: dict[str, Row], order: Iterable[str], folder: Path) -> pd.DataFrame:
+    overview = _overview([rows[name] for name in order if name in rows])
+    replace_files(folder, {OVERVIEW: csv_bytes(overview)})
     return overview
 
 
@@ -83,7 +90,7 @@ def _check_destination(folder: Path) -> None:
 
 
 def _sort_out(
-    found: dict[str, Stock | InputError], shared: Keys, folder: Path
+    found: dict[str, Stock | InputError], common: Keys, changes: Keys, folder: Path
 ) -> tuple[dict[str, Row], dict[str, Study]]:
     """The rows of the stocks that are done or cannot be fitted, and the studies of the rest."""
     rows, waiting = {}, {}
@@ -91,7 +98,9 @@ def _sort_out(
         try:
             if isinstance(stock, InputError):
                 raise stock
-            study = define_study({**shared, "name": name}, stock)
+            study = define_study(
+                {**overridden(overridden(common, stock.suggested), changes), "name": name}, stock
+            )
         except InputError as error:
             rows[name] = _record(name, error, folder)
             continue

@@ -12,6 +12,7 @@ from .data.messages import InputError, Notice
 from .data.stock import Stock
 from .fitting.advice.projection import refuse_impossible_rates
 from .fitting.problem import Problem, check_priors, define_problem
+from .fitting.sampling import most_draws
 from .fitting.settings import (
     CommonModelSettings,
     ProjectionSettings,
@@ -89,6 +90,7 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
             key: spec for key, spec in priors.items() if key in given["priors"] or not key.startswith("q_")
         }
     problem = define_problem(stock, model, common, priors)
+    most_draws(problem, sampler)
     sweep_variants(problem, sensitivity.sweep or {})
     return Study(
         about,

@@ -8,7 +8,7 @@ from ...models.base import NOISE_SD, Array, K, StockModel
 from ..fit import Fit
 from ..settings import ProjectionSettings
 
-_MOST_FUTURES = 20_000
+_MOST_FUTURES = 8_000
 _SHORT_BY = 1e-9
 
 

@@ -36,3 +36,12 @@ def test_an_observation_without_any_error_is_refused(simulated):
     table = simulated().assign(index_cv=lambda t: np.where(t["year"] == 2001, 0, 0.2))
     with pytest.raises(stockfit.InputError, match="2001 has no error"):
         stockfit.fit(table, settings={"priors.observation_sd": 0})
+
+
+def test_data_that_the_fit_cannot_use_are_announced(simulated):
+    table = simulated().assign(effort=5.0, ssb=300.0)
+    table.loc[20, ["year", "index"]], table.loc[21, ["year", "index"]] = (2020, 5.0), (2022, 5.0)
+    problem = define_study(*keys_and_stock(table, None)).problem
+    said = " ".join(notice.message for notice in problem.notices)
+    assert all(word in said for word in ("effort", "2022"))
+    assert problem.observations["time"].max() == 2020

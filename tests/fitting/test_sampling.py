@@ -35,8 +35,8 @@ def test_separate_modes_are_found_but_drift_is_not_one():
 
 
 def test_the_remedy_follows_the_symptom():
-    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 4)[:2] == (Tuning(300, 750, 0.97, 8), 1)
-    slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 4).tuning
+    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000)[:2] == (Tuning(300, 750, 0.97, 8), 1)
+    slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 25_000).tuning
     assert (slow.draws, slow.target_accept, slow.max_depth) == (3000, 0.9, 10)
 
 

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+import tomllib
 
 import pandas as pd
 import psutil
@@ -152,6 +153,22 @@ def test_a_job_that_kills_its_process_fails_alone():
     assert "ZeroDivisionError" in str(results.pop(0))
     assert "died" in str(results.pop(2))
     assert results == {1: 1, 3: 1 / 3, 4: 1 / 4, 5: 1 / 5}
+
+
+def test_a_stocks_settings_win_over_the_shared_study_and_lose_to_set(simulated, tmp_path):
+    (tmp_path / "shared.toml").write_text("[model]\nresilience = 'high'\n[priors]\nr = 0.9\nprocess_sd = 0.1")
+    own = pd.DataFrame({"Stock": ["a"], "Resilience": ["Low"], "r.low": [0.1], "r.hi": [0.5]})
+    keys = {"model.resilience": "medium"}
+    stockfit.batch(
+        simulated(12).assign(stock="a"),
+        stocks=own,
+        study=tmp_path / "shared.toml",
+        settings=keys,
+        out=tmp_path,
+    )
+    used = tomllib.loads((tmp_path / "stocks" / "a" / "study.toml").read_text())
+    assert used["model"]["resilience"] == "medium"
+    assert (used["priors"]["r"], used["priors"]["process_sd"]) == ({"range": [0.1, 0.5]}, 0.1)
 
 
 def test_a_mistake_in_the_shared_study_is_said_once(command, table, tmp_path):

@@ -30,6 +30,7 @@ MISTAKES = {
     "projection.catch=[-1]": "projection.catch",
     "projection.catch=[inf]": "projection.catch",
     "sampler.draws=10000000": "draws",
+    "sampler={chains=32, tune=20000}": "sampler.tune",
     "sampler.chains=true": "sampler.chains",
     "sampler.drawz=5": "Did you mean 'draws'",
     "sampler.seed=-1": "sampler.seed",
