@@ -38,7 +38,9 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
     )
     if advice["sustainable_catch"] == 0:
         limit = f"No constant catch is sustainable at a risk of {risk}."
+    is_blind = any(warning["code"] == "no-abundance-data" for warning in summary["warnings"])
     return [
+        *(["With no abundance data, all that follows rests on the priors."] if is_blind else []),
         f"At the start of {year} the stock was at {depletion['median']:.0%} of its unfished biomass (90% "
         f"interval {depletion['q5']:.0%} to {depletion['q95']:.0%}). The chance that it was below the soft "
         f"limit is {chance(status['p_below_soft_limit'])}, and of overfishing "

@@ -88,7 +88,9 @@ def project(folder: Folder, out: Copy = None, seed: Seed = None, sets: Assignmen
 
 @app.command()
 def sensitivity(folder: Folder, out: Copy = None, seed: Seed = None, sets: Assignments = None) -> None:
-    """Fit again across values, as in --set 'sensitivity.sweep.r=[0.2, 0.4]'."""
+    """Fit again across values of a parameter or setting.
+
+    As in --set 'sensitivity.sweep.r=[0.2, 0.4]'."""
     _later_step("sensitivity", folder, out, seed, sets)
 
 

@@ -27,9 +27,9 @@ def describe_stock(stock: Stock) -> str:
     lines = [f"{stock.name} (catch in {stock.unit or 'an unstated unit'})"]
     for (series, kind), rows in stock.table.groupby(["series", "kind"], sort=False):
         errors = f", {rows['cv'].notna().sum()} with a cv" if rows["cv"].notna().any() else ""
-        values = f"{number(rows['value'].min())} to {number(rows['value'].max())}"
+        values = " to ".join(dict.fromkeys(map(number, rows["value"].agg(["min", "max"]))))
         lines.append(
-            f"  {series} ({kind}): {len(rows)} values{errors}, {values}, in {year_ranges(rows['time'])}"
+            f"  {series} ({kind}): {len(rows)} value(s){errors}, {values}, in {year_ranges(rows['time'])}"
         )
     if stock.table["series"].nunique() <= _MOST_COLUMNS:
         repeats = stock.table.assign(repeat=stock.table.groupby(["series", "time"]).cumcount())

@@ -43,7 +43,7 @@ def refuse_impossible_rates(settings: ProjectionSettings, max_rate: float) -> No
 def choose_policies(fit: Fit, settings: ProjectionSettings, found: Sustainable) -> list[Policy]:
     """The levels asked for. With none of either kind, a spread about the advice and about Fmsy."""
     catches, rates = settings.catch, settings.harvest_rate
-    if catches is None and rates is None:
+    if not catches and not rates:
         msy, fmsy = np.median(fit.draws("MSY")), np.median(fit.draws("Fmsy"))
         marks = [rounded(found.advised, 3), float(fit.problem.catch[-1])]
         spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]

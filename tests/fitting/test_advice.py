@@ -63,6 +63,15 @@ def test_projections_match_a_plain_loop_and_show_the_last_catch():
     assert ruin["p_overfishing"].min() == 1
 
 
+@pytest.mark.parametrize(
+    ("catch", "rate", "policies"), [([], None, 2), ([], [], 2), ([5, 5], [], 1), (None, [0.1], 1)]
+)
+def test_there_is_always_something_to_project(catch, rate, policies):
+    found = stockfit.project(known_stock(0.4, 0.3), catch=catch, harvest_rate=rate, years=1)
+    assert found.risk["policy"].nunique() == policies
+    assert not found.risk.duplicated(["policy", "level", "year"]).any()
+
+
 def test_fishing_at_fmsy_settles_on_bmsy_in_every_model():
     for kind in stockfit.available()["models"]:
         results = known_stock(0.1, 0.99, "continuous", kind, M=0.1, steepness=0.6, recruitment_sd=0)
