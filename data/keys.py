@@ -27,7 +27,7 @@ def validated(kind: type[Section], given: Any, section: str) -> Section:
         raise InputError(f"{key}: there is no such key. {suggest(place[0], kind.model_fields)}")
     if first["type"] == "value_error":
         raise InputError(f"{key}: {first['msg'].removeprefix('Value error, ')}.")
-    wrong = first["msg"].replace("Input should be", "it must be").replace("a valid ", "a ")
+    wrong = first["msg"].replace("Input should be", "it must be").replace("a valid integer", "a whole number")
     meaning = kind.model_fields[place[0]].description or ""
     raise InputError(f"{key}: {wrong}, not {first['input']!r:.60}. ({meaning.rstrip('.')}.)")
 

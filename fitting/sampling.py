@@ -39,19 +39,18 @@ class Sample(NamedTuple):
 
 class Plan(NamedTuple):
     tuning: Tuning
-    care: int
     reason: str
 
 
 def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
-    plan = Plan(Tuning(settings.tune, settings.draws, _first_target(problem), 8), 0, "the defaults")
+    plan = Plan(Tuning(settings.tune, settings.draws, _first_target(problem), 8), "the defaults")
     most = most_draws(problem, settings)
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0
     while True:
         announce("Loading the model (compiled at its first use)")
         began = time.perf_counter()
-        density = Density(problem, choose_coordinates(problem, plan.care))
+        density = Density(problem, choose_coordinates(problem, is_retry=bool(attempts)))
         compiling += time.perf_counter() - began
         starts = starting_points(density, settings.seed)
         if density.size == 0:
@@ -77,7 +76,7 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         spent += cost
         following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), most)
         expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)
-        hopeless = following[:2] == plan[:2] or spent + expected > settings.time_budget
+        hopeless = following.tuning == plan.tuning or spent + expected > settings.time_budget
         if verdict.converged or hopeless or len(attempts) == settings.max_attempts:
             return Sample(draws, run.statistics, _report(verdict, attempts, compiling))
         plan = following
@@ -108,10 +107,10 @@ def _first_target(problem: Problem) -> float:
 
 
 def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int) -> Plan:
-    tuning, care, reasons = plan.tuning, plan.care, []
+    tuning, reasons = plan.tuning, []
     if verdict.divergences or verdict.max_rhat > 1.1:
         higher = next((each for each in _LATER_TARGETS if each > tuning.target_accept), None)
-        tuning, care = tuning._replace(target_accept=higher or tuning.target_accept), care + bool(higher)
+        tuning = tuning._replace(target_accept=higher or tuning.target_accept)
         reasons.append(f"smaller steps, after {'divergences' if verdict.divergences else 'chains disagreed'}")
     if share_at_max_depth > 0.01 and tuning.max_depth < 10:
         tuning = tuning._replace(max_depth=10)
@@ -121,7 +120,7 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int)
         longer = tuning.draws * min(2 if verdict.divergences else 4, max(2, math.ceil(2 * LEAST_ESS / ess)))
         tuning = tuning._replace(draws=min(longer, most), tune=max(tuning.tune, 600))
         reasons.append("more warm-up and draws, after slow mixing")
-    return Plan(tuning, care, "; ".join(reasons))
+    return Plan(tuning, "; ".join(reasons))
 
 
 def _watched(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:

@@ -3,6 +3,7 @@
 import codecs
 import copy
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -12,6 +13,8 @@ from .data.messages import InputError
 
 Keys = dict[str, Any]
 _MOST_BYTES = 1_000_000
+# Text pasted from a web page has no-break spaces, which TOML refuses and nobody can see.
+_BLANKS_OUTSIDE_TEXT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|\u00a0""")
 
 
 def read_keys(path: Path) -> Keys:
@@ -24,7 +27,11 @@ def read_keys(path: Path) -> Keys:
         raise InputError(f"{path}: over the limit of 1 MB for a study file. Is it a data file?")
     text = _decoded(content, path)
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return tomllib.loads(
+            _BLANKS_OUTSIDE_TEXT.sub(
+                lambda found: found[1] or " ", text.replace("\r\n", "\n").replace("\r", "\n")
+            )
+        )
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "

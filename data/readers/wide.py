@@ -1,5 +1,6 @@
 """The native layout: a row for each year and a column for each series."""
 
+import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,6 +22,7 @@ from .table import Table
 
 _STANDARDIZED = vocabulary("standardized standardised std stand estandarizada glm")
 _NOMINAL = vocabulary("nominal raw unstandardized unstandardised")
+_HINT_OF_A_NUMBER = re.compile(r"\d|^inf", re.IGNORECASE)
 
 # Given a column with its times and values, the CVs that another file holds for it.
 OutsideCvs = Callable[[int, list[float], list[float]], list[float] | None]
@@ -100,6 +102,8 @@ def _settle_meanings(table: Table, reading: Reading) -> None:
         is_text = not any(char.isdigit() for cell in cells for char in cell) or all(
             cell[:1].isalpha() or not cell for cell in cells
         )
+        if meaning.role in ("biomass", *ERROR_ROLES) and any(map(_HINT_OF_A_NUMBER.search, cells)):
+            is_text = False  # such a column may hold one value, and a slip in it must not pass for a remark
         if (is_text and not all(map(is_missing, cells))) or _counts_rows(table, column):
             table.meanings[column] = Meaning(OTHER)
             if is_text and meaning.role == "index" and _names_surveys(table, column):

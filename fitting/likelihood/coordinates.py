@@ -29,11 +29,13 @@ class Coordinates(NamedTuple):
         return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
 
-def choose_coordinates(problem: Problem, care: int = 0) -> Coordinates:
-    """More `care` gives dearer and better coordinates, for a posterior that has proved hard."""
+def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
+    """A long gap needs more passes of the smoother. But each pass can wrinkle the map near a collapse, and
+    once the steps are small that matters more, so a retry takes a middling number.
+    """
     if problem.form != "states":
         return Coordinates(problem.form, problem.priors, {}, 0)
-    passes = (7 if problem.longest_gap > _LONG_GAP_YEARS else 4) + 2 * min(care, 2)
+    passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
     return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
 
 

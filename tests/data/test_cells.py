@@ -173,3 +173,9 @@ def test_a_code_page_is_found_and_announced(read, header, encoding):
     content = f"{header}\n2000;1,5".encode(encoding)
     assert read(content).catch == read(content, encoding=encoding).catch == {2000: 1.5}
     assert encoding in read(content).said("assumed")
+
+
+@pytest.mark.parametrize("cell", ["about 0.2", "ca. 5", "inf"])
+@pytest.mark.parametrize("row", ["{},0.2", "80,{}"])
+def test_a_slip_in_a_columns_only_value_is_refused(refusal, row, cell):
+    assert cell in refusal(f"year,catch,biomass,biomass_cv\n2000,10,,\n2001,12,{row.format(cell)}\n")

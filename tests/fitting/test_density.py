@@ -58,13 +58,12 @@ CASES = {
 }
 
 
-@pytest.fixture(params=[*((name, 0) for name in CASES), ("continuous", 2)], ids=str)
+@pytest.fixture(params=CASES)
 def case(request):
-    name, care = request.param
-    table, model, priors = CASES[name]
+    table, model, priors = CASES[request.param]
     keys = {"model": {"resilience": "medium", **model}, "priors": priors}
     problem = define_study(*keys_and_stock(table, keys)).problem
-    density = Density(problem, choose_coordinates(problem, care))
+    density = Density(problem, choose_coordinates(problem))
     return density, starting_points(density, seed=3)[:4], lambda: stockfit.pymc_model(table, settings=keys)
 
 

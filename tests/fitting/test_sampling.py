@@ -7,7 +7,7 @@ from stockfit.fitting.fit import fit_problem
 from stockfit.fitting.nuts import Tuning
 from stockfit.fitting.sampling import Plan, escalate
 
-FIRST = Plan(Tuning(300, 750, 0.9, 8), 0, "")
+FIRST = Plan(Tuning(300, 750, 0.9, 8), "")
 GOOD = Verdict(0, 2000, 2000, 1.001, "K", [])
 
 
@@ -35,7 +35,7 @@ def test_separate_modes_are_found_but_drift_is_not_one():
 
 
 def test_the_remedy_follows_the_symptom():
-    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000)[:2] == (Tuning(300, 750, 0.97, 8), 1)
+    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000).tuning == Tuning(300, 750, 0.97, 8)
     slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 25_000).tuning
     assert (slow.draws, slow.target_accept, slow.max_depth) == (3000, 0.9, 10)
 

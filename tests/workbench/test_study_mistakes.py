@@ -58,7 +58,8 @@ def test_a_mistake_names_its_key(command, tmp_path, assignment):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_reads_as_windows_editors_save_it(command, tmp_path, encoding):
-    text = f"name = 'Año'\r\n[data]\r\nfiles = ['{CASES['albacore'].with_suffix('.csv')}']\r\nunit = 'µt'\r\n"
+    table = CASES["albacore"].with_suffix(".csv")
+    text = f"name\u00a0=\u00a0'Año'\r\n[data]\r\nfiles = ['{table}']\r\nunit = 'µt'\r\n"
     (tmp_path / "study.toml").write_bytes(text.encode(encoding))
     assert "µt" in command("data", tmp_path / "study.toml")[1]
 
