@@ -32,7 +32,9 @@ def test_cases_converge_under_other_models(case, kind):
     ],
 )
 def test_classic_series_converge(collections, name):
-    assert stockfit.fit(collections / f"{name}.csv").converged
+    results = stockfit.fit(collections / f"{name}.csv")
+    assert results.converged
+    assert results.inference_data.log_likelihood.sizes["observation"] > 10
 
 
 @pytest.mark.parametrize("name", ["bet", "swos", "whm", "anb-78ab", "cod-arct", "her-47d3"])
