@@ -82,7 +82,7 @@ class Prior:
         if self.is_fixed:
             return f"fixed at {self.numbers[0]:g}"
         numbers = ", ".join(
-            f"{key} {x:.6g}" for key, x in zip(FAMILIES[self.family], self.numbers, strict=True)
+            f"{key} {float(f'{x:.4g}'):g}" for key, x in zip(FAMILIES[self.family], self.numbers, strict=True)
         )
         text = f"{self.family}({numbers}){' on the variance' if self.on_variance else ''}"
         low, high = self.shares_at_bounds

@@ -57,8 +57,9 @@ def fit(content: Content) -> Figure | None:
             rows["time"], rows["value"] / reach, rows["value"] * reach, color=INK, linewidth=0.6, alpha=0.6
         )
         axes.plot(rows["time"], rows["value"], "o", color=INK, markersize=3.5)
+        top = 1.3 * max(rows["value"].max(), path["q95"].max())  # long error bars must not flatten the fit
         is_absolute = rows["kind"].iloc[0] == "biomass"
-        axes.set(title=short(content.labelled(series) if is_absolute else series), ylim=(0, None))
+        axes.set(title=short(content.labelled(series) if is_absolute else series), ylim=(0, top))
         year_axis(axes, 8 if len(groups) == 1 else 4)
     return figure
 

@@ -45,7 +45,7 @@ def choose_policies(fit: Fit, settings: ProjectionSettings, found: Sustainable) 
     catches, rates = settings.catch, settings.harvest_rate
     if not catches and not rates:
         msy, fmsy = np.median(fit.draws("MSY")), np.median(fit.draws("Fmsy"))
-        marks = [rounded(found.advised, 3), float(fit.problem.catch[-1])]
+        marks = [rounded(found.advised, 3), rounded(fit.problem.catch[-1], 3)]
         spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
         catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
         rates = [
