@@ -11,8 +11,8 @@ from numba import cfunc, njit
 from numba.extending import register_jitable
 
 # Division by zero gives inf or NaN, which the sampler rejects; an exception would end the chain.
-# Sums may be reordered, which lets loops over ages use vector instructions.
-OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}}
+# No fastmath: its rounding depends on what the process has imported, so a seed would not repeat.
+OPTIONS = {"error_model": "numpy"}
 
 
 def jitable(function: Callable[..., Any]) -> Any:

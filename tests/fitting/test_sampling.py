@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -63,3 +67,14 @@ def test_a_seed_gives_the_same_draws_on_any_number_of_cores(simulated):
     np.testing.assert_array_equal(again.chains("biomass"), results._fit.chains("biomass"))
     assert not np.isin(other._fit.chains("K"), again.chains("K")).any()
     assert len(set(again.chains("K")[:, 0])) == 4
+
+
+def test_a_seed_gives_the_same_numbers_whichever_process_compiled_the_model(tmp_path):
+    keys = {"sampler": {"draws": 20, "max_attempts": 1}}
+    fit = f"import stockfit; print(stockfit.fit('anchoveta', settings={keys}).summary['quantities'])"
+    printed = set()
+    for cache, first in (("plain", ""), ("other", "import pymc; "), ("plain", "")):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache)}
+        printed.add(subprocess.check_output([sys.executable, "-c", first + fit], env=environment))
+    assert list((tmp_path / "other").rglob("*.nbc"))
+    assert len(printed) == 1
