@@ -8,7 +8,7 @@ import pytest
 import stockfit
 from stockfit.fitting.diagnostics import Verdict, judge
 from stockfit.fitting.fit import fit_problem
-from stockfit.fitting.nuts import Tuning
+from stockfit.fitting.nuts import Tuning, run_nuts
 from stockfit.fitting.sampling import Plan, escalate
 
 FIRST = Plan(Tuning(300, 750, 0.9, 8), "")
@@ -78,3 +78,15 @@ def test_a_seed_gives_the_same_numbers_whichever_process_compiled_the_model(tmp_
         printed.add(subprocess.check_output([sys.executable, "-c", first + fit], env=environment))
     assert list((tmp_path / "other").rglob("*.nbc"))
     assert len(printed) == 1
+
+
+def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
+    def with_one_chain_elsewhere(*arguments):
+        run = run_nuts(*arguments)
+        run.points[1, :, 3] += 3.0
+        return run
+
+    monkeypatch.setattr("stockfit.fitting.sampling.run_nuts", with_one_chain_elsewhere)
+    results = stockfit.fit(simulated(), settings={"sampler.max_attempts": 1})
+    assert [each["code"] for each in results.warnings[:2]] == ["not-converged", "separate-modes"]
+    assert sorted(mode["chains"] for mode in results.summary["sampler"]["modes"]) == [[0, 2, 3], [1]]
