@@ -22,9 +22,14 @@ def number_text(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def printable(text: str, keep: str = "\n") -> str:
+    """Blank out control characters, which could rewrite a terminal and are not allowed in SVG."""
+    return "".join(char if char.isprintable() or char in keep else " " for char in text)
+
+
 def quoted(text: str, most: int = 60) -> str:
     """A user's text as one short line in quotes."""
-    shown = "".join(char if char.isprintable() else " " for char in text[:most])
+    shown = printable(text[:most], keep="")
     return f'"{shown}…"' if len(text) > most else f'"{shown}"'
 
 

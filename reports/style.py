@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..data.text import printable
 from .wording import number
 
 BLUE, ORANGE, GREEN, RED, YELLOW, GREY, INK = (
@@ -84,6 +85,6 @@ def reference_lines(axes: Axes, reference: dict[str, float]) -> list[Any]:
 
 
 def short(text: object, most: int = 34) -> str:
-    """A user's name as a label. Control characters are not allowed in SVG."""
-    shown = "".join(char if char.isprintable() else " " for char in str(text))
+    """A user's name as a label."""
+    shown = printable(str(text), keep="")
     return shown if len(shown) <= most else f"{shown[: most // 2]}…{shown[1 - most // 2 :]}"

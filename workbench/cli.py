@@ -10,8 +10,8 @@ import typer
 
 from . import __version__
 from .data.messages import InputError
+from .data.text import printable
 from .keys import parse_assignments, with_shortcuts
-from .progress import printable
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 

@@ -7,12 +7,9 @@ from rich.console import Console
 from rich.progress import BarColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Display
 
+from .data.text import printable
+
 _LINES_IN_A_LOG = 20
-
-
-def printable(text: str) -> str:
-    """Control characters could rewrite the terminal."""
-    return "".join(char if char.isprintable() or char == "\n" else " " for char in text)
 
 
 class Progress:

@@ -10,10 +10,9 @@ from pydantic import BaseModel
 
 from .data.messages import InputError
 from .data.read import read_stock
-from .data.text import toml_key
+from .data.text import printable, toml_key
 from .fitting.settings import SensitivitySettings
 from .keys import overridden, with_shortcuts
-from .progress import printable
 from .sources import locate
 from .study import Study, define_study
 
@@ -87,7 +86,7 @@ def _section(section: BaseModel, given: Mapping[str, Any]) -> list[str]:
 
 def _line(key: str, value: Any, meaning: str, is_set: bool) -> str:
     text = f"{toml_key(key)} = {_inline(value, is_set)}"
-    return f"{text if is_set else '# ' + text:<34}  # {printable(meaning).replace(chr(10), ' ')}"
+    return f"{text if is_set else '# ' + text:<34}  # {printable(meaning, keep='')}"
 
 
 def _inline(value: Any, exact: bool) -> str:

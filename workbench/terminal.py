@@ -3,8 +3,7 @@
 from typing import Any
 
 from .data.stock import Stock
-from .data.text import year_ranges
-from .progress import printable
+from .data.text import printable, year_ranges
 from .reports.wording import findings, number
 
 _SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy")
