@@ -13,7 +13,7 @@ from ..data.messages import InputError, Notice
 from ..data.series import ABUNDANCE_KINDS
 from ..models.registry import MODELS
 from .advice.futures import futures_of
-from .advice.sustainable import sustainable_catch
+from .advice.sustainable import Sustainable, sustainable_catch
 from .fit import Fit, fit_problem
 from .many import run_jobs
 from .problem import Problem, define_problem
@@ -84,6 +84,7 @@ def default_sweep(fit: Fit) -> dict[str, list[float]]:
 
 def run_sweeps(
     fit: Fit,
+    found: Sustainable,
     sweep: Mapping[str, Sequence[Any]],
     reference: ReferenceSettings,
     projection: ProjectionSettings,
@@ -91,7 +92,7 @@ def run_sweeps(
 ) -> Sensitivity:
     variants = sweep_variants(fit.problem, sweep) or sweep_variants(fit.problem, default_sweep(fit))
     refit = partial(_refit, sampler=fit.settings, reference=reference, projection=projection)
-    base = _outcome(fit, reference, projection)
+    base = _outcome(fit, found)
     changed = {key: variant for key, variant in variants.items() if not variant.is_same_as(fit.problem)}
     results: dict[tuple[str, Any], Any] = dict.fromkeys(variants, base)
     for done, (key, result) in enumerate(run_jobs(refit, changed, workers=1), 1):
@@ -118,12 +119,12 @@ def _refit(
     reference: ReferenceSettings,
     projection: ProjectionSettings,
 ) -> list[list[Any]]:
-    return _outcome(fit_problem(problem, sampler, cores), reference, projection)
+    fit = fit_problem(problem, sampler, cores)
+    return _outcome(fit, sustainable_catch(futures_of(fit, projection), reference, projection, cores))
 
 
-def _outcome(fit: Fit, reference: ReferenceSettings, projection: ProjectionSettings) -> list[list[Any]]:
+def _outcome(fit: Fit, found: Sustainable) -> list[list[Any]]:
     """`sustainable_catch` is each draw's own limit. `advised_catch` has a band of Monte Carlo error."""
-    found = sustainable_catch(futures_of(fit, projection), reference, projection)
     draws = {name: fit.draws(name) for name in ("K", "MSY", "depletion")}
     draws["sustainable_catch"] = np.maximum(found.limits, 0.0)
     rows = [[name, *np.quantile(values, [0.05, 0.5, 0.95])] for name, values in draws.items()]

@@ -179,10 +179,10 @@ def add_projections(results: Results, progress: Progress) -> None:
 
 
 def add_sensitivity(results: Results, progress: Progress) -> None:
-    study = results._study
+    study, found = results._study, _advise(results, progress)
     progress.say("Sensitivity: fitting again")
     made = run_sweeps(
-        results._fit, study.sensitivity.sweep or {}, study.reference, study.projection, progress.count
+        results._fit, found, study.sensitivity.sweep or {}, study.reference, study.projection, progress.count
     )
     _set_sensitivity(results, made.table, made.notices)
 
