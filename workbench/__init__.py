@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from .catalogue import available
     from .data.messages import InputError
     from .data.stock import Stock
+    from .papers import reproduce_papers
     from .results import Results
+    from .simulation import Simulation, simulate
     from .template import init
 
 __version__ = "0.1.0"
@@ -17,6 +19,7 @@ __all__ = [
     "InputError",
     "Projections",
     "Results",
+    "Simulation",
     "Stock",
     "available",
     "batch",
@@ -27,18 +30,23 @@ __all__ = [
     "pymc_model",
     "read_stock",
     "report",
+    "reproduce_papers",
     "run",
     "sensitivity",
+    "simulate",
 ]
 
 # Imported on first use, so that `stockfit --help` and `stockfit data` answer at once.
 _HOMES = {
     "InputError": "data.messages",
     "Results": "results",
+    "Simulation": "simulation",
     "Stock": "data.stock",
     "available": "catalogue",
     "batch": "batches",
     "init": "template",
+    "reproduce_papers": "papers",
+    "simulate": "simulation",
 }
 
 

@@ -4,13 +4,14 @@ import tomllib
 
 from .data.bundled import CASES
 from .models.registry import MODELS
+from .models.systems.registry import SYSTEMS
 
 
 def described() -> dict[str, dict[str, str]]:
     return {
         "cases": {name: tomllib.loads(path.read_text("utf-8"))["name"] for name, path in CASES.items()},
         "models": {kind: model.title for kind, model in MODELS.items()},
-        "systems": {},
+        "systems": {name: system.title for name, system in SYSTEMS.items()},
     }
 
 

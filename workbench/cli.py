@@ -12,6 +12,7 @@ from . import __version__
 from .data.messages import InputError
 from .data.text import printable
 from .keys import parse_assignments, with_shortcuts
+from .simulation_commands import add_simulation_commands
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
@@ -179,9 +180,12 @@ def batch(
         raise typer.Exit(NOT_CONVERGED)
 
 
+add_simulation_commands(app)
+
+
 @app.command("list")
 def list_(as_json: Annotated[bool, typer.Option("--json", help="Print the names as JSON.")] = False) -> None:
-    """List the bundled cases and the models."""
+    """List the bundled cases, the models and the systems."""
     from .catalogue import available, described
 
     if as_json:
@@ -191,7 +195,7 @@ def list_(as_json: Annotated[bool, typer.Option("--json", help="Print the names 
         if titles:
             print(
                 f"{group.capitalize()}:",
-                *(f"  {name:<16}{title}" for name, title in titles.items()),
+                *(f"  {name:<22}{title}" for name, title in titles.items()),
                 sep="\n",
             )
 

@@ -1,0 +1,1 @@
+"""Systems that take their parameters from a posterior, or from observed series."""

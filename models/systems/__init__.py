@@ -1,0 +1,1 @@
+"""The population models of five papers, to run forward."""

@@ -1,0 +1,36 @@
+"""What a system is: named settings, and a run that gives tables, numbers and findings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from .settings import Setting, Values
+
+Table = dict[str, Any]  # columns of equal length
+Status = Literal["ok", "extinction", "blow-up", "not-converged"]
+
+
+@dataclass
+class Outcome:
+    """There is always a table named `trajectory`. `labels` says what its columns mean."""
+
+    tables: dict[str, Table]
+    numbers: dict[str, float] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    status: Status = "ok"
+
+
+@dataclass(frozen=True)
+class System:
+    """`brief` holds settings that skip the analysis which a sweep does not keep."""
+
+    name: str
+    title: str
+    source: str
+    settings: tuple[Setting, ...]
+    run: Callable[[Values], Outcome]
+    brief: Mapping[str, Any] = field(default_factory=dict)
+
+    def defaults(self) -> dict[str, Any]:
+        return {setting.name: setting.default for setting in self.settings}

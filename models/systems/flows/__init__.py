@@ -1,0 +1,1 @@
+"""Ordinary differential equations, and the analysis that they all share."""

@@ -1,0 +1,1 @@
+"""Figures of simulations, and the page of the papers."""

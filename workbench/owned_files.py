@@ -1,0 +1,46 @@
+"""Write into a folder that may hold other things, replacing only what an earlier run of ours wrote."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .data.messages import InputError
+from .folder import check_writable, finish_pending, holds_results, replace_files
+
+RECORD = "simulation.json"
+_FORMAT = 1
+
+
+def check_free(folder: Path, names: Iterable[str] = ()) -> list[str]:
+    """Returns the files that the folder's record lists as ours."""
+    check_writable(folder)
+    finish_pending(folder)
+    if holds_results(folder):
+        raise InputError(f"{folder}: this folder holds a fit. Choose another --out.")
+    ours = _listed(folder)
+    for name in (RECORD, *names):
+        if (folder / name).is_dir() or (name not in ours and (folder / name).exists()):
+            raise InputError(
+                f"{folder}: its {name} is not from a simulation, and would be overwritten. "
+                "Choose another --out."
+            )
+        if (parent := (folder / name).parent).exists() and not parent.is_dir():
+            raise InputError(f"{parent}: a file stands where a folder is needed. Choose another --out.")
+    return ours
+
+
+def write_owned(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any]) -> None:
+    stale = dict.fromkeys(check_free(folder, files))
+    text = json.dumps({"format": _FORMAT, **record, "files": sorted(files)}, indent=1, allow_nan=False)
+    replace_files(folder, {**stale, **files, RECORD: f"{text}\n".encode()})
+
+
+def _listed(folder: Path) -> list[str]:
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+        if record["format"] != _FORMAT or not isinstance(record["files"], list):
+            return []
+        return [RECORD, *(name for name in record["files"] if (folder / name).is_file())]
+    except (OSError, ValueError, TypeError, KeyError):
+        return []

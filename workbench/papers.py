@@ -1,0 +1,30 @@
+"""The page of the five papers."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+
+from .fitting.systems.papers.contents import reproduced_papers
+from .owned_files import check_free, write_owned
+from .progress import Progress
+from .storage import csv_bytes
+
+PAGE, CLAIMS = "papers.html", "claims.csv"
+
+
+def reproduce_papers(*, out: str | os.PathLike[str] | None = None, progress: bool = True) -> pd.DataFrame:
+    """Compute the papers' figures and tables afresh: a row for each claim. With `out`, write the page."""
+    if out is not None:
+        check_free(Path(out), [PAGE, CLAIMS])
+    with Progress(progress) as shown:
+        papers = reproduced_papers(shown.say)
+        claims = pd.DataFrame(
+            {"paper": paper.author, "place": each.place, "verdict": each.verdict, **claim._asdict()}
+            for paper in papers
+            for each in paper.exhibits
+            for claim in each.claims
+        )
+        if out is not None:
+            write_owned(Path(out), {CLAIMS: csv_bytes(claims)}, {})
+    return claims
