@@ -285,7 +285,12 @@ def quadrature_posterior(given):
     return {"mean": size["mean"], "quantiles": size[["q5", "median", "q95"]]}
 
 
-@pytest.mark.parametrize("name", CHECKS)
+def test_every_check_value_is_run_here_or_through_the_systems():
+    assert len(CHECKS) == 138
+    assert all({"stock models", "systems"} & set(check["through"]) for check in CHECKS.values())
+
+
+@pytest.mark.parametrize("name", [name for name in CHECKS if "stock models" in CHECKS[name]["through"]])
 def test_check_value(name):
     check = CHECKS[name]
     found, tolerance = COMPUTE[name](check["inputs"]), check["tolerance"]

@@ -12,13 +12,21 @@ Status = Literal["ok", "extinction", "blow-up", "not-converged"]
 
 @dataclass
 class Outcome:
-    """There is always a table named `trajectory`. `labels` says what its columns mean."""
+    """There is always a table named `trajectory`. `labels` says what its columns mean.
+
+    A `caution` must go wherever any of the outcome is shown.
+    """
 
     tables: dict[str, Table]
     numbers: dict[str, float] = field(default_factory=dict)
     findings: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     status: Status = "ok"
+    caution: str = ""
+
+    def report(self, status: Status, finding: str) -> None:
+        self.status = status
+        self.findings.append(f"{status.capitalize()}: {finding}")
 
 
 @dataclass(frozen=True)

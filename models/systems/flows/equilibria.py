@@ -12,6 +12,7 @@ from ..settings import Values
 from .flow import Flow, slopes
 
 _STARTS = 32
+_TO_A_TWIN = (-4, -1.5, -0.4, -0.05, 0.05, 0.4, 1.5, 4)
 _NEUTRAL = 1e-9  # of the largest eigenvalue
 
 
@@ -81,11 +82,17 @@ def roots(flow: Flow, values: Values, present: np.ndarray) -> list[Array]:
     # An additive recurrence fills the cube evenly, with no seed to choose.
     spread = np.arange(1, _STARTS + 1)[:, None] * np.sqrt([2, 3, 5])[: present.sum()] % 1
     found: list[Array] = []
+    guesses = list(low + (high - low) * spread)
     with np.errstate(all="ignore"):
-        for guess in low + (high - low) * spread:
-            logs = scipy.optimize.root(balance, guess, tol=1e-13, options={"maxfev": 80, "factor": 1}).x
+        while guesses:
+            logs = scipy.optimize.root(
+                balance, guesses.pop(), tol=1e-13, options={"maxfev": 80, "factor": 1}
+            ).x
             if all(np.abs(logs - other).max() > 1e-4 for other in found) and _is_root(balance, logs):
                 found.append(logs)
+                # Near a fold a root has a twin, along the direction in which the balance changes least.
+                softest = np.linalg.svd(slopes(balance, logs))[2][-1]
+                guesses += [logs + distance * softest for distance in _TO_A_TWIN]
     return [embedded(np.exp(logs), present) for logs in found]
 
 
