@@ -8,9 +8,10 @@ import pandas as pd
 from .fitting.systems.papers.contents import reproduced_papers
 from .owned_files import check_free, write_owned
 from .progress import Progress
+from .reports.systems.papers_page import PAGE, page_files
 from .storage import csv_bytes
 
-PAGE, CLAIMS = "papers.html", "claims.csv"
+CLAIMS = "claims.csv"
 
 
 def reproduce_papers(*, out: str | os.PathLike[str] | None = None, progress: bool = True) -> pd.DataFrame:
@@ -24,7 +25,8 @@ def reproduce_papers(*, out: str | os.PathLike[str] | None = None, progress: boo
             for paper in papers
             for each in paper.exhibits
             for claim in each.claims
-        )
+        ).astype({"holds": bool})
         if out is not None:
-            write_owned(Path(out), {CLAIMS: csv_bytes(claims)}, {})
+            shown.say("Drawing")
+            write_owned(Path(out), {**page_files(papers), CLAIMS: csv_bytes(claims)}, {})
     return claims

@@ -1,20 +1,59 @@
-"""The figures of a simulation."""
+"""Which figures a simulation's tables call for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 
-import matplotlib
 import pandas as pd
 
+from ...fitting.systems.panel import Panel, age_panels, lines
 from ..names import FORMATS
-from ..style import BLUE, STYLE, panels
+from .drawings import COMPANIONS, Labels, Tables
 from .files import figure_files
 
+_MOST_PANELS = 12
 
-def simulation_figures(tables: Mapping[str, pd.DataFrame], labels: Mapping[str, str]) -> dict[str, bytes]:
-    time, *names = path = tables["trajectory"]
-    with matplotlib.rc_context(STYLE):
-        figure, axes = panels(len(names), 1, 2.0, sharex=True)
-        for one, name in zip(axes, names, strict=True):
-            one.plot(path[time], path[name], color=BLUE)
-            one.set_title(labels.get(name, name))
-        return figure_files("trajectory", figure, FORMATS)
+
+def simulation_figures(tables: Tables, labels: Labels, caution: str = "") -> dict[str, bytes]:
+    """`caution` goes on every figure, since a figure may travel alone."""
+    files: dict[str, bytes] = {}
+    for name, shown in _figures(tables, labels):
+        files |= figure_files(name, shown, FORMATS, caution) if shown else {}
+    return files
+
+
+def _figures(tables: Tables, labels: Labels) -> Iterator[tuple[str, list[Panel]]]:
+    def each(kind: str, columns: list[str]) -> list[Panel]:
+        return [Panel(kind, "", tables, labels, column) for column in columns]
+
+    def apart(table: pd.DataFrame) -> list[Panel]:
+        x, *names = table.select_dtypes("number").dropna(axis=1, how="all")
+        return [lines("", table[[x, name]], **labels) for name in names[:_MOST_PANELS]]
+
+    swept = tables["sweep"].columns[0] if "sweep" in tables else None
+    states = [x for x in tables["trajectory"].columns[1:] if x != swept and not x.endswith(tuple(COMPANIONS))]
+    if "median" not in tables["trajectory"]:
+        yield "trajectory", each("path", states)
+    for name, table in tables.items():
+        if "median" in table and table.columns[1] == "quantity":
+            shown = {**tables, "bands": table}
+            yield name, [Panel("bands", "", shown, labels, y) for y in table["quantity"].unique()]
+        elif name == "field":
+            yield "phase", each("phase_line" if len(states) == 1 else "phase_plane", states[-1:])
+        elif name == "equilibria" and len(states) == 3 and "map" not in tables:
+            yield "phase", each("phase_plane", states[1:])
+        elif name in ("branches", "hysteresis"):
+            yield name, each(name, states if len(table) else [])
+        elif name == "map":
+            yield "cobweb", each("cobweb", [""])
+        elif name == "ages":
+            yield name, age_panels(table)
+        elif name == "cohorts":
+            yield name, [lines(x, table[["age", x]], labels["virgin"], "bars") for x in ("virgin", "fished")]
+        elif name == "yield_curve":
+            yield name, apart(table[["B_relative", "catch", "N_relative"]]) + apart(table[["F", "B", "N"]])
+        elif name == "convergence":
+            shown_spreads = table[["individuals", "demographic_sd", "posterior_sd"]]
+            yield name, [lines("", shown_spreads, "sd of the last biomass", "log_lines", **labels)]
+        elif name == "chances":
+            yield name, [lines("", table, "" if table.shape[1] == 2 else "chance", **labels)]
+        elif name in ("sweep", "fleet"):
+            yield name, apart(table)

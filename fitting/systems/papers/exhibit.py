@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ....models.systems.registry import SYSTEMS
 from ....models.systems.settings import resolved
+from ..panel import Panel
 
 Verdict = Literal["reproduced", "in kind", "partly", "not reproduced"]
 
@@ -19,22 +21,25 @@ class Run(NamedTuple):
     labels: dict[str, str]
     status: str
 
+    @property
+    def path(self) -> pd.DataFrame:
+        return self.tables["trajectory"]
 
-@dataclass(frozen=True)
-class Panel:
-    """`kind` names a drawing, which takes the tables that a simulation gives it. `y` picks a column."""
+    @property
+    def rests(self) -> pd.DataFrame:
+        return self.tables["equilibria"]
 
-    kind: str
-    title: str
-    tables: dict[str, pd.DataFrame]
-    labels: dict[str, str] = field(default_factory=dict)
-    y: str = ""
+    def panel(self, kind: str, title: str = "", y: str = "") -> Panel:
+        return Panel(kind, title, self.tables, self.labels, y)
+
+    def with_path_of(self, other: "Run") -> "Run":
+        return self._replace(tables={**self.tables, "trajectory 2": other.path})
 
 
 class Claim(NamedTuple):
     says: str
     found: str
-    holds: bool
+    holds: bool | np.bool
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Exhibit:
     panels: list[Panel] = field(default_factory=list)
     table: pd.DataFrame | None = None
     chosen: str = ""
-    note: str = ""
+    caution: str = ""
 
     @property
     def verdict(self) -> Verdict:
@@ -61,20 +66,25 @@ class Paper(NamedTuple):
     key: str
     author: str
     title: str
-    exhibits: list[Exhibit]
     left_out: str
+    exhibits: list[Exhibit]
 
 
 def run(system: str, **given: Any) -> Run:
-    outcome = SYSTEMS[system].run(resolved(SYSTEMS[system].settings, given, system))
+    """With no bifurcation diagram, unless `vary` asks for one."""
+    chosen = SYSTEMS[system]
+    given = given if "vary" in given else {**given, **chosen.brief}
+    outcome = chosen.run(resolved(chosen.settings, {k: x for k, x in given.items() if x is not None}, system))
     tables = {name: pd.DataFrame(table) for name, table in outcome.tables.items()}
     return Run(tables, outcome.numbers, outcome.labels, outcome.status)
 
 
-def lines(title: str, table: Any, y: str = "", kind: str = "lines", **labels: str) -> Panel:
-    """The first column against each of the others. `y` labels the vertical axis."""
-    return Panel(kind, title, {"lines": pd.DataFrame(table)}, labels, y)
+def near(found: Any, stated: Any, within: float) -> bool:
+    found, stated = pd.Series(found, dtype=float).to_numpy(), pd.Series(stated, dtype=float).to_numpy()
+    return found.shape == stated.shape and bool((abs(found - stated) <= within).all())
 
 
-def panel(kind: str, title: str, found: Run, y: str = "") -> Panel:
-    return Panel(kind, title, found.tables, found.labels, y)
+def series(values: Any, form: str = ".3g") -> str:
+    """As in `1, 2 and 3`."""
+    *first, last = (format(value, form) for value in values)
+    return f"{', '.join(first)} and {last}" if first else last
