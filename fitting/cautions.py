@@ -1,6 +1,6 @@
 """What a reader must be told about a fit before trusting it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from ..data.messages import Notice
 from ..data.text import year_ranges
 from ..models.base import NOISE_SD
 from .diagnostics import LEAST_ESS, MOST_RHAT
+from .ensemble import Ensemble
 from .fit import Fit
+from .posterior import Posterior
 from .problem import Problem
 
 _UNIFORM_SD = 12**-0.5
@@ -17,10 +19,26 @@ _UNIFORM_SD = 12**-0.5
 
 def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
     """The gravest first."""
-    return [*_of_sampler(fit), *_of_data(fit.problem), *_of_advice(advice), *_of_priors(fit), *_of_rates(fit)]
+    return [
+        *_of_members(fit, of_sampler),
+        *_of_data(fit.problem),
+        *_of_advice(advice),
+        *_of_members(fit, of_priors),
+        *_of_members(fit, _of_rates),
+    ]
 
 
-def _of_sampler(fit: Fit) -> list[Notice]:
+def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
+    if not isinstance(fit, Ensemble):
+        return find(fit)
+    return [
+        Notice(each.code, f"In the {member.problem.model.kind} model: {each.message}")
+        for member in fit.members
+        for each in find(member)
+    ]
+
+
+def of_sampler(fit: Posterior) -> list[Notice]:
     report = fit.sampler
     if report["converged"]:
         return []
@@ -52,14 +70,14 @@ def symptoms(report: Mapping[str, Any]) -> str:
     return "; ".join(filter(None, found))
 
 
-def _remedy(fit: Fit) -> str:
-    problem, report = fit.problem, fit.sampler
-    noise = problem.model.parameters[NOISE_SD].name
+def _remedy(fit: Posterior) -> str:
+    report = fit.sampler
     cut_short = report["attempts"] == fit.settings.max_attempts or fit.settings.draws < 500
     remedies = ["Allow more effort with sampler.max_attempts, sampler.draws and sampler.time_budget."]
     if not cut_short:
         remedies = ["Allow more time with sampler.time_budget."]
-    if report["divergences"] or report["max_rhat"] > 1.1:
+    if isinstance(fit, Fit) and (report["divergences"] or report["max_rhat"] > 1.1):
+        problem, noise = fit.problem, fit.problem.model.parameters[NOISE_SD].name
         unobserved = problem.observations["time"].min() - problem.years[0]
         if not problem.is_stochastic:
             remedies.append(f"Let the stock vary from year to year: remove priors.{noise} = 0.")
@@ -115,7 +133,7 @@ def _of_rates(fit: Fit) -> list[Notice]:
     return [Notice("rate-at-bound", message)]
 
 
-def _of_priors(fit: Fit) -> list[Notice]:
+def of_priors(fit: Posterior) -> list[Notice]:
     """Draws fall evenly over their prior if the data say nothing, and in a tail if the data object."""
     problem, unmoved, notices = fit.problem, [], []
     for name in problem.free:

@@ -1,4 +1,4 @@
-"""A fitted stock: its problem and its draws, held in ArviZ's groups."""
+"""A fitted stock."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,49 +8,62 @@ import xarray as xr
 from scipy import stats
 
 from ..models.base import Array
+from .likelihood.coordinates import choose_coordinates
+from .likelihood.density import Density
+from .posterior import DRAW, Posterior, as_groups
 from .problem import Problem
-from .quantities import derived_quantities
+from .quantities import collapse_quantities, derived_quantities
 from .sampling import Announce, Sample, sample
 from .settings import SamplerSettings
 
-_DRAW = ("chain", "draw")
-
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """`sampler` is the section of summary.json. Methods give a row for each draw of all the chains."""
-
+class Fit(Posterior):
     problem: Problem
-    settings: SamplerSettings
-    groups: xr.DataTree
-    sampler: dict[str, Any]
 
-    def chains(self, name: str) -> Array:
-        return self.groups["posterior"][name].to_numpy()
-
-    def draws(self, name: str) -> Array:
-        values = self.chains(name)
-        return values.reshape(-1, *values.shape[2:])
+    @property
+    def parts(self) -> list["Fit"]:
+        """The fits of single models whose draws, in this order, make up this one."""
+        return [self]
 
     def model_parameters(self) -> Array:
         return np.column_stack([self.draws(parameter.name) for parameter in self.problem.model.parameters])
 
+    def removals(self) -> Array:
+        """The true catches."""
+        if self.holds("removals"):
+            return self.draws("removals")
+        return np.tile(self.problem.catch, (len(self.draws("K")), 1))
+
     def expected_observations(self) -> tuple[Array, Array]:
         """Each observation's median and total log sd."""
-        return _expected(self.problem, {name: self.draws(name) for name in [*self.problem.priors, "biomass"]})
+        names = [*self.problem.priors, "biomass", *(["log_q_change"] if self.holds("log_q_change") else [])]
+        return _expected(self.problem, {name: self.draws(name) for name in names})
 
 
 def fit_problem(
     problem: Problem, settings: SamplerSettings, cores: int | None = None, announce: Announce = lambda _: None
 ) -> Fit:
-    drawn = sample(problem, settings, cores, announce)
-    return Fit(problem, settings, _groups(problem, drawn, settings.seed), drawn.report)
+    drawn = sample(
+        problem,
+        lambda is_retry: Density(problem, choose_coordinates(problem, is_retry)),
+        settings,
+        cores,
+        announce,
+    )
+    return Fit(problem, settings, _groups(problem, drawn, settings), drawn.report)
+
+
+def error_distribution(values: dict[str, Array]) -> Any:
+    """Of a log residual over its sd. It broadcasts against a column for each observation."""
+    return stats.t(values["observation_df"][..., None]) if "observation_df" in values else stats.norm()
 
 
 def _expected(problem: Problem, values: dict[str, Array]) -> tuple[Array, Array]:
     rows, log_biomass = problem.observations, np.log(values["biomass"])
     year, late = problem.year_and_fraction(rows["time"])
-    median = np.exp((1 - late) * log_biomass[..., year] + late * log_biomass[..., year + 1])
+    logs = (1 - late) * log_biomass[..., year] + late * log_biomass[..., year + 1]
+    median = np.exp(logs + values.get("log_q_change", 0.0))
     sd = np.empty_like(median)
     for i, row in enumerate(rows.itertuples()):
         median[..., i] *= values[row.q] if row.q else 1.0
@@ -58,42 +71,30 @@ def _expected(problem: Problem, values: dict[str, Array]) -> tuple[Array, Array]
     return median, sd
 
 
-def _groups(problem: Problem, drawn: Sample, seed: int) -> xr.DataTree:
-    draws, rows = drawn.draws, problem.observations
+def _groups(problem: Problem, drawn: Sample, settings: SamplerSettings) -> xr.DataTree:
+    draws, rows, years = drawn.draws, problem.observations, problem.years
     scalars = {name: draws.parameters[..., i] for i, name in enumerate(problem.priors)}
     scalars |= derived_quantities(problem, draws)
-    biomass = scalars["K"][..., None] * np.exp(draws.log_depletion)
-    chains, length = biomass.shape[:2]
-    numbering = {"chain": np.arange(chains), "draw": np.arange(length)}
-
-    posterior = xr.Dataset({name: (_DRAW, values) for name, values in scalars.items()}, numbering)
-    posterior["biomass"] = (*_DRAW, "year"), biomass
-    posterior["harvest_rate"] = (*_DRAW, "catch_year"), draws.rate
-    posterior.coords.update(
-        {"year": np.append(problem.years, problem.years[-1] + 1), "catch_year": problem.years}
+    scalars |= collapse_quantities(problem, draws, scalars["Fmsy"])
+    posterior = xr.Dataset(
+        {name: (DRAW, values) for name, values in scalars.items()},
+        {"year": np.append(years, years[-1] + 1), "catch_year": years},
     )
+    posterior["biomass"] = (*DRAW, "year"), scalars["K"][..., None] * np.exp(draws.log_depletion)
+    posterior["harvest_rate"] = (*DRAW, "catch_year"), draws.rate
     if problem.is_stochastic:
-        posterior["deviation"] = (*_DRAW, "deviation_year"), draws.deviation
-        posterior.coords["deviation_year"] = problem.years[-1] + 1 + np.arange(-problem.deviation_count, 0)
+        posterior["deviation"] = (*DRAW, "deviation_year"), draws.deviation
+        posterior.coords["deviation_year"] = years[-1] + 1 + np.arange(-problem.deviation_count, 0)
+    if problem.has("catch_sd") or problem.has("catch_multiplier"):
+        posterior["removals"] = (*DRAW, "catch_year"), draws.catch
+    if draws.offset.any():
+        posterior["log_q_change"] = (*DRAW, "observation"), draws.offset[..., : len(rows)]
 
-    rng = np.random.default_rng([seed, 1])
-    prior = {name: (_DRAW, each.quantile(rng.random((1, 1000)))) for name, each in problem.priors.items()}
-    observed = xr.Dataset({"catch": ("catch_year", problem.catch)}, {"catch_year": problem.years})
-    groups = {
-        "posterior": posterior,
-        "prior": xr.Dataset(prior, {"chain": [0], "draw": np.arange(1000)}),
-        "sample_stats": xr.Dataset({name: (_DRAW, x) for name, x in drawn.statistics.items()}, numbering),
-    }
-    if len(rows):
-        median, sd = _expected(problem, {**scalars, "biomass": biomass})
-        labels = {
-            "observation": np.arange(len(rows)),
-            "series": ("observation", rows["series"].to_numpy(dtype=object)),
-            "time": ("observation", rows["time"].to_numpy()),
-        }
-        pointwise = stats.lognorm.logpdf(rows["value"].to_numpy(), sd, scale=median)
-        groups["log_likelihood"] = xr.Dataset(
-            {"abundance": ((*_DRAW, "observation"), pointwise)}, numbering | labels
-        )
-        observed = observed.assign(abundance=("observation", rows["value"].to_numpy())).assign_coords(labels)
-    return xr.DataTree.from_dict({**groups, "observed_data": observed})
+    values, logs = (
+        {str(name): x.to_numpy() for name, x in posterior.items()},
+        np.log(rows["value"].to_numpy()),
+    )
+    median, sd = _expected(problem, values)
+    pointwise = error_distribution(values).logpdf((logs - np.log(median)) / sd) - np.log(sd) - logs
+    observed = xr.Dataset({"catch": ("catch_year", problem.catch)}, {"catch_year": years})
+    return as_groups(problem, settings, drawn, posterior, observed, "abundance", pointwise)

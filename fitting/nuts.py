@@ -12,7 +12,7 @@ from numba import types
 
 from ..models.base import Array
 from ..models.compiled import c_function
-from .likelihood.density import POINTER, Density
+from .likelihood.compiled_density import POINTER, CompiledDensity
 
 _STATISTICS = {
     "diverging": "diverging",
@@ -69,7 +69,7 @@ def _copier() -> Any:
     return c_function(copy, types.int64(types.uint64, types.uint64, POINTER, POINTER, POINTER))
 
 
-def _as_compiled_model(density: Density, start: Callable[[int], Array]) -> Any:
+def _as_compiled_model(density: CompiledDensity, start: Callable[[int], Array]) -> Any:
     """nutpie's holder of a compiled PyMC model, filled with stockfit's own kernel."""
     from nutpie.compile_pymc import CompiledPyMCModel
 
@@ -91,7 +91,7 @@ def _as_compiled_model(density: Density, start: Callable[[int], Array]) -> Any:
 
 
 def run_nuts(
-    density: Density, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
+    density: CompiledDensity, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
 ) -> Run:
     """Each chain begins at a row of `starts`, chosen by its seed. The draws do not depend on `cores`."""
     nutpie = load_nutpie()

@@ -122,7 +122,7 @@ def _fixed(value: float, parameter: Parameter) -> Prior:
 
 
 def _from_range(spec: dict[str, Any], parameter: Parameter) -> dict[str, Any]:
-    """The lognormal with this central 95%; a beta where the parameter is bounded on both sides."""
+    """The lognormal with this central 95%; a beta within two bounds, and a normal within none."""
     ends = spec["range"]
     if not isinstance(ends, list | tuple) or len(ends) != 2:
         raise InputError("write the central 95% as range = [low, high].")
@@ -137,6 +137,8 @@ def _from_range(spec: dict[str, Any], parameter: Parameter) -> dict[str, Any]:
         raise InputError(f"'{min(others)}' cannot go with a range. Remove one of the two.")
     if not bounded:
         limits = {key: value for key, value in spec.items() if key != "range"}
+        if parameter.lower < 0:
+            return {"dist": "normal", "mean": (low + high) / 2, "sigma": (high - low) / (2 * _Z95), **limits}
         sigma = math.log(high / low) / (2 * _Z95)
         return {"dist": "lognormal", "median": math.sqrt(low * high), "sigma": sigma, **limits}
     shares = (np.array([low, high]) - parameter.lower) / (parameter.upper - parameter.lower)
@@ -158,6 +160,10 @@ def _from_family(spec: dict[str, Any], parameter: Parameter) -> Prior:
     if not isinstance(family, str) or family not in FAMILIES:
         raise InputError(f"unknown dist {family!r}. {suggest(str(family), FAMILIES)}")
     needed = FAMILIES[family]
+    if family == "lognormal" and "cv" in spec and "sigma" not in spec:
+        if (cv := _number(spec.pop("cv"), "cv")) <= 0:
+            raise InputError(f"cv must be above 0, not {cv:g}.")
+        spec["sigma"] = math.sqrt(math.log1p(cv * cv))
     allowed = list(dict.fromkeys([*needed, "lower", "upper", "on", "dist"]))
     for key in spec:
         if key not in allowed:

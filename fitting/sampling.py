@@ -11,19 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..data.messages import InputError
+from .definition import Definition
 from .diagnostics import LEAST_ESS, Verdict, judge
-from .likelihood.coordinates import choose_coordinates
-from .likelihood.density import Density, Draws
-from .likelihood.starts import starting_points
+from .likelihood.compiled_density import CompiledDensity
 from .nuts import Tuning, load_nutpie, run_nuts
-from .problem import Problem
-from .quantities import derived_quantities
 from .settings import MOST_DRAWS, SamplerSettings
 
 Announce = Callable[[str], None]
 
 _LATER_TARGETS = (0.97, 0.99, 0.997, 0.999)
-_LONG_GAP_YEARS = 10
 _MOST_NUMBERS = 20_000_000
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
 _SECONDS_PER_GRADIENT_AND_COORDINATE = 8e-8
@@ -32,7 +28,7 @@ _SECONDS_PER_GRADIENT_AND_COORDINATE = 8e-8
 class Sample(NamedTuple):
     """`report` is the `sampler` section of summary.json."""
 
-    draws: Draws
+    draws: Any
     statistics: dict[str, np.ndarray]
     report: dict[str, Any]
 
@@ -42,19 +38,27 @@ class Plan(NamedTuple):
     reason: str
 
 
-def sample(problem: Problem, settings: SamplerSettings, cores: int | None, announce: Announce) -> Sample:
-    plan = Plan(Tuning(settings.tune, settings.draws, _first_target(problem), 8), "the defaults")
+def sample(
+    problem: Definition,
+    density_for: Callable[[bool], CompiledDensity],
+    settings: SamplerSettings,
+    cores: int | None,
+    announce: Announce,
+) -> Sample:
+    """`density_for` is told whether the attempt is a retry."""
     most = most_draws(problem, settings)
     attempts: list[dict[str, Any]] = []
     compiling = spent = 0.0
     while True:
         announce("Loading the model (compiled at its first use)")
         began = time.perf_counter()
-        density = Density(problem, choose_coordinates(problem, is_retry=bool(attempts)))
+        density = density_for(bool(attempts))
         compiling += time.perf_counter() - began
-        starts = starting_points(density, settings.seed)
+        starts = density.starts(settings.seed)
         if density.size == 0:
             return _known(density, settings, compiling)
+        if not attempts:
+            plan = Plan(Tuning(settings.tune, settings.draws, density.first_target, 8), "the defaults")
         load_nutpie()
 
         announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
@@ -62,17 +66,12 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         run = run_nuts(density, starts, plan.tuning, settings.chains, settings.seed, cores)
         seconds = time.process_time() - began
         draws = density.expand(run.points)[0]
-        draws = draws._replace(parameters=draws.parameters[..., : len(problem.priors)])
-        if np.median(draws.rate.max(axis=-1)) > problem.model.max_rate:  # the priors overpower a soft bound
-            raise problem.impossible()
-        verdict = judge(_watched(problem, draws), int(run.statistics["diverging"].sum()))
+        verdict = judge(density.watched(draws), int(run.statistics["diverging"].sum()))
         attempts.append(
             {"reason": plan.reason, **plan.tuning._asdict(), **_figures(verdict), "cpu_seconds": seconds}
         )
 
-        cost = (
-            run.steps * density.size * (5 + density.coordinates.passes) * _SECONDS_PER_GRADIENT_AND_COORDINATE
-        )
+        cost = run.steps * density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
         spent += cost
         following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), most)
         expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)
@@ -82,11 +81,9 @@ def sample(problem: Problem, settings: SamplerSettings, cores: int | None, annou
         plan = following
 
 
-def most_draws(problem: Problem, settings: SamplerSettings) -> int:
+def most_draws(problem: Definition, settings: SamplerSettings) -> int:
     """How many draws of each chain fit in memory. Raises InputError if the study asks for more."""
-    numbers = (
-        len(problem.priors) + len(problem.observations) + 2 * len(problem.years) + problem.deviation_count
-    )
+    numbers = len(problem.priors) + len(problem.observations) + 2 * len(problem.years) + problem.latent_count
     most = min(MOST_DRAWS, _MOST_NUMBERS // numbers) // settings.chains
     if settings.draws > most or settings.tune * settings.chains * numbers > _MOST_NUMBERS:
         raise InputError(
@@ -95,15 +92,6 @@ def most_draws(problem: Problem, settings: SamplerSettings) -> int:
             "sampler.tune, or fit fewer years or series."
         )
     return most
-
-
-def _first_target(problem: Problem) -> float:
-    """The share of steps to accept. Steps must be smaller where the posterior bends sharply: near collapse,
-    which a long gap in the data allows, and along the ridge, which the form for recruits does not straighten.
-    """
-    if problem.form == "recursion":
-        return 0.9
-    return 0.97 if problem.form == "recruits" or problem.longest_gap > _LONG_GAP_YEARS else 0.94
 
 
 def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int) -> Plan:
@@ -123,17 +111,7 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int)
     return Plan(tuning, "; ".join(reasons))
 
 
-def _watched(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
-    """Every parameter and reference point, and the biomass of every year."""
-    biomass = draws.parameters[..., :1] * np.exp(draws.log_depletion)
-    return {
-        **{name: draws.parameters[..., i] for i, name in enumerate(problem.priors)},
-        **derived_quantities(problem, draws),
-        **{f"biomass in {problem.years[0] + t}": biomass[..., t] for t in range(biomass.shape[-1])},
-    }
-
-
-def _known(density: Density, settings: SamplerSettings, compiling: float) -> Sample:
+def _known(density: CompiledDensity, settings: SamplerSettings, compiling: float) -> Sample:
     """With every parameter fixed and no noise, each draw is the one possible history."""
     shape = settings.chains, settings.draws
     count = float(math.prod(shape))

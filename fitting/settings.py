@@ -1,25 +1,69 @@
 """The study file's sections that steer sampling and advice."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ..models.base import Settings
 
 MOST_DRAWS = 100_000
+MOST_FUTURES = 8_000
+MOST_MEMBERS = 12
 MOST_LEVELS = 100
 
 NonNegative = Annotated[float, Field(ge=0)]
 
 
-class CommonModelSettings(Settings):
+class ModelChoice(Settings):
     kind: str = Field("schaefer", description="`stockfit list` shows the others")
+    covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
+    covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
+
+
+class CommonModelSettings(ModelChoice):
+    """The keys that every model of a stock has."""
+
     resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
         "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
     )
     catchability: Literal["separate", "shared"] = Field(
         "separate", description="separate: a q for each index; shared: one for all"
     )
+    errors: Literal["lognormal", "student-t"] = Field(
+        "lognormal", description="lognormal, or student-t, which gives an outlier less weight"
+    )
+    fixed_observation_sd: float = Field(
+        0.0, ge=0, description="added in quadrature to every observation's sd"
+    )
+    effort: Literal["auto", "use", "ignore"] = Field(
+        "auto", description="auto: catch over effort is an index where there is no other; or use, or ignore"
+    )
+    unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
+    )
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.unreported_years and self.unreported_years[0] > self.unreported_years[1]:
+            raise ValueError("unreported_years must be [first, last]")
+        return self
+
+
+class EnsembleSettings(Settings):
+    """The keys of `[model]` where its `kind` is a list."""
+
+    kind: list[str] = Field(min_length=2, max_length=MOST_MEMBERS, description="the models of the ensemble")
+    weights: Literal["predictive", "equal"] | list[NonNegative] = Field(
+        "predictive", description="predictive, equal, or a number for each model"
+    )
+
+    @model_validator(mode="after")
+    def _one_weight_each(self) -> Self:
+        if len(set(self.kind)) < len(self.kind):
+            raise ValueError("kind names a model twice")
+        if isinstance(self.weights, list) and (len(self.weights) != len(self.kind) or not any(self.weights)):
+            raise ValueError(f"weights needs {len(self.kind)} numbers, one for each kind, and not all 0")
+        return self
 
 
 class ReferenceSettings(Settings):
@@ -49,7 +93,14 @@ class ProjectionSettings(Settings):
     long_run_years: int | None = Field(
         None, ge=1, le=1000, description="the horizon of the sustainable catch; by default, 100 or more"
     )
+    covariate_block: int = Field(
+        5, ge=1, le=500, description="future covariates are runs of this many years from their history"
+    )
     seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
+
+    def of_the_future(self) -> tuple[object, ...]:
+        """The keys on which the sustainable catch depends."""
+        return self.long_run_years, self.seed, self.covariate_block
 
 
 class SamplerSettings(Settings):
@@ -72,4 +123,13 @@ class SamplerSettings(Settings):
 class SensitivitySettings(Settings):
     sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1, max_length=20)]] | None = (
         Field(None, description="values to refit at, by parameter, `<series>_cv` or [model] key")
+    )
+
+
+class CompareSettings(Settings):
+    models: dict[str, dict[str, Any]] = Field(
+        {}, max_length=30, description="other models by name, each as changes to [model] and [priors]"
+    )
+    refits: int = Field(
+        3, ge=1, le=100, description="fits to earlier years, from which later ones are predicted"
     )

@@ -10,7 +10,7 @@ from ..models.base import Array
 from ..models.reference_points import yield_curve
 from .diagnostics import ess_and_rhat, varies
 from .fit import Fit
-from .quantities import DERIVED
+from .posterior import Posterior
 from .settings import ReferenceSettings
 
 BAND = {"q5": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
@@ -34,12 +34,13 @@ def bands(quantities: Mapping[str, Array], years: np.ndarray) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def quantities(fit: Fit) -> dict[str, dict[str, float]]:
-    """A quantity that is fixed has the number of draws for its ESS, and an R-hat of 1."""
+def quantities(fit: Posterior) -> dict[str, dict[str, float]]:
+    """A fixed quantity has the number of draws for its ESS, and an R-hat of 1. An ensemble has its worst."""
     table = {}
-    for name in [*fit.problem.priors, *(each.name for each in DERIVED)]:
-        values = fit.chains(name)
-        ess, rhat = ess_and_rhat(values) if varies(values) else (values.size, 1.0)
+    for name, values in fit.scalars().items():
+        by_member = [each.chains(name) for each in getattr(fit, "members", [fit])]
+        mixing = np.array([ess_and_rhat(x) if varies(x) else (x.size, 1.0) for x in by_member])
+        ess, rhat = mixing[:, 0].min(), mixing[:, 1].max()
         points = dict(zip(_POINTS, np.quantile(values, list(_POINTS.values())), strict=True))
         row = {"mean": values.mean(), "sd": values.std() * varies(values), **points, "ess": ess, "rhat": rhat}
         table[name] = {key: float(number) for key, number in row.items()}
@@ -72,6 +73,9 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
         "p_overfishing": overfishing,
         "p_green": ~overfished & ~overfishing,
     }
+    if fit.holds("B_threshold"):
+        events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
+        events["p_above_tipping_rate"] = fit.draws("harvest_rate")[:, -1] > fit.draws("F_tipping")
     return {name: float(happened.mean()) for name, happened in events.items()}
 
 
@@ -84,26 +88,38 @@ def fitted_observations(fit: Fit) -> pd.DataFrame:
 
 def fitted_series(fit: Fit) -> pd.DataFrame:
     """The biomass of every year on the scale of each series."""
-    biomass, scales = (
-        fit.draws("biomass"),
-        fit.problem.observations.groupby("series", sort=False)["q"].first(),
-    )
-    scaled = {series: biomass * fit.draws(q)[:, None] if q else biomass for series, q in scales.items()}
-    return bands(scaled or {"biomass": biomass}, fit.problem.years[0] + np.arange(biomass.shape[1]))
+    years = np.append(fit.problem.years, fit.problem.years[-1] + 1)
+    scaled = {
+        series: np.concatenate([_on_scale_of(part, series, years) for part in fit.parts])
+        for series in fit.problem.observations["series"].unique()
+    }
+    return bands(scaled or {"biomass": fit.draws("biomass")}, years)
+
+
+def _on_scale_of(fit: Fit, series: str, years: np.ndarray) -> Array:
+    rows = fit.problem.observations[fit.problem.observations["series"] == series]
+    q = rows["q"].iloc[0]
+    scaled = fit.draws("biomass") * (fit.draws(q)[:, None] if q else 1.0)
+    if not fit.holds("log_q_change"):
+        return scaled
+    between = np.array([np.interp(years, rows["time"], unit) for unit in np.eye(len(rows))])
+    return scaled * np.exp(fit.draws("log_q_change")[:, rows.index] @ between)
 
 
 def production_curve(fit: Fit) -> pd.DataFrame:
     """The yield that a resting stock gives at each depletion, from a thousand of the draws."""
-    parameters = fit.model_parameters()
-    parameters = np.ascontiguousarray(parameters[:: max(1, len(parameters) // 1000)])
-    curve, grid = yield_curve(fit.problem.model, parameters, 65), np.linspace(0, 1, 51)
-    rows = [
-        np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(curve.depletion, curve.surplus, strict=True)
-    ]
-    return pd.DataFrame({"depletion": grid, **band_of(np.array(rows) * parameters[:, :1])})
+    rows, grid, every = [], np.linspace(0, 1, 51), max(1, len(fit.draws("K")) // 1000)
+    for part in fit.parts:
+        parameters = np.ascontiguousarray(part.model_parameters()[::every])
+        curve = yield_curve(part.problem.model, parameters, 65)
+        yields = curve.surplus * parameters[:, :1]
+        rows += [
+            np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(curve.depletion, yields, strict=True)
+        ]
+    return pd.DataFrame({"depletion": grid, **band_of(np.array(rows))})
 
 
-def prior_and_posterior(fit: Fit, bins: int = 40) -> pd.DataFrame:
+def prior_and_posterior(fit: Posterior, bins: int = 40) -> pd.DataFrame:
     """The share of each in the same bins. Bins are even in the logarithm where the range is wide."""
     parts = []
     for name in fit.problem.free:

@@ -14,9 +14,11 @@ from ..data.series import ABUNDANCE_KINDS
 from ..models.registry import MODELS
 from .advice.futures import futures_of
 from .advice.sustainable import Sustainable, sustainable_catch
+from .ensemble import Ensemble
 from .fit import Fit, fit_problem
+from .kinds import redefine
 from .many import run_jobs
-from .problem import Problem, define_problem
+from .problem import Problem
 from .settings import CommonModelSettings, ProjectionSettings, ReferenceSettings, SamplerSettings
 from .summaries import rounded
 
@@ -32,7 +34,10 @@ class Sensitivity(NamedTuple):
 def sweep_variants(problem: Problem, sweep: Mapping[str, Sequence[Any]]) -> Variants:
     """One study may serve several models, so a factor that only another model has is passed over."""
     cvs = {f"{series}_cv": series for series in problem.observations["series"]}
-    settings = [*problem.model.settings_type.model_fields, "catchability"]
+    settings = [
+        *problem.model.settings_type.model_fields,
+        *(set(CommonModelSettings.model_fields) - {"kind"}),
+    ]
     known = [*problem.priors, *cvs, *settings]
     elsewhere = {
         name
@@ -52,21 +57,21 @@ def sweep_variants(problem: Problem, sweep: Mapping[str, Sequence[Any]]) -> Vari
 
 
 def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
-    stock, model, common, specs = problem.stock, problem.model, problem.common, problem.specs
+    stock, model, common = problem.stock, problem.model, problem.common
     if factor in problem.priors:
-        specs = {**specs, factor: level}
-    elif series is not None:
+        return redefine(problem, specs={**problem.specs, factor: level})
+    if series is not None:
         if isinstance(level, str | bool) or level < 0:
             raise InputError("a cv is a number, 0 or more.")
         rows = (stock.table["series"] == series) & stock.table["kind"].isin(ABUNDANCE_KINDS)
-        stock = replace(stock, table=stock.table.assign(cv=stock.table["cv"].mask(rows, float(level))))
-    elif factor in CommonModelSettings.model_fields:
+        table = stock.table.assign(cv=stock.table["cv"].mask(rows, float(level)))
+        return redefine(problem, stock=replace(stock, table=table))
+    if factor in CommonModelSettings.model_fields:
         common = validated(CommonModelSettings, {**common.model_dump(), factor: level}, "model")
     else:
-        model = type(model)(
-            validated(model.settings_type, {**model.settings.model_dump(), factor: level}, "model")
-        )
-    return define_problem(stock, model, common, specs)
+        changed = {**model.settings.model_dump(), factor: level}
+        model = type(model)(validated(model.settings_type, changed, "model"))
+    return redefine(problem, model=model, common=common, specs=problem.chosen_specs)
 
 
 def default_sweep(fit: Fit) -> dict[str, list[float]]:
@@ -90,6 +95,8 @@ def run_sweeps(
     projection: ProjectionSettings,
     count_done: Callable[[int, int], None],
 ) -> Sensitivity:
+    if isinstance(fit, Ensemble):
+        return _by_member(fit, found, reference, projection, sweep)
     variants = sweep_variants(fit.problem, sweep) or sweep_variants(fit.problem, default_sweep(fit))
     refit = partial(_refit, sampler=fit.settings, reference=reference, projection=projection)
     base = _outcome(fit, found)
@@ -110,6 +117,23 @@ def run_sweeps(
             message = f"The fit at {factor} = {level} did not converge; do not rely on that row."
             notices.append(Notice("sensitivity-not-converged", message))
     return Sensitivity(pd.DataFrame(rows, columns=COLUMNS), notices)
+
+
+def _by_member(
+    fit: Ensemble,
+    found: Sustainable,
+    reference: ReferenceSettings,
+    projection: ProjectionSettings,
+    sweep: Any,
+) -> Sensitivity:
+    rows = [["base", "base", "base", *row] for row in _outcome(fit, found)]
+    for member in fit.members:
+        own = sustainable_catch(futures_of(member, projection), reference, projection)
+        rows += [["member", "model", member.problem.model.kind, *row] for row in _outcome(member, own)]
+    message = "An ensemble shows its members, and is not swept. To sweep one, fit it alone with --model."
+    return Sensitivity(
+        pd.DataFrame(rows, columns=COLUMNS), [Notice("sensitivity-skipped", message)] * bool(sweep)
+    )
 
 
 def _refit(

@@ -7,6 +7,7 @@ age 1. With crowding k, mu = M (1 - k + k N/N0), where N0 is the unfished number
 Biomass means mature biomass. Numbers are scaled so that it is 1 when unfished.
 """
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,11 +154,11 @@ def _history(parameters: Array, factors: Array, constants: Array, catch: Array) 
 @jitable
 def _adjoint(
     parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     biology, numbers, (_, _, rate) = _run(parameters, factors, constants, catch)
     mature_weight, fished_weight = biology.mature_weight, biology.fished_weight
     last = len(mature_weight) - 1
-    d_parameters, d_factors = np.zeros(len(parameters)), np.zeros(len(factors))
+    d_parameters, d_factors, d_catch = np.zeros(len(parameters)), np.zeros(len(factors)), np.empty(len(catch))
     d_next, d_now = d_depletion[-1] * mature_weight, np.empty(last + 1)
     d_log_recruits = d_log_number = d_b = 0.0
     for t in range(len(catch) - 1, -1, -1):
@@ -184,7 +185,8 @@ def _adjoint(
         d_density = d_mu * biology.mortality * biology.crowding
         d_log_number -= d_density * density
         d_parameters[MORTALITY] += d_mu * mu / biology.mortality
-        d_parameters[K] -= (d_rate / fishable - d_headroom[t]) * catch[t] / parameters[K] ** 2
+        d_catch[t] = (d_rate / fishable - d_headroom[t]) / parameters[K]
+        d_parameters[K] -= d_catch[t] * catch[t] / parameters[K]
         d_mature = d_depletion[t] + d_relative * by_mature
         d_fishable = d_headroom[t] * biology.max_rate - d_rate * rate[t] / fishable
         d_total = d_density / biology.unfished_number
@@ -208,7 +210,7 @@ def _adjoint(
         alive *= natural
     d_parameters[MORTALITY] += (d_log_recruits + d_log_number) * mean_age - d_log_number * odds
     d_parameters[STEEPNESS] = d_b * half_saturation_slopes(parameters[STEEPNESS], 1.0)[0]
-    return d_parameters, d_factors
+    return d_parameters, d_factors, d_catch
 
 
 @kernel
@@ -216,7 +218,7 @@ def _state_after(parameters: Array, factors: Array, constants: Array, catch: Arr
     """A row is the numbers at age, then the unfished recruits, which every step needs."""
     state = np.empty((len(parameters), len(_weights(constants)[0]) + 1))
     for i in range(len(parameters)):
-        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch)
+        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch[i])
         for age in range(numbers.shape[1]):
             state[i, age] = numbers[-1, age]
         state[i, -1] = biology.unfished_recruits
@@ -280,9 +282,7 @@ class AgeStructured(StockModel):
         weight, fished_age = settings.weight(ages), settings.fished_age or settings.maturity_age
         self.mature_weight = weight * (ages >= settings.maturity_age)
         self.max_rate = settings.max_harvest_rate
-        self.constants = np.concatenate(
-            [[self.max_rate, settings.crowding], self.mature_weight, weight * (ages >= fished_age)]
-        )
+        self.fished_weight = weight * (ages >= fished_age)
         self.earlier_cohorts = settings.max_age - 1
         crowding = (
             f" Crowding causes {settings.crowding:.0%} of unfished deaths." if settings.crowding else ""
@@ -293,11 +293,18 @@ class AgeStructured(StockModel):
             f"biomass. A year takes at most {self.max_rate:.0%} of the fishable stock.{crowding}"
         )
 
+    @cached_property
+    def constants(self) -> Array:
+        return np.concatenate(
+            [[self.max_rate, self.settings.crowding], self.mature_weight, self.fished_weight]
+        )
+
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return recruitment_priors(resilience)
 
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        return _state_after(parameters, factors, self.constants, catch)
+        rows = np.array(np.broadcast_to(catch, (len(parameters), catch.shape[-1])), order="C")
+        return _state_after(parameters, factors, self.constants, rows)
 
     def depletion(self, state: Array) -> Array:
         return np.einsum("ia,a->i", state[:, :-1], self.mature_weight)

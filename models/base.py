@@ -68,28 +68,43 @@ class Equilibrium(NamedTuple):
     rate: Array
 
 
-class StockModel(ABC):
-    """One model with its settings. Arrays of parameters and of states have a row per draw."""
+class Model:
+    """What `[model] kind` names, with its settings."""
 
     kind: ClassVar[str]
     title: ClassVar[str]
-    settings_type: ClassVar[type[Settings]]
+    equation: ClassVar[str]
+    settings_type: ClassVar[type[Settings]] = Settings
     parameters: ClassVar[tuple[Parameter, ...]]
-    productivity: ClassVar[tuple[str, ...]]  # the parameters that decide the yield
-    recursion: ClassVar[Recursion]
-    stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
-    links: ClassVar[tuple[Callable[..., Any], ...]] = ()  # jitable functions that this form needs
-    has_recruitment: ClassVar[bool]
+    productivity: ClassVar[tuple[str, ...]] = ()  # the parameters that decide the yield
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
-
-    constants: Array  # the settings, as the kernels take them
-    max_rate: float  # no year's harvest rate exceeds this
-    earlier_cohorts: int = 0  # deviations from before the first year
-    rate_meaning: str
     description: str
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process has its own addresses for compiled formulas."""
+        return type(self), (self.settings,)
+
+    @property
+    def constants(self) -> Array:
+        """The settings, as the kernels take them."""
+        raise NotImplementedError
+
+
+class StockModel(Model, ABC):
+    """Arrays of parameters and of states have a row per draw."""
+
+    recursion: ClassVar[Recursion]
+    stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
+    has_recruitment: ClassVar[bool]
+    # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
+    threshold_fishing: ClassVar[float | None] = None
+
+    max_rate: float  # no year's harvest rate exceeds this
+    earlier_cohorts: int = 0  # deviations from before the first year
+    rate_meaning: str
 
     @abstractmethod
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
@@ -97,7 +112,7 @@ class StockModel(ABC):
 
     @abstractmethod
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        """The full state at the end of a fitted history. `catch` is in the unit of K."""
+        """The state at the end of a fitted history. `catch` is in the unit of K, and may vary by draw."""
 
     @abstractmethod
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:

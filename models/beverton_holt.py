@@ -5,11 +5,12 @@ With P = B/K, c = catch/K, survival s = exp(-M) and the year's recruitment facto
     available = s P[t] + (1 - s) R(P[t + 1 - lag]) f
     P[t + 1]  = available - c                          rate = c / available
 
-R is `relative_recruits`. As the year's recruits can be caught, the catch may exceed P[t]. With s = 0 this
-is the map of Panova (2008); with s > 0, the prey of Butterworth and Müller.
+R is `relative_recruits`, or a user's formula. As the year's recruits can be caught, the catch may exceed
+P[t]. With s = 0 this is the map of Panova (2008); with s > 0, the prey of Butterworth and Müller.
 """
 
-from typing import Any
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -26,7 +27,8 @@ from .base import (
     Settings,
     StockModel,
 )
-from .compiled import jitable, kernel
+from .compiled import inlined, jitable, kernel
+from .formula import ADDRESS, OWN_CONSTANTS, Formula, compiled_formula, formula_adjoint, value_at
 from .recruitment import (
     MORTALITY,
     RECRUITMENT_PARAMETERS,
@@ -39,7 +41,7 @@ from .recruitment import (
 )
 
 DEPENSATION = 6
-SURVIVORS, LAG, MAX_RATE = range(3)
+SURVIVORS, LAG, MAX_RATE = range(OWN_CONSTANTS, OWN_CONSTANTS + 3)
 _EARLIER_COHORTS = 30
 
 
@@ -49,9 +51,33 @@ def survival(parameters: Any, constants: Any) -> Any:
 
 
 @jitable
-def expected_recruits(spawners: Any, parameters: Any, constants: Any) -> Any:
+def over_unfished(recruitment: Any, spawners: float, own: Any, constants: Any) -> float:
+    return recruitment(max(spawners, 1e-100), *own) / recruitment(1.0, *own)
+
+
+@inlined
+def recruits_of(spawners: float, parameters: Array, constants: Array) -> float:
+    if constants[ADDRESS]:
+        return value_at(spawners, parameters, constants)
     b = half_saturation(parameters[STEEPNESS], parameters[DEPENSATION])
-    return (1.0 - survival(parameters, constants)) * relative_recruits(spawners ** parameters[DEPENSATION], b)
+    return relative_recruits(spawners ** parameters[DEPENSATION], b)
+
+
+@jitable
+def _recruits_adjoint(
+    spawners: float, parameters: Array, constants: Array, d_recruits: float, d_parameters: Array
+) -> float:
+    """The gradient in ln spawners. Adds to `d_parameters`."""
+    if constants[ADDRESS]:
+        return formula_adjoint(spawners, parameters, constants, d_recruits, 0.0, d_parameters)
+    steepness, power = parameters[STEEPNESS], parameters[DEPENSATION]
+    spawning = spawners**power
+    by_spawning, by_b = recruits_slopes(spawning, half_saturation(steepness, power))
+    b_by_steepness, b_by_power = half_saturation_slopes(steepness, power)
+    d_log_spawning = d_recruits * by_spawning * spawning
+    d_parameters[STEEPNESS] += d_recruits * by_b * b_by_steepness
+    d_parameters[DEPENSATION] += d_recruits * by_b * b_by_power + d_log_spawning * np.log(spawners)
+    return d_log_spawning * power
 
 
 @jitable
@@ -74,8 +100,8 @@ def advance(
     constants: Array,
 ) -> tuple[float, float, float, float]:
     """One year: the next depletion, the catch taken, its rate and the headroom."""
-    available = survival(parameters, constants) * depletion
-    available += expected_recruits(spawners, parameters, constants) * factor
+    s = survival(parameters, constants)
+    available = s * depletion + (1.0 - s) * recruits_of(spawners, parameters, constants) * factor
     wanted = demand * available if by_rate else demand
     most = constants[MAX_RATE] * available
     taken = min(wanted, most)
@@ -105,32 +131,27 @@ def _history(parameters: Array, factors: Array, constants: Array, catch: Array) 
 @jitable
 def _adjoint(
     parameters: Array, factors: Array, constants: Array, catch: Array, d_depletion: Array, d_headroom: Array
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     depletion = _history(parameters, factors, constants, catch)[0]
     years, lag, start = len(catch), int(constants[LAG]), parameters[INITIAL_DEPLETION]
     earlier = len(factors) - years
-    s, power = survival(parameters, constants), parameters[DEPENSATION]
-    b = half_saturation(parameters[STEEPNESS], power)
+    s, d_survival, d_catch = survival(parameters, constants), 0.0, np.empty(years)
     d_parameters, d_factors, d_state = np.zeros(len(parameters)), np.zeros(len(factors)), d_depletion.copy()
-    d_survival = d_b = 0.0
     for t in range(years - 1, -1, -1):
         d_available = d_state[t + 1] + constants[MAX_RATE] * d_headroom[t]
-        d_parameters[K] += (d_state[t + 1] + d_headroom[t]) * catch[t] / parameters[K] ** 2
+        d_catch[t] = -(d_state[t + 1] + d_headroom[t]) / parameters[K]
+        d_parameters[K] -= d_catch[t] * catch[t] / parameters[K]
         spawners = depletion[t + 1 - lag] if t + 1 >= lag else start
-        spawning, factor = spawners**power, factors[earlier + t]
-        recruits = relative_recruits(spawning, b)
-        by_spawning, by_b = recruits_slopes(spawning, b)
+        recruits, factor = recruits_of(spawners, parameters, constants), factors[earlier + t]
         d_state[t] += d_available * s
         d_survival += d_available * (depletion[t] - recruits * factor)
         d_factors[earlier + t] = d_available * (1.0 - s) * recruits
         d_recruits = d_available * (1.0 - s) * factor
-        d_b += d_recruits * by_b
-        d_log_spawning = d_recruits * by_spawning * spawning
-        d_parameters[DEPENSATION] += d_log_spawning * np.log(spawners)
+        d_spawners = _recruits_adjoint(spawners, parameters, constants, d_recruits, d_parameters) / spawners
         if t + 1 >= lag:
-            d_state[t + 1 - lag] += d_log_spawning * power / spawners
+            d_state[t + 1 - lag] += d_spawners
         else:
-            d_parameters[INITIAL_DEPLETION] += d_log_spawning * power / spawners
+            d_parameters[INITIAL_DEPLETION] += d_spawners
     d_parameters[INITIAL_DEPLETION] += d_state[0] * depletion[0] / start
     d_parameters[MORTALITY] = -s * d_survival
     for cohort in range(earlier):
@@ -138,10 +159,7 @@ def _adjoint(
         d_factors[cohort] = d_state[0] * start * (1.0 - s) * s**age
         share_by_mortality = s**age * (s - age * (1.0 - s))
         d_parameters[MORTALITY] += d_state[0] * start * (factors[cohort] - 1.0) * share_by_mortality
-    by_steepness, by_power = half_saturation_slopes(parameters[STEEPNESS], power)
-    d_parameters[STEEPNESS] = d_b * by_steepness
-    d_parameters[DEPENSATION] += d_b * by_power
-    return d_parameters, d_factors
+    return d_parameters, d_factors, d_catch
 
 
 @kernel
@@ -160,6 +178,14 @@ def _step(
     return taken, rate
 
 
+@kernel
+def _available_at_rest(depletion: Array, parameters: Array, constants: Array) -> Array:
+    available = np.empty(len(depletion))
+    for i in range(len(depletion)):
+        available[i] = advance(depletion[i], depletion[i], parameters[i], 0.0, False, 1.0, constants)[0]
+    return available
+
+
 class BevertonHoltSettings(Settings):
     survivors: bool = Field(True, description="false: generations do not overlap, and M has no effect")
     recruitment_lag: int = Field(1, ge=1, le=100, description="years from spawning to joining the stock")
@@ -167,16 +193,20 @@ class BevertonHoltSettings(Settings):
 
 
 class BevertonHolt(StockModel):
+    """A subclass may put `recruitment(P, ...)`, in the parameters after M, in the place of R."""
+
+    recruitment: ClassVar[Formula | None] = None
+    equation = "Beverton-Holt recruits"
     kind = "beverton-holt"
     title = "survivors plus Beverton-Holt recruitment"
     settings_type = BevertonHoltSettings
-    parameters = (
+    parameters: ClassVar[tuple[Parameter, ...]] = (
         *RECRUITMENT_PARAMETERS,
         Parameter(
             "depensation", "exponent on spawners; above 1, scarce fish breed poorly", lower=1.0, closed=(1.0,)
         ),
     )
-    productivity = ("M", "steepness")
+    productivity: ClassVar[tuple[str, ...]] = ("M", "steepness")
     recursion = Recursion(_history, _adjoint)
     stochastic_form = "recruits"
     has_recruitment = True
@@ -186,12 +216,19 @@ class BevertonHolt(StockModel):
     def __init__(self, settings: BevertonHoltSettings) -> None:
         super().__init__(settings)
         self.max_rate = settings.max_harvest_rate
-        self.constants = np.array([settings.survivors, settings.recruitment_lag, self.max_rate], dtype=float)
         self.description = (
             f"Each year's stock is {'the survivors of the last, plus ' if settings.survivors else ''}"
-            f"Beverton-Holt recruits spawned {settings.recruitment_lag} year(s) earlier, less the catch. "
+            f"{self.equation} spawned {settings.recruitment_lag} year(s) earlier, less the catch. "
             f"A year takes at most {self.max_rate:.0%} of the fish."
         )
+
+    @cached_property
+    def constants(self) -> Array:
+        formula, first = type(self).recruitment, MORTALITY + 1
+        count = len(self.parameters) - first
+        address = compiled_formula(formula, over_unfished, first, count).address if formula else 0
+        own = self.settings.survivors, self.settings.recruitment_lag, self.max_rate
+        return np.array([address, first, count, *own], dtype=float)
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return {**recruitment_priors(resilience), "depensation": 1.0}
@@ -205,9 +242,8 @@ class BevertonHolt(StockModel):
         return Harvest(*_step(state, parameters, demand, by_rate, factor, self.constants))
 
     def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
-        depletion, columns = 1.0 - position, parameters.T
-        available = survival(columns, self.constants) * depletion
-        available += expected_recruits(depletion, columns, self.constants)
+        depletion = 1.0 - position
+        available = _available_at_rest(depletion, parameters, self.constants)
         surplus = np.maximum(available - depletion, 0.0)
         rate = surplus / (available + 1e-300)
         return Equilibrium(depletion, np.where(rate <= self.max_rate, surplus, 0.0), rate)

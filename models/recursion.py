@@ -8,8 +8,8 @@
 - the harvest rate.
 
 `adjoint(parameters, factors, constants, catch, d_depletion, d_headroom)` takes the gradient of some
-number in the first two, and returns its gradient in the parameters and the factors. It assumes that no
-catch failed.
+number in the first two, and returns its gradient in the parameters, the factors and the catches. It assumes
+that no catch failed.
 """
 
 from typing import Any
@@ -81,7 +81,9 @@ def differentiate_smallest_stock(
     """By the implicit function theorem: the tightest year's headroom stays zero."""
     trial, tightest = parameters.copy(), np.zeros(len(catch))
     trial[K], tightest[year] = size, 1.0
-    d_parameters, d_factors = adjoint(trial, factors, constants, catch, np.zeros(len(catch) + 1), tightest)
+    d_parameters, d_factors, d_catch = adjoint(
+        trial, factors, constants, catch, np.zeros(len(catch) + 1), tightest
+    )
     scale = -1.0 / d_parameters[K]
     d_parameters[K] = 0.0
-    return d_parameters * scale, d_factors * scale
+    return d_parameters * scale, d_factors * scale, d_catch * scale

@@ -1,33 +1,74 @@
 """Deterministic reference points, from any model's equilibrium curve."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from .base import Array, Equilibrium, StockModel
 
 _GOLDEN = (np.sqrt(5.0) - 1.0) / 2.0
+_GRID = np.linspace(0, 1, 25)
+_FINE_GRID = 1.0 - np.linspace(1, 0, 81) ** 2  # dense where the stock is scarce
 
 
-def yield_curve(model: StockModel, parameters: Array, points: int) -> Equilibrium:
+class Tipping(NamedTuple):
+    """Biomass is a share of K. Fishing above `rate` collapses the stock, which recovers below `recovery`."""
+
+    threshold: Array
+    depletion: Array
+    rate: Array
+    recovery: Array
+
+
+def yield_curve(model: StockModel, parameters: Array, points: int | Array) -> Equilibrium:
     """Equilibria from unfished to fished out: a row per draw, a column per point."""
-    columns = [
-        model.equilibrium(parameters, np.full(len(parameters), at)) for at in np.linspace(0, 1, points)
-    ]
+    positions = np.linspace(0, 1, points) if isinstance(points, int) else points
+    columns = [model.equilibrium(parameters, np.full(len(parameters), at)) for at in positions]
     return Equilibrium(*(np.stack(part, axis=1) for part in zip(*columns, strict=True)))
 
 
 def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:
     """Each draw's equilibrium of greatest yield: Bmsy/K, MSY/K and Fmsy."""
     # A grid brackets the peak first, since yield is flat at zero once the stock has crashed.
-    intervals = 24
-    best = yield_curve(model, parameters, intervals + 1).surplus.argmax(axis=1)
-    low, high = np.maximum(best - 1, 0) / intervals, np.minimum(best + 1, intervals) / intervals
+    best = yield_curve(model, parameters, _GRID).surplus.argmax(axis=1)
+    return model.equilibrium(
+        parameters, _peak(lambda at: model.equilibrium(parameters, at).surplus, _GRID, best)
+    )
+
+
+def tipping_points(model: StockModel, parameters: Array, threshold_rate: Array) -> Tipping:
+    """The folds of the equilibrium curve, and the unstable equilibrium under `threshold_rate`, or else 0."""
+
+    def rate(at: Array) -> Array:
+        return model.equilibrium(parameters, at).rate
+
+    rates = yield_curve(model, parameters, _FINE_GRID).rate
+    falling = np.diff(rates, axis=1, append=-np.inf) < 0
+    first_peak = falling.argmax(axis=1)
+    top = _peak(rate, _FINE_GRID, first_peak)
+    beyond = np.where(np.arange(len(_FINE_GRID)) >= first_peak[:, None], rates, np.inf)
+    bottom = _peak(lambda at: -rate(at), _FINE_GRID, beyond.argmin(axis=1))
+    low, high = top, bottom
+    for _ in range(40):
+        middle = 0.5 * (low + high)
+        grows = rate(middle) > threshold_rate
+        low, high = np.where(grows, middle, low), np.where(grows, high, middle)
+    threshold = np.where(rate(bottom) < threshold_rate, model.equilibrium(parameters, low).depletion, 0.0)
+    fold = model.equilibrium(parameters, top)
+    return Tipping(threshold, fold.depletion, fold.rate, np.maximum(rate(bottom), 0.0))
+
+
+def _peak(height: Callable[[Array], Array], grid: Array, near: np.ndarray) -> Array:
+    """A golden-section search in every row at once, between the neighbours of a point of the grid."""
+    low, high = grid[np.maximum(near - 1, 0)], grid[np.minimum(near + 1, len(grid) - 1)]
     left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
-    at_left, at_right = (model.equilibrium(parameters, at).surplus for at in (left, right))
+    at_left, at_right = height(left), height(right)
     for _ in range(30):
         rising = at_right > at_left
         low, high = np.where(rising, left, low), np.where(rising, high, right)
         fresh = np.where(rising, low + _GOLDEN * (high - low), high - _GOLDEN * (high - low))
-        at_fresh = model.equilibrium(parameters, fresh).surplus
+        at_fresh = height(fresh)
         left, right = np.where(rising, right, fresh), np.where(rising, fresh, left)
         at_left, at_right = np.where(rising, at_right, at_fresh), np.where(rising, at_fresh, at_left)
-    return model.equilibrium(parameters, np.where(at_right > at_left, right, left))
+    return np.where(at_right > at_left, right, left)

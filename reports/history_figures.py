@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from .content import Content
+from .content import Content, FitContent
 from .style import (
     BLUE,
     GREEN,
@@ -137,7 +137,7 @@ def production(content: Content) -> Figure:
     return figure
 
 
-def priors(content: Content) -> Figure | None:
+def priors(content: FitContent) -> Figure | None:
     groups = list(content.distributions.groupby("parameter", sort=False))[:_MOST_PANELS]
     if not groups:
         return None

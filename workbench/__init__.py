@@ -4,12 +4,24 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Projections, fit, load, project, pymc_model, read_stock, report, run, sensitivity
+    from .api import (
+        Projections,
+        compare,
+        fit,
+        load,
+        project,
+        pymc_model,
+        read_stock,
+        report,
+        run,
+        sensitivity,
+    )
     from .batches import batch
     from .catalogue import available
     from .data.messages import InputError
     from .data.stock import Stock
     from .papers import reproduce_papers
+    from .registration import register_model
     from .results import Results
     from .simulation import Simulation, simulate
     from .template import init
@@ -23,12 +35,14 @@ __all__ = [
     "Stock",
     "available",
     "batch",
+    "compare",
     "fit",
     "init",
     "load",
     "project",
     "pymc_model",
     "read_stock",
+    "register_model",
     "report",
     "reproduce_papers",
     "run",
@@ -45,6 +59,7 @@ _HOMES = {
     "available": "catalogue",
     "batch": "batches",
     "init": "template",
+    "register_model": "registration",
     "reproduce_papers": "papers",
     "simulate": "simulation",
 }

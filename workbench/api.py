@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from . import storage
+from .comparing import compare_results
 from .data.messages import InputError
 from .data.stock import Stock
+from .fitting.fit import Fit
 from .keys import overridden, with_shortcuts
 from .progress import Progress
 from .reports.names import REPORT
-from .results import INFORMATION, Results, add_projections, add_sensitivity, change_study, fit_study
+from .results import Results
 from .sources import Source, keys_and_stock
+from .steps import INFORMATION, add_comparison, add_projections, add_sensitivity, change_study, fit_study
 from .study import Study, define_study
 
 Folder = str | os.PathLike[str]
@@ -38,7 +41,7 @@ def read_stock(source: Source, **options: Any) -> Stock:
 def fit(
     source: Source,
     *,
-    model: str | None = None,
+    model: str | Sequence[str] | None = None,
     seed: int | None = None,
     settings: Settings = None,
     out: Folder | None = None,
@@ -51,7 +54,7 @@ def fit(
 def run(
     source: Source,
     *,
-    model: str | None = None,
+    model: str | Sequence[str] | None = None,
     seed: int | None = None,
     settings: Settings = None,
     out: Folder | None = None,
@@ -98,6 +101,30 @@ def sensitivity(
     return opened._tables["sensitivity"]
 
 
+def compare(
+    *results: Results | Folder,
+    rank: bool = True,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fits side by side. One fit alone is compared with the models under `[compare]` in its study."""
+    with Progress(progress) as shown:
+        if len(results) > 1:
+            every = [each if isinstance(each, Results) else load(each) for each in results]
+            study = _with_later_keys(every[0]._study, settings or {})
+            return compare_results(every, study, rank, None if out is None else Path(out), shown)
+        opened = _reopen(results[0], settings, out, shown) if results else None
+        if opened is None or not (opened._study.alternatives or opened._study.ensemble):
+            raise InputError(
+                "There is nothing to compare. Give two or more results folders, or name other models, as in "
+                """--set 'compare.models.Fox={ model.kind = "fox" }'."""
+            )
+        add_comparison(opened, shown)
+        _keep(opened, out, shown)
+    return opened._tables["comparison"]
+
+
 def report(
     results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
 ) -> Path:
@@ -106,7 +133,7 @@ def report(
         opened = _reopen(results, settings, out, shown)
         if out is None and opened.folder is None:
             raise InputError('These results have no folder yet. Name one, as in out="results/my-stock".')
-        if opened.risk is None:
+        if opened.risk is None and isinstance(opened._fit, Fit):
             add_projections(opened, shown)
         _keep(opened, out, shown, with_report=True)
     return Path(opened.folder or "", REPORT)
@@ -121,7 +148,10 @@ def pymc_model(source: Source, *, model: str | None = None, settings: Settings =
     """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
     from .fitting.likelihood.pymc_model import build_model
 
-    return build_model(define_study(*keys_and_stock(source, with_shortcuts(settings, model=model))).problem)
+    study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model)))
+    if study.ensemble:
+        raise InputError('An ensemble has a PyMC model for each member. Choose one, as in model="fox".')
+    return build_model(study.problem)
 
 
 def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
@@ -133,10 +163,14 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
             if notice.code in INFORMATION:
                 shown.tell(f"Note: {notice.message}")
         results = fit_study(study, shown)
-        if whole:
+        is_stock = isinstance(results._fit, Fit)
+        if whole and is_stock:
             add_projections(results, shown)
-            if results.converged:  # refits of a fit that failed would only fail more slowly
+        if whole and results.converged:  # refits of a fit that failed would only fail more slowly
+            if is_stock:
                 add_sensitivity(results, shown)
+            if study.alternatives:
+                add_comparison(results, shown)
         _keep(results, out, shown, with_report=whole)
     return results
 

@@ -20,8 +20,8 @@ from .fitting.quantities import DERIVED
 from .folder import SUMMARY, check_writable, finish_pending, replace_files, safe_name
 from .keys import Keys, overridden, read_keys, with_shortcuts
 from .progress import Progress
-from .results import fit_study
 from .sources import Table, locate
+from .steps import fit_study
 from .storage import POSTERIOR, csv_bytes, files_of
 from .study import Study, check_shared_keys, define_study
 
@@ -150,7 +150,8 @@ def _row(name: str, summary: dict[str, Any]) -> Row:
             for quantity, band in summary["quantities"].items()
             for end in _BAND
         },
-        "sustainable_catch": summary["advice"]["sustainable_catch"],
+        "sustainable_catch": summary["advice"].get("sustainable_catch"),
+        **{key: p for key, p in summary["status"].items() if "depensation" in key},
         **{key: summary[key] for key in ("unit", "status_year")},
         **{key: sampler[key] for key in ("attempts", "sampling_cpu_seconds")},
         "warnings": " ".join(dict.fromkeys(each["code"] for each in warnings)),

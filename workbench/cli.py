@@ -31,7 +31,12 @@ Out = Annotated[
 Copy = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write to this folder, and leave DIR as it is.")
 ]
-Model = Annotated[str | None, typer.Option(metavar="KIND", help="The model; see `stockfit list`.")]
+Model = Annotated[
+    str | None,
+    typer.Option(
+        metavar="KIND", help="The model; see `stockfit list`. Several, as fox,allee, are an ensemble."
+    ),
+]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same numbers.")]
 StockName = Annotated[str | None, typer.Option(metavar="NAME", help="One stock from a file of many.")]
 Assignments = Annotated[
@@ -93,6 +98,33 @@ def sensitivity(folder: Folder, out: Copy = None, seed: Seed = None, sets: Assig
 
     As in --set 'sensitivity.sweep.r=[0.2, 0.4]'."""
     _later_step("sensitivity", folder, out, seed, sets)
+
+
+@app.command()
+def compare(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR", help="Results folders.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default, results/comparison; for one DIR, itself.")
+    ] = None,
+    rank: Annotated[bool, typer.Option(help="Score the models on data that they have not seen.")] = True,
+    sets: Assignments = None,
+) -> None:
+    """Put models side by side. One DIR is compared with the models under [compare] in its study."""
+    from . import api
+    from .reports.names import COMPARISON_PAGE
+    from .terminal import describe_comparison
+
+    if len(folders) > 1:
+        out = out or Path("results", "comparison")
+    table = api.compare(*folders, rank=rank, settings=_changes(sets), out=out)
+    print(describe_comparison(table))
+    print(
+        printable(
+            f"Report: {out / COMPARISON_PAGE}" if out and folders[1:] else f"Results: {out or folders[0]}"
+        )
+    )
+    if not (table["converged"] & table["refits_converged"]).all():
+        raise typer.Exit(NOT_CONVERGED)
 
 
 @app.command()
@@ -209,9 +241,13 @@ def _default_folder(source: list[str], changes: dict[str, Any]) -> Path:
 
     parts = [
         Path(source[0]).stem,
-        *(str(changes[key]) for key in ("data.stock", "model.kind") if key in changes),
+        *(_as_text(changes[key]) for key in ("data.stock", "model.kind") if key in changes),
     ]
     return Path("results", safe_name("-".join(parts).lower()))
+
+
+def _as_text(value: object) -> str:
+    return "-".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 def _assess(step: str, source: list[str], out: Path | None, changes: dict[str, Any]) -> None:

@@ -111,4 +111,6 @@ def _plain(value: Any) -> Any:
 def with_shortcuts(changes: Mapping[str, Any] | None, **given: Any) -> Keys:
     """Add the keys that have an argument or a flag of their own."""
     homes = {"model": "model.kind", "seed": "sampler.seed", "stock": "data.stock"}
+    if isinstance(given.get("model"), str) and "," in given["model"]:
+        given["model"] = [kind.strip() for kind in given["model"].split(",")]
     return {**(changes or {}), **{homes[name]: value for name, value in given.items() if value is not None}}

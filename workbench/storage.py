@@ -11,15 +11,30 @@ import xarray as xr
 
 from .data.messages import InputError
 from .data.text import spreadsheet_safe, undo_spreadsheet_safe
+from .fitting.curves.fit import CurveFit
+from .fitting.ensemble import combine
 from .fitting.fit import Fit
+from .fitting.posterior import Posterior
+from .fitting.problem import Problem
+from .fitting.settings import MOST_MEMBERS
 from .folder import SUMMARY, check_writable, finish_pending, holds_results, replace_files
+from .keys import Keys
 from .reports.names import REPORT, REPORT_FILES
 from .results import FORMAT, TABLES, Results
 from .sources import keys_and_stock
 from .study import DATA_FILE, Study, define_study
 
 STUDY, POSTERIOR = "study.toml", "posterior.nc"
-_ALL_FILES = (STUDY, DATA_FILE, POSTERIOR, SUMMARY, *(f"{name}.csv" for name in TABLES), *REPORT_FILES)
+_MEMBERS = tuple(f"members/{place}.nc" for place in range(MOST_MEMBERS))
+_ALL_FILES = (
+    STUDY,
+    DATA_FILE,
+    POSTERIOR,
+    SUMMARY,
+    *_MEMBERS,
+    *(f"{name}.csv" for name in TABLES),
+    *REPORT_FILES,
+)
 Read = TypeVar("Read")
 
 
@@ -44,9 +59,11 @@ def files_of(results: Results, with_report: bool) -> dict[str, bytes | None]:
     """None for each file that these results lack, since an older one would not belong with them."""
     files: dict[str, bytes | None] = dict.fromkeys(_ALL_FILES)
     results._fit.groups["posterior"].attrs["study"] = json.dumps(_fitted_keys(results._study))
+    fits = [results._fit, *getattr(results._fit, "members", ())]
     with tempfile.TemporaryDirectory() as scratch:
-        results._fit.groups.to_netcdf(Path(scratch, POSTERIOR), engine="h5netcdf")
-        files[POSTERIOR] = Path(scratch, POSTERIOR).read_bytes()
+        for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
+            fit.groups.to_netcdf(Path(scratch, POSTERIOR), engine="h5netcdf")
+            files[name] = Path(scratch, POSTERIOR).read_bytes()
     files[STUDY] = results._study.to_toml().encode()
     files[DATA_FILE] = results.stock.to_csv().encode()
     files[SUMMARY] = (json.dumps(results.summary, indent=1, allow_nan=False) + "\n").encode()
@@ -79,9 +96,9 @@ def load(folder: Path) -> Results:
         raise InputError(
             f"{folder}: its format, {summary['format']}, is newer than this stockfit's. Upgrade stockfit."
         )
-    study = define_study(*keys_and_stock(folder / STUDY, None))
+    keys, stock = keys_and_stock(folder / STUDY, None)
+    study = define_study(_as_written(keys), stock)
     groups = _read(folder / POSTERIOR, _groups)
-    fit = Fit(study.problem, study.sampler, groups, summary["sampler"])
     if not _is_as_fitted(study, groups):
         raise InputError(
             f"{folder}: the data, model or priors have been edited since the fit. Fit again with: "
@@ -91,25 +108,49 @@ def load(folder: Path) -> Results:
     tables = {
         name: _read(path, _table) for name, path in paths.items() if path.exists() or name == "timeseries"
     }
-    results = Results(study, fit, summary, tables)
+    results = Results(study, _fit_of(study, groups, summary, folder), summary, tables)
     results.folder = folder
     return results
+
+
+def _as_written(keys: Keys) -> Keys:
+    """A study without `model.covariates` predates fits to effort, and the learned prior on depletion."""
+    model, priors = keys.get("model"), keys.get("priors")
+    if not (isinstance(model, dict) and isinstance(priors, dict)) or "covariates" in model:
+        return keys
+    return {**keys, "model": {"effort": "ignore", **model}, "priors": {"depletion": [], **priors}}
+
+
+def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: Path) -> Posterior:
+    if not study.ensemble:
+        kind: Any = Fit if isinstance(study.problem, Problem) else CurveFit
+        return kind(study.problem, study.sampler, groups, summary["sampler"])
+    problems: Any = study.members
+    members = [
+        Fit(problem, study.sampler, _read(folder / name, _groups), section["sampler"])
+        for problem, name, section in zip(problems, _MEMBERS, summary["members"], strict=False)
+    ]
+    return combine(members, [section["weight"] for section in summary["members"]])
 
 
 def _fitted_keys(study: Study) -> dict[str, Any]:
     keys = study.spelled_out()
     years = study.problem.years
-    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": keys["priors"]}
+    priors = {name: spec for name, spec in keys["priors"].items() if spec != []}
+    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": priors}
 
 
 def _is_as_fitted(study: Study, groups: xr.DataTree) -> bool:
     """Keys that a later release adds are absent from the record, and do not count."""
     recorded, now = json.loads(groups["posterior"].attrs.get("study", "{}")), _fitted_keys(study)
     observed, problem = groups["observed_data"], study.problem
-    values = observed["abundance"].to_numpy().tolist() if "abundance" in observed else []
+    given, fitted = ("catch", "abundance") if isinstance(problem, Problem) else ("spawners", "recruits")
+    inputs = problem.catch if isinstance(problem, Problem) else problem.observations[given]
+    values = observed[fitted].to_numpy().tolist() if fitted in observed else []
     return (
         all(now.get(key) == value for key, value in recorded.items())
-        and observed["catch"].to_numpy().tolist() == problem.catch.tolist()
+        and given in observed
+        and observed[given].to_numpy().tolist() == inputs.tolist()
         and sorted(values) == sorted(problem.observations["value"])
     )
 
@@ -136,7 +177,5 @@ def _groups(path: Path) -> xr.DataTree:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(path, keep_default_na=False, na_values=[""])
-    if "factor" in table:
-        table["factor"] = table["factor"].map(undo_spreadsheet_safe)
-    return table
+    names = dict.fromkeys(("factor", "model", "method"), undo_spreadsheet_safe)
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)

@@ -11,19 +11,22 @@ from .data.keys import suggest, validated
 from .data.messages import InputError, Notice
 from .data.stock import Stock
 from .fitting.advice.projection import refuse_impossible_rates
-from .fitting.problem import Problem, check_priors, define_problem
+from .fitting.comparison import difference_in_data
+from .fitting.definition import Definition
+from .fitting.problem import Problem
 from .fitting.sampling import most_draws
 from .fitting.settings import (
-    CommonModelSettings,
+    CompareSettings,
+    EnsembleSettings,
     ProjectionSettings,
     ReferenceSettings,
     SamplerSettings,
     SensitivitySettings,
 )
 from .fitting.sweeps import sweep_variants
+from .fitting.wanted import check_priors
 from .keys import Keys, overridden
-from .models.base import StockModel
-from .models.registry import MODELS
+from .model_keys import alternatives_to, choose_model, define_member, dump, members_of, priors_for, spell_out
 
 DATA_FILE = "data.csv"
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
@@ -31,6 +34,7 @@ _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "projection": ProjectionSettings,
     "sampler": SamplerSettings,
     "sensitivity": SensitivitySettings,
+    "compare": CompareSettings,
 }
 SECTIONS = ("data", "model", "priors", *_LATER_SECTIONS)
 
@@ -46,30 +50,39 @@ class About(BaseModel):
 @dataclass(frozen=True, eq=False)
 class Study:
     about: About
-    problem: Problem
+    members: tuple[Definition, ...]  # one, unless there is an ensemble
+    ensemble: EnsembleSettings | None
+    alternatives: dict[str, Definition]
     reference: ReferenceSettings
     projection: ProjectionSettings
     sampler: SamplerSettings
     sensitivity: SensitivitySettings
+    compare: CompareSettings
     notices: tuple[Notice, ...]
+
+    @property
+    def problem(self) -> Any:
+        return self.members[0]
 
     def spelled_out(self) -> Keys:
         """Every key in force. With the canonical data beside it, this study gives the same numbers again."""
-        problem = self.problem
-        return {
+        members = [spell_out(member) for member in self.members]
+        keys = {
             **self.about.model_dump(),
-            "data": _dump(problem.stock.options.for_canonical(DATA_FILE)),
-            "model": _dump(problem.common) | _dump(problem.model.settings),
-            "priors": problem.specs,
-            **{name: _dump(getattr(self, name)) for name in _LATER_SECTIONS},
+            "data": dump(self.problem.stock.options.for_canonical(DATA_FILE)),
+            **members[0],
+            **{name: dump(getattr(self, name)) for name in _LATER_SECTIONS},
         }
+        if self.ensemble:
+            keys["model"] = {key: x for each in members for key, x in each["model"].items()} | dump(
+                self.ensemble
+            )
+            keys["priors"] = {each["model"]["kind"]: each["priors"] for each in members}
+        keys["compare"]["models"] = {label: spell_out(each) for label, each in self.alternatives.items()}
+        return keys
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.spelled_out())
-
-
-def _dump(section: BaseModel) -> Keys:
-    return section.model_dump(exclude_none=True)
 
 
 def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
@@ -77,47 +90,51 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
     _check_sections(given)
     keys = {"name": stock.name, **overridden(stock.suggested, given)}
     about = validated(About, {key: keys[key] for key in About.model_fields if key in keys}, "")
-    common, model, notices = _model(keys.get("model", {}))
+    ensemble, models = members_of(keys.get("model", {}))
     reference = validated(ReferenceSettings, keys.get("reference", {}), "reference")
     projection = validated(ProjectionSettings, keys.get("projection", {}), "projection")
     sampler = validated(SamplerSettings, keys.get("sampler", {}), "sampler")
     sensitivity = validated(SensitivitySettings, keys.get("sensitivity", {}), "sensitivity")
-    refuse_impossible_rates(projection, model.max_rate)
+    compare = validated(CompareSettings, keys.get("compare", {}), "compare")
 
     priors = dict(keys.get("priors", {}))
     if "q" in given.get("priors", {}):  # which a suggestion for one series would otherwise outrank
         priors = {
             key: spec for key, spec in priors.items() if key in given["priors"] or not key.startswith("q_")
         }
-    problem = define_problem(stock, model, common, priors)
-    most_draws(problem, sampler)
-    sweep_variants(problem, sensitivity.sweep or {})
+    members = tuple(define_member(model, priors, stock) for model in models)
+    for member in members:
+        most_draws(member, sampler)
+        if reason := difference_in_data(members[0], member):
+            raise InputError(f"model.kind: the models cannot form an ensemble, as {reason}.")
+        if isinstance(member, Problem):
+            refuse_impossible_rates(projection, member.model.max_rate)
+            sweep_variants(member, sensitivity.sweep or {})
+    alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
+    notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
+    notices += dict.fromkeys(notice for member in members for notice in member.notices)
     return Study(
         about,
-        problem,
+        members,
+        ensemble,
+        alternatives,
         reference,
         projection,
         sampler,
         sensitivity,
-        (
-            *(
-                each
-                for each in stock.notices
-                if not (each.code == "likely-slip" and stock.options.slips_checked)
-            ),
-            *notices,
-            *problem.notices,
-        ),
+        compare,
+        tuple(notices),
     )
 
 
 def check_shared_keys(keys: Mapping[str, Any]) -> None:
     """The mistakes that show without any stock."""
     _check_sections(keys)
-    _, model, _ = _model(keys.get("model", {}))
+    models = [choose_model(each)[1] for each in members_of(keys.get("model", {}))[1]]
     for name, kind in _LATER_SECTIONS.items():
         validated(kind, keys.get(name, {}), name)
-    check_priors(keys.get("priors", {}), model)
+    for model in models:
+        check_priors(priors_for(model.kind, keys.get("priors", {})), model)
 
 
 def _check_sections(keys: Mapping[str, Any]) -> None:
@@ -128,37 +145,3 @@ def _check_sections(keys: Mapping[str, Any]) -> None:
         if key in SECTIONS and not isinstance(value, dict):
             example = "kind" if key == "model" else "KEY"
             raise InputError(f"{key}: this is a section. Write [{key}], then {example} = ... below it.")
-
-
-def _model(keys: Keys) -> tuple[CommonModelSettings, StockModel, list[Notice]]:
-    """One study may hold keys for several models, so that `--model` can choose among them."""
-    common = validated(CommonModelSettings, _among(keys, CommonModelSettings), "model")
-    if common.kind not in MODELS:
-        raise InputError(f"model.kind: there is no model '{common.kind}'. {suggest(common.kind, MODELS)}")
-    chosen = MODELS[common.kind]
-    own = [*CommonModelSettings.model_fields, *chosen.settings_type.model_fields]
-    unused = [key for key in keys if key not in own]
-    for key in unused:
-        if not any(key in model.settings_type.model_fields for model in MODELS.values()):
-            is_parameter = any(key == each.name for model in MODELS.values() for each in model.parameters)
-            remedy = f"It is a parameter: write priors.{key}." if is_parameter else suggest(key, own)
-            raise InputError(f"model.{key}: there is no such key. {remedy}")
-    notices = []
-    if unused:
-        notices.append(
-            Notice("unused-setting", f"The {common.kind} model does not use: {', '.join(unused)}.")
-        )
-    if unset := [key for key in chosen.biology_settings if key not in keys]:
-        message = (
-            f"The biology is orange roughy's. For another species, set model.{' and model.'.join(unset)}."
-        )
-        notices.append(Notice("default-biology", message))
-    return (
-        common,
-        chosen(validated(chosen.settings_type, _among(keys, chosen.settings_type), "model")),
-        notices,
-    )
-
-
-def _among(keys: Keys, section: type[BaseModel]) -> Keys:
-    return {key: value for key, value in keys.items() if key in section.model_fields}

@@ -13,6 +13,7 @@ from .data.read import read_stock
 from .data.text import printable, toml_key
 from .fitting.settings import SensitivitySettings
 from .keys import overridden, with_shortcuts
+from .models.registry import MODELS
 from .sources import locate
 from .study import Study, define_study
 
@@ -55,13 +56,19 @@ def _text(study: Study, given: dict[str, Any]) -> str:
     lines = ["# A stockfit study. A line that begins with # shows a default: remove the # to change it."]
     lines += _section(study.about, {"name": study.about.name, **given})
     lines += ["", "[data]", *_section(problem.stock.options, given["data"])]
-    model = {"kind": problem.common.kind, **given.get("model", {})}
+    model = {**given.get("model", {}), "kind": study.spelled_out()["model"]["kind"]}
     lines += ["", "[model]", *_section(problem.common, model), *_section(problem.model.settings, model)]
+    listed = [*type(problem.common).model_fields, *problem.model.settings_type.model_fields]
+    lines += [
+        _line(key, x, "for another model", is_set=True) for key, x in model.items() if key not in listed
+    ]
     lines += ["", "[priors]", "# A number fixes a parameter; { range = [low, high] } gives its central 95%."]
     for name, spec in problem.specs.items():
         meaning = problem.parameters[name].meaning if name in problem.parameters else "B/K in a named year"
         lines.append(_line(name, spec, meaning, is_set=name not in problem.defaulted))
-    for name in ("reference", "projection", "sampler"):
+    others = {name: spec for name, spec in given.get("priors", {}).items() if name in MODELS}
+    lines += [_line(name, spec, "for this model alone", is_set=True) for name, spec in others.items()]
+    for name in ("reference", "projection", "sampler", "compare"):
         lines += ["", f"[{name}]", *_section(getattr(study, name), given.get(name, {}))]
     sweep = study.sensitivity.sweep
     meaning = SensitivitySettings.model_fields["sweep"].description or ""

@@ -2,24 +2,35 @@
 
 from typing import Any
 
+import pandas as pd
+
 from .data.stock import Stock
 from .data.text import printable, year_ranges
-from .reports.wording import findings, number
+from .reports.wording import comparison_findings, findings, number
 
-_SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy")
+_SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
 _MOST_COLUMNS = 8
 
 
 def describe_results(summary: dict[str, Any]) -> str:
-    unit = f", in {summary['unit']}" if summary["unit"] else ""
+    unit = f", in {summary['unit']}" if summary["unit"] and summary["advice"] else ""
     lines = [
         f"{summary['name']}: {summary['model']} model{unit}",
-        f"{'':<10}{'5%':>12}{'median':>12}{'95%':>12}",
+        f"{'':<16}{'5%':>12}{'median':>12}{'95%':>12}",
     ]
-    for name in _SHOWN:
+    for name in summary["quantities"]:
+        if summary["advice"] and name not in _SHOWN:
+            continue
         band = summary["quantities"][name]
-        lines.append(f"{name:<10}" + "".join(f"{number(band[end]):>12}" for end in ("q5", "median", "q95")))
+        lines.append(f"{name:<16}" + "".join(f"{number(band[end]):>12}" for end in ("q5", "median", "q95")))
     return printable("\n".join([*lines, *findings(summary)]))
+
+
+def describe_comparison(table: pd.DataFrame) -> str:
+    columns = ["verdict", "elpd_difference", "difference_se", "weight", "MSY_median", "depletion_median"]
+    shown = table.set_index("model").filter([*columns, "sustainable_catch"]).dropna(axis=1, how="all")
+    text = shown.rename_axis(None).to_string(float_format=lambda x: number(round(x, 3)), na_rep="")
+    return printable("\n".join([text, *comparison_findings(table, "")]))
 
 
 def describe_stock(stock: Stock) -> str:

@@ -49,21 +49,25 @@ def choose_policies(fit: Fit, settings: ProjectionSettings, found: Sustainable) 
         spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
         catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
         rates = [
-            min(rounded(share * fmsy, 2), fit.problem.model.max_rate) for share in (0.25, 0.5, 0.75, 1, 1.5)
+            min(rounded(share * fmsy, 2), min(part.problem.model.max_rate for part in fit.parts))
+            for share in (0.25, 0.5, 0.75, 1, 1.5)
         ]
     wanted = [Policy("catch", x) for x in catches or []] + [Policy("harvest_rate", x) for x in rates or []]
     return list(dict.fromkeys(wanted))
 
 
 def project(
-    fit: Fit, futures: Futures, policies: list[Policy], years: int, reference: ReferenceSettings
+    futures: list[Futures], policies: list[Policy], years: int, reference: ReferenceSettings
 ) -> Projection:
     """Biomass is at the start of a year, so it runs a year past the last catch, to show its effect."""
-    calendar = fit.problem.years[-1] + 1 + np.arange(years + 1)
-    factors, tables, risks = futures.factors(years + 1), [], []
-    size, best_biomass, best_rate = (fit.draws(name)[futures.chosen, None] for name in ("K", "Bmsy", "Fmsy"))
+    calendar = futures[0].fit.problem.years[-1] + 1 + np.arange(years + 1)
+    factors, tables, risks = [part.factors(years + 1) for part in futures], [], []
+    size, best_biomass, best_rate = (
+        np.concatenate([part.draws(name) for part in futures])[:, None] for name in ("K", "Bmsy", "Fmsy")
+    )
     for policy in policies:
-        paths = _follow(futures, policy, factors)
+        parts = [_follow(part, policy, noise) for part, noise in zip(futures, factors, strict=True)]
+        paths = _Paths(*map(np.concatenate, zip(*parts, strict=True)))
         biomass = paths.depletion * size
         stock_ratio, rate_ratio = biomass / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
         quantities = {

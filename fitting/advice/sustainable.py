@@ -49,20 +49,29 @@ class Sustainable(NamedTuple):
 
 
 def sustainable_catch(
-    futures: Futures, reference: ReferenceSettings, settings: ProjectionSettings, cores: int | None = None
+    futures: list[Futures],
+    reference: ReferenceSettings,
+    settings: ProjectionSettings,
+    cores: int | None = None,
 ) -> Sustainable:
-    slow = _RESPONSE_TIMES * np.quantile(futures.model.response_years(futures.parameters), 0.9)
+    response = np.concatenate([part.model.response_years(part.parameters) for part in futures])
+    slow = _RESPONSE_TIMES * np.quantile(response, 0.9)
     horizon = settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
+    limits = [_limits(part, horizon, reference.soft_limit, cores) for part in futures]
+    return Sustainable(np.concatenate(limits), horizon, reference.risk)
+
+
+def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None) -> Array:
     factors = futures.factors(horizon)
 
     def of_block(first: int) -> Array:
         rows = slice(first, first + _BLOCK)
         block = futures.parameters[rows], futures.state[rows], np.ascontiguousarray(factors[:, rows])
-        return _largest_shares(futures.model, *block, reference.soft_limit)
+        return _largest_shares(futures.model, *block, soft_limit)
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
         shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))
-    return Sustainable(np.where(shares < 0, -1.0, shares * futures.size), horizon, reference.risk)
+    return np.where(shares < 0, -1.0, shares * futures.size)
 
 
 def _largest_shares(

@@ -10,12 +10,15 @@ import numpy as np
 
 from ...models.base import GROWTH, INITIAL_DEPLETION, NOISE_SD, K
 from ...models.compiled import inlined, jitable
+from ...models.production_steps import LOGISTIC_RATE
+from .extras import Extras
 from .guide import reference_path
 from .inputs import FRACTION, Q_AT, SERIES, SIZE_AT, YEAR, Inputs
 from .observations import Errors, errors_of, misfit
-from .parameters import DIRECTION, constrain, pull_of_priors
+from .parameters import DIRECTION, pull_of_priors
 from .smoother import (
     ACROSS,
+    CATCH,
     CROSS,
     GUESS,
     LINK,
@@ -24,6 +27,7 @@ from .smoother import (
     PULL,
     RIDGE_PIVOT,
     RIDGE_PULL,
+    SHIFT,
     STEP_GUESS,
     given_size,
     split,
@@ -32,15 +36,17 @@ from .traced import lift, vector
 
 
 @jitable
-def gather(base: Any, z: Any, inputs: Inputs) -> Any:
-    """One vector, as `split` reads it. `base` is the parameters' coordinates before the step."""
-    states, parameters = len(inputs.catch) + 1, constrain(base, inputs.priors, 0)[0]
-    given, errors = vector(given_size(states, len(parameters))), errors_of(parameters, inputs)
+def gather(base: Any, parameters: Any, extras: Extras, z: Any, inputs: Inputs) -> Any:
+    """One vector, as `split` reads it. `base` gives the `parameters` as they are before the step."""
+    states = len(inputs.catch) + 1
+    given, errors = vector(given_size(states, len(parameters))), errors_of(parameters, extras.offset, inputs)
     yearly, ridge, kept = split(given, states)
     for i in range(len(parameters)):
         kept[i] = parameters[i]
     for t in range(states):
         yearly[NOISE, t] = z[len(base) + t]
+    for t in range(1, states):
+        yearly[CATCH, t], yearly[SHIFT, t] = extras.catch[t - 1], extras.shift[t - 1]
     variance = parameters[NOISE_SD] * parameters[NOISE_SD]
     pivot, pull = pull_of_priors(base, inputs.priors)
     ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[K]
@@ -51,7 +57,7 @@ def gather(base: Any, z: Any, inputs: Inputs) -> Any:
         for place in (inputs.series[series, SIZE_AT], inputs.series[series, Q_AT]):
             moved[series] += inputs.priors[int(place), DIRECTION] if place >= 0 else 0.0
     _add_observations(yearly, ridge, variance, errors, inputs.observed, moved)
-    ridge[STEP_GUESS] = _guess(yearly[GUESS], parameters, errors, inputs, moved)
+    ridge[STEP_GUESS] = _guess(yearly[GUESS], extras.catch, parameters, errors, inputs, moved)
     return given
 
 
@@ -77,7 +83,7 @@ def _add_observations(
 
 
 @jitable
-def _guess(out: Any, parameters: Any, errors: Errors, inputs: Inputs, moved: Any) -> Any:
+def _guess(out: Any, catch: Any, parameters: Any, errors: Errors, inputs: Inputs, moved: Any) -> Any:
     """A path through the observations, at the step where a logistic stock would just renew the catch."""
     # Years before any observation start high: from below, the passes may find the unstable equilibrium.
     path, first = reference_path(lift(0.0), errors, inputs), np.log(parameters[INITIAL_DEPLETION])
@@ -92,9 +98,10 @@ def _guess(out: Any, parameters: Any, errors: Errors, inputs: Inputs, moved: Any
         biomass, rate, total = lift(0.0), lift(0.0), 1e-9
         for t in range(len(inputs.catch)):
             weight, depletion = follows[t] ** 8 + 1e-6, np.exp(path[t])  # observed years count most
-            biomass, rate = biomass + weight * depletion, rate + weight * inputs.catch[t] / depletion
+            biomass, rate = biomass + weight * depletion, rate + weight * catch[t] / depletion
             total += weight
-        step = np.log((biomass + rate / (parameters[K] * (parameters[GROWTH] + 0.02))) / total)
+        r = parameters[GROWTH] * inputs.constants[LOGISTIC_RATE]
+        step = np.log((biomass + rate / (parameters[K] * (r + 0.02))) / total)
     for t in range(len(path)):
         out[t] = path[t] - follows[t] * step
     return step

@@ -13,9 +13,10 @@ from .coordinates import ANCHOR, ANCHOR_SD, Coordinates
 from .parameters import prior_table
 
 # The columns of `observed` and of `series`. A series names its parameters by their place; -1 is none.
-SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE = range(5)
-SIZE_AT, Q_AT, SD_AT = range(3)
+SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE, SINCE, GAP, IS_DATA = range(8)
+SIZE_AT, Q_AT, SD_AT, CREEP_AT, DRIFT_AT = range(5)
 FREE, DEVIATIONS, MAX_RATE, EARLIER_COHORTS, PASSES, RECORD, TAPE = range(7)
+CATCH_SD_AT, MULTIPLIER_AT, DF_AT, EFFECTS_AT = range(7, 11)
 
 _REFERENCE_SD = 0.2
 
@@ -28,6 +29,7 @@ class Inputs(NamedTuple):
     constants: Array
     facts: Array
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
+    yearly: Array  # whether the catch is under-reported, and then each covariate
 
 
 class Path(NamedTuple):
@@ -37,19 +39,24 @@ class Path(NamedTuple):
     log_depletion: Any
     rate: Any
     deviation: Any
+    catch: Any
+    offset: Any
     log_density: Any
 
 
-def inputs_of(problem: Problem, coordinates: Coordinates, record: bool) -> Inputs:
-    series, observed = _observation_tables(problem, list(coordinates.priors))
+def inputs_of(problem: Problem, coordinates: Coordinates) -> Inputs:
+    place = {name: i for i, name in enumerate(coordinates.priors) if name == ANCHOR or problem.has(name)}
+    series, observed = _observation_tables(problem, place)
     facts = [
         len(coordinates.free),
         problem.deviation_count * problem.is_stochastic,
         problem.model.max_rate,
         problem.model.earlier_cohorts,
         coordinates.passes,
-        record,
+        False,
         2,  # the kernel raises this to the length of tape that it needs
+        *(place.get(name, -1) for name in ("catch_sd", "catch_multiplier", "observation_df")),
+        min((list(problem.priors).index(name) for name in problem.covariates.effects), default=-1),
     ]
     direction = [coordinates.direction.get(name, 0.0) for name in coordinates.priors]
     return Inputs(
@@ -60,6 +67,7 @@ def inputs_of(problem: Problem, coordinates: Coordinates, record: bool) -> Input
         problem.model.constants,
         np.array(facts, dtype=float),
         _reference_weights(observed, len(series), len(problem.years) + 1),
+        np.column_stack([problem.unreported, problem.covariates.values]),
     )
 
 
@@ -71,39 +79,45 @@ def pack(inputs: Inputs) -> Array:
 
 
 @inlined
-def _list(packed: Any, i: int) -> Array:
+def list_at(packed: Any, i: int) -> Array:
     start = int(packed[3 * i])
     return carray(packed, start + int(packed[3 * i + 1] * packed[3 * i + 2]))[start:]
 
 
 @inlined
-def _table(packed: Any, i: int) -> Array:
-    return _list(packed, i).reshape(int(packed[3 * i + 1]), int(packed[3 * i + 2]))
+def table_at(packed: Any, i: int) -> Array:
+    return list_at(packed, i).reshape(int(packed[3 * i + 1]), int(packed[3 * i + 2]))
 
 
 @jitable
 def unpack(p: Any) -> Inputs:
     return Inputs(
-        _table(p, 0), _table(p, 1), _table(p, 2), _list(p, 3), _list(p, 4), _list(p, 5), _table(p, 6)
+        table_at(p, 0),
+        table_at(p, 1),
+        table_at(p, 2),
+        list_at(p, 3),
+        list_at(p, 4),
+        list_at(p, 5),
+        table_at(p, 6),
+        table_at(p, 7),
     )
 
 
-def _observation_tables(problem: Problem, names: list[str]) -> tuple[Array, Array]:
+def _observation_tables(problem: Problem, place: dict[str, int]) -> tuple[Array, Array]:
     """A prior on depletion is one more observation: of B/K, so with neither K nor q in its scale."""
-    place = {name: i for i, name in enumerate(names)}
-    series: dict[tuple[int, int, int], int] = {}
     rows: list[tuple[Any, ...]] = [
-        ((place["K"], place.get(row.q, -1), place[row.extra_sd]), row.time, row.value, row.log_sd)
-        for row in problem.observations.itertuples()
+        (("K", x.q, x.extra_sd, x.creep, x.drift_sd), x.time, x.value, x.log_sd, x.since, x.gap, True)
+        for x in problem.observations.itertuples()
     ]
-    rows += [((-1, -1, -1), each.year, *each.prior.numbers) for each in problem.depletion_priors]
+    rows += [(("",) * 5, each.year, *each.prior.numbers, 0, 0, False) for each in problem.depletion_priors]
     if ANCHOR in place:
-        rows.append(((place["K"], place[ANCHOR], -1), problem.years[-1] + 1, 1.0, ANCHOR_SD))
-    observed = np.empty((len(rows), 5))
-    for i, (places, time, value, sd) in enumerate(rows):
-        year, fraction = problem.year_and_fraction(time)
-        observed[i] = series.setdefault(places, len(series)), year, fraction, np.log(value), sd**2
-    return np.array(list(series), dtype=float).reshape(-1, 3), observed
+        rows.append((("K", ANCHOR, "", "", ""), problem.years[-1] + 1, 1.0, ANCHOR_SD, 0, 0, False))
+    series: dict[tuple[int, ...], int] = {}
+    observed = np.empty((len(rows), 8))
+    for i, (names, time, value, sd, *rest) in enumerate(rows):
+        number = series.setdefault(tuple(place.get(name, -1) for name in names), len(series))
+        observed[i] = number, *problem.year_and_fraction(time), np.log(value), sd**2, *rest
+    return np.array(list(series), dtype=float).reshape(-1, 5), observed
 
 
 def _reference_weights(observed: Array, series: int, states: int) -> Array:

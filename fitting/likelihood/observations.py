@@ -1,24 +1,39 @@
-"""The observations' density: ln I ~ Normal(ln(q K P), own variance + extra variance)."""
+"""The observations' density: ln I ~ Normal(ln(q K P), own variance + extra variance), or Student's t."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...models.base import Array
 from ...models.compiled import inlined, jitable
-from .inputs import FRACTION, LOG_VALUE, OWN_VARIANCE, Q_AT, SD_AT, SERIES, SIZE_AT, YEAR, Inputs
-from .traced import lift, of_two, vector
+from .inputs import (
+    DF_AT,
+    FRACTION,
+    IS_DATA,
+    LOG_VALUE,
+    OWN_VARIANCE,
+    Q_AT,
+    SD_AT,
+    SERIES,
+    SIZE_AT,
+    YEAR,
+    Inputs,
+)
+from .traced import lift, of_one, of_two, vector
 
 
 class Errors(NamedTuple):
-    """For each series, ln(q K) and the extra variance."""
+    """For each series, ln(q K) and the extra variance; for each observation, the change in ln q."""
 
     log_scale: Any
     variance: Any
+    offset: Any
+    df: Any  # 0 for normal errors
 
 
 @jitable
-def errors_of(parameters: Any, inputs: Inputs) -> Errors:
+def errors_of(parameters: Any, offset: Any, inputs: Inputs) -> Errors:
     log_scale, variance = vector(len(inputs.series)), vector(len(inputs.series))
     for i in range(len(inputs.series)):
         for place in (inputs.series[i, SIZE_AT], inputs.series[i, Q_AT]):
@@ -27,7 +42,8 @@ def errors_of(parameters: Any, inputs: Inputs) -> Errors:
         if inputs.series[i, SD_AT] >= 0:
             sd = parameters[int(inputs.series[i, SD_AT])]
             variance[i] = sd * sd
-    return Errors(log_scale, variance)
+    df = parameters[int(inputs.facts[DF_AT])] if inputs.facts[DF_AT] >= 0 else lift(0.0)
+    return Errors(log_scale, variance, offset, df)
 
 
 @inlined
@@ -35,8 +51,21 @@ def misfit(observed: Array, i: int, path: Any, errors: Errors) -> tuple[Any, Any
     """Observation i's log residual and its variance. Within a year, biomass changes exponentially."""
     series, year, late = int(observed[i, SERIES]), int(observed[i, YEAR]), observed[i, FRACTION]
     state = path[year] if late == 0.0 else (1.0 - late) * path[year] + late * path[year + 1]
-    residual = observed[i, LOG_VALUE] - errors.log_scale[series] - state
+    residual = observed[i, LOG_VALUE] - errors.log_scale[series] - errors.offset[i] - state
     return residual, observed[i, OWN_VARIANCE] + errors.variance[series]
+
+
+@jitable
+def _student_constant(df: float) -> float:
+    return math.lgamma(0.5 * (df + 1.0)) - math.lgamma(0.5 * df) - 0.5 * np.log(df)
+
+
+@jitable
+def _student_density(residual: Any, variance: Any, df: Any) -> Any:
+    # Numba has no digamma function.
+    slope = (_student_constant(df.value * 1.0001) - _student_constant(df.value * 0.9999)) / (2e-4 * df.value)
+    tail = (df + 1.0) * np.log(1.0 + residual * residual / (df * variance))
+    return of_one(_student_constant(df.value), df, slope) - 0.5 * (tail + np.log(variance))
 
 
 @jitable
@@ -44,6 +73,9 @@ def observation_density(path: Any, errors: Errors, observed: Array) -> Any:
     density = lift(0.0)
     for i in range(len(observed)):
         residual, variance = misfit(observed, i, path, errors)
+        if errors.df.value > 0.0 and observed[i, IS_DATA]:
+            density += _student_density(residual, variance, errors.df)
+            continue
         slope = residual.value / variance.value
         value = -0.5 * (slope * residual.value + np.log(variance.value))
         density += of_two(value, residual, -slope, variance, 0.5 * (slope * slope - 1.0 / variance.value))

@@ -9,14 +9,17 @@ import numpy as np
 
 from ...models.base import AUTOCORRELATION, INITIAL_DEPLETION, NOISE_SD, Array, K
 from ...models.beverton_holt import DEPENSATION, LAG, first_depletion, survival
-from ...models.compiled import jitable
+from ...models.compiled import inlined, jitable
+from ...models.formula import ADDRESS
 from ...models.recruitment import STEEPNESS, half_saturation, relative_recruits
 from .deviations import autocorrelated
+from .extras import extras_of
 from .guide import pass_back, start_guide
-from .inputs import FREE, MAX_RATE, Inputs, Path
+from .inputs import EARLIER_COHORTS, FREE, MAX_RATE, Inputs, Path
 from .observations import errors_of, observation_density
 from .parameters import constrain
-from .traced import larger, softplus, vector
+from .traced import larger, lift, softplus, vector
+from .traced_formula import traced_value_and_slope
 
 
 @jitable
@@ -33,14 +36,26 @@ def _guided_gain(centre: Any, width: Any, least: Any, pivot: Any, pull: Any) -> 
     return mode, precision
 
 
+@inlined
+def _recruits(spawners: Any, b: Any, parameters: Any, constants: Array) -> tuple[Any, Any]:
+    """Recruits over the unfished recruits, and the slope of their logarithm in ln spawners."""
+    if constants[ADDRESS]:
+        value, slope = traced_value_and_slope(spawners, parameters, constants)
+        return value, slope / value
+    spawning = spawners ** parameters[DEPENSATION]
+    return relative_recruits(spawning, b), parameters[DEPENSATION] * b / (b + spawning)
+
+
 @jitable
-def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any, ___: Any) -> Path:
+def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any) -> Path:
     parameters, density = constrain(z, inputs.priors, 0)
     noise, years, lag = z[int(inputs.facts[FREE]) :], len(inputs.catch), int(inputs.constants[LAG])
-    earlier, errors = len(noise) - years, errors_of(parameters, inputs)
-    start, rho, power = parameters[INITIAL_DEPLETION], parameters[AUTOCORRELATION], parameters[DEPENSATION]
+    earlier, extras = int(inputs.facts[EARLIER_COHORTS]), extras_of(parameters, z, inputs)
+    errors, constants = errors_of(parameters, extras.offset, inputs), inputs.constants
+    start, rho = parameters[INITIAL_DEPLETION], parameters[AUTOCORRELATION]
     sd, bias = parameters[NOISE_SD] * np.sqrt(1.0 - rho * rho), 0.5 * parameters[NOISE_SD] ** 2.0
-    s, b = survival(parameters, inputs.constants), half_saturation(parameters[STEEPNESS], power)
+    s = survival(parameters, constants)
+    b = lift(0.0) if constants[ADDRESS] else half_saturation(parameters[STEEPNESS], parameters[DEPENSATION])
     per_size, reserve = 1.0 / parameters[K], 1.0 / inputs.facts[MAX_RATE] - 1.0
 
     guide = start_guide(np.log(start), sd * sd, errors, inputs)
@@ -48,24 +63,24 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any, ___: Any
     for t in range(years + 1):
         rough[t] = np.exp(reference[t])
     for t in range(years - 1, -1, -1):
-        spawning = (rough[t + 1 - lag] if t + 1 >= lag else start) ** power
-        expected = (1.0 - s) * relative_recruits(spawning, b)
+        relative, slope = _recruits(rough[t + 1 - lag] if t + 1 >= lag else start, b, parameters, constants)
+        expected = (1.0 - s) * relative * np.exp(extras.shift[t])
         now, following = s * rough[t] / expected, rough[t + 1] / expected
-        residual = following - now + inputs.catch[t] * per_size / expected - 1.0
-        pass_back(guide, t, residual, -(now + power * b / (b + spawning)) if lag == 1 else -now, following)
+        residual = following - now + extras.catch[t] * per_size / expected - 1.0
+        pass_back(guide, t, residual, -(now + slope) if lag == 1 else -now, following)
 
     before, factors, of_before = autocorrelated(noise[:earlier], parameters)
     depletion, states = vector(years + 1), vector(years + 1)
-    rate, deviation, squares = vector(years), vector(len(noise)), 0.0
+    rate, deviation, squares = vector(years), vector(earlier + years), 0.0
     for i in range(earlier):
         deviation[i] = before[i]
-    depletion[0] = first_depletion(parameters, factors, inputs.constants)
+    depletion[0] = first_depletion(parameters, factors, constants)
     states[0] = np.log(depletion[0])
     for t in range(years):
-        catch, survivors = inputs.catch[t] * per_size, s * depletion[t]
-        spawning = (depletion[t + 1 - lag] if t + 1 >= lag else start) ** power
+        catch, survivors = extras.catch[t] * per_size, s * depletion[t]
+        relative = _recruits(depletion[t + 1 - lag] if t + 1 >= lag else start, b, parameters, constants)[0]
         carried = rho * deviation[earlier + t - 1]
-        median = (1.0 - s) * relative_recruits(spawning, b) * np.exp(carried - bias)
+        median = (1.0 - s) * relative * np.exp(carried + extras.shift[t] - bias)
         least = larger(survivors - catch, reserve * catch)
         needed = least + catch - survivors  # the recruits without which the catch would fail
 
@@ -87,4 +102,4 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any, ___: Any
         squares += innovation * innovation
         density += np.log(gain / (recruits * root))
     density += of_before + observation_density(states, errors, inputs.observed) - 0.5 * squares / (sd * sd)
-    return Path(parameters, states, rate, deviation, density)
+    return Path(parameters, states, rate, deviation, extras.catch, extras.offset, density + extras.density)

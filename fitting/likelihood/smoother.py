@@ -17,9 +17,10 @@ from ...models.base import GROWTH, NOISE_SD, Array, K
 from ...models.compiled import inlined, jitable
 from .inputs import PASSES, Inputs
 from .parameters import DIRECTION
+from .tangent import linearised
 
-# What is given, by year and once; see `evidence.py`.
-PIVOT, LINK, CROSS, PULL, GUESS, NOISE, _YEARLY = range(7)
+# What is given, by year and once; see `evidence.py`. CATCH and SHIFT are those that lead to a state.
+PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, _YEARLY = range(9)
 RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
 # What a pass keeps, by year. State t is normal about LEVEL - TIE * (state t - 1) - LEAN * step, and the
 # deviation that leads to it is OFFSET + NOW * (state t - 1) + NEXT * (state t) + BY_STEP * step.
@@ -58,7 +59,7 @@ def after_step(base: Array, step: float, inputs: Inputs) -> Array:
 
 
 @jitable
-def smooth(given: Array, inputs: Inputs, linearised: Any) -> tuple[Array, Array, float]:
+def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
     """What each pass keeps, by year and once, and the log Jacobian but for a factor of sd in each year."""
     states, passes = len(inputs.catch) + 1, int(inputs.facts[PASSES])
     yearly, ridge, base = split(given, states)
@@ -68,7 +69,7 @@ def smooth(given: Array, inputs: Inputs, linearised: Any) -> tuple[Array, Array,
     once[0, STEP_ABOUT] = ridge[STEP_GUESS]
     sd, log_jacobian, step = base[NOISE_SD], 0.0, 0.0
     for i in range(passes):
-        _eliminate(kept[i], once[i], given, inputs, linearised)
+        _eliminate(kept[i], once[i], given, inputs)
         is_last = i == passes - 1
         if not is_last:
             step = once[i, STEP_MEAN]
@@ -93,7 +94,7 @@ def smooth(given: Array, inputs: Inputs, linearised: Any) -> tuple[Array, Array,
 
 
 @jitable
-def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs, linearised: Any) -> None:
+def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs) -> None:
     """Integrate out the years from the last to the first."""
     years, step = len(inputs.catch), once[STEP_ABOUT]
     yearly, ridge, base = split(given, years + 1)
@@ -105,11 +106,13 @@ def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs, linearise
     )
     for t in range(1, years + 1):
         before, after = kept[t - 1, ABOUT], kept[t, ABOUT]
-        near = linearised(before, after, parameters, constants, inputs.catch[t - 1] * per_size)
+        near = linearised(before, after, parameters, constants, yearly[CATCH, t] * per_size)
         following = max(near.slope_next, LEAST_NEXT)
         across = by_growth * near.slope_growth - by_size * near.slope_catch
         kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP] = near.slope_now, following, across
-        kept[t, OFFSET] = near.deviation - near.slope_now * before - following * after - across * step
+        kept[t, OFFSET] = (
+            near.deviation - yearly[SHIFT, t] - near.slope_now * before - following * after - across * step
+        )
         kept[t, CURVATURE] = near.curvature
 
     pivot, cross, pull = yearly[PIVOT, years], yearly[CROSS, years], yearly[PULL, years]

@@ -1,7 +1,5 @@
 """The gradient through `smoother.py`, which this retraces backwards. `d_x` is the gradient in x."""
 
-from typing import Any
-
 import numpy as np
 
 from ...models.base import GROWTH, NOISE_SD, Array, K
@@ -10,11 +8,12 @@ from . import smoother as s
 from .inputs import Inputs
 from .parameters import DIRECTION
 from .smoother import after_step, leap_share, split
+from .tangent import linearised_adjoint
 
 
 @jitable
 def smooth_adjoint(
-    given: Array, kept: Array, once: Array, d_states: Array, d_step: float, inputs: Inputs, adjoint: Any
+    given: Array, kept: Array, once: Array, d_states: Array, d_step: float, inputs: Inputs
 ) -> Array:
     """The gradient in `given` of the log Jacobian plus a function with these gradients in the results."""
     passes, states, d_given = len(kept), len(d_states), np.zeros(len(given))
@@ -57,9 +56,7 @@ def smooth_adjoint(
         d_ridge_pull = d_mean / once[i, s.STEP_PRECISION]
         d_ridge_pivot = d_precision - d_ridge_pull * once[i, s.STEP_MEAN]
         _through_elimination(kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, d_given)
-        d_step_about += _through_dynamics(
-            kept[i], d_kept, once[i, s.STEP_ABOUT], base, d_base, inputs, adjoint
-        )
+        d_step_about += _through_dynamics(kept[i], d_kept, once[i, s.STEP_ABOUT], given, d_given, inputs)
     for t in range(states):
         d_yearly[s.GUESS, t] = d_kept[t, s.ABOUT]
     d_ridge[s.STEP_GUESS] = d_step_about
@@ -111,9 +108,10 @@ def _through_elimination(
 
 @jitable
 def _through_dynamics(
-    kept: Array, d_kept: Array, step: float, base: Array, d_base: Array, inputs: Inputs, adjoint: Any
+    kept: Array, d_kept: Array, step: float, given: Array, d_given: Array, inputs: Inputs
 ) -> float:
     """Returns the gradient in the step about which the dynamics were linearised."""
+    (yearly, _, base), (d_yearly, _, d_base) = split(given, len(kept)), split(d_given, len(kept))
     parameters, constants, d_parameters = (
         after_step(base, step, inputs),
         inputs.constants,
@@ -136,14 +134,16 @@ def _through_dynamics(
             by_growth * d_across,
             d_kept[t, s.CURVATURE],
         )
-        catch = inputs.catch[t - 1] * per_size
-        d_before, d_after, d_catch = adjoint(
+        catch = yearly[s.CATCH, t] * per_size
+        d_before, d_after, d_catch = linearised_adjoint(
             before, after, parameters, constants, catch, d_tangent, d_parameters
         )
         d_kept[t - 1, s.ABOUT] += d_before - d_offset * kept[t, s.NOW]
         d_kept[t, s.ABOUT] += d_after - d_offset * kept[t, s.NEXT]
         d_step -= d_offset * kept[t, s.BY_STEP]
         d_log_catch += d_catch
+        d_yearly[s.SHIFT, t] -= d_offset
+        d_yearly[s.CATCH, t] += d_catch / yearly[s.CATCH, t] if catch > 0.0 else 0.0
     d_parameters[K] -= d_log_catch * per_size
     for i in (K, GROWTH):
         d_step += d_parameters[i] * parameters[i] * inputs.priors[i, DIRECTION]

@@ -1,21 +1,24 @@
 """Dispersed, feasible starting points for the chains."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...models.base import Array
-from .coordinates import ANCHOR
-from .density import Density
+from ..problem import Problem
+from .compiled_density import CompiledDensity
+from .coordinates import ANCHOR, Coordinates
 from .parameters import coordinate
 
 _POOL, _BEST_OF, _ROUNDS = 200, 5, 12
 
 
-def starting_points(density: Density, seed: int) -> Array:
+def best_of_random(density: CompiledDensity, random_points: Callable[..., Array], seed: int) -> Array:
     """Each is the best of a few feasible draws, so that no chain starts hopelessly far out."""
     rng = np.random.default_rng(seed)
     found = []
     for attempt in range(_ROUNDS):
-        points = random_points(density, _POOL, rng, tail=0.1 * 0.3**attempt)
+        points = random_points(_POOL, rng, tail=0.1 * 0.3**attempt)
         scores = density.expand(points)[1]
         feasible = np.flatnonzero(np.isfinite(scores))
         for first in range(0, len(feasible), _BEST_OF):
@@ -28,10 +31,12 @@ def starting_points(density: Density, seed: int) -> Array:
     return np.array(found)
 
 
-def random_points(density: Density, count: int, rng: np.random.Generator, tail: float = 0.1) -> Array:
+def random_stocks(
+    problem: Problem, coordinates: Coordinates, size: int, count: int, rng: np.random.Generator, tail: float
+) -> Array:
     """Points from each prior without its tails. Some will be infeasible."""
-    problem, priors, names = density.problem, density.coordinates.priors, density.coordinates.free
-    points = 0.5 * rng.normal(size=(count, density.size))
+    priors, names = coordinates.priors, coordinates.free
+    points = 0.5 * rng.normal(size=(count, size))
     across = points[:, :1].copy()
     for i, name in enumerate(names):
         points[:, i] = coordinate(priors[name], priors[name].quantile(rng.uniform(tail, 1 - tail, count)))
@@ -48,7 +53,7 @@ def random_points(density: Density, count: int, rng: np.random.Generator, tail: 
             fitting = np.log(peaks[name]) - log_size + rng.uniform(0, 0.7, count)
             points[:, i] = np.clip(fitting, points[:, i].min(), points[:, i].max())
 
-    direction = np.array([density.coordinates.direction.get(name, 0.0) for name in names])
+    direction = np.array([coordinates.direction.get(name, 0.0) for name in names])
     if direction.any():
         points[:, : len(names)] -= np.outer(log_size - log_median, direction / direction[0])
         points[:, :1] = across

@@ -74,6 +74,8 @@ def test_there_is_always_something_to_project(catch, rate, policies):
 
 def test_fishing_at_fmsy_settles_on_bmsy_in_every_model():
     for kind in stockfit.available()["models"]:
+        if kind.startswith("sr-"):
+            continue
         results = known_stock(0.1, 0.99, "continuous", kind, M=0.1, steepness=0.6, recruitment_sd=0)
         rate = results.quantities.loc["Fmsy", "median"]
         ratio = stockfit.project(results, harvest_rate=[rate], years=500).projections.query(
@@ -86,7 +88,7 @@ def test_future_recruitment_has_mean_one_and_carries_its_autocorrelation():
     results = known_stock(
         0.01, 0.9, model="beverton-holt", M=0.3, steepness=0.8, recruitment_sd=0.5, autocorrelation=0.7
     )
-    futures = futures_of(results._fit, results._study.projection)
+    (futures,) = futures_of(results._fit, results._study.projection)
     logs = np.log(futures.factors(200))
     assert np.exp(logs).mean() == pytest.approx(1, abs=0.015)
     assert logs.std() == pytest.approx(0.5, rel=0.02)

@@ -7,7 +7,6 @@ import pytest
 import stockfit
 from stockfit.fitting.likelihood.coordinates import ANCHOR, ANCHOR_SD, choose_coordinates
 from stockfit.fitting.likelihood.density import Density
-from stockfit.fitting.likelihood.starts import starting_points
 from stockfit.sources import keys_and_stock
 from stockfit.study import define_study
 
@@ -41,7 +40,27 @@ FAMILIES = {
 }
 CORRELATED = {"autocorrelation": {"dist": "normal", "mean": 0.2, "sigma": 0.3}}
 DEPENSATORY = {**CORRELATED, "depensation": {"dist": "lognormal", "median": 1.2, "sigma": 0.2}}
+WEATHER = pd.DataFrame(
+    [("heat", "covariate", 2000 + t, np.sin(2.0 * t), None) for t in range(10)], columns=TABLE.columns
+)
+FORCED = pd.concat([WITH_BIOMASS, WEATHER])
+EXTRAS = {"covariates": ["heat"], "errors": "student-t", "unreported_years": [2002, 2005]}
+EXTRA_PRIORS = {
+    "catch_sd": {"range": [0.05, 0.2]},
+    "catch_multiplier": {"range": [1.0, 1.5]},
+    "observation_df": {"range": [3, 20]},
+    "creep": {"range": [-0.01, 0.04]},
+    "drift_sd_trawl": {"range": [0.02, 0.2]},
+    "depletion": {"year": 2003, "range": [0.4, 0.9]},
+}
+SHAPE = {"shape": {"dist": "lognormal", "median": 1.2, "cv": 0.3}}
 CASES = {
+    "pella-tomlinson": (TABLE, {"kind": "pella-tomlinson", "hockey_stick": 0.5}, SHAPE),
+    "discrete-allee": (WITH_BIOMASS, {"kind": "allee", "time": "discrete"}, {}),
+    "steady-catastrophe": (TABLE, {"kind": "catastrophe"}, {"process_sd": 0}),
+    "states-with-extras": (FORCED, {"kind": "fox", **EXTRAS}, EXTRA_PRIORS),
+    "recruits-with-extras": (FORCED, {"kind": "beverton-holt", **EXTRAS}, EXTRA_PRIORS),
+    "ages-with-extras": (FORCED, {**AGES, **EXTRAS}, EXTRA_PRIORS),
     "continuous": (TABLE, {}, {}),
     "absolute": (WITH_BIOMASS, {"catchability": "shared"}, {}),
     "every-family": (WITH_BIOMASS, {"time": "discrete"}, FAMILIES),
@@ -64,7 +83,7 @@ def case(request):
     keys = {"model": {"resilience": "medium", **model}, "priors": priors}
     problem = define_study(*keys_and_stock(table, keys)).problem
     density = Density(problem, choose_coordinates(problem))
-    return density, starting_points(density, seed=3)[:4], lambda: stockfit.pymc_model(table, settings=keys)
+    return density, density.starts(seed=3)[:4], lambda: stockfit.pymc_model(table, settings=keys)
 
 
 def test_gradient_matches_finite_differences(case, numerical_gradient):
@@ -81,6 +100,12 @@ def plain_variables(density, point):
     for (name, prior), value in zip(priors.items(), draws.parameters[0], strict=True):
         if not prior.is_fixed:
             named |= {f"{name}_squared": value**2} if prior.on_variance else {name: value}
+    problem = density.problem
+    drifts = problem.drifting.sum()
+    if problem.has("catch_sd"):
+        named["catch_error"] = point[len(point) - drifts - len(problem.years) : len(point) - drifts]
+    if drifts:
+        named["drift"] = point[-drifts:]
     if ANCHOR in named:
         anchor = np.log(named[ANCHOR])
         misfit = (np.log(draws.parameters[0, 0]) + anchor + draws.log_depletion[0, -1]) / ANCHOR_SD
@@ -110,7 +135,7 @@ def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(case):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["every-family", "ages"])
+@pytest.mark.parametrize("name", ["every-family", "pella-tomlinson", "ages-with-extras"])
 def test_pymc_model_has_a_right_gradient(name, numerical_gradient):
     table, settings, priors = CASES[name]
     model = stockfit.pymc_model(table, settings={"model": settings, "priors": priors})

@@ -33,7 +33,7 @@ def test_anchoveta_collapses_and_recovers():
     assert "prior-conflict" in [warning["code"] for warning in results.warnings]
 
 
-@pytest.mark.parametrize("kind", ["schaefer", "beverton-holt"])
+@pytest.mark.parametrize("kind", ["schaefer", "fox", "catastrophe", "beverton-holt"])
 def test_posterior_is_the_prior_run_forward_and_weighted(kind):
     """Importance sampling needs no Jacobian, and uses the step that projections use."""
     catch, observed = np.array([150.0, 260, 330, 300, 200, 240]), 250.0
@@ -65,7 +65,7 @@ def test_posterior_is_the_prior_run_forward_and_weighted(kind):
             weight *= np.exp(-0.5 * np.log(depletion * rows[:, 0] / observed + 1e-300) ** 2 / np.log(1.25))
         harvest = model.step(state, rows, catch[t] / rows[:, 0], False, factor)
         weight *= np.isclose(harvest.taken * rows[:, 0], catch[t])
-        if kind == "schaefer":
+        if kind != "beverton-holt":
             weight *= np.exp(
                 -0.5 * (np.maximum(np.log(harvest.rate / 2 + 1e-300) - FADE_FROM, 0) / FADE_SD) ** 2
             )

@@ -1,5 +1,7 @@
 """Each compiled recursion against a plain NumPy version, and each adjoint against finite differences."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -12,6 +14,10 @@ SPECIES = {"max_age": 12, "maturity_age": 4, "growth_rate": 0.3, "weight_exponen
 CASES = {
     "continuous": ("schaefer", {}, [900, 0.9, 0.1, 0.35]),
     "discrete": ("schaefer", {"time": "discrete"}, [900, 0.9, 0.1, 0.35]),
+    "fox": ("fox", {"time": "discrete", "hockey_stick": 0.5}, [700, 0.7, 0.1, 0.25]),
+    "pella-tomlinson": ("pella-tomlinson", {}, [900, 0.9, 0.1, 0.3, 0.7]),
+    "allee": ("allee", {}, [900, 0.9, 0.1, 0.3, 0.15]),
+    "catastrophe": ("catastrophe", {}, [900, 0.9, 0.1, 0.3, 0.02]),
     "survivors": ("beverton-holt", {}, [900, 0.9, 0.3, 0, 0.2, 0.7, 1.0]),
     "lag": ("beverton-holt", {"recruitment_lag": 4}, [900, 0.9, 0.3, 0, 0.2, 0.7, 1.6]),
     "no-survivors": ("beverton-holt", {"survivors": False}, [500, 0.9, 0.3, 0, 0.2, 0.7, 1.2]),
@@ -25,18 +31,22 @@ CASES = {
 }
 
 
-def plain_schaefer(settings, parameters, factors):
-    size, start, _, r = parameters
+def plain_production(per_head, settings, parameters, factors):
+    size, start, _, *own = parameters
+
+    def growth(biomass):
+        return per_head(biomass / size, *own) * min(1, biomass / size / (settings.hockey_stick or 1e-9))
+
     biomass = [size * start * factors[0]]
     for catch, factor in zip(CATCH, factors[1:], strict=True):
         now = biomass[-1]
 
         def gap(end, now=now, catch=catch, factor=factor):
             mean = (end - now) / np.log(end / now)
-            return np.log(end / now / factor) - r * (1 - mean / size) + catch / mean
+            return np.log(end / now / factor) - growth(mean) + catch / mean
 
         if settings.time == "discrete":
-            biomass.append((now + r * now * (1 - now / size) - catch) * factor)
+            biomass.append((now + now * growth(now) - catch) * factor)
         else:
             biomass.append(brentq(gap, 0.1 * now, 10 * now, xtol=1e-12))
     return np.array(biomass)
@@ -76,7 +86,11 @@ def plain_age_structured(settings, parameters, factors):
 
 
 PLAIN = {
-    "schaefer": plain_schaefer,
+    "schaefer": partial(plain_production, lambda p, r: r * (1 - p)),
+    "fox": partial(plain_production, lambda p, r: -r * np.log(p)),
+    "pella-tomlinson": partial(plain_production, lambda p, r, m: r / (m - 1) * (1 - p ** (m - 1))),
+    "allee": partial(plain_production, lambda p, r, a: 4 * r * a / (1 - a) ** 2 * (1 - p) * (p / a - 1)),
+    "catastrophe": partial(plain_production, lambda p, r, e: 4 * r * (e / p + p * (1 - p * (1 + e)))),
     "beverton-holt": plain_beverton_holt,
     "age-structured": plain_age_structured,
 }
@@ -95,7 +109,9 @@ def test_history_matches_plain_numpy(case):
     depletion, headroom, _ = model.recursion.history(parameters, factors, model.constants, CATCH)
     assert (headroom > 0).all()
     np.testing.assert_allclose(
-        depletion * parameters[0], PLAIN[model.kind](model.settings, parameters, factors), 1e-9
+        depletion * parameters[0],
+        PLAIN[model.kind](model.settings, parameters, factors),
+        1e-9 if model.kind in ("schaefer", "beverton-holt", "age-structured") else 1e-7,
     )
 
 
@@ -104,11 +120,11 @@ def test_adjoint_matches_finite_differences(case, numerical_gradient):
     rng = np.random.default_rng(2)
     d_depletion, d_headroom = rng.normal(size=len(CATCH) + 1), rng.normal(size=len(CATCH))
 
-    def score(parameters, factors):
-        depletion, headroom, _ = model.recursion.history(parameters, factors, model.constants, CATCH)
+    def score(parameters, factors, catch=CATCH):
+        depletion, headroom, _ = model.recursion.history(parameters, factors, model.constants, catch)
         return depletion @ d_depletion + headroom @ d_headroom
 
-    by_parameters, by_factors = model.recursion.adjoint(
+    by_parameters, by_factors, by_catch = model.recursion.adjoint(
         parameters, factors, model.constants, CATCH, d_depletion, d_headroom
     )
     np.testing.assert_allclose(
@@ -117,6 +133,8 @@ def test_adjoint_matches_finite_differences(case, numerical_gradient):
     np.testing.assert_allclose(
         by_factors, numerical_gradient(lambda f: score(parameters, f), factors), 1e-5, 1e-8
     )
+    expected = numerical_gradient(lambda c: score(parameters, factors, c), CATCH, 1e-4)
+    np.testing.assert_allclose(by_catch, expected, 1e-5, 1e-8)
 
 
 def test_smallest_stock_just_supplies_the_catches(case):
@@ -151,7 +169,7 @@ def test_smallest_stock_adjoint_matches_finite_differences(case, numerical_gradi
     def smallest(parameters, factors):
         return find_smallest_stock(model.recursion.history, parameters, factors, model.constants, CATCH)
 
-    by_parameters, by_factors = differentiate_smallest_stock(
+    by_parameters, by_factors, _ = differentiate_smallest_stock(
         model.recursion.adjoint, parameters, factors, model.constants, CATCH, *smallest(parameters, factors)
     )
     expected = numerical_gradient(lambda p: smallest(p, factors)[0], parameters, 1e-5)

@@ -45,7 +45,7 @@ MISTAKES = {
 
 @pytest.fixture(autouse=True)
 def nothing_compiles(monkeypatch):
-    monkeypatch.setattr("stockfit.fitting.sampling.Density", None)
+    monkeypatch.setattr("stockfit.fitting.fit.Density", None)
 
 
 @pytest.mark.parametrize("assignment", MISTAKES)

@@ -1,0 +1,62 @@
+"""The optional terms, which every form shares: uncertain catch, covariates and changing catchability."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models.compiled import jitable
+from .inputs import (
+    CATCH_SD_AT,
+    CREEP_AT,
+    DEVIATIONS,
+    DRIFT_AT,
+    EFFECTS_AT,
+    FREE,
+    GAP,
+    MULTIPLIER_AT,
+    SERIES,
+    SINCE,
+    Inputs,
+)
+from .traced import lift, vector
+
+
+class Extras(NamedTuple):
+    """Each year's true catch and covariates' effect, each observation's change in ln q, and their density."""
+
+    catch: Any
+    shift: Any
+    offset: Any
+    density: Any
+
+
+@jitable
+def extras_of(parameters: Any, z: Any, inputs: Inputs) -> Extras:
+    """Their standard normals come last in `z`: those of the catches, and then those of the drift."""
+    facts, observed, years = inputs.facts, inputs.observed, len(inputs.catch)
+    first = place = int(facts[FREE] + facts[DEVIATIONS])
+    catch, shift, offset = vector(years), vector(years), vector(len(observed))
+    for t in range(years):
+        catch[t] = lift(inputs.catch[t])
+        if inputs.yearly[t, 0]:
+            catch[t] *= parameters[int(facts[MULTIPLIER_AT])]
+        if facts[CATCH_SD_AT] >= 0:
+            catch[t] *= np.exp(parameters[int(facts[CATCH_SD_AT])] * z[place])
+            place += 1
+        for i in range(1, inputs.yearly.shape[1]):
+            shift[t] += inputs.yearly[t, i] * parameters[int(facts[EFFECTS_AT]) + i - 1]
+    level = vector(len(inputs.series))
+    for i in range(len(observed)):
+        series = int(observed[i, SERIES])
+        if inputs.series[series, DRIFT_AT] >= 0:
+            if observed[i, GAP] > 0.0:
+                sd = parameters[int(inputs.series[series, DRIFT_AT])]
+                level[series] += np.sqrt(observed[i, GAP]) * sd * z[place]
+                place += 1
+            offset[i] = level[series]
+        if inputs.series[series, CREEP_AT] >= 0:
+            offset[i] += observed[i, SINCE] * parameters[int(inputs.series[series, CREEP_AT])]
+    density = lift(0.0)
+    for i in range(first, place):
+        density -= 0.5 * z[i] * z[i]
+    return Extras(catch, shift, offset, density)

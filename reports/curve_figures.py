@@ -1,0 +1,39 @@
+"""Figures of a stock-recruit curve."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from .content import CurveContent
+from .style import BLUE, INK, fan, number_axis, panels, plain_numbers, year_axis
+
+
+def curve(content: CurveContent) -> Figure:
+    figure, grid = panels(2, 2, 3.1)
+    table, pairs = content.curve, content.pairs
+    for axes in grid:
+        fan(axes, table, x="spawners")
+        axes.plot(table["spawners"], table[["year_q5", "year_q95"]], ":", color=BLUE, linewidth=1)
+        axes.plot(pairs["spawners"], pairs["value"], "o", color=INK, markersize=3.5)
+        axes.set(xlabel="Spawners", ylabel="Recruits")
+    grid[0].set(xlim=(0, None), ylim=(0, 1.25 * pairs["value"].max()), title="Plain scales")
+    number_axis(grid[0], 4)
+    low, high = pairs["spawners"].agg(["min", "max"])
+    grid[1].set(xscale="log", yscale="log", title="Log scales", xlim=(low / 1.5, high * 1.1))
+    grid[1].set_ylim(pairs["value"].min() / 4, pairs["value"].max() * 4)
+    for axis in (grid[1].xaxis, grid[1].yaxis):
+        ends = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1,) if ends[1] > 100 * ends[0] else (1, 2, 5), numticks=6))
+        axis.set_major_formatter(plain_numbers())
+        axis.set_minor_formatter(NullFormatter())
+    return figure
+
+
+def deviations(content: CurveContent) -> Figure:
+    figure, (axes,) = panels(1, 1, 2.2)
+    rows = content.timeseries[content.timeseries["quantity"] == "deviation"]
+    axes.axhline(0, color=INK, linewidth=0.8)
+    axes.vlines(rows["year"], rows["q5"], rows["q95"], color=BLUE, linewidth=1.5)
+    axes.plot(rows["year"], rows["median"], "o", color=BLUE, markersize=4)
+    axes.set_ylabel("Log recruits, less the fit")
+    year_axis(axes, 9)
+    return figure

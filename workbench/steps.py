@@ -1,0 +1,208 @@
+"""The steps that make results, and add to them."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import __version__
+from .data.messages import InputError, Notice
+from .fitting import summaries
+from .fitting.advice.futures import futures_of
+from .fitting.advice.projection import choose_policies, project
+from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
+from .fitting.cautions import cautions, of_priors, of_sampler
+from .fitting.comparison import side_by_side
+from .fitting.curves import summaries as of_curves
+from .fitting.curves.fit import CurveFit
+from .fitting.ensemble import Ensemble, combine
+from .fitting.fit import Fit
+from .fitting.kinds import fit_any
+from .fitting.posterior import Posterior
+from .fitting.skill.scores import LEAST_YEARS, NO_SCORES, score
+from .fitting.sweeps import run_sweeps
+from .progress import Progress
+from .results import FORMAT, Results
+from .study import Study
+
+# These say how the input was understood. They are listed apart from warnings, which need attention.
+INFORMATION = frozenset(
+    {
+        "read",
+        "assumed",
+        "ignored-column",
+        "unused-prior",
+        "unused-setting",
+        "catch-gap",
+        "ignored-row",
+        "ignored-sheet",
+        "missing-cv",
+        "zero-cv",
+    }
+)
+
+
+def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Results:
+    fits = [fit_any(member, study.sampler, cores, progress.say) for member in study.members]
+    fit, tables, notices = fits[0], {}, list(study.notices)
+    if study.ensemble:
+        fit, tables["comparison"] = _weighted(study, fits, notices, progress)
+    summary = _summary(study, fit, notices)
+    if isinstance(fit, CurveFit):
+        found = [*of_sampler(fit), *of_curves.cautions(fit), *of_priors(fit)]
+        summary["warnings"][:0] = map(asdict, found)
+        summary["status"] = of_curves.status(fit)
+        tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
+        return Results(study, fit, summary, tables)
+    results = Results(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
+    _advise(results, progress, cores)
+    return results
+
+
+def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, Any]:
+    problem = study.problem
+    summary = {
+        "format": FORMAT,
+        "name": study.about.name,
+        "model": problem.model.kind,
+        "unit": problem.stock.unit,
+        "status_year": int(problem.years[-1]),
+        "quantities": summaries.quantities(fit),
+        "status": {},
+        "advice": {},
+        "sampler": fit.sampler,
+        "warnings": [asdict(each) for each in notices if each.code not in INFORMATION],
+        "notices": [asdict(each) for each in notices if each.code in INFORMATION],
+        "default_priors": sorted(problem.defaulted),
+        "versions": {
+            "stockfit": __version__,
+            **{name: version(name) for name in ("nutpie", "numba", "numpy")},
+        },
+    }
+    if isinstance(fit, Ensemble):
+        summary["model"] = "ensemble"
+        summary["members"] = [
+            {
+                "model": member.problem.model.kind,
+                "weight": weight,
+                "quantities": summaries.quantities(member),
+                "sampler": member.sampler,
+                "default_priors": sorted(member.problem.defaulted),
+            }
+            for member, weight in zip(fit.members, fit.weights, strict=True)
+        ]
+    return summary
+
+
+def _weighted(
+    study: Study, fits: list[Fit], notices: list[Notice], progress: Progress
+) -> tuple[Ensemble, pd.DataFrame]:
+    labelled, scores = {fit.problem.model.kind: fit for fit in fits}, NO_SCORES
+    stated = study.ensemble.weights if study.ensemble else "equal"
+    weights = np.array(stated if isinstance(stated, list) else [1.0] * len(fits))
+    if stated == "predictive":
+        progress.say("Weighing the models by their forecasts")
+        scores = score(labelled, study.compare.refits, progress.count)
+        if scores.method and not scores.unreliable:
+            weights = scores.weights(study.sampler.seed)
+        else:
+            reason = f"scores need {LEAST_YEARS} years of observations, in series that last"
+            if scores.unreliable:
+                reason = f"a fit of {' and of '.join(sorted(scores.unreliable))} to earlier years failed"
+            notices.append(Notice("equal-weights", f"The models have equal weights, as {reason}."))
+    table = side_by_side(labelled, scores, study.reference, study.projection)
+    return combine(fits, (weights / weights.sum()).tolist()), table
+
+
+def stock_fit(results: Results, step: str) -> Fit:
+    if not isinstance(results._fit, Fit):
+        raise InputError(
+            f"{step} needs a catch history, and {results.summary['name']} is a stock-recruit curve. Fit a "
+            "model of the stock, such as beverton-holt, to data with a catch column."
+        )
+    return results._fit
+
+
+def _advise(results: Results, progress: Progress, cores: int | None = None) -> Sustainable:
+    if results._found is None:
+        progress.say("Finding the sustainable catch")
+        study, fit, summary = results._study, stock_fit(results, "Advice"), results.summary
+        results._found = sustainable_catch(
+            futures_of(fit, study.projection), study.reference, study.projection, cores
+        )
+        summary["status"] = summaries.status(fit, study.reference)
+        summary["advice"] = advice_section(fit, results._found)
+        fresh = [asdict(each) for each in cautions(fit, summary["advice"])]
+        kept = [
+            each
+            for each in summary["warnings"]
+            if each["code"] != "no-sustainable-catch" and each not in fresh
+        ]
+        summary["warnings"] = fresh + kept
+    return results._found
+
+
+def change_study(results: Results, study: Study, progress: Progress) -> None:
+    """New keys for later steps. What they outdate is made again or, if that means refits, dropped."""
+    old, results._study = results._study, study
+    results.summary["name"] = study.about.name
+    aims = [(each.reference, each.projection.of_the_future()) for each in (old, study)]
+    if aims[0] != aims[1] and isinstance(results._fit, Fit):
+        results._found = None
+        _advise(results, progress)
+    if aims[0] != aims[1] or old.sensitivity != study.sensitivity:
+        _replace(results, "sensitivity", None, [])
+    if aims[0] != aims[1] or old.spelled_out()["compare"] != study.spelled_out()["compare"]:
+        _replace(results, "comparison", None, [])
+    if results.risk is not None and (old.reference, old.projection) != (study.reference, study.projection):
+        add_projections(results, progress)
+
+
+def add_projections(results: Results, progress: Progress) -> None:
+    study, fit, found = results._study, stock_fit(results, "A projection"), _advise(results, progress)
+    progress.say("Projecting")
+    policies = choose_policies(fit, study.projection, found)
+    made = project(futures_of(fit, study.projection), policies, study.projection.years, study.reference)
+    curve = found.curve(float(fit.problem.catch[-1]))
+    results._tables |= {"projections": made.bands, "risk": made.risk, "sustainable_yield": curve}
+
+
+def add_sensitivity(results: Results, progress: Progress) -> None:
+    study, fit, found = (
+        results._study,
+        stock_fit(results, "Sensitivity of advice"),
+        _advise(results, progress),
+    )
+    progress.say("Sensitivity: fitting again")
+    made = run_sweeps(
+        fit, found, study.sensitivity.sweep or {}, study.reference, study.projection, progress.count
+    )
+    _replace(results, "sensitivity", made.table, made.notices)
+
+
+def add_comparison(results: Results, progress: Progress) -> None:
+    """With the study's other models. One that is the study's own only lends it a name."""
+    study, fits, notices = results._study, {}, []
+    own = {each.problem.model.kind: each for each in getattr(results._fit, "members", [results._fit])}
+    for label, problem in study.alternatives.items():
+        same = next((kind for kind, fit in own.items() if fit.problem.is_same_as(problem)), None)
+        progress.say(f"Comparing: fitting {label}")
+        try:
+            fits[label] = own.pop(same) if same else fit_any(problem, study.sampler)
+        except InputError as error:
+            notices.append(Notice("comparison-failed", f"There is no fit of {label}. {error}"))
+    fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits
+    progress.say("Comparing: predicting later years from earlier ones")
+    scores = score(fits, study.compare.refits, progress.count)
+    _replace(results, "comparison", side_by_side(fits, scores, study.reference, study.projection), notices)
+
+
+def _replace(results: Results, step: str, table: pd.DataFrame | None, notices: list[Notice]) -> None:
+    """A step's table, and the warnings whose codes begin with its name."""
+    results._tables.pop(step, None)
+    if table is not None:
+        results._tables[step] = table
+    kept = [each for each in results.summary["warnings"] if not each["code"].startswith(f"{step}-")]
+    results.summary["warnings"] = kept + [asdict(each) for each in notices]
