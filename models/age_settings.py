@@ -1,6 +1,6 @@
 """The growth, maturity and fished ages of the age-structured model."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -21,6 +21,9 @@ class AgeStructuredSettings(Settings):
     weight_exponent: float = Field(2.68, gt=0, le=5, description="the exponent of that relation")
     crowding: float = Field(
         0.0, ge=0, lt=1, description="the share of M that crowding causes; true means 0.5"
+    )
+    recruitment: Literal["beverton-holt", "ricker"] = Field(
+        "beverton-holt", description="the stock-recruit curve: beverton-holt or ricker"
     )
     max_harvest_rate: float = Field(0.9, gt=0, lt=1, description="the greatest share that a year can take")
 

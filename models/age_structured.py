@@ -1,4 +1,4 @@
-"""Numbers at age with Beverton-Holt recruitment: the deterministic analogue of Campbell's (2005) model.
+"""Numbers at age with a stock-recruit curve: the deterministic analogue of Campbell's (2005) model.
 
 A year, in order: the mature biomass sets the recruits; a share u of each fished age is caught; the rest
 survive with chance exp(-mu); everyone ages, the last age collecting all older fish; the recruits become
@@ -23,7 +23,7 @@ from .base import (
     Recursion,
     StockModel,
 )
-from .compiled import jitable, kernel
+from .compiled import inlined, jitable, kernel, uncounted
 from .recruitment import (
     MORTALITY,
     RECRUITMENT_PARAMETERS,
@@ -35,7 +35,8 @@ from .recruitment import (
     relative_recruits,
 )
 
-_MAX_RATE, _CROWDING, _WEIGHTS = range(3)
+_MAX_RATE, _CROWDING, _RICKER, _WEIGHTS = range(4)
+_BLOCK = 256  # draws whose numbers stay in the cache between the two passes of a step
 
 
 class Biology(NamedTuple):
@@ -46,12 +47,13 @@ class Biology(NamedTuple):
     max_rate: float
     crowding: float
     mortality: float
-    b: float
+    is_ricker: bool
+    b: float  # the curve's one constant
     unfished_recruits: float
-    unfished_number: float
+    unfished_number: float  # only crowding needs it
 
 
-@jitable
+@inlined
 def _weights(constants: Array) -> tuple[Array, Array]:
     """Weight at age of the mature and of the fished; zero at the other ages."""
     ages = (len(constants) - _WEIGHTS) // 2
@@ -75,19 +77,20 @@ def per_recruit(mortality: float, rate: float, constants: Array) -> tuple[float,
     return mature, fishable, number
 
 
-@jitable
+@inlined
 def _biology(parameters: Array, constants: Array, unfished_recruits: float) -> Biology:
     mature_weight, fished_weight = _weights(constants)
-    mortality = parameters[MORTALITY]
+    mortality, steepness, is_ricker = parameters[MORTALITY], parameters[STEEPNESS], constants[_RICKER] > 0.0
     return Biology(
         mature_weight,
         fished_weight,
         constants[_MAX_RATE],
         constants[_CROWDING],
         mortality,
-        half_saturation(parameters[STEEPNESS], 1.0),
+        is_ricker,
+        np.log(5.0 * steepness) / 0.8 if is_ricker else half_saturation(steepness, 1.0),
         unfished_recruits,
-        unfished_recruits / -np.expm1(-mortality),
+        unfished_recruits / -np.expm1(-mortality) if constants[_CROWDING] else 1.0,
     )
 
 
@@ -107,23 +110,36 @@ def _mortality(density: float, biology: Biology) -> float:
     return biology.mortality * (1.0 - biology.crowding + biology.crowding * density)
 
 
+@inlined
+def _year(
+    mature: float, fishable: float, density: float, biology: Biology, demand: float, by_rate: bool
+) -> tuple[float, float, float, float, float]:
+    """From a census: the catch, its rate, the headroom, natural survival and the mean recruits."""
+    wanted = demand * fishable if by_rate else demand
+    most = biology.max_rate * fishable
+    taken = min(wanted, most)
+    relative = (
+        mature * np.exp(biology.b * (1.0 - mature))
+        if biology.is_ricker
+        else relative_recruits(mature, biology.b)
+    )
+    natural = np.exp(-_mortality(density, biology))
+    return taken, taken / (fishable + 1e-300), most - wanted, natural, biology.unfished_recruits * relative
+
+
 @jitable
 def advance(
     numbers: Array, following: Array, biology: Biology, demand: float, by_rate: bool, factor: float
 ) -> tuple[float, float, float, float]:
     """Write next year's numbers into `following`. Returns mature biomass, catch, rate and headroom."""
     mature, fishable, density = _census(numbers, biology)
-    wanted = demand * fishable if by_rate else demand
-    most = biology.max_rate * fishable
-    taken = min(wanted, most)
-    rate = taken / (fishable + 1e-300)
-    natural = np.exp(-_mortality(density, biology))
+    taken, rate, headroom, natural, recruits = _year(mature, fishable, density, biology, demand, by_rate)
     fished, last = natural * (1.0 - rate), len(biology.fished_weight) - 1
     for age in range(last):
         following[age + 1] = numbers[age] * (fished if biology.fished_weight[age] > 0.0 else natural)
     following[last] += numbers[last] * fished
-    following[0] = biology.unfished_recruits * relative_recruits(mature, biology.b) * factor
-    return mature, taken, rate, most - wanted
+    following[0] = recruits * factor
+    return mature, taken, rate, headroom
 
 
 @jitable
@@ -177,6 +193,9 @@ def _adjoint(
         d_rate -= d_next[last] * numbers[t, last] * natural
 
         by_mature, by_b = recruits_slopes(mature, biology.b)
+        if biology.is_ricker:
+            per_spawner = np.exp(biology.b * (1.0 - mature))
+            by_mature, by_b = per_spawner * (1.0 - biology.b * mature), per_spawner * mature * (1.0 - mature)
         d_relative = d_next[0] * biology.unfished_recruits * factors[last + t]
         d_factors[last + t] = d_next[0] * numbers[t + 1, 0] / factors[last + t]
         d_log_recruits += d_next[0] * numbers[t + 1, 0]
@@ -209,7 +228,9 @@ def _adjoint(
         mean_age += years_exposed * mature_weight[age] * (alive / (1.0 - natural) if age == last else alive)
         alive *= natural
     d_parameters[MORTALITY] += (d_log_recruits + d_log_number) * mean_age - d_log_number * odds
-    d_parameters[STEEPNESS] = d_b * half_saturation_slopes(parameters[STEEPNESS], 1.0)[0]
+    steepness = parameters[STEEPNESS]
+    b_slope = 1.25 / steepness if biology.is_ricker else half_saturation_slopes(steepness, 1.0)[0]
+    d_parameters[STEEPNESS] = d_b * b_slope
     return d_parameters, d_factors, d_catch
 
 
@@ -225,17 +246,50 @@ def _state_after(parameters: Array, factors: Array, constants: Array, catch: Arr
     return state
 
 
+@uncounted
+def _step_block(
+    by_age: Array, parameters: Array, given: Any, constants: Array, rows: Any, work: Array, out: Array
+) -> None:
+    """`advance` for some draws. They are the columns, so that the processor takes several at once."""
+    mature_weight, fished_weight = _weights(constants)
+    (demand, by_rate, factor), (first, width), last = given, rows, len(mature_weight) - 1
+    mature, fishable, total, natural, fished, recruits = work[0], work[1], work[2], work[3], work[4], work[5]
+    for i in range(width):
+        mature[i] = fishable[i] = total[i] = 0.0
+    for age in range(last + 1):
+        numbers, ripe, catchable = by_age[age][first:], mature_weight[age], fished_weight[age]
+        for i in range(width if ripe + catchable > 0.0 else 0):
+            mature[i] += numbers[i] * ripe
+            fishable[i] += numbers[i] * catchable
+        for i in range(width if constants[_CROWDING] else 0):
+            total[i] += numbers[i]
+    for i in range(width):
+        row = first + i
+        biology = _biology(parameters[row], constants, by_age[last + 1, row])
+        out[0, row], out[1, row], _, natural[i], mean = _year(
+            mature[i], fishable[i], total[i] / biology.unfished_number, biology, demand[row], by_rate
+        )
+        fished[i], recruits[i] = natural[i] * (1.0 - out[1, row]), mean * factor[row]
+        total[i] = by_age[last, row] * fished[i]
+    for age in range(last - 1, -1, -1):
+        numbers, older = by_age[age][first:], by_age[age + 1][first:]
+        survival = fished if fished_weight[age] > 0.0 else natural
+        for i in range(width):
+            older[i] = numbers[i] * survival[i]
+    for i in range(width):
+        by_age[last, first + i] += total[i]
+        by_age[0, first + i] = recruits[i]
+
+
 @kernel
 def _step(
-    state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
-) -> tuple[Array, Array]:
-    taken, rate, following = np.empty(len(state)), np.empty(len(state)), np.empty(state.shape[1] - 1)
-    for i in range(len(state)):
-        biology = _biology(parameters[i], constants, state[i, -1])
-        _, taken[i], rate[i], _ = advance(state[i], following, biology, demand[i], by_rate, factor[i])
-        for age in range(len(following)):
-            state[i, age] = following[age]
-    return taken, rate
+    by_age: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
+) -> Array:
+    out, work = np.empty((2, len(demand))), np.empty((6, _BLOCK))
+    for first in range(0, len(demand), _BLOCK):
+        rows = first, min(_BLOCK, len(demand) - first)
+        _step_block(by_age, parameters, (demand, by_rate, factor), constants, rows, work, out)
+    return out
 
 
 @jitable
@@ -243,6 +297,8 @@ def _rest(mu: float, rate: float, biology: Biology, constants: Array) -> tuple[f
     """Mature biomass, yield and density at rest, if natural mortality were `mu`."""
     mature, fishable, number = per_recruit(mu, rate, constants)
     recruits = max(0.0, biology.unfished_recruits * (1.0 + biology.b) - biology.b / mature)
+    if biology.is_ricker:
+        recruits = max(0.0, 1.0 + np.log(biology.unfished_recruits * mature) / biology.b) / mature
     return recruits * mature, rate * recruits * fishable, recruits * number / biology.unfished_number
 
 
@@ -266,7 +322,7 @@ def _equilibrium(parameters: Array, rate: Array, constants: Array) -> tuple[Arra
 
 class AgeStructured(StockModel):
     kind = "age-structured"
-    title = "numbers at age with Beverton-Holt recruitment"
+    title = "numbers at age with a stock-recruit curve"
     settings_type = AgeStructuredSettings
     parameters = RECRUITMENT_PARAMETERS
     productivity = ("M", "steepness")
@@ -289,15 +345,14 @@ class AgeStructured(StockModel):
         )
         self.description = (
             f"Fish are followed from age 1 to {settings.max_age}+, mature at {settings.maturity_age} and are "
-            f"fished from {fished_age}. Recruitment follows a Beverton-Holt curve. Biomass means mature "
-            f"biomass. A year takes at most {self.max_rate:.0%} of the fishable stock.{crowding}"
+            f"fished from {fished_age}. Recruitment follows a {settings.recruitment.title()} curve. Biomass "
+            f"means mature biomass. A year takes at most {self.max_rate:.0%} of the fishable stock.{crowding}"
         )
 
     @cached_property
     def constants(self) -> Array:
-        return np.concatenate(
-            [[self.max_rate, self.settings.crowding], self.mature_weight, self.fished_weight]
-        )
+        own = self.max_rate, self.settings.crowding, self.settings.recruitment == "ricker"
+        return np.concatenate([own, self.mature_weight, self.fished_weight])
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return recruitment_priors(resilience)
@@ -306,11 +361,15 @@ class AgeStructured(StockModel):
         rows = np.array(np.broadcast_to(catch, (len(parameters), catch.shape[-1])), order="C")
         return _state_after(parameters, factors, self.constants, rows)
 
+    def working_copy(self, state: Array) -> Array:
+        return np.array(state, order="F")
+
     def depletion(self, state: Array) -> Array:
-        return np.einsum("ia,a->i", state[:, :-1], self.mature_weight)
+        young = self.settings.maturity_age - 1
+        return np.einsum("ia,a->i", state[:, young:-1], self.mature_weight[young:])
 
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return Harvest(*_step(state, parameters, demand, by_rate, factor, self.constants))
+        return Harvest(*_step(state.T, parameters, demand, by_rate, factor, self.constants))
 
     def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
         rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak

@@ -126,6 +126,10 @@ class StockModel(Model, ABC):
     def response_years(self, parameters: Array) -> Array:
         """Roughly how long the stock takes to answer a change in fishing."""
 
+    def working_copy(self, state: Array) -> Array:
+        """A copy, laid out as `step` runs fastest."""
+        return state.copy()
+
     def depletion(self, state: Array) -> Array:
         return state[:, 0].copy()
 

@@ -25,6 +25,11 @@ def inlined(function: Callable[..., Any]) -> Any:
     return register_jitable(forceinline=True, **OPTIONS)(function)
 
 
+def uncounted(function: Callable[..., Any]) -> Any:
+    """As `jitable`, for a function that allocates nothing. Counting references would cost half its time."""
+    return register_jitable(_nrt=False, **OPTIONS)(function)
+
+
 def kernel(function: Callable[..., Any], variant: str = "") -> Any:
     """Compile at the first call, and keep the result on disk. Closures of one function need a `variant`."""
     return njit(cache=True, nogil=True, **OPTIONS)(_renamed(function, variant))

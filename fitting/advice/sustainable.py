@@ -82,7 +82,7 @@ def _largest_shares(
     peak = np.take_along_axis(curve.depletion, curve.surplus.argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def passes(share: Array) -> np.ndarray:
-        state, supplied = start.copy(), np.ones(len(share), bool)
+        state, supplied = model.working_copy(start), np.ones(len(share), bool)
         for factor in factors:
             supplied &= ~falls_short(model.step(state, parameters, share, False, factor).taken, share)
         end = model.depletion(state)

@@ -80,7 +80,7 @@ def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping
 
 def _pairs(stock: Stock) -> tuple[pd.DataFrame, list[Notice]]:
     spawners, recruits = (_yearly(stock, kind) for kind in ("spawners", "recruits"))
-    joined = spawners.join(recruits, how="outer", lsuffix="_spawners")
+    joined = pd.concat([spawners.add_suffix("_spawners"), recruits], axis=1, sort=True)
     usable = (joined["value_spawners"] > 0) & (joined["value"] > 0)
     if usable.sum() < _LEAST_PAIRS:
         raise InputError(

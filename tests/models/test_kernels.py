@@ -27,6 +27,7 @@ CASES = {
         {**SPECIES, "fished_age": 2, "crowding": 0.4},
         [900, 0.9, 0.3, 0, 0.25, 0.7],
     ),
+    "ricker": ("age-structured", {**SPECIES, "recruitment": "ricker"}, [900, 0.9, 0.3, 0, 0.25, 0.7]),
     "late-fishing": ("age-structured", {**SPECIES, "fished_age": 6}, [1200, 0.9, 0.3, 0, 0.25, 0.7]),
 }
 
@@ -78,6 +79,8 @@ def plain_age_structured(settings, parameters, factors):
     biomass = [(numbers * weight)[mature].sum()]
     for catch, factor in zip(CATCH, factors[-len(CATCH) :], strict=True):
         recruits = 4 * h * r0 * biomass[-1] / ((1 - h) * size + (5 * h - 1) * biomass[-1])
+        if settings.recruitment == "ricker":
+            recruits = r0 * biomass[-1] / size * (5 * h) ** (1.25 * (1 - biomass[-1] / size))
         mu = mortality * (1 - settings.crowding * (1 - numbers.sum() / (r0 * profile.sum())))
         left = numbers * (1 - fished * catch / (numbers * weight)[fished].sum()) * np.exp(-mu)
         numbers = np.concatenate([[recruits * factor], left[:-2], [left[-2:].sum()]])
