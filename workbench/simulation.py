@@ -147,6 +147,10 @@ def settings_of(system: System, is_driven: bool, is_fitted: bool) -> Sequence[Se
         from .fitting.systems.flow_fit import fit_settings
 
         return fit_settings(_as_flow(system))
+    if is_driven:
+        from .fitting.systems.drivers import driver_of
+
+        return driver_of(system.name).settings
     return system.settings
 
 
@@ -176,4 +180,26 @@ def _fitted(system: System, given: dict[str, Any], observed: Observed, shown: Pr
 
 
 def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder", shown: Progress) -> _Run:
-    raise InputError("--from is not ready")
+    from .api import load
+    from .fitting.systems.driver import Fitted
+    from .fitting.systems.drivers import check_pairing, driver_of
+    from .results import Results
+
+    driver = driver_of(system.name)
+    own = [each.name for each in driver.settings]
+    if idle := [name for name in given if name in [*system.defaults(), "priors"] and name not in own]:
+        raise InputError(
+            f"{idle[0]} plays no part with --from. Remove it; the settings are {listing(own, 20)}."
+        )
+    if swept := [name for name in own if isinstance(given.get(name), list)]:
+        raise InputError(f"{swept[0]}: there are no sweeps with --from. Give one value in each run.")
+    values = resolved(driver.settings, given, f"With --from, {system.name}")
+    results = posterior if isinstance(posterior, Results) else load(posterior)
+    fit, study = check_pairing(system.name, results._fit), results._study
+    shown.say("Running the posterior's draws")
+    horizon = results.summary["advice"]["long_run_years"]
+    outcome = driver.run(Fitted(fit, study.reference, horizon, study.projection.covariate_block), values)
+    if not results.converged:
+        outcome.status, outcome.findings, outcome.numbers = "not-converged", [], {}
+        outcome.caution = "The fit did not converge. Do not use these numbers."
+    return _Run(outcome, driver.settings, values)

@@ -9,7 +9,6 @@ from math import exp, expm1
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ...data.messages import InputError
 from ..base import Array
@@ -89,9 +88,6 @@ def paths(web: Web, start: tuple[float, float], factors: Array, rule: Rule, leve
     return _paths(web, float(start[0]), float(start[1]), factors, int(rule), float(level))
 
 
-def recruitment_factors(shocks: Array, sd: float, autocorrelation: float = 0.0) -> Array:
+def recruitment_factors(shocks: Array, sd: float) -> Array:
     """Multipliers of mean 1, from standard normal shocks."""
-    if autocorrelation:
-        scale = np.sqrt(1 - autocorrelation**2)
-        shocks = scipy.signal.lfilter([scale], [1, -autocorrelation], shocks)
     return np.exp(sd * shocks - sd**2 / 2)

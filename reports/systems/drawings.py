@@ -8,6 +8,8 @@ import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import NullFormatter
 
 from ..style import BLUE, GREEN, GREY, INK, ORANGE, RED, fan, number_axis, year_axis
 
@@ -37,6 +39,12 @@ def _from_zero(axes: Axes) -> None:
         axes.set_ylim(-0.02 * axes.dataLim.y1 or None, 1.06 * axes.dataLim.y1 or None)
 
 
+def _label_powers(axis: Axis) -> None:
+    """Matplotlib's own labels of a log scale are TeX, which the style turns off."""
+    axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if 1 <= value < 1e7 else f"{value:.3g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
 def lines(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
     """The first column against each of the others. A paper's own values are drawn as points."""
     x, *names = table = tables["lines"]
@@ -55,6 +63,8 @@ def log_lines(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
     lines(axes, tables, labels, y)
     axes.set_ylim(bottom=axes.dataLim.minposy / 2)
     axes.set(xscale="log", yscale="log")
+    _label_powers(axes.xaxis)
+    _label_powers(axes.yaxis)
     axes.autoscale()
 
 
@@ -93,6 +103,7 @@ def path(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
                 axes.plot(table[x], table[y + ending], "--", color=INK, linewidth=1, label=shown)
     if 0 < table[y].iloc[0] < table[y].max() / _WIDE_RANGE:
         axes.set_yscale("log")
+        _label_powers(axes.yaxis)
     _from_zero(axes)
     _finish(axes, x, labels, y)
 

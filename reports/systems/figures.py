@@ -10,6 +10,7 @@ from .drawings import COMPANIONS, Labels, Tables
 from .files import figure_files
 
 _MOST_PANELS = 12
+_RULE_PANELS = ("N_mean", "N_low", "years_closed")  # the catches are equal, and the levels have no one unit
 
 
 def simulation_figures(tables: Tables, labels: Labels, caution: str = "") -> dict[str, bytes]:
@@ -35,7 +36,8 @@ def _figures(tables: Tables, labels: Labels) -> Iterator[tuple[str, list[Panel]]
     for name, table in tables.items():
         if "median" in table and table.columns[1] == "quantity":
             shown = {**tables, "bands": table}
-            yield name, [Panel("bands", "", shown, labels, y) for y in table["quantity"].unique()]
+            drawn = _RULE_PANELS if name == "rules_compared" else table["quantity"].unique()
+            yield name, [Panel("bands", "", shown, labels, y) for y in drawn]
         elif name == "field":
             yield "phase", each("phase_line" if len(states) == 1 else "phase_plane", states[-1:])
         elif name == "equilibria" and len(states) == 3 and "map" not in tables:
