@@ -19,7 +19,7 @@ from scipy import special
 from ...models.base import Array
 from ...models.compiled import c_function, jitable, kernel
 from ...models.systems.flows.flow import Flow
-from ..likelihood.density import POINTER
+from ..likelihood.compiled_density import POINTER
 from ..priors import Prior
 
 _REACH, _KNOTS = 7.0, 2801  # of each table, in z
