@@ -48,6 +48,8 @@ def _spoken(times: Array, years: int) -> str:
         f"{x:.0f}" if np.isfinite(x) else f"over {years}"
         for x in np.quantile(times, [0.05, 0.5, 0.95], method="nearest")
     )
+    if low.startswith("over"):
+        return f"{low} years in 95% or more of the collapses"
     return f"{middle} years (90% interval {low} to {high})"
 
 

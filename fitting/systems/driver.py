@@ -47,5 +47,5 @@ class Driver:
     run: Callable[[Fitted, Values], Outcome]
 
 
-def draws_setting(default: int) -> Setting:
-    return count("draws", default, "the most posterior draws to use", 20, 8000)
+def draws_setting(default: int, most: int = 8000) -> Setting:
+    return count("draws", default, "the most posterior draws to use", 20, most)

@@ -122,7 +122,7 @@ DRIVER = Driver(
     (
         *WEB_SETTINGS,
         count("long_years", 4000, "years of each draw's long run", 2000, 30_000),
-        draws_setting(100),
+        draws_setting(100, 1000),
         SEED,
     ),
     _run,

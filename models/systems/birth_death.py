@@ -70,12 +70,14 @@ def _run(values: Values) -> Outcome:
     if rates.ignore_age:
         table["density_exact"] = exact_density(rates, table["age"], table["time"])
     numbers = {"N_end": path["N"][-1], "founders_end": survivors / replicates}
+    error = ""
     if replicates > 1:
         path["N_q5"], path["N_q95"] = np.quantile(alive, [0.05, 0.95], axis=0)
         numbers["N_end_sd"] = alive[:, -1].std(ddof=1)
+        error = f" (standard error {numbers['N_end_sd'] / replicates**0.5:,.0f})"
     outcome = Outcome({"trajectory": path, "ages": table}, numbers, labels={"N": "individuals alive, N"})
     outcome.findings.append(
-        f"On average {path['N'][-1]:,.0f} are alive at the end; the von Foerster equation gives "
+        f"On average {path['N'][-1]:,.0f} are alive at the end{error}; the von Foerster equation gives "
         f"{path['N_exact'][-1]:,.0f}."
     )
     if lost := np.count_nonzero(alive[:, -1] == 0):

@@ -16,9 +16,9 @@ SIZE, VESSEL = 100_000.0, {"a": 0.1, "tau": 0.0005}
 CATCHES = pd.DataFrame({"year": np.arange(2001, 2011), "catch": 1000.0 + 100 * np.arange(10)})
 
 
-def fitted(model, priors, table=CATCHES, horizon=1):
+def fitted(model, priors, table=CATCHES, horizon=1, **more):
     priors = {"K": SIZE, "initial_depletion": 1, "depletion": [], **priors}
-    keys = {"model": model, "priors": priors, "projection": {"long_run_years": horizon}}
+    keys = {"model": model, "priors": priors, "projection": {"long_run_years": horizon}, **more}
     return stockfit.fit(table, settings=keys, progress=False)
 
 
@@ -54,7 +54,9 @@ def forage():
 @pytest.fixture(scope="module")
 def aged():
     priors = {"K": {"range": [60_000, 120_000]}, "M": 0.05, "steepness": 0.8, "recruitment_sd": 0.5}
-    return fitted({"kind": "age-structured"}, priors)
+    table = CATCHES.assign(warmth=np.sin(np.arange(10.0)))
+    model = {"kind": "age-structured", "covariates": ["warmth"], "maturity_age": 4}
+    return fitted(model, priors, table, data={"columns": {"warmth": "covariate"}})
 
 
 @pytest.mark.parametrize(
@@ -210,8 +212,9 @@ def test_a_pairing_that_makes_no_sense_is_refused(request, tmp_path, system, fit
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_ensembles_and_stock_recruit_curves_drive_nothing(simulated):
-    keys = {"sampler": {"draws": 100}, "projection": {"long_run_years": 1}, "priors": {"process_sd": 0}}
+    keys = {"projection": {"long_run_years": 1}, "model": {"time": "discrete"}}
     fits = {
         "an ensemble": stockfit.fit(simulated(), model="schaefer,fox", settings=keys),
         "sr-ricker, a stock-recruit curve": stockfit.fit("sardine", model="sr-ricker"),

@@ -46,6 +46,12 @@ def test_a_historical_reading_says_so_everywhere(command, tmp_path):
     assert [origins[name]["origin"] for name in ("reading", "h", "N_bar")] == ["given", "paper", "stockfit"]
 
 
+def test_a_path_that_blows_up_is_drawn_on_a_readable_log_scale(tmp_path):
+    assert stockfit.simulate("mutualism", settings={"b": 1.5}, out=tmp_path).status == "blow-up"
+    drawn = (tmp_path / "figures" / "trajectory.svg").read_text("utf-8")
+    assert ">1,000<" in drawn and "mathdefault" not in drawn
+
+
 def test_a_seed_repeats():
     first, again, other = (stockfit.simulate("roughy-ibm", seed=seed).trajectory for seed in (5, 5, 6))
     assert first.equals(again) and not first.equals(other)
