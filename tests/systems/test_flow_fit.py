@@ -104,7 +104,8 @@ def test_every_flow_recovers_one_of_its_parameters(name):
     unknown = [key for key in flow.parameters if values[key]][-1]
     known = {key: values[key] for key in [*flow.parameters, *(f"{state}0" for state in flow.states)]}
     known[unknown] *= 1.1
-    settings = {**known, **SYSTEMS[name].brief, "duration": 5, "points": 21}
+    duration = 15 if name == "competing-predators" else 5  # whose predators are at first too few to matter
+    settings = {**known, "vary": "none", "hysteresis": False, "duration": duration, "points": 21}
     seen = stockfit.simulate(name, settings=settings).trajectory
     seen.iloc[:, 1:] *= np.random.default_rng(0).lognormal(0, 0.05, (21, len(flow.states)))
     truth = known.pop(unknown)
