@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -22,6 +22,10 @@ def validated(kind: type[Section], given: Any, section: str) -> Section:
     except ValidationError as error:
         first = error.errors()[0]
     place = [str(part) for part in first["loc"]]
+    if inner := _inner_section(kind, given, place):
+        validated(inner[0], inner[1], ".".join([section, *inner[2]]))
+    if first["type"] == "missing":
+        raise InputError(f"{section}: the key {place[0]} is needed.")
     key = ".".join(filter(None, [section, *place[:1]]))
     if first["type"] == "extra_forbidden":
         raise InputError(f"{key}: there is no such key. {suggest(place[0], kind.model_fields)}")
@@ -29,7 +33,20 @@ def validated(kind: type[Section], given: Any, section: str) -> Section:
         raise InputError(f"{key}: {first['msg'].removeprefix('Value error, ')}.")
     wrong = first["msg"].replace("Input should be", "it must be").replace("a valid integer", "a whole number")
     meaning = kind.model_fields[place[0]].description or ""
-    raise InputError(f"{key}: {wrong}, not {first['input']!r:.60}. ({meaning.rstrip('.')}.)")
+    hint = f" ({meaning.rstrip('.')}.)" if meaning else ""
+    raise InputError(f"{key}: {wrong}, not {first['input']!r:.60}.{hint}")
+
+
+def _inner_section(kind: type[BaseModel], given: Mapping[str, Any], place: list[str]) -> Any:
+    """If the mistake is in a section within this one: its kind, its keys and its path."""
+    field = kind.model_fields.get(place[0]) if place else None
+    for inner in get_args(field.annotation) if field else ():
+        if isinstance(inner, type) and issubclass(inner, BaseModel):
+            if field and get_origin(field.annotation) is not dict:
+                return inner, given[place[0]], place[:1]
+            if len(place) > 1:
+                return inner, given[place[0]][place[1]], place[:2]
+    return None
 
 
 def suggest(word: str, choices: Any) -> str:

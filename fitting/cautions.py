@@ -13,6 +13,7 @@ from .ensemble import Ensemble
 from .fit import Fit
 from .posterior import Posterior
 from .problem import Problem
+from .sensitivity.reweighting import PRIOR_DRIVEN, prior_influence
 
 _UNIFORM_SD = 12**-0.5
 
@@ -150,10 +151,13 @@ def of_priors(fit: Posterior) -> list[Notice]:
                 f"prior ({low:.3g} to {high:.3g}). Either that prior or the model does not suit this stock."
             )
             notices.append(Notice("prior-conflict", message))
+    if isinstance(fit, Fit) and fit.sampler["converged"]:
+        influence = prior_influence(fit)
+        unmoved += influence["quantity"][influence["diagnosis"] == PRIOR_DRIVEN].tolist()
     if unmoved:
         message = (
-            f"The data do not identify {' or '.join(unmoved)}: the posterior is nearly the prior. The yield "
-            "hangs on this, so check the prior, and see the sensitivity analysis."
+            f"The priors, and not the data, decide {' and '.join(dict.fromkeys(unmoved))}. The yield hangs "
+            "on this, so check the priors, and see the sensitivity analysis."
         )
         notices.insert(0, Notice("prior-driven", message))
     return notices

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .advice.futures import futures_of
-from .advice.projection import Policy, project
+from .advice.policies import Policy
+from .advice.projection import project
 from .advice.sustainable import sustainable_catch
 from .definition import Definition
 from .ensemble import SHARED
@@ -77,7 +78,7 @@ def _outlook(
     fit: Fit, catch: float, reference: ReferenceSettings, projection: ProjectionSettings
 ) -> dict[str, Any]:
     futures = futures_of(fit, projection)
-    made = project(futures, [Policy("catch", catch)], projection.years, reference)
+    made = project(futures, [Policy("catch", catch)], projection, reference)
     end = made.bands[made.bands["quantity"] == "depletion"].iloc[-1]
     return {
         "sustainable_catch": sustainable_catch(futures, reference, projection).advised,

@@ -36,7 +36,3 @@ def observation_sd(series: pd.DataFrame) -> PriorSpec:
     if not (series["cv"] > 0).all():
         return lognormal(0.2, 0.6)
     return 0.0 if len(series) < _TOO_FEW_TO_ESTIMATE_ERROR else lognormal(0.1, 0.6)
-
-
-def final_depletion(catch: Array) -> PriorSpec:
-    return lognormal(0.4, 1.0)

@@ -38,7 +38,7 @@ class Fit(Posterior):
     def expected_observations(self) -> tuple[Array, Array]:
         """Each observation's median and total log sd."""
         names = [*self.problem.priors, "biomass", *(["log_q_change"] if self.holds("log_q_change") else [])]
-        return _expected(self.problem, {name: self.draws(name) for name in names})
+        return expected_observations(self.problem, {name: self.draws(name) for name in names})
 
 
 def fit_problem(
@@ -59,7 +59,7 @@ def error_distribution(values: dict[str, Array]) -> Any:
     return stats.t(values["observation_df"][..., None]) if "observation_df" in values else stats.norm()
 
 
-def _expected(problem: Problem, values: dict[str, Array]) -> tuple[Array, Array]:
+def expected_observations(problem: Problem, values: dict[str, Array]) -> tuple[Array, Array]:
     rows, log_biomass = problem.observations, np.log(values["biomass"])
     year, late = problem.year_and_fraction(rows["time"])
     logs = (1 - late) * log_biomass[..., year] + late * log_biomass[..., year + 1]
@@ -94,7 +94,7 @@ def _groups(problem: Problem, drawn: Sample, settings: SamplerSettings) -> xr.Da
         {str(name): x.to_numpy() for name, x in posterior.items()},
         np.log(rows["value"].to_numpy()),
     )
-    median, sd = _expected(problem, values)
+    median, sd = expected_observations(problem, values)
     pointwise = error_distribution(values).logpdf((logs - np.log(median)) / sd) - np.log(sd) - logs
     observed = xr.Dataset({"catch": ("catch_year", problem.catch)}, {"catch_year": years})
     return as_groups(problem, settings, drawn, posterior, observed, "abundance", pointwise)

@@ -1,10 +1,11 @@
 """One run of nutpie's NUTS on a compiled density. The calls that differ between its versions are here."""
 
-import dataclasses
-import inspect
+import os
+import sys
 import warnings
-from collections.abc import Callable
 from functools import cache
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..models.base import Array
 from ..models.compiled import c_function
 from .likelihood.compiled_density import POINTER, CompiledDensity
 
+_CORE = "nutpie._lib"
 _STATISTICS = {
     "diverging": "diverging",
     "energy": "energy",
@@ -43,18 +45,21 @@ class Tuning(NamedTuple):
 
 @cache
 def load_nutpie() -> Any:
-    """The import takes seconds, so only a fit pays for it."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # ArviZ announces its next version on import
-        import nutpie
+    """Its compiled core alone. The package around it imports ArviZ and pyplot, which takes seconds."""
+    if _CORE not in sys.modules:
+        package: Any = find_spec("nutpie")
+        spec: Any = PathFinder.find_spec(_CORE, package.submodule_search_locations)
+        sys.modules[_CORE] = module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[_CORE])
     _copier()
-    return nutpie
+    return sys.modules[_CORE]
 
 
 def as_arviz(groups: Any) -> Any:
     """A DataTree, as the installed ArviZ wants it."""
-    load_nutpie()  # which imports ArviZ quietly
-    import arviz
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # ArviZ announces its next version on import
+        import arviz
 
     return arviz.from_datatree(groups) if arviz.__version__.startswith("0.") else groups
 
@@ -69,24 +74,18 @@ def _copier() -> Any:
     return c_function(copy, types.int64(types.uint64, types.uint64, POINTER, POINTER, POINTER))
 
 
-def _as_compiled_model(density: CompiledDensity, start: Callable[[int], Array]) -> Any:
-    """nutpie's holder of a compiled PyMC model, filled with stockfit's own kernel."""
-    from nutpie.compile_pymc import CompiledPyMCModel
-
-    shape = (density.size,)
-    given = {
-        "compiled_logp_func": density.compiled,
-        "compiled_expand_func": _copier(),
-        "initial_point_func": start,
-        "user_data": density.packed,
-        "n_expanded": density.size,
-        "shape_info": (["point"], [slice(density.size)], [shape]),
-        "_n_dim": density.size,
-        "_shapes": {"point": shape},
-        "_coords": {},
-    }
-    return CompiledPyMCModel(
-        **{field.name: given.get(field.name) for field in dataclasses.fields(CompiledPyMCModel)}
+def _model(core: Any, density: CompiledDensity, starts: Array) -> Any:
+    size, data = density.size, density.packed.ctypes.data
+    dimensions: dict[str, int] = {}
+    return core.PyMcModel(
+        core.LogpFunc(density.compiled.address, data, density),
+        core.ExpandFunc(size, size, _copier().address, data, density),
+        core.PyVariable.new_variables(["point"], ["float64"], [(size,)], dimensions, {}),
+        size,
+        dimensions,
+        {},
+        lambda chain_seed: starts[chain_seed % len(starts)].copy(),
+        None,
     )
 
 
@@ -94,29 +93,25 @@ def run_nuts(
     density: CompiledDensity, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
 ) -> Run:
     """Each chain begins at a row of `starts`, chosen by its seed. The draws do not depend on `cores`."""
-    nutpie = load_nutpie()
-    options: dict[str, Any] = {"low_rank_modified_mass_matrix": True}
-    if "adaptation" in inspect.signature(nutpie.sample).parameters:
-        options = {"adaptation": "low_rank"}
-    sampler = nutpie.sample(
-        _as_compiled_model(density, lambda chain_seed: starts[chain_seed % len(starts)].copy()),
-        draws=tuning.draws,
-        tune=tuning.tune,
-        target_accept=tuning.target_accept,
-        maxdepth=tuning.max_depth,
-        chains=chains,
-        cores=cores,
-        seed=seed,
-        progress_bar=False,
-        return_raw_trace=True,
-        blocking=False,  # a blocking call swallows Ctrl-C, and returns the chains cut short
-        **options,
+    core = load_nutpie()
+    settings = core.PyNutsSettings.LowRank(seed)
+    settings.num_tune, settings.num_draws, settings.num_chains = tuning.tune, tuning.draws, chains
+    settings.target_accept, settings.maxdepth = tuning.target_accept, tuning.max_depth
+    callback = (None, 100) if "extra_callback" in core.PySampler.from_pymc.__text_signature__ else ()
+    sampler = core.PySampler.from_pymc(
+        settings,
+        cores or min(chains, os.cpu_count() or 1),
+        _model(core, density, starts),
+        core.ProgressType.none(),
+        *callback,
+        core.PyStorage.arrow(),
     )
     try:
-        draws, statistics = sampler.wait().get_arrow_trace()
+        sampler.wait(None)
     except BaseException:
-        sampler.cancel()
+        sampler.abort()
         raise
+    draws, statistics = sampler.take_results().get_arrow_trace()
     kept = {name: _column(statistics, column)[:, tuning.tune :, 0] for column, name in _STATISTICS.items()}
     return Run(
         _column(draws, "point")[:, tuning.tune :].copy(), kept, int(_column(statistics, "n_steps").sum())

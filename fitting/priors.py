@@ -1,7 +1,7 @@
 """A prior: read from the study's notation, checked against its parameter, described and drawn from."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -77,6 +77,27 @@ class Prior:
         low, high = self.shares_at_bounds
         value = self._distribution.ppf(low + (high - low) * np.asarray(share))
         return np.sqrt(value) if self.on_variance else value
+
+    def log_density(self, value: Array) -> Array:
+        """Up to a constant."""
+        inside = (value >= self.lower) & (value <= self.upper)
+        density = self._distribution.logpdf(value**2 if self.on_variance else value)
+        return np.where(inside, density + (np.log(value) if self.on_variance else 0.0), -np.inf)
+
+    def powered(self, power: float) -> "Prior":
+        """Its density raised to a power, on the scale on which it was stated. A flat prior stays as it is."""
+        a, b = self.numbers[0], self.numbers[-1]
+        numbers = {
+            "lognormal": (a, b / power**0.5),
+            "normal": (a, b / power**0.5),
+            "half-normal": (a / power**0.5,),
+            "beta": (power * (a - 1) + 1, power * (b - 1) + 1),
+            "gamma": (power * (a - 1) + 1, power * b),
+            "inverse-gamma": (power * (a + 1) - 1, power * b),
+        }.get(self.family, self.numbers)
+        if self.family in ("beta", "gamma", "inverse-gamma") and min(numbers) <= 0:
+            return self  # it would have no finite mass
+        return replace(self, numbers=numbers)
 
     def describe(self) -> str:
         if self.is_fixed:

@@ -11,6 +11,7 @@ from ..data.stock import Stock
 from ..models.base import NOISE_SD, Array, Form, StockModel
 from . import default_priors
 from .abundance import observations_of, refuse_exact_observations, series_parameters
+from .catch_only import learned_priors
 from .covariates import covariates_of
 from .definition import Definition
 from .priors import Prior, read_prior
@@ -35,6 +36,7 @@ class Problem(Definition):
     catch: Array
     unreported: np.ndarray  # the years to which `catch_multiplier` applies
     depletion_priors: tuple[DepletionPrior, ...]
+    likelihood_power: float = 1.0  # other than 1 only to test sensitivity
 
     @property
     def is_stochastic(self) -> bool:
@@ -84,11 +86,13 @@ def define_problem(
     history = stock.catch_history()
     observations, notices = observations_of(stock, history, common)
     size = default_priors.typical_size(history.catch, observations, common.resilience)
-    defaults = {
+    defaults: dict[str, Any] = {
         "K": default_priors.unfished_biomass(size),
         "initial_depletion": default_priors.initial_depletion(history.catch),
         **model.default_priors(common.resilience),
     }
+    if observations.empty:
+        defaults |= learned_priors(history.catch, defaults)
     wanted = [plain(each, defaults[each.name]) for each in model.parameters]
     observations, of_series = series_parameters(observations, size, common.catchability == "shared", specs)
     covariates, effects = covariates_of(stock, history.years, common, model.has_recruitment)
@@ -102,7 +106,7 @@ def define_problem(
     notices += unused_priors(specs, known, model, {*stock.table["series"], *observations["series"]})
     refuse_exact_observations(observations, resolved.priors)
     if observations.empty:
-        learned = default_priors.final_depletion(history.catch)
+        learned = defaults["depletion"]
         resolved = resolved.adding(
             "depletion", specs.get("depletion", learned), learned, "depletion" in specs
         )

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..models.base import Settings
 
@@ -12,6 +12,14 @@ MOST_MEMBERS = 12
 MOST_LEVELS = 100
 
 NonNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+_RULE_KEYS = {
+    "schedule": ("catch",),
+    "rate": ("rate",),
+    "hockey-stick": ("rate", "trigger", "limit"),
+    "ices": ("rate", "trigger", "limit", "percentile"),
+    "escapement": ("escapement", "rate"),
+}
 
 
 class ModelChoice(Settings):
@@ -82,6 +90,46 @@ class ReferenceSettings(Settings):
         return self
 
 
+class RuleSettings(Settings):
+    """A key that the kind does not use is refused."""
+
+    kind: Literal["schedule", "rate", "hockey-stick", "ices", "escapement"]
+    catch: list[NonNegative] | None = Field(None, min_length=1, max_length=500)
+    rate: NonNegative | None = None
+    trigger: float | None = Field(None, ge=0, le=1)
+    limit: float | None = Field(None, ge=0, le=1)
+    percentile: float | None = Field(None, gt=0, lt=100)
+    escapement: NonNegative | None = None
+    max_rise: NonNegative | None = None
+    max_fall: float | None = Field(None, ge=0, le=1)
+    scale: list[NonNegative] = Field([1.0], min_length=1, max_length=20)
+
+    @model_validator(mode="after")
+    def _keys_of_its_kind(self) -> Self:
+        allowed = _RULE_KEYS[self.kind]
+        for key in sorted({key for keys in _RULE_KEYS.values() for key in keys} - set(allowed)):
+            if getattr(self, key) is not None:
+                raise ValueError(f"the kind {self.kind} has no {key}; it takes {', '.join(allowed)}")
+        if self.kind in ("schedule", "escapement") and getattr(self, allowed[0]) is None:
+            raise ValueError(f"the kind {self.kind} needs the key {allowed[0]}")
+        if self.trigger is not None and (self.limit or 0.0) > self.trigger:
+            raise ValueError("limit must not be above trigger")
+        return self
+
+
+class PublishedSettings(Settings):
+    source: str
+    note: str = ""
+    harvest_rate: list[NonNegative] = Field(min_length=1, max_length=20)
+    biomass: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], list[NonNegative]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _one_for_each_rate(self) -> Self:
+        if any(len(row) != len(self.harvest_rate) for row in self.biomass.values()):
+            raise ValueError("each year under biomass needs a number for each harvest_rate")
+        return self
+
+
 class ProjectionSettings(Settings):
     years: int = Field(25, ge=1, le=500, description="how many years to project")
     catch: list[NonNegative] | None = Field(
@@ -89,6 +137,28 @@ class ProjectionSettings(Settings):
     )
     harvest_rate: list[NonNegative] | None = Field(
         None, max_length=MOST_LEVELS, description="constant rates; by default, a spread around Fmsy"
+    )
+    fmsy_multiple: list[NonNegative] = Field(
+        [], max_length=MOST_LEVELS, description="constant rates, as multiples of each draw's own Fmsy"
+    )
+    rules: dict[str, RuleSettings] = Field({}, max_length=20, description="harvest rules, by name")
+    first_year: int | None = Field(None, description="the first year of advice; by default, the next one")
+    interim_catch: list[NonNegative] = Field(
+        [], max_length=50, description="the catches before first_year; by default, the mean of the last three"
+    )
+    estimate_sd: float = Field(0.2, ge=0, le=3, description="log sd of the estimate that a rule acts on")
+    estimate_autocorrelation: float = Field(0.5, ge=0, le=1, description="of that error, from year to year")
+    estimate_lag: int = Field(1, ge=0, le=20, description="years by which that estimate is out of date")
+    implementation_sd: float = Field(0.0, ge=0, le=3, description="log sd of the catch about what is set")
+    productivity: list[Annotated[float, Field(gt=0, le=5)]] = Field(
+        [], max_length=10, description="other futures, with this share of past recruitment or growth"
+    )
+    rebuild_probability: float = Field(
+        0.7, gt=0, lt=1, description="the stock is rebuilt once this likely to be at its target"
+    )
+    rebuild_by: int | None = Field(None, description="the year to rebuild by; by default, after twice Tmin")
+    published: PublishedSettings | None = Field(
+        None, description="another's projection, to show beside these"
     )
     long_run_years: int | None = Field(
         None, ge=1, le=1000, description="the horizon of the sustainable catch; by default, 100 or more"
@@ -98,9 +168,14 @@ class ProjectionSettings(Settings):
     )
     seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
 
+    @field_validator("interim_catch", "productivity", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float) else value
+
     def of_the_future(self) -> tuple[object, ...]:
         """The keys on which the sustainable catch depends."""
-        return self.long_run_years, self.seed, self.covariate_block
+        return self.long_run_years, self.seed, self.covariate_block, self.first_year, self.interim_catch
 
 
 class SamplerSettings(Settings):
@@ -124,6 +199,39 @@ class SensitivitySettings(Settings):
     sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1, max_length=20)]] | None = (
         Field(None, description="values to refit at, by parameter, `<series>_cv` or [model] key")
     )
+    scenarios: dict[str, dict[str, Any]] = Field(
+        {},
+        max_length=30,
+        description="other fits by name, each as changes to [model] and [priors], or a drop",
+    )
+    drop_each_series: bool = Field(True, description="fit again without each series, if there are several")
+    catch_factors: list[Positive] = Field(
+        [1.25], max_length=10, description="fit again as if the true catches were the records times this"
+    )
+    power_scaling: bool = Field(True, description="give the priors and the data more and less weight")
+    survey_cv: list[Annotated[float, Field(gt=0, le=5)]] = Field(
+        [0.1, 0.2, 0.4], max_length=10, description="of one more biomass estimate, whose value is wanted"
+    )
+    harvest_rate: NonNegative | None = Field(
+        None, description="under which future biomass is compared; by default, three quarters of Fmsy"
+    )
+    years_ahead: int | None = Field(
+        None, ge=1, le=500, description="to that future biomass; by default, projection.years"
+    )
+
+
+class CheckSettings(Settings):
+    peels: int = Field(5, ge=0, le=15, description="fits to earlier years, for retrospectives and hindcasts")
+    rho_range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="of Mohn's rho; by default -0.15 to 0.2, or -0.22 to 0.3 for high resilience"
+    )
+    max_rmse: Positive = Field(0.3, description="the greatest root mean square of the log residuals")
+
+    @model_validator(mode="after")
+    def _about_zero(self) -> Self:
+        if self.rho_range and not self.rho_range[0] < 0 < self.rho_range[1]:
+            raise ValueError("rho_range must run from below 0 to above 0")
+        return self
 
 
 class CompareSettings(Settings):

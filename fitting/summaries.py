@@ -1,6 +1,6 @@
 """Tables of a fit. Everything is derived draw by draw, and summarised last."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .settings import ReferenceSettings
 
 BAND = {"q5": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 _POINTS = {"q2.5": 0.025, **BAND, "q97.5": 0.975}
+_BATCHES = 40
 
 
 def rounded(value: Any, digits: int) -> float:
@@ -22,7 +23,25 @@ def rounded(value: Any, digits: int) -> float:
 
 
 def band_of(values: Array) -> dict[str, Array]:
-    return dict(zip(BAND, np.quantile(values, list(BAND.values()), axis=0), strict=True))
+    """As np.quantile down the columns, but a sort is several times faster."""
+    ordered = np.sort(values.T, axis=-1).T
+    places = np.array(list(BAND.values())) * (len(values) - 1)
+    return {
+        name: ordered[low] + (place - low) * (ordered[min(low + 1, len(values) - 1)] - ordered[low])
+        for name, place, low in zip(BAND, places, places.astype(int), strict=True)
+    }
+
+
+def monte_carlo_error(events: np.ndarray, sizes: Sequence[int]) -> Array:
+    """Of the share of rows in which an event happens. `sizes` count the rows of each model.
+
+    Means of batches allow for the correlation along a chain. A share of 0 or 1 is not certain either.
+    """
+    variance: Any = 0.0
+    for part in np.split(events, np.cumsum(sizes)[:-1]):
+        means = np.array([batch.mean(axis=0) for batch in np.array_split(part, min(_BATCHES, len(part)))])
+        variance += (len(part) / len(events)) ** 2 * means.var(axis=0) / max(len(means) - 1, 1)
+    return np.maximum(np.sqrt(variance), 1.0 / len(events))
 
 
 def bands(quantities: Mapping[str, Array], years: np.ndarray) -> pd.DataFrame:
@@ -47,8 +66,8 @@ def quantities(fit: Posterior) -> dict[str, dict[str, float]]:
     return table
 
 
-def timeseries(fit: Fit) -> pd.DataFrame:
-    biomass, rate = fit.draws("biomass")[:, :-1], fit.draws("harvest_rate")
+def timeseries(fit: Fit, with_next_year: bool = False) -> pd.DataFrame:
+    biomass, rate = fit.draws("biomass")[:, : None if with_next_year else -1], fit.draws("harvest_rate")
     series = {
         "biomass": biomass,
         "depletion": biomass / fit.draws("K")[:, None],
@@ -56,7 +75,7 @@ def timeseries(fit: Fit) -> pd.DataFrame:
         "B_Bmsy": biomass / fit.draws("Bmsy")[:, None],
         "F_Fmsy": rate / np.maximum(fit.draws("Fmsy")[:, None], 1e-12),
     }
-    return bands(series, fit.problem.years)
+    return bands(series, np.append(fit.problem.years, fit.problem.years[-1] + 1))
 
 
 def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
@@ -76,7 +95,10 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
     if fit.holds("B_threshold"):
         events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
         events["p_above_tipping_rate"] = fit.draws("harvest_rate")[:, -1] > fit.draws("F_tipping")
-    return {name: float(happened.mean()) for name, happened in events.items()}
+    sizes = [len(part.draws("K")) for part in fit.parts]
+    return {name: float(happened.mean()) for name, happened in events.items()} | {
+        f"{name}_mcse": float(monte_carlo_error(happened, sizes)) for name, happened in events.items()
+    }
 
 
 def fitted_observations(fit: Fit) -> pd.DataFrame:

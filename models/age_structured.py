@@ -26,6 +26,7 @@ from .base import (
 from .compiled import inlined, jitable, kernel, uncounted
 from .recruitment import (
     MORTALITY,
+    NOISE_EQUATION,
     RECRUITMENT_PARAMETERS,
     STEEPNESS,
     half_saturation,
@@ -343,6 +344,13 @@ class AgeStructured(StockModel):
         crowding = (
             f" Crowding causes {settings.crowding:.0%} of unfished deaths." if settings.crowding else ""
         )
+        curve = {"ricker": "P (5 h)^(1.25 (1 - P))", "beverton-holt": "4 h P / (1 - h + (5 h - 1) P)"}
+        self.equations = (
+            "N[a+1, t+1] = N[a, t] exp(-M) (1 - u[t]), with u = 0 below the fished age",
+            "u[t] = C[t] / fishable biomass, and B[t] = the sum of weight[a] N[a, t] over mature ages",
+            f"N[1, t+1] = R0 f[t] × {curve[settings.recruitment]}, with P = B[t] / K and h the steepness",
+            NOISE_EQUATION,
+        )
         self.description = (
             f"Fish are followed from age 1 to {settings.max_age}+, mature at {settings.maturity_age} and are "
             f"fished from {fished_age}. Recruitment follows a {settings.recruitment.title()} curve. Biomass "
@@ -360,6 +368,11 @@ class AgeStructured(StockModel):
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         rows = np.array(np.broadcast_to(catch, (len(parameters), catch.shape[-1])), order="C")
         return _state_after(parameters, factors, self.constants, rows)
+
+    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array]:
+        """No data have seen the fish that are too young to spawn or be caught, so they are fewer too."""
+        unseen = np.append(self.mature_weight + self.fished_weight == 0, False)
+        return state * np.where(unseen, share, 1.0), parameters
 
     def working_copy(self, state: Array) -> Array:
         return np.array(state, order="F")

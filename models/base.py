@@ -79,6 +79,7 @@ class Model:
     productivity: ClassVar[tuple[str, ...]] = ()  # the parameters that decide the yield
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
     description: str
+    equations: tuple[str, ...] = ()  # as plain text, for a report
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings
@@ -114,6 +115,15 @@ class StockModel(Model, ABC):
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         """The state at the end of a fitted history. `catch` is in the unit of K, and may vary by draw."""
 
+    def first_state(self, parameters: Array, earlier_factors: Array) -> Array:
+        """The state at the start of the first year."""
+        depletion = self.first_depletion(parameters, earlier_factors)
+        return self.state_after(parameters, depletion[:, None], earlier_factors, np.empty(0))
+
+    def first_depletion(self, parameters: Array, earlier_factors: Array) -> Array:
+        """For a model whose `state_after` reads the depletion."""
+        return parameters[:, INITIAL_DEPLETION] * earlier_factors[:, -1]
+
     @abstractmethod
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         """Advance `state` a year, in place, under a catch (a share of K) or a rate."""
@@ -125,6 +135,15 @@ class StockModel(Model, ABC):
     @abstractmethod
     def response_years(self, parameters: Array) -> Array:
         """Roughly how long the stock takes to answer a change in fishing."""
+
+    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array]:
+        """The state and parameters, if growth or recruitment is from now on this share of what it was.
+
+        A model with recruits must also have its factors multiplied.
+        """
+        changed = parameters.copy()
+        changed[:, GROWTH] *= 1.0 if self.has_recruitment else share
+        return state, changed
 
     def working_copy(self, state: Array) -> Array:
         """A copy, laid out as `step` runs fastest."""

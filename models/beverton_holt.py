@@ -31,6 +31,7 @@ from .compiled import inlined, jitable, kernel
 from .formula import ADDRESS, OWN_CONSTANTS, Formula, compiled_formula, formula_adjoint, value_at
 from .recruitment import (
     MORTALITY,
+    NOISE_EQUATION,
     RECRUITMENT_PARAMETERS,
     STEEPNESS,
     half_saturation,
@@ -216,6 +217,13 @@ class BevertonHolt(StockModel):
     def __init__(self, settings: BevertonHoltSettings) -> None:
         super().__init__(settings)
         self.max_rate = settings.max_harvest_rate
+        own = "(1 + b) P^d / (b + P^d), with d the depensation, and b such that R(0.2) = steepness"
+        self.equations = (
+            "B[t+1] = s B[t] + (1 - s) K R(B[t+1-lag] / K) f[t] - C[t]",
+            "s = exp(-M)" if settings.survivors else "s = 0",
+            f"R(P) = {self.equation if type(self).recruitment else own}",
+            NOISE_EQUATION,
+        )
         self.description = (
             f"Each year's stock is {'the survivors of the last, plus ' if settings.survivors else ''}"
             f"{self.equation} spawned {settings.recruitment_lag} year(s) earlier, less the catch. "
@@ -232,6 +240,9 @@ class BevertonHolt(StockModel):
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return {**recruitment_priors(resilience), "depensation": 1.0}
+
+    def first_depletion(self, parameters: Array, earlier_factors: Array) -> Array:
+        return first_depletion(parameters.T, earlier_factors.T, self.constants)
 
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         lag = self.settings.recruitment_lag

@@ -7,8 +7,11 @@ from inspect import getfile
 from pathlib import Path
 from typing import Any
 
-from numba import cfunc, njit
+from numba import njit
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
+
+from .kept_code import KeptCode
 
 # Division by zero gives inf or NaN, which the sampler rejects; an exception would end the chain.
 # No fastmath: its rounding depends on what the process has imported, so a seed would not repeat.
@@ -32,16 +35,21 @@ def uncounted(function: Callable[..., Any]) -> Any:
 
 def kernel(function: Callable[..., Any], variant: str = "") -> Any:
     """Compile at the first call, and keep the result on disk. Closures of one function need a `variant`."""
-    return njit(cache=True, nogil=True, **OPTIONS)(_renamed(function, variant))
+    dispatcher = njit(nogil=True, **OPTIONS)(_renamed(function, variant))
+    dispatcher._cache = KeptCode(f"{function.__module__}.{function.__qualname__}")
+    return dispatcher
 
 
 def c_function(function: Callable[..., Any], signature: Any, variant: str = "") -> Any:
     """As `kernel`, but compiled at once, for native code to call."""
-    return cfunc(signature, cache=True, **OPTIONS)(_renamed(function, variant))
+    compiled = CFunc(_renamed(function, variant), (signature.args, signature.return_type), {}, OPTIONS.copy())
+    compiled._cache = KeptCode(f"{function.__module__}.{function.__qualname__}")
+    compiled.compile()
+    return compiled
 
 
 def _renamed(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
-    """Numba only watches the function's own file, so its name must stand for the code that it calls."""
+    """The name stands for the code that it can call: that of its own folder, and of the models."""
     function.__qualname__ = f"{function.__name__}{variant}_{_fingerprint(Path(getfile(function)).parent)}"
     return function
 

@@ -60,6 +60,12 @@ class ProductionModel(StockModel):
         if settings.hockey_stick:
             limit = f"{settings.hockey_stick:g}"
             self.description += f"Below P = {limit} it is multiplied by P/{limit}. "
+        step = (
+            "ln B[t+1] = ln B[t] + (surplus(Bm) - C[t]) / Bm + e[t], where Bm is the year's mean biomass"
+            if self.continuous
+            else "B[t+1] = (B[t] + surplus(B[t]) - C[t]) exp(e[t])"
+        )
+        self.equations = (f"surplus(B) = {self.equation}", step, "e[t] ~ Normal(0, process_sd)")
         if self.continuous:
             self.max_rate = settings.max_f
             self.rate_meaning = "catch over the year's mean biomass (fishing mortality, per year)"

@@ -11,6 +11,7 @@ from .life_history import LIFE_HISTORIES, lognormal
 MORTALITY, STEEPNESS = 4, 5
 _LOG_FIFTH = float(np.log(0.2))
 
+NOISE_EQUATION = "ln f[t] + recruitment_sd² / 2 is AR(1), with the sd recruitment_sd"
 RECRUITMENT_PARAMETERS = (
     *STOCK_PARAMETERS,
     Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)),

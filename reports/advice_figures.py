@@ -1,19 +1,41 @@
-"""Figures of projections and sensitivity. Each gives None where there is nothing to draw."""
+"""Figures of projections. Each gives None where there is nothing to draw."""
+
+from collections.abc import Callable
+from itertools import cycle
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from .content import Content
-from .style import BLUE, GREEN, GREY, INK, RED, fan, number_axis, panels, reference_lines, short, year_axis
-from .wording import amount, number
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    MARKERS,
+    PALETTE,
+    fan,
+    number_axis,
+    panels,
+    reference_lines,
+    short,
+    year_axis,
+)
+from .wording import CONSTANT_POLICIES, amount, policy_name
 
 _MOST_FANS = 12
 
 
 def sustainable(content: Content) -> Figure:
     figure, (axes,) = panels(1, 1, 2.9)
-    curve, advice, unit = content.sustainable_yield, content.summary["advice"], short(content.summary["unit"])
+    curve, advice, unit = (
+        content.tables["sustainable_yield"],
+        content.summary["advice"],
+        short(content.summary["unit"]),
+    )
     axes.plot(curve["catch"], curve["p_sustainable"], color=BLUE, linewidth=2, clip_on=False)
     axes.axhline(1 - advice["risk"], color=GREY, linewidth=0.8)
     if content.summary["sampler"]["converged"]:
@@ -34,27 +56,44 @@ def sustainable(content: Content) -> Figure:
 
 
 def catch_fans(content: Content) -> Figure | None:
-    return _fans(content, "catch", "Catch", short(content.summary["unit"], 12))
+    return _fans(content, lambda policy: policy == "catch")
 
 
 def rate_fans(content: Content) -> Figure | None:
-    return _fans(content, "harvest_rate", "Harvest rate", "")
+    return _fans(content, lambda policy: policy.isin(["harvest_rate", "fmsy_multiple"]))
 
 
-def _fans(content: Content, policy: str, title: str, unit: str) -> Figure | None:
-    table, past = content.projections, content.timeseries[content.timeseries["quantity"] == "depletion"]
-    groups = list(table[(table["policy"] == policy) & (table["quantity"] == "depletion")].groupby("level"))
-    if not groups:
+def rule_fans(content: Content) -> Figure | None:
+    """Depletion on the left, and catch on the right."""
+    table = content.tables["projections"]
+    groups = list(table[~table["policy"].isin(CONSTANT_POLICIES)].groupby(["policy", "level"], sort=False))
+    if not (groups := groups[: _MOST_FANS // 2]):
         return None
-    groups = [groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MOST_FANS).round().astype(int))]
+    figure, grid = panels(2 * len(groups), 2, 1.8, sharex=True, sharey="col")
+    for left, right, ((policy, level), rows) in zip(grid[::2], grid[1::2], groups, strict=True):
+        fan(left, rows[rows["quantity"] == "depletion"])
+        fan(right, rows[rows["quantity"] == "catch"], colour=GREEN)
+        lines = reference_lines(left, content.study["reference"])
+        left.set_title(f"{short(policy_name(policy, level, ''), 40)}: B/K")
+        right.set_title(short(content.labelled("Its catch")))
+        year_axis(left)
+    for axes in grid[:2]:
+        axes.set_ylim(0, None)
+    figure.legend(handles=lines, loc="outside lower center", ncols=3)
+    return figure
+
+
+def _fans(content: Content, is_wanted: Callable[[pd.Series], pd.Series]) -> Figure | None:
+    table, past = content.tables["projections"], content.timeseries.query("quantity == 'depletion'")
+    table = table[is_wanted(table["policy"]) & (table["quantity"] == "depletion")]
+    if not (groups := _some(list(table.groupby(["policy", "level"])), _MOST_FANS)):
+        return None
     figure, grid = panels(len(groups), 3, 1.8, sharex=True, sharey=True)
-    for axes, (level, future) in zip(grid, groups, strict=True):
-        joined = past.reset_index(drop=True)
-        joined.loc[len(joined)] = future.iloc[0]
-        fan(axes, joined, colour=GREY)
+    for axes, ((policy, level), future) in zip(grid, groups, strict=True):
+        fan(axes, pd.concat([past, future[:1]]), colour=GREY)
         fan(axes, future)
         lines = reference_lines(axes, content.study["reference"])
-        axes.set_title(f"{title} {number(level, 5)} {unit}")
+        axes.set_title(policy_name(policy, level, short(content.summary["unit"], 12)))
         year_axis(axes, 4)
     grid[0].set_ylim(0, None)
     figure.supylabel("Biomass over unfished biomass, B/K" if len(groups) > 3 else "B/K", fontsize=10)
@@ -62,42 +101,66 @@ def _fans(content: Content, policy: str, title: str, unit: str) -> Figure | None
     return figure
 
 
-def sensitivity(content: Content) -> Figure | None:
-    table = content.sensitivity
-    if table is None:
+def _some(groups: list[Any], most: int) -> list[Any]:
+    """Evenly spread, with the first and the last."""
+    return [groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, most).round().astype(int)) if groups]
+
+
+def tradeoffs(content: Content) -> Figure | None:
+    if (table := content.tables.get("tradeoffs")) is None:
         return None
-    titles = {"K": "Unfished biomass", "MSY": "MSY", "sustainable_catch": "Sustainable catch"}
-    advised = table[table["quantity"] == "advised_catch"]
-    figure, grid = panels(3, 3, 0.7 + 0.28 * len(advised), sharey=True)
-    places = (
-        np.arange(len(advised)) + 0.5 * (advised["factor"] != advised["factor"].shift()).cumsum().to_numpy()
-    )
-    for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
-        rows = table[table["quantity"] == quantity]
-        colours = [BLUE if converged else RED for converged in rows["converged"]]
-        axes.axvline(rows["median"].iloc[0], color=GREY, linewidth=0.8)
-        axes.hlines(places, rows["q5"], rows["q95"], color=colours, linewidth=2)
-        axes.scatter(rows["median"], places, color=colours, s=22, zorder=3)
-        axes.set(title=short(content.labelled(title)), xlim=(0, None))
-        number_axis(axes, 3)
-    grid[2].plot(
-        advised["median"],
-        places,
-        "D",
-        color=INK,
-        markersize=5,
-        zorder=4,
-        clip_on=False,
-        label="at the accepted risk",
-    )
-    labels = [
-        "this fit"
-        if row.analysis == "base"
-        else short(f"{row.factor} = {row.level}") + ("" if row.converged else " (failed)")
-        for row in advised.itertuples()
+    figure, grid = panels(2, 2, 2.9, sharex=True)
+    groups = list(table.sort_values("level").groupby("policy", sort=False))
+    for (policy, rows), colour, marker in zip(groups, cycle(PALETTE), cycle(MARKERS)):
+        style: dict[str, Any] = {"color": colour, "marker": marker, "linewidth": 1, "clip_on": False}
+        label = short(CONSTANT_POLICIES.get(policy, policy), 28)
+        grid[0].plot(rows["mean_catch"], rows["p_below_soft_limit"], label=label, **style)
+        grid[1].plot(rows["mean_catch"], rows["catch_variability"], **style)
+    grid[0].axhline(content.study["reference"]["risk"], color=GREY, linewidth=0.8)
+    for axes, title in zip(
+        grid, ("Share of years below the soft limit", "Mean yearly change in catch"), strict=True
+    ):
+        axes.set(title=title, xlabel=short(content.labelled("Mean catch")), xlim=(0, None))
+        axes.set_ylim(0, max(axes.get_ylim()[1], 0.05))
+        axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
+        number_axis(axes, 4)
+    figure.legend(loc="outside lower center", ncols=min(len(groups), 4))
+    return figure
+
+
+def productivity(content: Content) -> Figure | None:
+    if (table := content.tables.get("productivity")) is None:
+        return None
+    usual = content.tables["projections"].query("quantity == 'depletion'").groupby(["policy", "level"])
+    table = table[table["policy"] == table["policy"].iloc[0]]
+    shown = [
+        (share, key, rows)
+        for share, part in list(table.groupby("productivity"))[:4]
+        for key, rows in _some(list(part.groupby(["policy", "level"]))[:5], 3)
     ]
-    grid[0].set_yticks(places, labels)
-    grid[0].yaxis.set_major_formatter(FixedFormatter(labels))
-    grid[0].invert_yaxis()
-    figure.legend(loc="outside lower right")
+    figure, grid = panels(len(shown), 3, 2.1, sharex=True, sharey=True)
+    for axes, (share, key, rows) in zip(grid, shown, strict=True):
+        fan(axes, usual.get_group(key), colour=GREY)
+        fan(axes, rows)
+        lines = reference_lines(axes, content.study["reference"])
+        axes.set_title(f"{policy_name(key[0], key[1], short(content.summary['unit'], 8))}, at {share:.0%}")
+        year_axis(axes, 4)
+    grid[0].set(ylim=(0, None), ylabel="B/K")
+    figure.legend(handles=lines, loc="outside lower center", ncols=3)
+    return figure
+
+
+def published(content: Content) -> Figure | None:
+    if (table := content.tables.get("published")) is None:
+        return None
+    groups = list(table.sort_values("harvest_rate").groupby("year"))[:6]
+    figure, grid = panels(len(groups), 2, 2.4, sharey=True)
+    for axes, (year, rows) in zip(grid, groups, strict=True):
+        fan(axes, rows, x="harvest_rate")
+        points = axes.plot(rows["harvest_rate"], rows["published"], "o", color=INK, markersize=4)
+        axes.set(title=short(content.labelled(f"Biomass in {year}")), xlabel="Harvest rate")
+    grid[0].set_ylim(0, None)
+    figure.legend(
+        points, [short(content.study["projection"]["published"]["source"], 70)], loc="outside lower center"
+    )
     return figure

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter
 
-from .style import BLUE, GREY, INK, RED, number_axis, panels, short
+from .style import BLUE, GREY, INK, RED, label_rows, number_axis, panels, short
 
 
 def comparison_figure(table: pd.DataFrame, unit: str) -> Figure | None:
@@ -33,7 +32,5 @@ def comparison_figure(table: pd.DataFrame, unit: str) -> Figure | None:
     for axes in grid:
         number_axis(axes, 3)
     labels = [short(row.model, 28) + ("" if row.converged else " (failed)") for row in table.itertuples()]
-    grid[0].set_yticks(places, labels)
-    grid[0].yaxis.set_major_formatter(FixedFormatter(labels))
-    grid[0].set_ylim(len(table) - 0.5, -0.5)
+    label_rows(grid[0], places, labels)
     return figure

@@ -17,7 +17,9 @@ class FitContent:
     parameters: pd.DataFrame
     distributions: pd.DataFrame
     timeseries: pd.DataFrame
-    comparison: pd.DataFrame | None
+    tables: dict[str, pd.DataFrame]  # those of the results folder, by name
+    equations: list[str]
+    pair_draws: pd.DataFrame
 
     def labelled(self, quantity: str) -> str:
         return f"{quantity} ({self.summary['unit']})" if self.summary["unit"] else quantity
@@ -34,13 +36,9 @@ class Content(FitContent):
     fitted_series: pd.DataFrame
     status_draws: pd.DataFrame
     production: pd.DataFrame
-    projections: pd.DataFrame
-    risk: pd.DataFrame
-    sustainable_yield: pd.DataFrame
-    sensitivity: pd.DataFrame | None
+    catch_by_risk: dict[float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class CurveContent(FitContent):
     pairs: pd.DataFrame
-    curve: pd.DataFrame

@@ -9,7 +9,7 @@ from .style import BLUE, INK, fan, number_axis, panels, plain_numbers, year_axis
 
 def curve(content: CurveContent) -> Figure:
     figure, grid = panels(2, 2, 3.1)
-    table, pairs = content.curve, content.pairs
+    table, pairs = content.tables["curve"], content.pairs
     for axes in grid:
         fan(axes, table, x="spawners")
         axes.plot(table["spawners"], table[["year_q5", "year_q95"]], ":", color=BLUE, linewidth=1)

@@ -1,28 +1,26 @@
 """Figures of the data and the fit. Each gives None where there is nothing to draw."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
-from .content import Content, FitContent
+from .content import Content
 from .style import (
     BLUE,
     GREEN,
     GREY,
     INK,
+    MOST_PANELS,
     ORANGE,
     RED,
     YELLOW,
     fan,
-    number_axis,
     panels,
-    plain_numbers,
     reference_lines,
     short,
     year_axis,
 )
-
-_MOST_PANELS = 24
 
 
 def data(content: Content) -> Figure:
@@ -42,7 +40,7 @@ def data(content: Content) -> Figure:
 
 
 def fit(content: Content) -> Figure | None:
-    groups = list(content.observations.groupby("series", sort=False))[:_MOST_PANELS]
+    groups = list(content.observations.groupby("series", sort=False))[:MOST_PANELS]
     if not groups:
         return None
     columns = 2 if len(groups) <= 6 else 3
@@ -93,6 +91,27 @@ def kobe(content: Content) -> Figure:
     right, top = (
         1.1 * max(2.0, track[name].max(), cloud[name].quantile(0.97)) for name in ("B_Bmsy", "F_Fmsy")
     )
+    _kobe_quadrants(axes, right, top)
+    axes.plot(cloud["B_Bmsy"], cloud["F_Fmsy"], ".", color=BLUE, markersize=2.5, alpha=0.35, rasterized=True)
+    axes.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=INK, linewidth=0.8, markersize=4)
+    for year, marker in ((track.index[0], "s"), (track.index[-1], "o")):
+        place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
+        axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
+    axes.legend(loc="upper right")
+    return figure
+
+
+def kobe_of_stocks(table: pd.DataFrame) -> Figure | None:
+    if table.empty:
+        return None
+    figure, (axes,) = panels(1, 1, 3.6)
+    right, top = (1.1 * max(2.0, table[f"{name}_median"].max()) for name in ("B_Bmsy", "F_Fmsy"))
+    _kobe_quadrants(axes, right, top)
+    axes.plot(table["B_Bmsy_median"], table["F_Fmsy_median"], "o", color=INK, markersize=4, alpha=0.7)
+    return figure
+
+
+def _kobe_quadrants(axes: Axes, right: float, top: float) -> None:
     quadrants = (
         (0, 1, 1, top, RED),
         (1, right, 1, top, ORANGE),
@@ -101,14 +120,7 @@ def kobe(content: Content) -> Figure:
     )
     for left, end, bottom, ceiling, colour in quadrants:
         axes.fill_between([left, end], bottom, ceiling, color=colour, alpha=0.22, linewidth=0)
-    axes.plot(cloud["B_Bmsy"], cloud["F_Fmsy"], ".", color=BLUE, markersize=2.5, alpha=0.35)
-    axes.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=INK, linewidth=0.8, markersize=4)
-    for year, marker in ((track.index[0], "s"), (track.index[-1], "o")):
-        place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
-        axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
     axes.set(xlim=(0, right), ylim=(0, top), xlabel="Biomass over Bmsy", ylabel="Harvest rate over Fmsy")
-    axes.legend(loc="upper right")
-    return figure
 
 
 def production(content: Content) -> Figure:
@@ -134,27 +146,4 @@ def production(content: Content) -> Figure:
         ylim=(0, None),
     )
     figure.legend(loc="outside lower center", ncols=2)
-    return figure
-
-
-def priors(content: FitContent) -> Figure | None:
-    groups = list(content.distributions.groupby("parameter", sort=False))[:_MOST_PANELS]
-    if not groups:
-        return None
-    figure, grid = panels(len(groups), 3, 1.6)
-    for axes, (name, bins) in zip(grid, groups, strict=True):
-        edges = [*bins["low"], bins["high"].iloc[-1]]
-        axes.stairs(bins["posterior"], edges, fill=True, color=BLUE, alpha=0.6, label="posterior")
-        axes.stairs(bins["prior"], edges, color=ORANGE, linewidth=1.6, baseline=None, label="prior")
-        axes.set(title=short(content.labelled("K") if name == "K" else name), yticks=[])
-        axes.spines["left"].set_visible(False)
-        number_axis(axes, 3)
-        if bins["log"].iloc[0]:
-            axes.set_xscale("log")
-            axes.xaxis.set_major_locator(
-                LogLocator(subs=(1,) if edges[-1] > 100 * edges[0] else (1, 3), numticks=4)
-            )
-            axes.xaxis.set_major_formatter(plain_numbers())
-            axes.xaxis.set_minor_formatter(NullFormatter())
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure

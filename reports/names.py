@@ -1,21 +1,19 @@
 """The files that a report consists of."""
 
-REPORT = "report.html"
-COMPARISON_PAGE = "comparison.html"
+REPORT, WORKBOOK = "report.html", "tables.xlsx"
+COMPARISON_PAGE, CALIBRATION_PAGE, BATCH_PAGE = "comparison.html", "calibration.html", "stocks.html"
 FIGURES = (
-    "data",
-    "fit",
-    "biomass",
-    "kobe",
-    "production",
-    "priors",
-    "sustainable",
-    "catch_fans",
-    "rate_fans",
-    "sensitivity",
-    "comparison",
-    "curve",
-    "deviations",
+    *("data", "fit", "biomass", "kobe", "production", "priors", "pairs"),
+    *("sustainable", "catch_fans", "rate_fans", "rule_fans", "tradeoffs", "productivity", "published"),
+    *("sensitivity", "tornado", "variance_shares"),
+    *("residuals", "retrospective", "hindcast", "ranks"),
+    *("comparison", "curve", "deviations"),
 )
 FORMATS = ("svg", "png")
-REPORT_FILES = (REPORT, *(f"figures/{name}.{ending}" for name in FIGURES for ending in FORMATS))
+REPORT_TABLES = ("parameters", "observations", "production")
+REPORT_FILES = (
+    REPORT,
+    WORKBOOK,
+    *(f"{name}.csv" for name in REPORT_TABLES),
+    *(f"figures/{name}.{ending}" for name in FIGURES for ending in FORMATS),
+)

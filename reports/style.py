@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedFormatter, FuncFormatter, MaxNLocator
 
 from ..data.text import printable
 from .wording import number
@@ -20,7 +20,10 @@ BLUE, ORANGE, GREEN, RED, YELLOW, GREY, INK = (
     "#999999",
     "#222222",
 )
+PALETTE = (BLUE, ORANGE, GREEN, RED, "#CC79A7", "#56B4E9", INK)
+MARKERS = "os^Dv<>Ph"  # so that no series is told apart by colour alone
 WIDTH = 8.5
+MOST_PANELS = 24
 
 STYLE: dict[Any, Any] = {
     "font.size": 10,
@@ -51,6 +54,13 @@ def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figu
         one.yaxis.set_major_formatter(plain_numbers())
         one.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure, axes[:count]
+
+
+def label_rows(axes: Axes, places: Any, labels: list[str]) -> None:
+    """From the top down."""
+    axes.set_yticks(places, labels)
+    axes.yaxis.set_major_formatter(FixedFormatter(labels))
+    axes.set_ylim(max(places) + 0.6, min(places) - 0.6)
 
 
 def plain_numbers() -> FuncFormatter:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import (
         Projections,
+        check,
         compare,
         fit,
         load,
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
         sensitivity,
     )
     from .batches import batch
+    from .calibrating import Calibration, calibrate
     from .catalogue import available
     from .data.messages import InputError
     from .data.stock import Stock
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Calibration",
     "InputError",
     "Projections",
     "Results",
@@ -35,6 +38,8 @@ __all__ = [
     "Stock",
     "available",
     "batch",
+    "calibrate",
+    "check",
     "compare",
     "fit",
     "init",
@@ -52,12 +57,14 @@ __all__ = [
 
 # Imported on first use, so that `stockfit --help` and `stockfit data` answer at once.
 _HOMES = {
+    "Calibration": "calibrating",
     "InputError": "data.messages",
     "Results": "results",
     "Simulation": "simulation",
     "Stock": "data.stock",
     "available": "catalogue",
     "batch": "batches",
+    "calibrate": "calibrating",
     "init": "template",
     "register_model": "registration",
     "reproduce_papers": "papers",
@@ -66,10 +73,12 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(".figures", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'stockfit' has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES.get(name, 'api')}", __name__), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "figures", "__version__"]

@@ -1,7 +1,7 @@
 """The commands, as functions. `settings` takes study keys: {"priors.r": 0.3}, or {"priors": {"r": 0.3}}."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +13,20 @@ from .data.messages import InputError
 from .data.stock import Stock
 from .fitting.fit import Fit
 from .keys import overridden, with_shortcuts
+from .notebook import PagePath
 from .progress import Progress
 from .reports.names import REPORT
 from .results import Results
 from .sources import Source, keys_and_stock
-from .steps import INFORMATION, add_comparison, add_projections, add_sensitivity, change_study, fit_study
+from .steps import (
+    INFORMATION,
+    add_checks,
+    add_comparison,
+    add_projections,
+    add_sensitivity,
+    change_study,
+    fit_study,
+)
 from .study import Study, define_study
 
 Folder = str | os.PathLike[str]
@@ -60,7 +69,7 @@ def run(
     out: Folder | None = None,
     progress: bool = True,
 ) -> Results:
-    """Fit, project and test sensitivity. With `out`, write the results folder and its report."""
+    """Fit, check, project and test sensitivity. With `out`, write the results folder and its report."""
     return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=True)
 
 
@@ -70,18 +79,35 @@ def project(
     catch: Sequence[float] | None = None,
     harvest_rate: Sequence[float] | None = None,
     years: int | None = None,
+    rules: Mapping[str, Callable[..., Any]] | None = None,
     settings: Settings = None,
     out: Folder | None = None,
     progress: bool = True,
 ) -> Projections:
-    """Project a fit under constant catches and harvest rates, and keep the tables with its results."""
+    """Project a fit, and keep the tables with its results.
+
+    Each of `rules` takes (estimated biomass, last year's catch, year), and returns the year's catches.
+    """
+    if rules is not None and not (isinstance(rules, Mapping) and all(map(callable, rules.values()))):
+        raise InputError('rules: give functions by name, as in rules={"mine": my_rule}.')
     given = {"catch": catch, "harvest_rate": harvest_rate, "years": years}
     changes = {**(settings or {}), **{f"projection.{key}": x for key, x in given.items() if x is not None}}
     with Progress(progress) as shown:
         opened = _reopen(results, changes, out, shown)
-        add_projections(opened, shown)
+        add_projections(opened, shown, rules)
         _keep(opened, out, shown)
     return Projections(opened.projections, opened.risk, opened.sustainable_yield, opened.sustainable_catch)
+
+
+def check(
+    results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
+) -> pd.DataFrame:
+    """Check the sampler, the priors, the residuals and fits to earlier years. Failures become warnings."""
+    with Progress(progress) as shown:
+        opened = _reopen(results, settings, out, shown)
+        add_checks(opened, shown)
+        _keep(opened, out, shown)
+    return opened._tables["checks"]
 
 
 def sensitivity(
@@ -136,7 +162,7 @@ def report(
         if opened.risk is None and isinstance(opened._fit, Fit):
             add_projections(opened, shown)
         _keep(opened, out, shown, with_report=True)
-    return Path(opened.folder or "", REPORT)
+    return PagePath(opened.folder or "", REPORT)
 
 
 def load(folder: Folder) -> Results:
@@ -164,6 +190,8 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
                 shown.tell(f"Note: {notice.message}")
         results = fit_study(study, shown)
         is_stock = isinstance(results._fit, Fit)
+        if whole:
+            add_checks(results, shown)
         if whole and is_stock:
             add_projections(results, shown)
         if whole and results.converged:  # refits of a fit that failed would only fail more slowly

@@ -20,6 +20,7 @@ from .fitting.quantities import DERIVED
 from .folder import SUMMARY, check_writable, finish_pending, replace_files, safe_name
 from .keys import Keys, overridden, read_keys, with_shortcuts
 from .progress import Progress
+from .reports.names import BATCH_PAGE
 from .sources import Table, locate
 from .steps import fit_study
 from .storage import POSTERIOR, csv_bytes, files_of
@@ -70,7 +71,11 @@ def batch(
             if (began := time.monotonic()) > due:  # a long table is rewritten less often
                 _write_overview(rows, found, folder)
                 due = began + 20 * (time.monotonic() - began)
-    return _write_overview(rows, found, folder)
+    from .reports.page import batch_page  # Matplotlib is slow to import
+
+    overview = _write_overview(rows, found, folder)
+    replace_files(folder, {BATCH_PAGE: batch_page(overview)})
+    return overview
 
 
 def _write_overview(rows: dict[str, Row], order: Iterable[str], folder: Path) -> pd.DataFrame:
@@ -87,6 +92,8 @@ def _check_destination(folder: Path) -> None:
         raise InputError(
             f"{folder}: its {OVERVIEW} is not a batch's, and would be overwritten. Choose another --out."
         )
+    if (folder / BATCH_PAGE).exists() and not (folder / OVERVIEW).exists():
+        raise InputError(f"{folder}: its {BATCH_PAGE} would be overwritten. Choose another --out.")
 
 
 def _sort_out(

@@ -39,6 +39,8 @@ Model = Annotated[
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same numbers.")]
 StockName = Annotated[str | None, typer.Option(metavar="NAME", help="One stock from a file of many.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default, one a core.")]
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Any study key, as in priors.r=0.3.")
 ]
@@ -69,7 +71,7 @@ def run(
     stock: StockName = None,
     sets: Assignments = None,
 ) -> None:
-    """The whole job: fit, project, test sensitivity and report."""
+    """The whole job: fit, check, project, test sensitivity and report."""
     _assess("run", source, out, _changes(sets, model=model, seed=seed, stock=stock))
 
 
@@ -84,6 +86,12 @@ def fit(
 ) -> None:
     """The fit alone."""
     _assess("fit", source, out, _changes(sets, model=model, seed=seed, stock=stock))
+
+
+@app.command()
+def check(folder: Folder, out: Copy = None, sets: Assignments = None) -> None:
+    """Check a saved fit: sampler, priors, residuals, retrospectives and hindcasts."""
+    _later_step("check", folder, out, None, sets)
 
 
 @app.command()
@@ -183,10 +191,8 @@ def batch(
     study: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A study file for all the stocks.")
     ] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default, one a core.")
-    ] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
     model: Model = None,
     seed: Seed = None,
     sets: Assignments = None,
@@ -210,6 +216,34 @@ def batch(
         raise typer.Exit(BAD_INPUT)
     if "not-converged" in counts:
         raise typer.Exit(NOT_CONVERGED)
+
+
+@app.command()
+def calibrate(
+    source: Sources,
+    simulations: Annotated[
+        int, typer.Option("--simulations", "-n", metavar="N", help="Stocks to simulate.")
+    ] = 100,
+    out: Out = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    model: Model = None,
+    seed: Seed = None,
+    stock: StockName = None,
+    sets: Assignments = None,
+) -> None:
+    """Simulate stocks like this one, fit each, and count how often intervals hold the truth."""
+    from . import calibrating
+    from .reports.names import CALIBRATION_PAGE
+    from .terminal import describe_calibration
+
+    changes = _changes(sets, model=model, seed=seed, stock=stock)
+    folder = out or Path(f"{_default_folder(source, changes)}-calibration")
+    found = calibrating.calibrate(
+        source, simulations=simulations, settings=changes, workers=workers, scheduler=scheduler, out=folder
+    )
+    print(describe_calibration(found.summary, found.coverage))
+    print(printable(f"Report: {folder / CALIBRATION_PAGE}"))
 
 
 add_simulation_commands(app)

@@ -14,6 +14,8 @@ from .fitting.comparison import difference_in_data
 from .fitting.curves.problem import has_only_pairs
 from .fitting.definition import Definition
 from .fitting.kinds import define
+from .fitting.problem import Problem
+from .fitting.sensitivity.variants import without
 from .fitting.settings import CommonModelSettings, EnsembleSettings, ModelChoice
 from .keys import Keys, overridden
 from .models.base import Model
@@ -68,28 +70,46 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
 
 
 def alternatives_to(base: Definition, keys: Keys, changes: Mapping[str, Keys]) -> dict[str, Definition]:
-    """Each keeps the study's own priors, but not the defaults of another model."""
+    found = {}
+    for label, change in changes.items():
+        try:
+            found[label] = _changed(base, keys, change)
+            if reason := difference_in_data(base, found[label]):
+                raise InputError(f"it cannot be ranked against the study's model, as {reason}.")
+        except InputError as error:
+            raise InputError(f"compare.models.{quoted(label)}: {error}") from None
+    return found
+
+
+def scenarios_of(base: Definition, keys: Keys, changes: Mapping[str, Keys]) -> dict[str, Problem]:
+    found = {}
+    for label, change in changes.items():
+        try:
+            problem = _changed(base, keys, {key: x for key, x in change.items() if key != "drop"})
+            if not isinstance(problem, Problem):
+                raise InputError("a scenario needs a model of the stock, and a catch history.")
+            dropped = change.get("drop", [])
+            found[label] = without(problem, dropped if isinstance(dropped, list) else [dropped])
+        except InputError as error:
+            raise InputError(f"sensitivity.scenarios.{quoted(label)}: {error}") from None
+    return found
+
+
+def _changed(base: Definition, keys: Keys, change: Keys) -> Definition:
+    """It keeps the study's own priors, but not the defaults of another model."""
     priors = {
         name: spec
         for name, spec in keys.get("priors", {}).items()
         if name not in base.at_default and name != base.model.kind
     }
     start = {"model": {**keys.get("model", {}), "kind": base.model.kind}, "priors": priors}
-    found = {}
-    for label, change in changes.items():
-        try:
-            changed = overridden(start, change)
-            if set(changed) != set(start) or not all(isinstance(each, dict) for each in changed.values()):
-                raise InputError('only [model] and [priors] may change, as in { model.kind = "fox" }.')
-            ensemble, members = members_of(changed["model"])
-            if ensemble:
-                raise InputError("model.kind: name one model.")
-            found[label] = define_member(members[0], changed["priors"], base.stock)
-            if reason := difference_in_data(base, found[label]):
-                raise InputError(f"it cannot be ranked against the study's model, as {reason}.")
-        except InputError as error:
-            raise InputError(f"compare.models.{quoted(label)}: {error}") from None
-    return found
+    changed = overridden(start, change)
+    if set(changed) != set(start) or not all(isinstance(each, dict) for each in changed.values()):
+        raise InputError('only [model] and [priors] may change, as in { model.kind = "fox" }.')
+    ensemble, members = members_of(changed["model"])
+    if ensemble:
+        raise InputError("model.kind: name one model.")
+    return define_member(members[0], changed["priors"], base.stock)
 
 
 def choose_model(keys: Keys) -> tuple[ModelChoice, Model, list[Notice]]:

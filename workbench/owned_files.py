@@ -12,17 +12,17 @@ RECORD = "simulation.json"
 _FORMAT = 1
 
 
-def check_free(folder: Path, names: Iterable[str] = ()) -> list[str]:
+def check_free(folder: Path, names: Iterable[str] = (), record: str = RECORD) -> list[str]:
     """Returns the files that the folder's record lists as ours."""
     check_writable(folder)
     finish_pending(folder)
     if holds_results(folder):
         raise InputError(f"{folder}: this folder holds a fit. Choose another --out.")
-    ours = _listed(folder)
-    for name in (RECORD, *names):
+    ours = _listed(folder, record)
+    for name in (record, *names):
         if (folder / name).is_dir() or (name not in ours and (folder / name).exists()):
             raise InputError(
-                f"{folder}: its {name} is not from a simulation, and would be overwritten. "
+                f"{folder}: its {name} is not from a {Path(record).stem}, and would be overwritten. "
                 "Choose another --out."
             )
         if (parent := (folder / name).parent).exists() and not parent.is_dir():
@@ -30,17 +30,19 @@ def check_free(folder: Path, names: Iterable[str] = ()) -> list[str]:
     return ours
 
 
-def write_owned(folder: Path, files: Mapping[str, bytes], record: Mapping[str, Any]) -> None:
-    stale = dict.fromkeys(check_free(folder, files))
-    text = json.dumps({"format": _FORMAT, **record, "files": sorted(files)}, indent=1, allow_nan=False)
-    replace_files(folder, {**stale, **files, RECORD: f"{text}\n".encode()})
+def write_owned(
+    folder: Path, files: Mapping[str, bytes], facts: Mapping[str, Any], record: str = RECORD
+) -> None:
+    stale = dict.fromkeys(check_free(folder, files, record))
+    text = json.dumps({"format": _FORMAT, **facts, "files": sorted(files)}, indent=1, allow_nan=False)
+    replace_files(folder, {**stale, **files, record: f"{text}\n".encode()})
 
 
-def _listed(folder: Path) -> list[str]:
+def _listed(folder: Path, name: str) -> list[str]:
     try:
-        record = json.loads((folder / RECORD).read_bytes())
+        record = json.loads((folder / name).read_bytes())
         if record["format"] != _FORMAT or not isinstance(record["files"], list):
             return []
-        return [RECORD, *(name for name in record["files"] if (folder / name).is_file())]
+        return [name, *(each for each in record["files"] if (folder / each).is_file())]
     except (OSError, ValueError, TypeError, KeyError):
         return []

@@ -5,23 +5,34 @@ from typing import Any
 import pandas as pd
 
 from .fitting import summaries
+from .fitting.advice.sustainable import USUAL_RISKS
 from .fitting.definition import Definition
+from .fitting.diagnostics import varies
 from .fitting.ensemble import Ensemble
 from .fitting.fit import Fit
+from .fitting.posterior import Posterior
 from .fitting.problem import Problem
 from .fitting.quantities import COLLAPSE, DERIVED
-from .reports.content import Content, CurveContent
-from .reports.page import curve_files, stock_files
+from .reports.content import Content, CurveContent, FitContent
 from .results import Results
 
 _POINTS_IN_A_CLOUD = 1000
 
 
-def report_files(results: Results) -> dict[str, bytes]:
+def content_of(results: Results) -> FitContent:
     if isinstance(results._fit, Fit):
-        return stock_files(_of_stock(results, results._fit))
-    tables, pairs = results._tables, results._study.problem.observations
-    return curve_files(CurveContent(**_shared(results), pairs=pairs, curve=tables["curve"]))
+        return _of_stock(results, results._fit)
+    return CurveContent(**_shared(results), pairs=results._study.problem.observations)
+
+
+def tables_of(content: FitContent) -> dict[str, pd.DataFrame]:
+    """Those that a report shows, and that no step makes."""
+    own = (
+        {"observations": content.observations, "production": content.production}
+        if isinstance(content, Content)
+        else {}
+    )
+    return {"parameters": content.parameters, **own}
 
 
 def _shared(results: Results) -> dict[str, Any]:
@@ -30,7 +41,9 @@ def _shared(results: Results) -> dict[str, Any]:
         "summary": summary,
         "study": study.spelled_out(),
         "timeseries": results.timeseries,
-        "comparison": results.comparison,
+        "tables": results.tables,
+        "equations": list(dict.fromkeys(line for member in study.members for line in _equations(member))),
+        "pair_draws": _pair_draws(results._fit),
     }
     if not isinstance(results._fit, Ensemble):
         return shared | {
@@ -95,8 +108,34 @@ def _method(problem: Definition) -> str:
     return " ".join([*sentences, "Parameters under which a catch could not have been taken are ruled out."])
 
 
+def _equations(problem: Definition) -> list[str]:
+    lines = list(problem.model.equations)
+    if isinstance(problem, Problem) and len(problem.observations):
+        errors = "Normal" if problem.common.errors == "lognormal" else "Student-t"
+        lines.append(f"ln observation ~ {errors}(ln(q B), sd), with sd² = ln(1 + cv²) + observation_sd²")
+    return lines
+
+
+def _pair_draws(fit: Posterior) -> pd.DataFrame:
+    """Of four quantities at most."""
+    problem, draws = fit.problem, fit.scalars()
+    names = ["K", *problem.model.productivity, "MSY", "depletion"] if isinstance(fit, Fit) else problem.free
+    names = [name for name in names if name in draws and varies(draws[name])][:4]
+    table = pd.DataFrame({name: draws[name] for name in names})
+    return table[:: max(1, len(table) // _POINTS_IN_A_CLOUD)]
+
+
+def _catch_by_risk(results: Results) -> dict[float, float]:
+    if (curve := results.sustainable_yield) is None:
+        return {}
+    return {
+        risk: float(max(curve["catch"][curve["p_sustainable"] >= 1 - risk - 1e-9], default=0.0))
+        for risk in sorted({*USUAL_RISKS, results._study.reference.risk})
+    }
+
+
 def _of_stock(results: Results, fit: Fit) -> Content:
-    problem, tables = fit.problem, results._tables
+    problem = fit.problem
     filled = problem.stock.catch_history().filled
     status = pd.DataFrame({name: fit.draws(name) for name in ("B_Bmsy", "F_Fmsy")})
     meanings = dict.fromkeys(part.problem.model.rate_meaning for part in fit.parts)
@@ -111,8 +150,5 @@ def _of_stock(results: Results, fit: Fit) -> Content:
         fitted_series=summaries.fitted_series(fit),
         status_draws=status[:: max(1, len(status) // _POINTS_IN_A_CLOUD)],
         production=summaries.production_curve(fit),
-        projections=tables["projections"],
-        risk=tables["risk"],
-        sustainable_yield=tables["sustainable_yield"],
-        sensitivity=tables.get("sensitivity"),
+        catch_by_risk=_catch_by_risk(results),
     )

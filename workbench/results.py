@@ -1,19 +1,24 @@
 """A fit and all that has been made from it."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from .data.stock import Stock
+from .fitting.advice import outlook
 from .fitting.advice.sustainable import Sustainable
+from .fitting.checks import examination
 from .fitting.nuts import as_arviz
 from .fitting.posterior import Posterior
+from .fitting.sensitivity import analysis
+from .notebook import summary_html
 from .study import Study
 
 FORMAT = 1
-TABLES = ("timeseries", "projections", "risk", "sustainable_yield", "sensitivity", "comparison", "curve")
+TABLES = ("timeseries", *outlook.TABLES, *examination.TABLES, *analysis.TABLES, "comparison", "curve")
 
 
 class Results:
@@ -24,6 +29,7 @@ class Results:
     ) -> None:
         self._study, self._fit, self._tables = study, fit, tables
         self._found: Sustainable | None = None
+        self._rules: dict[str, Callable[..., Any]] = {}
         self.summary = summary
         self.folder: Path | None = None
 
@@ -76,6 +82,15 @@ class Results:
         return self._tables.get("sensitivity")
 
     @property
+    def checks(self) -> pd.DataFrame | None:
+        return self._tables.get("checks")
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table that has been made, by the name of its file."""
+        return dict(self._tables)
+
+    @property
     def comparison(self) -> pd.DataFrame | None:
         return self._tables.get("comparison")
 
@@ -88,6 +103,9 @@ class Results:
         from .storage import save
 
         return save(self, Path(folder))
+
+    def _repr_html_(self) -> str:
+        return summary_html(self.summary)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT CONVERGED"

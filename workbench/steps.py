@@ -1,5 +1,6 @@
 """The steps that make results, and add to them."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
@@ -10,10 +11,11 @@ import pandas as pd
 from . import __version__
 from .data.messages import InputError, Notice
 from .fitting import summaries
+from .fitting.advice import outlook
 from .fitting.advice.futures import futures_of
-from .fitting.advice.projection import choose_policies, project
 from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
 from .fitting.cautions import cautions, of_priors, of_sampler
+from .fitting.checks import examination
 from .fitting.comparison import side_by_side
 from .fitting.curves import summaries as of_curves
 from .fitting.curves.fit import CurveFit
@@ -21,8 +23,8 @@ from .fitting.ensemble import Ensemble, combine
 from .fitting.fit import Fit
 from .fitting.kinds import fit_any
 from .fitting.posterior import Posterior
+from .fitting.sensitivity import analysis
 from .fitting.skill.scores import LEAST_YEARS, NO_SCORES, score
-from .fitting.sweeps import run_sweeps
 from .progress import Progress
 from .results import FORMAT, Results
 from .study import Study
@@ -42,6 +44,12 @@ INFORMATION = frozenset(
         "zero-cv",
     }
 )
+_TABLES_OF = {
+    "projection": outlook.TABLES,
+    "sensitivity": analysis.TABLES,
+    "check": examination.TABLES,
+    "comparison": ("comparison",),
+}
 
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Results:
@@ -135,11 +143,8 @@ def _advise(results: Results, progress: Progress, cores: int | None = None) -> S
         summary["status"] = summaries.status(fit, study.reference)
         summary["advice"] = advice_section(fit, results._found)
         fresh = [asdict(each) for each in cautions(fit, summary["advice"])]
-        kept = [
-            each
-            for each in summary["warnings"]
-            if each["code"] != "no-sustainable-catch" and each not in fresh
-        ]
+        renewed = {"no-sustainable-catch", *(each["code"] for each in fresh)}
+        kept = [each for each in summary["warnings"] if each["code"] not in renewed]
         summary["warnings"] = fresh + kept
     return results._found
 
@@ -153,20 +158,34 @@ def change_study(results: Results, study: Study, progress: Progress) -> None:
         results._found = None
         _advise(results, progress)
     if aims[0] != aims[1] or old.sensitivity != study.sensitivity:
-        _replace(results, "sensitivity", None, [])
+        _replace(results, "sensitivity", {}, [])
+    if old.check != study.check:
+        _replace(results, "check", {}, [])
     if aims[0] != aims[1] or old.spelled_out()["compare"] != study.spelled_out()["compare"]:
-        _replace(results, "comparison", None, [])
+        _replace(results, "comparison", {}, [])
     if results.risk is not None and (old.reference, old.projection) != (study.reference, study.projection):
         add_projections(results, progress)
 
 
-def add_projections(results: Results, progress: Progress) -> None:
+def add_projections(results: Results, progress: Progress, rules: Mapping[str, Any] | None = None) -> None:
     study, fit, found = results._study, stock_fit(results, "A projection"), _advise(results, progress)
     progress.say("Projecting")
-    policies = choose_policies(fit, study.projection, found)
-    made = project(futures_of(fit, study.projection), policies, study.projection.years, study.reference)
-    curve = found.curve(float(fit.problem.catch[-1]))
-    results._tables |= {"projections": made.bands, "risk": made.risk, "sustainable_yield": curve}
+    functions = dict(results._rules if rules is None else rules)
+    made = outlook.outlook_of(fit, found, study.projection, study.reference, functions)
+    results._rules = functions
+    if lost := set(results.summary.get("projection", {}).get("functions", [])) - set(results._rules):
+        progress.tell(
+            f"Note: these rules were Python functions, and are left out: {', '.join(sorted(lost))}."
+        )
+    _replace(results, "projection", made.tables, [], made.section)
+
+
+def add_checks(results: Results, progress: Progress) -> None:
+    progress.say("Checking")
+    made = examination.examine(results._fit, results._study.check, progress.count)
+    counts = made.tables["checks"]["verdict"].value_counts()
+    section = {name: int(counts.get(name, 0)) for name in ("pass", "fail", "not applicable")}
+    _replace(results, "check", made.tables, made.notices, section)
 
 
 def add_sensitivity(results: Results, progress: Progress) -> None:
@@ -176,10 +195,10 @@ def add_sensitivity(results: Results, progress: Progress) -> None:
         _advise(results, progress),
     )
     progress.say("Sensitivity: fitting again")
-    made = run_sweeps(
-        fit, found, study.sensitivity.sweep or {}, study.reference, study.projection, progress.count
+    made = analysis.analyse(
+        fit, found, study.sensitivity, study.scenarios, study.reference, study.projection, progress.count
     )
-    _replace(results, "sensitivity", made.table, made.notices)
+    _replace(results, "sensitivity", made.tables, made.notices, made.section)
 
 
 def add_comparison(results: Results, progress: Progress) -> None:
@@ -196,13 +215,21 @@ def add_comparison(results: Results, progress: Progress) -> None:
     fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits
     progress.say("Comparing: predicting later years from earlier ones")
     scores = score(fits, study.compare.refits, progress.count)
-    _replace(results, "comparison", side_by_side(fits, scores, study.reference, study.projection), notices)
+    table = side_by_side(fits, scores, study.reference, study.projection)
+    _replace(results, "comparison", {"comparison": table}, notices)
 
 
-def _replace(results: Results, step: str, table: pd.DataFrame | None, notices: list[Notice]) -> None:
-    """A step's table, and the warnings whose codes begin with its name."""
-    results._tables.pop(step, None)
-    if table is not None:
-        results._tables[step] = table
+def _replace(
+    results: Results,
+    step: str,
+    tables: dict[str, pd.DataFrame],
+    notices: list[Notice],
+    section: dict[str, Any] | None = None,
+) -> None:
+    """A step's tables, its section of the summary, and the warnings whose codes begin with its name."""
+    others = {name: table for name, table in results._tables.items() if name not in _TABLES_OF[step]}
+    results._tables = others | tables
+    results.summary.pop(step, None)
+    results.summary |= {step: section} if section else {}
     kept = [each for each in results.summary["warnings"] if not each["code"].startswith(f"{step}-")]
     results.summary["warnings"] = kept + [asdict(each) for each in notices]

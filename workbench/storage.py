@@ -19,7 +19,8 @@ from .fitting.problem import Problem
 from .fitting.settings import MOST_MEMBERS
 from .folder import SUMMARY, check_writable, finish_pending, holds_results, replace_files
 from .keys import Keys
-from .reports.names import REPORT, REPORT_FILES
+from .report_content import content_of, tables_of
+from .reports.names import REPORT, REPORT_FILES, WORKBOOK
 from .results import FORMAT, TABLES, Results
 from .sources import keys_and_stock
 from .study import DATA_FILE, Study, define_study
@@ -69,9 +70,13 @@ def files_of(results: Results, with_report: bool) -> dict[str, bytes | None]:
     files[SUMMARY] = (json.dumps(results.summary, indent=1, allow_nan=False) + "\n").encode()
     files |= {f"{name}.csv": csv_bytes(table) for name, table in results._tables.items()}
     if with_report:
-        from .report_content import report_files  # Matplotlib is slow to import
+        from .reports.page import report_files  # Matplotlib is slow to import
+        from .reports.workbook import workbook_bytes
 
-        files |= report_files(results)
+        content = content_of(results)
+        own = tables_of(content)
+        files |= report_files(content) | {f"{name}.csv": csv_bytes(table) for name, table in own.items()}
+        files[WORKBOOK] = workbook_bytes({"data": results.stock.table, **own, **results._tables})
     return files
 
 
@@ -177,5 +182,9 @@ def _groups(path: Path) -> xr.DataTree:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    names = dict.fromkeys(("factor", "model", "method"), undo_spreadsheet_safe)
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
+    texts = ("factor", "model", "method", "policy", "series", "source", "quantity", "reason")
+    names = dict.fromkeys(texts, undo_spreadsheet_safe)
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
+    for column in table.filter(regex="level$").select_dtypes(exclude=["number", "bool"]):
+        table[column] = table[column].map(undo_spreadsheet_safe, na_action="ignore")
+    return table

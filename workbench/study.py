@@ -10,12 +10,14 @@ from pydantic import BaseModel, ConfigDict, Field
 from .data.keys import suggest, validated
 from .data.messages import InputError, Notice
 from .data.stock import Stock
-from .fitting.advice.projection import refuse_impossible_rates
+from .fitting.advice.policies import refuse_impossible_policies
 from .fitting.comparison import difference_in_data
 from .fitting.definition import Definition
 from .fitting.problem import Problem
 from .fitting.sampling import most_draws
+from .fitting.sensitivity.variants import Variant, sweep_variants
 from .fitting.settings import (
+    CheckSettings,
     CompareSettings,
     EnsembleSettings,
     ProjectionSettings,
@@ -23,10 +25,18 @@ from .fitting.settings import (
     SamplerSettings,
     SensitivitySettings,
 )
-from .fitting.sweeps import sweep_variants
 from .fitting.wanted import check_priors
 from .keys import Keys, overridden
-from .model_keys import alternatives_to, choose_model, define_member, dump, members_of, priors_for, spell_out
+from .model_keys import (
+    alternatives_to,
+    choose_model,
+    define_member,
+    dump,
+    members_of,
+    priors_for,
+    scenarios_of,
+    spell_out,
+)
 
 DATA_FILE = "data.csv"
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
@@ -34,6 +44,7 @@ _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "projection": ProjectionSettings,
     "sampler": SamplerSettings,
     "sensitivity": SensitivitySettings,
+    "check": CheckSettings,
     "compare": CompareSettings,
 }
 SECTIONS = ("data", "model", "priors", *_LATER_SECTIONS)
@@ -53,10 +64,12 @@ class Study:
     members: tuple[Definition, ...]  # one, unless there is an ensemble
     ensemble: EnsembleSettings | None
     alternatives: dict[str, Definition]
+    scenarios: dict[str, Any]
     reference: ReferenceSettings
     projection: ProjectionSettings
     sampler: SamplerSettings
     sensitivity: SensitivitySettings
+    check: CheckSettings
     compare: CompareSettings
     notices: tuple[Notice, ...]
 
@@ -108,8 +121,8 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         if reason := difference_in_data(members[0], member):
             raise InputError(f"model.kind: the models cannot form an ensemble, as {reason}.")
         if isinstance(member, Problem):
-            refuse_impossible_rates(projection, member.model.max_rate)
-            sweep_variants(member, sensitivity.sweep or {})
+            refuse_impossible_policies(member, projection)
+            sweep_variants(Variant(member, reference), sensitivity.sweep or {})
     alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
     notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
     notices += dict.fromkeys(notice for member in members for notice in member.notices)
@@ -118,10 +131,12 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         members,
         ensemble,
         alternatives,
+        scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios),
         reference,
         projection,
         sampler,
         sensitivity,
+        validated(CheckSettings, keys.get("check", {}), "check"),
         compare,
         tuple(notices),
     )

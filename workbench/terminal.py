@@ -6,7 +6,8 @@ import pandas as pd
 
 from .data.stock import Stock
 from .data.text import printable, year_ranges
-from .reports.wording import comparison_findings, findings, number
+from .reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
+from .reports.wording import number
 
 _SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
 _MOST_COLUMNS = 8
@@ -23,7 +24,7 @@ def describe_results(summary: dict[str, Any]) -> str:
             continue
         band = summary["quantities"][name]
         lines.append(f"{name:<16}" + "".join(f"{number(band[end]):>12}" for end in ("q5", "median", "q95")))
-    return printable("\n".join([*lines, *findings(summary)]))
+    return printable("\n".join([*lines, *findings(summary), *outlook(summary), *trust(summary)]))
 
 
 def describe_comparison(table: pd.DataFrame) -> str:
@@ -31,6 +32,16 @@ def describe_comparison(table: pd.DataFrame) -> str:
     shown = table.set_index("model").filter([*columns, "sustainable_catch"]).dropna(axis=1, how="all")
     text = shown.rename_axis(None).to_string(float_format=lambda x: number(round(x, 3)), na_rep="")
     return printable("\n".join([text, *comparison_findings(table, "")]))
+
+
+def describe_calibration(summary: dict[str, Any], coverage: pd.DataFrame) -> str:
+    lines = [f"{'':<24}{'50% interval':>14}{'90% interval':>14}  ranks"]
+    for row in coverage.itertuples():
+        held = (row.coverage_50, row.coverage_50_se), (row.coverage_90, row.coverage_90_se)
+        lines.append(
+            f"{row.quantity:<24}{''.join(f'{p:>9.0%} ±{se:>3.0%}' for p, se in held)}  {row.verdict}"
+        )
+    return printable("\n".join([*lines, *calibration_findings(summary, coverage)]))
 
 
 def describe_stock(stock: Stock) -> str:

@@ -1,11 +1,14 @@
 """Where each draw of a fit stands today, and the noise that it will meet."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from ...models.base import NOISE_SD, Array, K, StockModel
 from ..fit import Fit
+from ..problem import Problem
 from ..settings import MOST_FUTURES, ProjectionSettings
 
 _SHORT_BY = 1e-9
@@ -22,6 +25,8 @@ class Futures:
     last_deviation: Array
     seed: tuple[int, ...]
     block: int
+    interim: tuple[float, ...] = ()  # the catches of the years before advice starts
+    recruit_share: float = 1.0
 
     @property
     def model(self) -> StockModel:
@@ -37,28 +42,59 @@ class Futures:
         return size / self.draws("catch_multiplier") if self.fit.problem.unreported[-1] else size
 
     def generator(self, stream: int) -> np.random.Generator:
-        return np.random.default_rng([self.seed[0], stream, *self.seed[1:]])
+        return _generator(self.seed, stream)
 
     def factors(self, years: int) -> Array:
-        """The multipliers, a row for each year. A longer horizon begins with the same rows."""
-        sd, rho = self.parameters[:, NOISE_SD], self.model.autocorrelation(self.parameters)
-        deviations = self.generator(2).standard_normal((years, len(sd)))
-        previous = self.last_deviation
-        for row in deviations:
-            row[:] = previous = rho * previous + sd * np.sqrt(1.0 - rho**2) * row
-        return np.exp(self.model.log_factor(deviations, sd) + self._resampled_effects(years))
-
-    def _resampled_effects(self, years: int) -> Array | float:
-        """Blocks wrap round the end of the history, so that every year is drawn equally often."""
-        covariates = self.fit.problem.covariates
-        if not covariates.effects:
-            return 0.0
-        length, ahead = len(covariates.values), np.arange(years)
-        starts = self.generator(3).integers(length, size=(-(-years // self.block), len(self.state)))
-        places = (starts[ahead // self.block] + (ahead % self.block)[:, None]) % length
-        return sum(
-            covariates.values[places, i] * self.draws(name) for i, name in enumerate(covariates.effects)
+        found = yearly_factors(
+            self.fit.problem, self.draws, self.last_deviation, self.seed, self.block, years
         )
+        return self.recruit_share * found
+
+    def after_interim(self, years: int) -> tuple[Array, Array]:
+        """The state in which advice starts, and the factors of the years from then."""
+        state, factors = self.model.working_copy(self.state), self.factors(len(self.interim) + years)
+        for catch, factor in zip(self.interim, factors, strict=False):
+            self.model.step(state, self.parameters, catch / self.size, False, factor)
+        return state, factors[len(self.interim) :]
+
+    def with_productivity(self, share: float) -> Self:
+        state, parameters = self.model.less_productive(self.state, self.parameters, share)
+        on_recruits = share if self.model.has_recruitment else 1.0
+        return replace(self, state=state, parameters=parameters, recruit_share=on_recruits)
+
+    def rows(self, kept: np.ndarray) -> Self:
+        """Some of the futures, with noise of their own."""
+        names = ("chosen", "parameters", "state", "last_deviation")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+
+def _generator(seed: tuple[int, ...], stream: int) -> np.random.Generator:
+    return np.random.default_rng([seed[0], stream, *seed[1:]])
+
+
+def yearly_factors(
+    problem: Problem,
+    values: Callable[[str], Array],
+    previous: Array,
+    seed: tuple[int, ...],
+    block: int,
+    years: int,
+) -> Array:
+    """The multipliers, a row for each year. A longer horizon begins with the same rows."""
+    model, covariates = problem.model, problem.covariates
+    parameters = np.column_stack([values(each.name) for each in model.parameters])
+    sd, rho = parameters[:, NOISE_SD], model.autocorrelation(parameters)
+    deviations, fresh = _generator(seed, 2).standard_normal((years, len(sd))), sd * np.sqrt(1.0 - rho**2)
+    for row in deviations:
+        row[:] = previous = rho * previous + fresh * row
+    logs = model.log_factor(deviations, sd)
+    if covariates.effects:
+        # Blocks wrap round the end of the history, so that every year is drawn equally often.
+        length, ahead = len(covariates.values), np.arange(years)
+        starts = _generator(seed, 3).integers(length, size=(-(-years // block), len(sd)))
+        places = (starts[ahead // block] + (ahead % block)[:, None]) % length
+        logs += sum(covariates.values[places, i] * values(name) for i, name in enumerate(covariates.effects))
+    return np.exp(logs)
 
 
 def falls_short(taken: Array, wanted: Array) -> np.ndarray:
@@ -73,8 +109,16 @@ def futures_of(fit: Fit, settings: ProjectionSettings) -> list[Futures]:
         length = len(part.draws("K"))
         count = min(length, fit.settings.chains * fit.settings.draws, MOST_FUTURES)
         chosen = np.arange(count) * length // count
-        found.append(futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block))
+        futures = futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block)
+        found.append(replace(futures, interim=interim_catches(part.problem, settings)))
     return found
+
+
+def interim_catches(problem: Problem, settings: ProjectionSettings) -> tuple[float, ...]:
+    """The last one given goes on until advice starts. With none, the mean of the last three years does."""
+    given = settings.interim_catch
+    years = len(given) if settings.first_year is None else settings.first_year - problem.years[-1] - 1
+    return tuple([*given, *(given[-1:] or [float(problem.catch[-3:].mean())]) * years][:years])
 
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:

@@ -1,73 +1,36 @@
-"""Every draw carried forward under constant catches and constant harvest rates."""
+"""Tables of what each policy leads to."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...data.messages import InputError
 from ...models.base import Array
-from ..fit import Fit
 from ..settings import ProjectionSettings, ReferenceSettings
-from ..summaries import bands, rounded
-from .futures import Futures, falls_short
-from .sustainable import Sustainable
+from ..summaries import band_of, bands, monte_carlo_error
+from .futures import Futures
+from .paths import Course, Paths
+from .policies import Policy
 
-
-class Policy(NamedTuple):
-    name: str
-    level: float
+_KOBE = {"p_no_overfishing": "p_overfishing", "p_not_overfished": "p_overfished"}
+_ENDS = {"q5": 0.05, "median": 0.5, "q95": 0.95}
 
 
 class Projection(NamedTuple):
     bands: pd.DataFrame
     risk: pd.DataFrame
-
-
-class _Paths(NamedTuple):
-    """A row for each future, a column for each year."""
-
-    depletion: Array
-    catch: Array
-    rate: Array
-    short: np.ndarray
-
-
-def refuse_impossible_rates(settings: ProjectionSettings, max_rate: float) -> None:
-    if max(settings.harvest_rate or [0.0]) > max_rate:
-        raise InputError(
-            f"projection.harvest_rate: this model allows at most {max_rate:g}. Write a rate of 5% as 0.05."
-        )
-
-
-def choose_policies(fit: Fit, settings: ProjectionSettings, found: Sustainable) -> list[Policy]:
-    """The levels asked for. With none of either kind, a spread about the advice and about Fmsy."""
-    catches, rates = settings.catch, settings.harvest_rate
-    if not catches and not rates:
-        msy, fmsy = np.median(fit.draws("MSY")), np.median(fit.draws("Fmsy"))
-        marks = [rounded(found.advised, 3), rounded(fit.problem.catch[-1], 3)]
-        spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
-        catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
-        rates = [
-            min(rounded(share * fmsy, 2), min(part.problem.model.max_rate for part in fit.parts))
-            for share in (0.25, 0.5, 0.75, 1, 1.5)
-        ]
-    wanted = [Policy("catch", x) for x in catches or []] + [Policy("harvest_rate", x) for x in rates or []]
-    return list(dict.fromkeys(wanted))
+    tradeoffs: pd.DataFrame
 
 
 def project(
-    futures: list[Futures], policies: list[Policy], years: int, reference: ReferenceSettings
+    futures: list[Futures], policies: list[Policy], settings: ProjectionSettings, reference: ReferenceSettings
 ) -> Projection:
     """Biomass is at the start of a year, so it runs a year past the last catch, to show its effect."""
-    calendar = futures[0].fit.problem.years[-1] + 1 + np.arange(years + 1)
-    factors, tables, risks = [part.factors(years + 1) for part in futures], [], []
-    size, best_biomass, best_rate = (
-        np.concatenate([part.draws(name) for part in futures])[:, None] for name in ("K", "Bmsy", "Fmsy")
-    )
+    course = Course(futures, settings.years, settings)
+    size, best_biomass, best_rate = (course.draws(name)[:, None] for name in ("K", "Bmsy", "Fmsy"))
+    tables, risks, tradeoffs = [], [], []
     for policy in policies:
-        parts = [_follow(part, policy, noise) for part, noise in zip(futures, factors, strict=True)]
-        paths = _Paths(*map(np.concatenate, zip(*parts, strict=True)))
+        paths, label = course.follow(policy), {"policy": policy.name, "level": policy.level}
         biomass = paths.depletion * size
         stock_ratio, rate_ratio = biomass / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
         quantities = {
@@ -78,34 +41,72 @@ def project(
             "F_Fmsy": rate_ratio[:, :-1],
             "catch": paths.catch[:, :-1],
         }
-        # A stock that cannot supply the catch is overfished by it, even if nothing is left to give a rate.
-        overfishing = (rate_ratio > 1 + 1e-9) | paths.short
-        events = {
-            "p_below_soft_limit": paths.depletion < reference.soft_limit,
-            "p_below_hard_limit": paths.depletion < reference.hard_limit,
-            "p_above_target": paths.depletion >= reference.target,
-            "p_overfishing": overfishing,
-            "p_green": (stock_ratio >= 1) & ~overfishing,
-            "p_shortfall": np.logical_or.accumulate(paths.short, axis=1),
-        }
-        label = {"policy": policy.name, "level": policy.level}
-        table = bands(quantities, calendar)
+        table = bands(quantities, course.calendar)
         tables.append(table.assign(**label)[[*label, *table.columns]])
-        risks.append(
-            pd.DataFrame({**label, "year": calendar, **{k: x.mean(axis=0) for k, x in events.items()}})
-        )
-    return Projection(pd.concat(tables, ignore_index=True), pd.concat(risks, ignore_index=True))
+        events = _events(paths, stock_ratio, rate_ratio, reference)
+        risks.append(pd.DataFrame({**label, "year": course.calendar, **_chances(events, course.sizes)}))
+        tradeoffs.append({**label, **_tradeoff(paths, events, course)})
+    return Projection(
+        pd.concat(tables, ignore_index=True), pd.concat(risks, ignore_index=True), pd.DataFrame(tradeoffs)
+    )
 
 
-def _follow(futures: Futures, policy: Policy, factors: Array) -> _Paths:
-    state, by_rate = futures.state.copy(), policy.name == "harvest_rate"
-    demand = np.full(len(state), float(policy.level)) if by_rate else policy.level / futures.size
-    depletion, taken, rate = (np.empty((len(factors), len(state))) for _ in range(3))
-    for t, factor in enumerate(factors):
-        depletion[t] = futures.model.depletion(state)
-        taken[t], rate[t] = futures.model.step(state, futures.parameters, demand, by_rate, factor)
-    short = falls_short(rate if by_rate else taken, demand)
-    # A stock that has been fished out keeps the last rate that it had, not a harmless-looking zero.
-    for t in range(1, len(factors)):
-        rate[t] = np.where(short[t] & (taken[t] == 0), rate[t - 1], rate[t])
-    return _Paths(depletion.T, (taken * futures.size).T, rate.T, short.T)
+def _events(
+    paths: Paths, stock_ratio: Array, rate_ratio: Array, reference: ReferenceSettings
+) -> dict[str, np.ndarray]:
+    # A stock that cannot supply the catch is overfished by it, even if nothing is left to give a rate.
+    overfishing = (rate_ratio > 1 + 1e-9) | paths.short
+    collapsed, full = paths.depletion < reference.hard_limit, paths.depletion >= reference.target
+    return {
+        "p_below_soft_limit": paths.depletion < reference.soft_limit,
+        "p_below_hard_limit": collapsed,
+        "p_above_target": full,
+        "p_overfishing": overfishing,
+        "p_green": (stock_ratio >= 1) & ~overfishing,
+        "p_shortfall": _ever(paths.short),
+        "p_overfished": stock_ratio < 1,
+        "p_collapse": _ever(collapsed),
+        "p_rebuilt": _ever(full),
+    }
+
+
+def _ever(happens: np.ndarray) -> np.ndarray:
+    by_year = happens.T.copy()
+    for t in range(1, len(by_year)):
+        by_year[t] |= by_year[t - 1]
+    return by_year.T
+
+
+def _chances(events: dict[str, np.ndarray], sizes: list[int]) -> dict[str, Any]:
+    errors = {f"{name}_mcse": monte_carlo_error(happened, sizes) for name, happened in events.items()}
+    return {name: happened.mean(axis=0) for name, happened in events.items()} | errors
+
+
+def _tradeoff(paths: Paths, events: dict[str, np.ndarray], course: Course) -> dict[str, Any]:
+    """Over the years of advice. A rebuilding time is missing if it lies beyond them."""
+    first, catch = course.waited, paths.catch[:, course.waited : -1]
+    mean = catch.mean(axis=1)
+    change = np.abs(np.diff(catch, axis=1)).sum(axis=1) / max(catch.shape[1] - 1, 1)
+    waits = np.where(events["p_rebuilt"][:, -1], (~events["p_rebuilt"][:, first:]).sum(axis=1), np.inf)
+    ends = np.quantile(waits, list(_ENDS.values()), method="inverted_cdf")
+    shares = {
+        "p_below_soft_limit": events["p_below_soft_limit"][:, first + 1 :].mean(axis=1),
+        **{name: events[name][:, -1] for name in ("p_collapse", "p_shortfall", "p_rebuilt")},
+    }
+    return {
+        "mean_catch": mean.mean(),
+        **{f"mean_catch_{end}": x for end, x in band_of(mean).items() if end in _ENDS},
+        "catch_variability": change.mean() / mean.mean() if mean.any() else 0.0,
+        **{
+            f"rebuilding_years_{end}": x if x < np.inf else np.nan for end, x in zip(_ENDS, ends, strict=True)
+        },
+        **{name: float(x) for name, x in _chances(shares, course.sizes).items()},
+    }
+
+
+def kobe_matrix(risk: pd.DataFrame) -> pd.DataFrame:
+    """The last row of each policy in `risk` has no catch of its own, so it is left out."""
+    rows = risk[risk["year"] < risk["year"].max()].reset_index(drop=True)
+    chances = {name: 1 - rows[opposite] for name, opposite in _KOBE.items()} | {"p_green": rows["p_green"]}
+    errors = {f"{name}_mcse": rows[f"{_KOBE.get(name, name)}_mcse"] for name in chances}
+    return rows[["policy", "level", "year"]].assign(**chances, **errors)

@@ -15,8 +15,10 @@ from ...models.base import Array, StockModel
 from ...models.reference_points import yield_curve
 from ..fit import Fit
 from ..settings import ProjectionSettings, ReferenceSettings
+from ..summaries import monte_carlo_error
 from .futures import Futures, falls_short
 
+USUAL_RISKS = (0.05, 0.1, 0.2, 0.3, 0.5)
 _HALVINGS = 10
 _BLOCK = 750
 _CURVE_POINTS = 65
@@ -29,9 +31,13 @@ class Sustainable(NamedTuple):
     limits: Array
     horizon: int
     risk: float
+    sizes: tuple[int, ...]  # how many of the futures each model has
 
     def probability(self, catch: Array) -> Array:
         return 1.0 - np.searchsorted(np.sort(self.limits), catch) / len(self.limits)
+
+    def error(self, catch: Array) -> Array:
+        return monte_carlo_error(np.greater_equal.outer(self.limits, catch), self.sizes)
 
     def at_risk(self, risk: float) -> float:
         """The largest catch that fails in at most this share of the futures."""
@@ -44,8 +50,16 @@ class Sustainable(NamedTuple):
 
     def curve(self, latest_catch: float) -> pd.DataFrame:
         reach = max(float(np.quantile(self.limits, 0.98)), 1.2 * latest_catch, 1e-12)
-        catch = np.unique([*np.linspace(0, reach, 101), self.advised, latest_catch])
-        return pd.DataFrame({"catch": catch, "p_sustainable": self.probability(catch)})
+        catch = np.unique(
+            [*np.linspace(0, reach, 101), self.advised, latest_catch, *map(self.at_risk, USUAL_RISKS)]
+        )
+        return pd.DataFrame(
+            {
+                "catch": catch,
+                "p_sustainable": self.probability(catch),
+                "p_sustainable_mcse": self.error(catch),
+            }
+        )
 
 
 def sustainable_catch(
@@ -54,19 +68,23 @@ def sustainable_catch(
     settings: ProjectionSettings,
     cores: int | None = None,
 ) -> Sustainable:
+    horizon = long_run(futures, settings)
+    limits = [_limits(part, horizon, reference.soft_limit, cores) for part in futures]
+    return Sustainable(np.concatenate(limits), horizon, reference.risk, tuple(map(len, limits)))
+
+
+def long_run(futures: list[Futures], settings: ProjectionSettings) -> int:
     response = np.concatenate([part.model.response_years(part.parameters) for part in futures])
     slow = _RESPONSE_TIMES * np.quantile(response, 0.9)
-    horizon = settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
-    limits = [_limits(part, horizon, reference.soft_limit, cores) for part in futures]
-    return Sustainable(np.concatenate(limits), horizon, reference.risk)
+    return settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
 
 
 def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None) -> Array:
-    factors = futures.factors(horizon)
+    state, factors = futures.after_interim(horizon)
 
     def of_block(first: int) -> Array:
         rows = slice(first, first + _BLOCK)
-        block = futures.parameters[rows], futures.state[rows], np.ascontiguousarray(factors[:, rows])
+        block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
         return _largest_shares(futures.model, *block, soft_limit)
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
@@ -107,6 +125,8 @@ def advice_section(fit: Fit, found: Sustainable) -> dict[str, float]:
         "latest_catch": latest,
         "p_latest_catch_sustainable": float(found.probability(np.array(latest))),
         "p_zero_catch_sustainable": float(found.probability(np.array(0.0))),
+        "p_latest_catch_sustainable_mcse": float(found.error(np.array(latest))),
+        "p_zero_catch_sustainable_mcse": float(found.error(np.array(0.0))),
     }
 
 

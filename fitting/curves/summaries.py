@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
-from ..summaries import band_of, bands
+from ..summaries import band_of, bands, monte_carlo_error
 from .fit import CurveFit, log_means
 
 _LOW_SHARE = 0.2
@@ -36,11 +36,23 @@ def timeseries(fit: CurveFit) -> pd.DataFrame:
     )
 
 
+def residual_table(fit: CurveFit) -> pd.DataFrame:
+    """What is left of each year's deviation, once the one before has carried over."""
+    years, rho = fit.problem.years, np.median(fit.draws("autocorrelation"))
+    fresh = timeseries(fit).query("quantity == 'deviation'")["median"].to_numpy(copy=True)
+    carried = rho ** np.diff(years)
+    fresh[1:] -= carried * fresh[:-1]
+    sd = np.median(fit.draws("recruitment_sd")) * np.sqrt(1 - np.append(0, carried) ** 2)
+    return pd.DataFrame({"series": "recruits", "time": years, "residual": fresh, "log_sd": sd})
+
+
 def status(fit: CurveFit) -> dict[str, float]:
     if "depensation" not in fit.problem.free:
         return {}
+    is_above = fit.draws("depensation") > 1
     return {
-        "p_depensation": float((fit.draws("depensation") > 1).mean()),
+        "p_depensation": float(is_above.mean()),
+        "p_depensation_mcse": float(monte_carlo_error(is_above, [len(is_above)])),
         "prior_p_depensation": float(1 - fit.problem.priors["depensation"].share_below(1.0)),
     }
 

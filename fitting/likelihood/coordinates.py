@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...models.base import GROWTH, Form
+from ...models.base import GROWTH, NOISE_SD, Form
 from ..priors import Prior
 from ..problem import Problem
 from .parameters import centre_and_spread
@@ -14,6 +14,7 @@ ANCHOR, ANCHOR_SD = "<anchor>", 0.2
 _FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
 _LONG_GAP_YEARS = 3
 _VAGUE_LOG_SD = 1.0
+_LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
 
 
 class Coordinates(NamedTuple):
@@ -36,7 +37,23 @@ def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
     if problem.form != "states":
         return Coordinates(problem.form, problem.priors, {}, 0)
     passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
+    if (is_nearly_normal(problem) and not is_retry) or _is_rough(problem):
+        passes = 2
     return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+
+
+def is_nearly_normal(problem: Problem) -> bool:
+    """With an observation every year and little noise, a cheap map and long steps are enough."""
+    return problem.longest_gap <= 1 and _high_noise(problem) < _LITTLE_NOISE
+
+
+def _is_rough(problem: Problem) -> bool:
+    """Much noise carries a stock that can tip across the bends of its curve, where further passes wander."""
+    return problem.model.threshold_fishing is not None and _high_noise(problem) > _MUCH_NOISE
+
+
+def _high_noise(problem: Problem) -> float:
+    return float(problem.priors[problem.model.parameters[NOISE_SD].name].quantile(0.95))
 
 
 def _across_the_ridge(problem: Problem) -> dict[str, float]:

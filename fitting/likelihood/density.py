@@ -9,7 +9,7 @@ from ...models.base import Array, Form
 from ..problem import Problem
 from ..quantities import Draws, derived_quantities
 from .compiled_density import CompiledDensity
-from .coordinates import Coordinates
+from .coordinates import Coordinates, is_nearly_normal
 from .inputs import inputs_of, unpack
 from .recruits import recruits_path
 from .recursion import recursion_path
@@ -53,4 +53,6 @@ def _first_target(problem: Problem) -> float:
     """
     if problem.form == "recursion":
         return 0.9
-    return 0.97 if problem.form == "recruits" or problem.longest_gap > _LONG_GAP_YEARS else 0.94
+    if problem.form == "recruits" or problem.model.threshold_fishing is not None:
+        return 0.97
+    return 0.8 if is_nearly_normal(problem) else 0.97 if problem.longest_gap > _LONG_GAP_YEARS else 0.94

@@ -13,7 +13,7 @@ from .coordinates import ANCHOR, ANCHOR_SD, Coordinates
 from .parameters import prior_table
 
 # The columns of `observed` and of `series`. A series names its parameters by their place; -1 is none.
-SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE, SINCE, GAP, IS_DATA = range(8)
+SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE, SINCE, GAP, POWER = range(8)  # a prior has a power of 0
 SIZE_AT, Q_AT, SD_AT, CREEP_AT, DRIFT_AT = range(5)
 FREE, DEVIATIONS, MAX_RATE, EARLIER_COHORTS, PASSES, RECORD, TAPE = range(7)
 CATCH_SD_AT, MULTIPLIER_AT, DF_AT, EFFECTS_AT = range(7, 11)
@@ -105,8 +105,9 @@ def unpack(p: Any) -> Inputs:
 
 def _observation_tables(problem: Problem, place: dict[str, int]) -> tuple[Array, Array]:
     """A prior on depletion is one more observation: of B/K, so with neither K nor q in its scale."""
+    power = problem.likelihood_power
     rows: list[tuple[Any, ...]] = [
-        (("K", x.q, x.extra_sd, x.creep, x.drift_sd), x.time, x.value, x.log_sd, x.since, x.gap, True)
+        (("K", x.q, x.extra_sd, x.creep, x.drift_sd), x.time, x.value, x.log_sd, x.since, x.gap, power)
         for x in problem.observations.itertuples()
     ]
     rows += [(("",) * 5, each.year, *each.prior.numbers, 0, 0, False) for each in problem.depletion_priors]

@@ -10,9 +10,9 @@ from ...models.compiled import inlined, jitable
 from .inputs import (
     DF_AT,
     FRACTION,
-    IS_DATA,
     LOG_VALUE,
     OWN_VARIANCE,
+    POWER,
     Q_AT,
     SD_AT,
     SERIES,
@@ -73,10 +73,12 @@ def observation_density(path: Any, errors: Errors, observed: Array) -> Any:
     density = lift(0.0)
     for i in range(len(observed)):
         residual, variance = misfit(observed, i, path, errors)
-        if errors.df.value > 0.0 and observed[i, IS_DATA]:
-            density += _student_density(residual, variance, errors.df)
+        power = observed[i, POWER] if observed[i, POWER] else 1.0
+        if errors.df.value > 0.0 and observed[i, POWER]:
+            density += power * _student_density(residual, variance, errors.df)
             continue
         slope = residual.value / variance.value
         value = -0.5 * (slope * residual.value + np.log(variance.value))
-        density += of_two(value, residual, -slope, variance, 0.5 * (slope * slope - 1.0 / variance.value))
+        by_variance = 0.5 * (slope * slope - 1.0 / variance.value)
+        density += of_two(power * value, residual, -power * slope, variance, power * by_variance)
     return density

@@ -1,6 +1,5 @@
 """Panels as the files of one figure."""
 
-import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ import matplotlib
 from matplotlib.axes import Axes
 
 from ...fitting.systems.panel import Panel
+from ..drawing import saved
 from ..style import RED, STYLE, WIDTH, panels
 from .drawings import DRAWINGS
 
@@ -21,7 +21,6 @@ def figure_files(
     is_stack = len(shown) <= 3 and all(each.kind in _STACKED and not each.title for each in shown)
     columns = 1 if is_stack else 2 if len(shown) in (2, 4) else 3
     height = 2.1 if is_stack and len(shown) > 1 else 2.8 if len(shown) <= 2 else 2.3
-    files = {}
     with matplotlib.rc_context(STYLE | {"axes.labelsize": 9, "xtick.labelsize": 9, "ytick.labelsize": 9}):
         figure, axes = panels(len(shown), columns, height, sharex=is_stack)
         if len(shown) == 1 and not is_stack:
@@ -34,12 +33,7 @@ def figure_files(
             figure.supxlabel(caution, fontsize=9, color=RED)
         for one in axes[:-1] if is_stack else ():
             one.set_xlabel("")
-        for ending in endings:
-            file = io.BytesIO()
-            figure.savefig(file, format=ending, dpi=130, metadata={"Date": None} if ending == "svg" else None)
-            figure.set_layout_engine("none")  # once is enough
-            files[f"figures/{name}.{ending}"] = file.getvalue()
-    return files
+        return saved(name, figure, endings)
 
 
 def _keep_one_legend(axes: Sequence[Axes]) -> None:

@@ -1,0 +1,36 @@
+"""The coverage of intervals, and the risk of the advised catch, in stocks simulated from the priors.
+
+python benchmarks/calibration.py [--simulations N] [STUDY...]
+"""
+
+import argparse
+
+from fits import study_of
+
+import stockfit
+from stockfit.fitting.checks.calibration import calibrate, overview
+
+ALBACORE = stockfit.read_stock("albacore")  # its data alone, so with the default priors
+STUDIES = {
+    "discrete": ("albacore", {}),
+    "continuous": (ALBACORE, {}),
+    "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt"}),
+    "age-structured": ("orh3b", {}),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", default=list(STUDIES))
+    parser.add_argument("--simulations", type=int, default=200)
+    arguments = parser.parse_args()
+    for name in arguments.studies:
+        study = study_of(*STUDIES[name])
+        sections = study.sampler, study.reference, study.projection
+        found = calibrate(study.problem, arguments.simulations, *sections, lambda *_: None)
+        print(name, overview(found.fits, study.reference.risk))
+        print(found.coverage.round(3).to_string(index=False), flush=True)
+
+
+if __name__ == "__main__":
+    main()

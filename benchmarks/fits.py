@@ -1,0 +1,35 @@
+"""What the studies of many stocks share: bare fits, on all the cores."""
+
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from stockfit.fitting.kinds import fit_any
+from stockfit.fitting.many import run_jobs
+from stockfit.sources import keys_and_stock
+from stockfit.study import Study, define_study
+
+
+def study_of(source: Any, settings: Mapping[str, Any]) -> Study:
+    return define_study(*keys_and_stock(source, {"data.catch_gaps": "interpolate", **settings}))
+
+
+def problem_of(source: Any, settings: Mapping[str, Any]) -> Any:
+    return study_of(source, settings).problem
+
+
+def fit_quietly(source: Any, settings: Mapping[str, Any], cores: int | None) -> Any:
+    study = study_of(source, settings)
+    return fit_any(study.problem, study.sampler, cores)
+
+
+def each(work: Callable[[Any, int | None], Any], jobs: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The results in the jobs' order. A job that raises is named, and left out."""
+    found = {}
+    for key, result in run_jobs(work, jobs):
+        if isinstance(result, Exception):
+            print(f"{key} failed: {result}")
+        else:
+            found[key] = result
+            print(f"{len(found)}/{len(jobs)}", end="\r", file=sys.stderr, flush=True)
+    return {key: found[key] for key in jobs if key in found}

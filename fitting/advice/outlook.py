@@ -1,0 +1,100 @@
+"""All that the step of projecting makes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..fit import Fit
+from ..settings import ProjectionSettings, PublishedSettings, ReferenceSettings
+from ..summaries import band_of
+from .futures import Futures, futures_of
+from .paths import Course
+from .policies import Policy, choose_policies, first_year_of
+from .projection import kobe_matrix, project
+from .rebuilding import rebuilding_plan
+from .sustainable import Sustainable, sustainable_catch
+from .yields import long_run_yields
+
+TABLES = (
+    "projections",
+    "risk",
+    "sustainable_yield",
+    "tradeoffs",
+    "kobe_matrix",
+    "yields",
+    "productivity",
+    "published",
+)
+
+
+class Outlook(NamedTuple):
+    """`section` is the `projection` of summary.json."""
+
+    tables: dict[str, pd.DataFrame]
+    section: dict[str, Any]
+
+
+def outlook_of(
+    fit: Fit,
+    found: Sustainable,
+    settings: ProjectionSettings,
+    reference: ReferenceSettings,
+    functions: Mapping[str, Callable[..., Any]],
+) -> Outlook:
+    futures, first = futures_of(fit, settings), first_year_of(fit.problem, settings)
+    policies = choose_policies(fit, settings, reference, found.advised, functions)
+    made = project(futures, policies, settings, reference)
+    tables = {
+        "projections": made.bands,
+        "risk": made.risk,
+        "sustainable_yield": found.curve(float(fit.problem.catch[-1])),
+        "tradeoffs": made.tradeoffs,
+        "kobe_matrix": kobe_matrix(made.risk),
+        "yields": long_run_yields(futures, found.horizon, reference),
+    }
+    scenarios = [_scenario(futures, share, policies, settings, reference) for share in settings.productivity]
+    if scenarios:
+        tables["productivity"] = pd.concat([table for table, _ in scenarios], ignore_index=True)
+    if settings.published:
+        tables["published"] = _beside(settings.published, futures, first, settings)
+    observed = fit.problem.observations["time"]
+    section = {
+        "last_observation": float(observed.max()) if len(observed) else None,
+        "interim_catch": list(futures[0].interim),
+        "first_year": first,
+        "last_year": first + settings.years - 1,
+        "rebuilding": rebuilding_plan(futures, found.horizon, settings, reference),
+        "productivity": [advice for _, advice in scenarios],
+        "functions": list(functions),
+    }
+    return Outlook(tables, section)
+
+
+def _scenario(
+    futures: list[Futures],
+    share: float,
+    policies: list[Policy],
+    settings: ProjectionSettings,
+    reference: ReferenceSettings,
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """The limits, the target and the rules stay those of the fitted stock."""
+    changed = [part.with_productivity(share) for part in futures]
+    made = project(changed, policies, settings, reference)
+    depletion = made.bands[made.bands["quantity"] == "depletion"]
+    table = depletion.merge(made.risk, on=["policy", "level", "year"])
+    table.insert(0, "productivity", share)
+    advised = sustainable_catch(changed, reference, settings).advised
+    return table, {"productivity": share, "sustainable_catch": advised}
+
+
+def _beside(
+    published: PublishedSettings, futures: list[Futures], first: int, settings: ProjectionSettings
+) -> pd.DataFrame:
+    course, rows = Course(futures, max(map(int, published.biomass)) - first, settings), []
+    for i, rate in enumerate(published.harvest_rate):
+        biomass = course.follow(Policy("harvest_rate", rate)).depletion * course.draws("K")[:, None]
+        for year, theirs in published.biomass.items():
+            ours = band_of(biomass[:, int(year) - course.calendar[0]])
+            rows.append({"harvest_rate": rate, "year": int(year), "published": theirs[i], **ours})
+    return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""Whether a fit can be trusted: checks on one fit, and calibration of the method."""

@@ -1,0 +1,184 @@
+"""Simulation-based calibration (Talts and others, 2018): draw a stock, observe it, fit it, look for it.
+
+If the likelihood and the sampler are right, the truth is equally likely to have any rank among the draws.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ...data.messages import InputError
+from ...models.base import Array, K
+from ...models.reference_points import maximum_yield
+from ..advice.futures import futures_of, yearly_factors
+from ..advice.sustainable import sustainable_catch
+from ..diagnostics import varies
+from ..fit import Fit, fit_problem
+from ..many import run_jobs
+from ..prior_stocks import Stocks, draw_stocks
+from ..problem import Problem
+from ..settings import ProjectionSettings, ReferenceSettings, SamplerSettings
+from .replicates import observe
+
+LEVELS = (0.5, 0.9)
+_RANK_BINS, _TRUE_FUTURES = 10, 200
+_FALSE_ALARM = 0.01  # of the whole table
+
+
+class Trial(NamedTuple):
+    problem: Problem
+    truth: Stocks
+    sampler: SamplerSettings
+    reference: ReferenceSettings
+    projection: ProjectionSettings
+
+
+class Calibration(NamedTuple):
+    """`fits` has a row for each simulated stock, and `ranks` one for each of its quantities."""
+
+    coverage: pd.DataFrame
+    fits: pd.DataFrame
+    ranks: pd.DataFrame
+
+
+def calibrate(
+    problem: Problem,
+    count: int,
+    sampler: SamplerSettings,
+    reference: ReferenceSettings,
+    projection: ProjectionSettings,
+    count_done: Callable[[int, int], None],
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Calibration:
+    """Every simulated stock has the study's own catches, dates of observation and priors."""
+    rng = np.random.default_rng([sampler.seed, 6])
+    stocks = draw_stocks(problem, count, rng)
+    if len(stocks.state) < count:
+        raise InputError(
+            f"Only {len(stocks.state)} stocks could be drawn that supply the catches. Ask for no more "
+            "simulations than that, or allow a larger or more productive stock."
+        )
+    trials = {
+        i + 1: Trial(
+            replace(problem, observations=problem.observations.assign(value=values)),
+            Stocks(*(part[[i]] for part in stocks)),
+            sampler.model_copy(update={"seed": int(rng.integers(2**62))}),
+            reference,
+            projection,
+        )
+        for i, values in enumerate(observe(problem, stocks, rng))
+    }
+    fits, ranks = [], []
+    for done, (number, outcome) in enumerate(run_jobs(_try, trials, workers, scheduler), 1):
+        if isinstance(outcome, Exception):
+            outcome = {"status": "failed", "message": str(outcome)}, []
+        fits.append({"simulation": number, **outcome[0]})
+        ranks += [{"simulation": number, **row} for row in outcome[1]]
+        count_done(done, count)
+    if not ranks:
+        reason = fits[0]["message"] or "Every parameter is fixed. Give one a prior."
+        raise InputError(f"There is nothing to calibrate. {reason}")
+    fitted, ranked = (
+        pd.DataFrame(rows).sort_values("simulation", kind="stable", ignore_index=True)
+        for rows in (fits, ranks)
+    )
+    return Calibration(_coverage(ranked, count), fitted, ranked)
+
+
+def _try(trial: Trial, cores: int | None) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    fit = fit_problem(trial.problem, trial.sampler, cores)
+    status = "ok" if fit.sampler["converged"] else "not-converged"
+    rows = [
+        {
+            "quantity": name,
+            "truth": value,
+            "median": np.median(fit.draws(name)),
+            "rank": (fit.draws(name) < value).mean(),
+            "status": status,
+        }
+        for name, value in _true_values(trial.problem, trial.truth).items()
+        if varies(fit.draws(name))
+    ]
+    return {"status": status, "message": "", **_promise(fit, trial, cores)}, rows
+
+
+def _true_values(problem: Problem, truth: Stocks) -> dict[str, float]:
+    best, named = maximum_yield(problem.model, truth.model_parameters(problem)), truth.named(problem)
+    derived = {
+        "K": named["K"],
+        "MSY": named["K"] * best.surplus,
+        "depletion": truth.depletion[:, -2],
+        "B_Bmsy": truth.depletion[:, -2] / np.maximum(best.depletion, 1e-12),
+        "F_Fmsy": truth.rate[:, -1] / np.maximum(best.rate, 1e-12),
+    }
+    return {name: float(value[0]) for name, value in (derived | named).items()}
+
+
+def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
+    """Take the advised catch from the true stock, in many futures."""
+    problem, model, truth = trial.problem, trial.problem.model, trial.truth
+    found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
+    true = Stocks(*(np.repeat(part, _TRUE_FUTURES, axis=0) for part in truth))
+    named, rows, state = true.named(problem), true.model_parameters(problem), model.working_copy(true.state)
+    demand = found.advised / rows[:, K] * (named["catch_multiplier"] if problem.unreported[-1] else 1.0)
+    seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
+    for factor in yearly_factors(problem, named.__getitem__, true.last_deviation, seed, block, found.horizon):
+        model.step(state, rows, demand, False, factor)
+    below = model.depletion(state) < trial.reference.soft_limit
+    return {"sustainable_catch": found.advised, "p_below_soft_limit": float(below.mean())}
+
+
+def _coverage(ranks: pd.DataFrame, count: int) -> pd.DataFrame:
+    """Out of all the simulations: a fit that failed outright holds nothing."""
+    rows, groups = [], ranks.groupby("quantity", sort=False)["rank"]
+    for name, shares in groups:
+        row: dict[str, Any] = {"quantity": name, "simulations": count}
+        for level in LEVELS:
+            held = ((shares - 0.5).abs() <= level / 2).sum() / count
+            error = np.sqrt(held * (1 - held) / count)
+            row |= {f"coverage_{100 * level:.0f}": held, f"coverage_{100 * level:.0f}_se": error}
+        chance = _evenness(shares.to_numpy())
+        verdict = "pass" if chance >= _FALSE_ALARM / len(groups) else "fail"
+        rows.append({**row, "p_even_ranks": chance, "verdict": verdict})
+    return pd.DataFrame(rows)
+
+
+def _evenness(shares: Array) -> float:
+    """Bias tilts the ranks, and a wrong width piles them at the ends or in the middle."""
+    outside = int((np.abs(shares - 0.5) > 0.45).sum())
+    chances = (
+        stats.kstest(shares, "uniform").pvalue,
+        stats.kstest(np.abs(2 * shares - 1), "uniform").pvalue,
+        stats.binomtest(outside, len(shares), 0.1).pvalue,
+    )
+    return min(1.0, len(chances) * float(min(chances)))
+
+
+def rank_histograms(ranks: pd.DataFrame) -> pd.DataFrame:
+    """The count in each tenth, and the band that holds an honest count 99 times in 100."""
+    parts = []
+    for name, shares in ranks.groupby("quantity", sort=False)["rank"]:
+        counts, edges = np.histogram(shares, _RANK_BINS, (0, 1))
+        low, high = stats.binom.interval(0.99, len(shares), 1 / _RANK_BINS)
+        columns = {"rank": edges[:-1] + 0.5 / _RANK_BINS, "count": counts, "low": low, "high": high}
+        parts.append(pd.DataFrame({"quantity": name, **columns}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def overview(fits: pd.DataFrame, risk: float) -> dict[str, Any]:
+    """Where no catch is safe, stockfit says so and promises nothing, so those stocks are counted apart."""
+    advised = fits["p_below_soft_limit"][fits["sustainable_catch"] > 0]
+    return {
+        "simulations": len(fits),
+        "not_converged": int((fits["status"] == "not-converged").sum()),
+        "failed": int((fits["status"] == "failed").sum()),
+        "risk": risk,
+        "with_a_sustainable_catch": len(advised),
+        "p_below_soft_limit": float(advised.mean()) if len(advised) else None,
+        "p_below_soft_limit_se": float(advised.sem()) if len(advised) > 1 else None,
+    }

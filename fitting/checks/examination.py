@@ -1,0 +1,75 @@
+"""All that the step of checking makes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...data.messages import Notice
+from ..curves import summaries as of_curves
+from ..curves.fit import CurveFit
+from ..ensemble import Ensemble
+from ..fit import Fit
+from ..posterior import Posterior
+from ..settings import CheckSettings
+from .chains import check_sampler, rank_table
+from .predictive import check_posterior, check_priors
+from .residuals import check_conflict, check_process, check_residuals, residual_table
+from .retrospective import look_back
+from .verdicts import FAIL, Check, not_applicable
+
+TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast")
+_OF_CONVERGENCE = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # the warning `not-converged` has these
+_MOST_NAMED = 6
+
+
+class Examination(NamedTuple):
+    tables: dict[str, pd.DataFrame]
+    notices: list[Notice]
+
+
+def examine(fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None]) -> Examination:
+    """An ensemble has every member checked, and keeps the other tables of its weightiest."""
+    if isinstance(fit, Ensemble):
+        found = [_of_one(member, settings, count_done) for member in fit.members]
+        checks = [
+            check._replace(series=f"{member.problem.model.kind}: {check.series}".removesuffix(": "))
+            for member, (own, _) in zip(fit.members, found, strict=True)
+            for check in own
+        ]
+        tables = found[fit.weights.index(max(fit.weights))][1]
+    else:
+        checks, tables = _of_one(fit, settings, count_done)
+    table = pd.DataFrame(checks)
+    return Examination({"checks": table, **tables}, _warnings(table))
+
+
+def _of_one(
+    fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None]
+) -> tuple[list[Check], dict[str, pd.DataFrame]]:
+    ranks = rank_table(fit)
+    checks = check_sampler(fit, ranks)
+    if isinstance(fit, CurveFit):
+        residuals = of_curves.residual_table(fit)
+        reason = "This is a check of a stock, and needs a catch history."
+        checks += check_residuals(residuals, None)
+        checks += [not_applicable(name, "", reason) for name in ("prior-predictive", "mohns-rho", "mase")]
+        return checks, {"ranks": ranks, "residuals": residuals}
+    assert isinstance(fit, Fit)
+    residuals, past = residual_table(fit), look_back(fit, settings, count_done)
+    checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
+    checks += [*check_process(fit), *check_conflict(residuals), *past.checks]
+    return checks, {"ranks": ranks, "residuals": residuals, **past.tables}
+
+
+def _warnings(checks: pd.DataFrame) -> list[Notice]:
+    failed, notices = checks[(checks["verdict"] == FAIL) & ~checks["check"].isin(_OF_CONVERGENCE)], []
+    for name, rows in failed.groupby("check", sort=False):
+        names = [series for series in rows["series"] if series]
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        where = f" for {', '.join(names[:_MOST_NAMED])}{more}" if names else ""
+        first = f"For {names[0]}: " if rows["reason"].nunique() > 1 and names else ""
+        notices.append(
+            Notice(f"check-{name}", f"The {name} check fails{where}. {first}{rows['reason'].iloc[0]}")
+        )
+    return notices

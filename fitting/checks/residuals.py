@@ -1,0 +1,157 @@
+"""Patterns in what the fit leaves over. The runs test follows Carvalho and others (2021), as JABBA has it."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ...data.text import quoted
+from ...models.base import NOISE_SD, Array
+from ..fit import Fit
+from .verdicts import Check, judged, not_applicable
+
+_LEVEL, _LEAST_VALUES, _LEAST_FOR_A_PATTERN, _LEAST_OVERLAP = 0.05, 4, 8, 5
+
+
+def residual_table(fit: Fit) -> pd.DataFrame:
+    """A residual is ln(observed / fitted median)."""
+    rows, (median, sd) = fit.problem.observations, fit.expected_observations()
+    residual = np.log(rows["value"] / np.median(median, axis=0))
+    return rows[["series", "time"]].assign(residual=residual, log_sd=np.median(sd, axis=0))
+
+
+def runs_chance(residuals: Array) -> float:
+    """Of so few runs of one sign, by the normal approximation of Wald and Wolfowitz."""
+    positive = residuals > 0
+    above, count, runs = positive.sum(), len(positive), 1 + (positive[1:] != positive[:-1]).sum()
+    if above in (0, count):
+        return 0.0
+    mean = 1 + 2 * above * (count - above) / count
+    return float(stats.norm.cdf((runs - mean) / np.sqrt((mean - 1) * (mean - 2) / (count - 1))))
+
+
+def check_residuals(table: pd.DataFrame, max_rmse: float | None) -> list[Check]:
+    if table.empty:
+        return [
+            not_applicable(name, "", "There are no abundance data.")
+            for name in ("runs", "rmse", "autocorrelation")
+        ]
+    checks = []
+    for series, rows in table.groupby("series", sort=False):
+        values = rows["residual"].to_numpy()
+        checks += [_runs(series, values), _autocorrelation(series, values)]
+        checks += [_rmse(series, values, max_rmse)] if max_rmse else []
+    return checks
+
+
+def _too_few(check: str, series: str, count: int, least: int) -> Check:
+    return not_applicable(check, series, f"It has {count} value(s), and this needs {least}.")
+
+
+def _runs(series: str, values: Array) -> Check:
+    if len(values) < _LEAST_VALUES:
+        return _too_few("runs", series, len(values), _LEAST_VALUES)
+    chance = runs_chance(values)
+    words = (
+        "The residuals change sign as often as chance would.",
+        "The residuals stay on one side in long runs.",
+    )
+    return judged("runs", series, chance, _LEVEL, chance >= _LEVEL, *words)
+
+
+def _rmse(series: str, values: Array, most: float) -> Check:
+    if len(values) < _LEAST_VALUES:
+        return _too_few("rmse", series, len(values), _LEAST_VALUES)
+    rmse = np.sqrt(np.mean(values**2))
+    words = "The fit follows the series closely enough.", "The series scatters widely about the fit."
+    return judged("rmse", series, rmse, most, rmse <= most, *words)
+
+
+def _autocorrelation(series: str, values: Array) -> Check:
+    if len(values) < _LEAST_FOR_A_PATTERN:
+        return _too_few("autocorrelation", series, len(values), _LEAST_FOR_A_PATTERN)
+    centred, most = values - values.mean(), stats.norm.isf(_LEVEL) / np.sqrt(len(values))
+    correlation = centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)
+    words = (
+        "Successive residuals are not alike.",
+        "Successive residuals are alike, so the intervals are too narrow.",
+    )
+    return judged("autocorrelation", series, correlation, most, correlation <= most, *words)
+
+
+def check_process(fit: Fit) -> list[Check]:
+    """Each draw's innovations should look like fresh standard normals. The chance is averaged over draws."""
+    problem, names = fit.problem, ("process-trend", "process-runs")
+    observed = problem.observations["time"].astype(int).nunique()
+    if not problem.is_stochastic:
+        return [not_applicable(name, "", "The model has no process noise.") for name in names]
+    if observed < _LEAST_FOR_A_PATTERN:
+        reason = f"There are {observed} observed year(s), and this needs {_LEAST_FOR_A_PATTERN}."
+        return [not_applicable(name, "", reason) for name in names]
+    parameters, times = fit.model_parameters(), problem.observations["time"]
+    rho, deviations = problem.model.autocorrelation(parameters)[:, None], fit.draws("deviation")
+    fresh = (deviations[:, 1:] - rho * deviations[:, :-1]) / (parameters[:, [NOISE_SD]] * np.sqrt(1 - rho**2))
+    # Only the deviations that observations can have seen: those of recruits show once the fish mature.
+    years = (
+        problem.years[-1]
+        + 1
+        + np.arange(-fresh.shape[1], 0)
+        + (getattr(problem.model.settings, "maturity_age", 1) - 1)
+    )
+    fresh = fresh[:, (years >= int(times.min())) & (years < times.max())]
+    if (count := fresh.shape[1]) < _LEAST_FOR_A_PATTERN - 1:
+        return [not_applicable(name, "", "The observations have seen too few deviations.") for name in names]
+    slope = fresh @ stats.zscore(np.arange(count)) / np.sqrt(count)
+    likeness = (fresh[:, 1:] * fresh[:, :-1]).sum(axis=1) / (fresh**2).sum(axis=1) * np.sqrt(count)
+    trend, runs = (
+        2 * min(stats.norm.sf(slope).mean(), stats.norm.cdf(slope).mean()),
+        stats.norm.sf(likeness).mean(),
+    )
+    way = "rises" if np.median(slope) > 0 else "falls"
+    return [
+        judged(
+            names[0],
+            "",
+            trend,
+            _LEVEL,
+            trend >= _LEVEL,
+            "The process deviations have no trend.",
+            f"Productivity {way} through the years, or catchability does. Projections assume that neither "
+            "does.",
+        ),
+        judged(
+            names[1],
+            "",
+            runs,
+            _LEVEL,
+            runs >= _LEVEL,
+            "Good and bad years come in no more runs than the model expects.",
+            "Good and bad years come in runs, so projections are too narrow.",
+        ),
+    ]
+
+
+def check_conflict(table: pd.DataFrame) -> list[Check]:
+    """Two series of one stock should keep their ratio. Each is given the test of its worst pair."""
+    yearly = (
+        table.pivot_table("residual", table["time"].astype(int), "series", sort=False)
+        if len(table)
+        else table[[]]
+    )
+    chances = {}
+    for first, second in combinations(yearly.columns, 2):
+        gaps = (yearly[first] - yearly[second]).dropna()
+        if len(gaps) >= _LEAST_OVERLAP:
+            chance = stats.linregress(gaps.index, gaps).pvalue if np.ptp(gaps) > 1e-9 else 1.0
+            chances[first, second] = chances[second, first] = chance
+    if not chances:
+        return [not_applicable("conflict", "", f"No two series share {_LEAST_OVERLAP} years.")]
+    checks = []
+    for series in dict.fromkeys(first for first, _ in chances):
+        own = {second: chance for (first, second), chance in chances.items() if first == series}
+        other = min(own, key=lambda name: own[name])
+        chance = min(1.0, own[other] * len(chances) / 2)
+        words = "It keeps step with the series that it overlaps.", f"It drifts apart from {quoted(other)}."
+        checks.append(judged("conflict", series, chance, _LEVEL, chance >= _LEVEL, *words))
+    return checks

@@ -1,0 +1,78 @@
+"""All that the step of sensitivity makes."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.messages import Notice
+from ..advice.futures import futures_of
+from ..advice.sustainable import Sustainable, sustainable_catch
+from ..ensemble import Ensemble
+from ..fit import Fit
+from ..problem import Problem
+from ..settings import ProjectionSettings, ReferenceSettings, SensitivitySettings
+from ..summaries import rounded
+from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
+from .reweighting import prior_influence
+from .survey import survey_value
+from .variance import variance_shares
+from .variants import Label, Variant, data_variants, default_sweep, power_variants, sweep_variants
+
+TABLES = ("sensitivity", "ranking", "prior_influence", "variance_shares", "survey_value")
+
+
+class Sensitivity(NamedTuple):
+    """`section` is the `sensitivity` of summary.json."""
+
+    tables: dict[str, pd.DataFrame]
+    section: dict[str, Any]
+    notices: list[Notice]
+
+
+def analyse(
+    fit: Fit,
+    found: Sustainable,
+    settings: SensitivitySettings,
+    scenarios: Mapping[str, Problem],
+    reference: ReferenceSettings,
+    projection: ProjectionSettings,
+    count_done: Callable[[int, int], None],
+) -> Sensitivity:
+    usual = rounded(0.75 * np.median(fit.draws("Fmsy")), 2)
+    rate = usual if settings.harvest_rate is None else settings.harvest_rate
+    ahead, futures = (
+        Ahead(rate, settings.years_ahead or projection.years, projection),
+        futures_of(fit, projection),
+    )
+    rows = [["base", "base", "base", *row] for row in outcome(fit, found, ahead, "this fit")]
+    tables = {"survey_value": survey_value(futures, found, settings.survey_cv)}
+    if isinstance(fit, Ensemble):
+        for member in fit.members:
+            own = sustainable_catch(futures_of(member, projection), reference, projection)
+            rows += [
+                ["member", "model", member.problem.model.kind, *x]
+                for x in outcome(member, own, ahead, "this fit")
+            ]
+        message = "An ensemble shows its members, and is not swept. To sweep one, fit it alone with --model."
+        notices = [Notice("sensitivity-skipped", message)] * bool(settings.sweep or scenarios)
+    else:
+        base = Variant(fit.problem, reference)
+        variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(base, default_sweep(fit))
+        problems = {Label("scenario", "scenario", name): each for name, each in scenarios.items()}
+        problems |= data_variants(fit.problem, settings)
+        problems |= power_variants(fit.problem) if settings.power_scaling else {}
+        variants |= {label: Variant(each, reference) for label, each in problems.items()}
+        more, notices = outcomes(fit, found, base, variants, ahead, count_done)
+        rows += more
+        tables |= {
+            "prior_influence": prior_influence(fit),
+            "variance_shares": variance_shares(futures[0], ahead),
+        }
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    section = {
+        "harvest_rate": rate,
+        "year": int(fit.problem.years[-1]) + 1 + len(futures[0].interim) + ahead.years,
+    }
+    return Sensitivity({"sensitivity": table, "ranking": ranking(table), **tables}, section, notices)

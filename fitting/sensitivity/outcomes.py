@@ -1,0 +1,118 @@
+"""The answer under each variant, with its bands: by a new fit, or from the draws that there are."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.messages import Notice
+from ...models.base import Array
+from ..advice.futures import Futures, futures_of
+from ..advice.paths import Course
+from ..advice.policies import Policy
+from ..advice.sustainable import Sustainable, sustainable_catch
+from ..fit import Fit, fit_problem
+from ..many import run_jobs
+from ..settings import ProjectionSettings, SamplerSettings
+from .reweighting import log_ratios, reliable_weights
+from .variants import Label, Variant
+
+COLUMNS = ["analysis", "factor", "level", "quantity", "q5", "median", "q95", "converged", "method"]
+Rows = list[list[Any]]
+
+
+class Ahead(NamedTuple):
+    """The future in which biomass is compared."""
+
+    harvest_rate: float
+    years: int
+    projection: ProjectionSettings
+
+    def depletion(self, futures: list[Futures]) -> Array:
+        course = Course(futures, self.years, self.projection)
+        return course.follow(Policy("harvest_rate", self.harvest_rate)).depletion[:, -1]
+
+
+def outcome(fit: Fit, found: Sustainable, ahead: Ahead, method: str, weights: Array | None = None) -> Rows:
+    """`sustainable_catch` is each draw's own limit. `advised_catch` has a band of Monte Carlo error."""
+    futures, limits = futures_of(fit, ahead.projection), np.maximum(found.limits, 0.0)
+    draws = {
+        name: np.concatenate([part.draws(name) for part in futures]) for name in ("K", "MSY", "depletion")
+    }
+    effective = max(1.0, min(len(limits), fit.sampler["min_tail_ess"]))
+    if weights is not None:
+        weights = weights[futures[0].chosen]
+        effective *= weights.mean() ** 2 / (weights**2).mean()
+    quantiles = partial(np.quantile, weights=weights, method="linear" if weights is None else "inverted_cdf")
+    rows = [
+        [name, *quantiles(x, [0.05, 0.5, 0.95])] for name, x in {**draws, "sustainable_catch": limits}.items()
+    ]
+    error = 1.645 * np.sqrt(found.risk * (1 - found.risk) / effective)
+    risks = np.clip(found.risk + error * np.array([-1, 0, 1]), 0, 1)
+    rows.append(
+        ["advised_catch", *(map(found.at_risk, risks) if weights is None else quantiles(limits, risks))]
+    )
+    rows.append(["future_depletion", *quantiles(ahead.depletion(futures), [0.05, 0.5, 0.95])])
+    return [[*row, fit.sampler["converged"], method] for row in rows]
+
+
+def outcomes(
+    fit: Fit,
+    found: Sustainable,
+    base: Variant,
+    variants: Mapping[Label, Variant],
+    ahead: Ahead,
+    count_done: Callable[[int, int], None],
+) -> tuple[Rows, list[Notice]]:
+    results: dict[Label, Any] = {}
+    for label, variant in variants.items():
+        if (weights := reliable_weights(log_ratios(fit, variant.problem))) is None:
+            continue
+        own, rate = found, ahead.harvest_rate if variant.harvest_rate is None else variant.harvest_rate
+        if variant.reference != base.reference:
+            own = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection)
+        how = ("reweighted", weights) if np.ptp(weights) else ("this fit", None)
+        results[label] = outcome(fit, own, ahead._replace(harvest_rate=rate), *how)
+    rest = {label: variant for label, variant in variants.items() if label not in results}
+    refit = partial(_refit, sampler=fit.settings, ahead=ahead)
+    for done, (label, result) in enumerate(run_jobs(refit, rest, workers=1), 1):
+        results[label] = result
+        count_done(done, len(rest))
+
+    rows, notices = [], []
+    for label in variants:
+        result, where = results[label], f"{label.factor} = {label.level}"
+        if isinstance(result, Exception):
+            notices.append(Notice("sensitivity-failed", f"There is no fit at {where}. {result}"))
+            continue
+        rows += [[*label, *row] for row in result]
+        if fit.sampler["converged"] and not result[0][-2]:
+            message = f"The fit at {where} did not converge; do not rely on that row."
+            notices.append(Notice("sensitivity-not-converged", message))
+    return rows, notices
+
+
+def _refit(variant: Variant, cores: int | None, sampler: SamplerSettings, ahead: Ahead) -> Rows:
+    fit = fit_problem(variant.problem, sampler, cores)
+    found = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores)
+    return outcome(fit, found, ahead, "new fit")
+
+
+def ranking(table: pd.DataFrame) -> pd.DataFrame:
+    """For a tornado plot: each factor's lowest and highest median, with the widest swing first."""
+    base = table[table["analysis"] == "base"].set_index("quantity")["median"]
+    others = table[(table["analysis"] != "base") & table["converged"]]
+    rows = []
+    for (quantity, factor), part in others.groupby(["quantity", "factor"], sort=False):
+        low, high = (part.loc[place] for place in (part["median"].idxmin(), part["median"].idxmax()))
+        ends = {
+            f"{side}{ending}": row[column]
+            for side, row in (("low", low), ("high", high))
+            for ending, column in (("", "median"), ("_level", "level"), ("_q5", "q5"), ("_q95", "q95"))
+        }
+        swing = np.ptp([low["median"], high["median"], base[quantity]])
+        rows.append({"quantity": quantity, "factor": factor, "swing": swing, "base": base[quantity], **ends})
+    ranked = pd.DataFrame(rows, columns=None if rows else ["quantity", "factor", "swing"])
+    return ranked.sort_values(["quantity", "swing"], ascending=[True, False], ignore_index=True)

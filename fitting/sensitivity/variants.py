@@ -1,0 +1,166 @@
+"""The same stock under other assumptions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...data.keys import suggest, validated
+from ...data.messages import InputError
+from ...data.series import ABUNDANCE_KINDS
+from ...data.text import quoted
+from ...models.registry import MODELS
+from ..fit import Fit
+from ..kinds import redefine
+from ..problem import Problem
+from ..settings import CommonModelSettings, ReferenceSettings, SensitivitySettings
+from ..summaries import rounded
+from ..wanted import OF_SERIES, OPTIONAL
+
+_OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
+_MOST_DROPS = 24
+
+
+class Label(NamedTuple):
+    analysis: str
+    factor: str
+    level: Any
+
+
+class Variant(NamedTuple):
+    """`harvest_rate` is that under which future biomass is compared; None leaves it as it is."""
+
+    problem: Problem
+    reference: ReferenceSettings
+    harvest_rate: float | None = None
+
+
+def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[Label, Variant]:
+    """One study may serve several models, so a factor that only another model has is passed over."""
+    problem = base.problem
+    cvs = {f"{series}_cv": series for series in problem.observations["series"]}
+    settings = [*problem.model.settings_type.model_fields, *CommonModelSettings.model_fields]
+    known = [
+        *problem.priors,
+        "catch_sd",
+        "catch_multiplier",
+        *cvs,
+        *settings,
+        *ReferenceSettings.model_fields,
+    ]
+    known = [*(name for name in known if name != "kind"), "harvest_rate"]
+    elsewhere = {
+        name
+        for model in MODELS.values()
+        for name in (*model.settings_type.model_fields, *(p.name for p in model.parameters))
+    }
+    variants = {}
+    for factor, levels in sweep.items():
+        if factor not in known and factor not in elsewhere:
+            raise InputError(f"sensitivity.sweep.{factor}: there is no such factor. {suggest(factor, known)}")
+        for level in levels if factor in known else []:
+            try:
+                variants[Label("sweep", factor, level)] = _swept(base, factor, level, cvs.get(factor))
+            except InputError as error:
+                raise InputError(f"sensitivity.sweep.{factor} = {level!r}: {error}") from None
+    return variants
+
+
+def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Variant:
+    if factor == "harvest_rate":
+        if isinstance(level, str | bool) or not 0 <= level <= base.problem.model.max_rate:
+            raise InputError(f"a rate is a number from 0 to {base.problem.model.max_rate:g}.")
+        return base._replace(harvest_rate=float(level))
+    if factor in ReferenceSettings.model_fields:
+        keys = {**base.reference.model_dump(), factor: level}
+        return base._replace(reference=validated(ReferenceSettings, keys, "reference"))
+    return base._replace(problem=_varied(base.problem, factor, level, series))
+
+
+def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
+    stock, model, common = problem.stock, problem.model, problem.common
+    if factor in problem.priors or factor in OPTIONAL:
+        return redefine(problem, specs={**problem.specs, factor: level})
+    if series is not None:
+        if isinstance(level, str | bool) or level < 0:
+            raise InputError("a cv is a number, 0 or more.")
+        rows = (stock.table["series"] == series) & stock.table["kind"].isin(ABUNDANCE_KINDS)
+        table = stock.table.assign(cv=stock.table["cv"].mask(rows, float(level)))
+        return redefine(problem, stock=replace(stock, table=table))
+    if factor in CommonModelSettings.model_fields:
+        common = validated(CommonModelSettings, {**common.model_dump(), factor: level}, "model")
+    else:
+        changed = {**model.settings.model_dump(), factor: level}
+        model = type(model)(validated(model.settings_type, changed, "model"))
+    return redefine(problem, model=model, common=common, specs=problem.chosen_specs)
+
+
+def default_sweep(fit: Fit) -> dict[str, list[float]]:
+    """Productivity at the ends and middle of its posterior, or a little either side of a fixed value."""
+    sweep = {}
+    for name in fit.problem.model.productivity:
+        levels = np.quantile(fit.draws(name), [0.05, 0.5, 0.95])
+        if fit.problem.priors[name].is_fixed:
+            levels = levels * [0.8, 1.0, 1.2]
+        parameter = fit.problem.parameters[name]
+        inside = np.clip(levels, parameter.lower * 1.05, parameter.upper)
+        sweep[name] = sorted({rounded(level, 2) for level in inside})
+    return sweep
+
+
+def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label, Problem]:
+    names = problem.observations["series"].unique().tolist()
+    dropped = names[:_MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
+    found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
+    for factor in settings.catch_factors:
+        found[Label("catch", "true catch", factor)] = redefine(
+            problem, specs={**problem.specs, "catch_multiplier": factor}
+        )
+    return found
+
+
+def without(problem: Problem, names: Sequence[str]) -> Problem:
+    table, rows = problem.stock.table, problem.observations
+    known = rows["series"].unique().tolist()
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no series {quoted(str(name))} to drop. {suggest(str(name), known)}")
+    gone = table["series"].isin(names) & table["kind"].isin(ABUNDANCE_KINDS)
+    gone |= ("catch_per_" + table["series"]).isin(names) & (table["kind"] == "effort")
+    theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in OF_SERIES for name in names}
+    # The priors that are left stay as they were, defaults too, so that only the data change.
+    specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
+    return redefine(
+        problem, stock=replace(problem.stock, table=table[~gone].reset_index(drop=True)), specs=specs
+    )
+
+
+def power_variants(problem: Problem) -> dict[Label, Problem]:
+    """A power of 0.5 makes a normal prior 41% wider."""
+    found = {}
+    for name in ("K", *problem.model.productivity):
+        for power in _OF_ONE_PRIOR:
+            found[Label("prior-power", f"weight of the prior on {name}", power)] = powered(
+                problem, [name], power
+            )
+    for power in _OF_ALL:
+        found[Label("prior-power", "weight of all priors", power)] = powered(problem, None, power)
+    found = {label: each for label, each in found.items() if each.priors != problem.priors}
+    for power in _OF_ALL if len(problem.observations) else ():
+        found[Label("likelihood-power", "weight of the data", power)] = replace(
+            problem, likelihood_power=power
+        )
+    return found
+
+
+def powered(problem: Problem, names: Sequence[str] | None, power: float) -> Problem:
+    """None stands for every prior, those on depletion included."""
+    priors = {
+        name: prior.powered(power) if names is None or name in names else prior
+        for name, prior in problem.priors.items()
+    }
+    on_depletion = [
+        replace(x, prior=x.prior.powered(1.0 if names else power)) for x in problem.depletion_priors
+    ]
+    return replace(problem, priors=priors, depletion_priors=tuple(on_depletion))

@@ -1,0 +1,91 @@
+"""Long tables, rearranged as a page shows them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .content import Content
+from .wording import amount, assumption, chance, policy_name
+
+_YEARS_ACROSS = 5
+_FAN = ["q5", "q25", "median", "q75", "q95"]
+
+
+def tables_of_a_stock(content: Content) -> dict[str, Any]:
+    tables, unit = content.tables, content.summary["unit"]
+    return {
+        "series": _series(content.observations),
+        "risk": _years_across(tables["risk"], unit),
+        "kobe": _years_across(tables["kobe_matrix"], unit) if "kobe_matrix" in tables else None,
+        "sweeps": _sweeps(tables["sensitivity"]) if "sensitivity" in tables else [],
+        "explorer": _explorer(content) if content.summary["sampler"]["converged"] else None,
+    }
+
+
+def _years_across(table: pd.DataFrame, unit: str) -> dict[str, Any]:
+    years = np.unique(
+        np.linspace(table["year"].min(), table["year"].max(), _YEARS_ACROSS).round().astype(int)
+    )
+    rows = [
+        {"name": policy_name(policy, level, unit), "cells": part.set_index("year").loc[years]}
+        for (policy, level), part in table.groupby(["policy", "level"], sort=False)
+    ]
+    errors = table.filter(like="_mcse")
+    return {"years": years, "rows": rows, "error": errors.max(axis=None) if errors.shape[1] else None}
+
+
+def _series(observations: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "kind": rows["kind"].iloc[0],
+            "count": len(rows),
+            "times": rows["time"],
+            "sds": rows["log_sd"],
+        }
+        for name, rows in observations.groupby("series", sort=False)
+    ]
+
+
+def _sweeps(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": assumption(rows.iloc[0]),
+            "first": rows.iloc[0],
+            **{row.quantity: row for row in rows.itertuples()},
+        }
+        for _, rows in table.groupby([table["factor"], table["level"].astype(str)], sort=False)
+    ]
+
+
+def _explorer(content: Content) -> dict[str, Any] | None:
+    """What the slider shows. Its words are made here, so that they are those of the tables."""
+    summary, risk = content.summary, content.tables["risk"].query("policy == 'catch'")
+    fans = (
+        content.tables["projections"].query("policy == 'catch' and quantity == 'depletion'").groupby("level")
+    )
+    if risk.empty:
+        return None
+    levels = [
+        {
+            "catch": level,
+            "label": amount(level, summary["unit"], 5),
+            "fan": fans.get_group(level)[["year", *_FAN]].round(4).to_numpy().tolist(),
+            "below": rows["p_below_soft_limit"].tolist(),
+            "chances": {name: chance(p) for name, p in rows.filter(regex="^p_").iloc[-1].items()},
+        }
+        for level, rows in risk.groupby("level")
+    ]
+    past = content.timeseries.query("quantity == 'depletion'")[["year", *_FAN]].round(4)
+    return {
+        "levels": levels,
+        "start": int(
+            np.argmin([abs(each["catch"] - summary["advice"]["sustainable_catch"]) for each in levels])
+        ),
+        "past": past.to_numpy().tolist(),
+        "reference": content.study["reference"],
+        "risks": [
+            [accepted, amount(catch, summary["unit"])] for accepted, catch in content.catch_by_risk.items()
+        ],
+    }

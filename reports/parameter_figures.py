@@ -1,0 +1,49 @@
+"""Figures of the parameters. Each gives None where there is nothing to draw."""
+
+from itertools import combinations
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from .content import FitContent
+from .style import BLUE, MOST_PANELS, ORANGE, number_axis, panels, plain_numbers, short
+
+
+def priors(content: FitContent) -> Figure | None:
+    groups = list(content.distributions.groupby("parameter", sort=False))[:MOST_PANELS]
+    if not groups:
+        return None
+    figure, grid = panels(len(groups), 3, 1.6)
+    for axes, (name, bins) in zip(grid, groups, strict=True):
+        edges = [*bins["low"], bins["high"].iloc[-1]]
+        axes.stairs(bins["posterior"], edges, fill=True, color=BLUE, alpha=0.6, label="posterior")
+        axes.stairs(bins["prior"], edges, color=ORANGE, linewidth=1.6, baseline=None, label="prior")
+        axes.set(title=short(content.labelled("K") if name == "K" else name), yticks=[])
+        axes.spines["left"].set_visible(False)
+        number_axis(axes, 3)
+        if bins["log"].iloc[0]:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(
+                LogLocator(subs=(1,) if edges[-1] > 100 * edges[0] else (1, 3), numticks=4)
+            )
+            axes.xaxis.set_major_formatter(plain_numbers())
+            axes.xaxis.set_minor_formatter(NullFormatter())
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def pairs(content: FitContent) -> Figure | None:
+    draws = content.pair_draws
+    if not (shown := list(combinations(draws.columns, 2))):
+        return None
+    figure, grid = panels(len(shown), 3, 2.0 if len(shown) > 1 else 3.0)
+    for axes, (across, up) in zip(grid, shown, strict=True):
+        axes.plot(draws[across], draws[up], ".", color=BLUE, markersize=3, alpha=0.4, rasterized=True)
+        axes.set(
+            **{
+                key: short(content.labelled(name) if name in ("K", "MSY") else name, 24)
+                for key, name in (("xlabel", across), ("ylabel", up))
+            }
+        )
+        number_axis(axes, 3)
+    return figure

@@ -1,0 +1,94 @@
+"""Figures of what the answer hangs on. Each gives None where there is nothing to draw."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from .content import Content
+from .style import BLUE, GREY, INK, ORANGE, RED, label_rows, number_axis, panels, short
+from .wording import assumption
+
+_MOST_BARS = 12
+
+
+def sensitivity(content: Content) -> Figure | None:
+    if (table := content.tables.get("sensitivity")) is None:
+        return None
+    table = table[~table["analysis"].str.endswith("-power")]
+    titles = {name: short(content.labelled(name), 16) for name in ("K", "MSY")}
+    titles["sustainable_catch"] = "Sustainable catch"
+    if ahead := content.summary.get("sensitivity"):
+        titles["future_depletion"] = f"B/K in {ahead['year']}"
+    advised = table[table["quantity"] == "advised_catch"]
+    figure, grid = panels(len(titles), 4, 0.7 + 0.26 * len(advised), sharey=True)
+    places = (
+        np.arange(len(advised)) + 0.5 * (advised["factor"] != advised["factor"].shift()).cumsum().to_numpy()
+    )
+    for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
+        rows = table[table["quantity"] == quantity]
+        colours = [BLUE if converged else RED for converged in rows["converged"]]
+        axes.axvline(rows["median"].iloc[0], color=GREY, linewidth=0.8)
+        axes.hlines(places, rows["q5"], rows["q95"], color=colours, linewidth=2)
+        axes.scatter(rows["median"], places, color=colours, s=22, zorder=3)
+        axes.set(title=title, xlim=(0, None))
+        number_axis(axes, 2)
+    grid[2].plot(
+        advised["median"],
+        places,
+        "D",
+        color=INK,
+        markersize=5,
+        zorder=4,
+        clip_on=False,
+        label="at the accepted risk",
+    )
+    labels = [
+        short(assumption(row), 30) + ("" if row.converged else " (failed)") for row in advised.itertuples()
+    ]
+    label_rows(grid[0], places, labels)
+    figure.legend(loc="outside lower right")
+    return figure
+
+
+def tornado(content: Content) -> Figure | None:
+    if (table := content.tables.get("ranking")) is None or table.empty:
+        return None
+    rows = table[table["quantity"] == "advised_catch"]
+    title = "Sustainable catch"
+    if not rows["swing"].any():
+        rows, title = table[table["quantity"] == "MSY"], "MSY"
+    if (rows := rows[rows["swing"] > 0][:_MOST_BARS]).empty:
+        return None
+    figure, (axes,) = panels(1, 1, 0.5 + 0.3 * len(rows))
+    places, base = np.arange(len(rows)), rows["base"].iloc[0]
+    for side, colour, align, room in (("low", ORANGE, "right", "{} "), ("high", BLUE, "left", " {}")):
+        is_beyond = (rows[side] < base if side == "low" else rows[side] > base).to_numpy()
+        shown, at = rows[is_beyond], places[is_beyond]
+        axes.barh(at, shown[side] - base, 0.6, left=base, color=colour, alpha=0.7)
+        axes.hlines(at, shown[f"{side}_q5"], shown[f"{side}_q95"], color=INK, linewidth=0.8)
+        ends = shown["low_q5" if side == "low" else "high_q95"]
+        for place, end, level in zip(at, ends, shown[f"{side}_level"], strict=True):
+            axes.text(end, place, room.format(short(level, 16)), ha=align, va="center", fontsize=8)
+    axes.axvline(base, color=INK, linewidth=0.8)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.15)
+    axes.set_xlabel(short(content.labelled(title), 50))
+    number_axis(axes)
+    label_rows(axes, places, [short(name) for name in rows["factor"]])
+    return figure
+
+
+def variance_shares(content: Content) -> Figure | None:
+    if (table := content.tables.get("variance_shares")) is None or table.empty:
+        return None
+    titles = {"MSY": "MSY", "future_biomass": f"Biomass in {content.summary['sensitivity']['year']}"}
+    groups = list(table.groupby("quantity", sort=False))
+    figure, grid = panels(len(groups), 2, 0.4 + 0.26 * max(len(rows) for _, rows in groups))
+    for axes, (quantity, rows) in zip(grid, groups, strict=True):
+        rows, places = rows.sort_values("share", ascending=False), np.arange(len(rows))
+        axes.barh(places, rows["share"], 0.6, color=BLUE, alpha=0.7)
+        axes.hlines(places, rows["q5"], rows["q95"], color=INK, linewidth=0.8)
+        axes.set(title=titles[quantity], xlim=(0, 1))
+        axes.xaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
+        label_rows(axes, places, [short(name, 22) for name in rows["source"]])
+    return figure

@@ -1,0 +1,40 @@
+"""Each figure of a report, as a function from results, or their folder, to a Matplotlib figure."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from .data.messages import InputError
+from .report_content import content_of
+from .reports.drawing import drawings_for, in_style
+from .reports.names import FIGURES
+from .results import Results
+from .storage import load
+
+__all__ = list(FIGURES)
+
+
+def __getattr__(name: str) -> Callable[[Results | str | os.PathLike[str]], Figure]:
+    if name not in FIGURES:
+        raise AttributeError(f"module 'stockfit.figures' has no attribute {name!r}")
+
+    def draw(results: Results | str | os.PathLike[str]) -> Figure:
+        content = content_of(results if isinstance(results, Results) else load(Path(results)))
+        with in_style():
+            if (figure := drawings_for(content).get(name, lambda _: None)(content)) is None:
+                raise InputError(
+                    f"These results have nothing to draw for the figure {name}. Run the step that makes it "
+                    "first: project, check, sensitivity or compare."
+                )
+            figure.draw_without_rendering()  # ticks take the style as they are made
+        return figure
+
+    draw.__name__ = draw.__qualname__ = name
+    draw.__doc__ = f"The report's figures/{name}.svg, as a Matplotlib figure."
+    return draw
+
+
+def __dir__() -> list[str]:
+    return list(FIGURES)
