@@ -5,7 +5,7 @@ python benchmarks/calibration.py [--simulations N] [STUDY...]
 
 import argparse
 
-from fits import study_of
+from fits import BRIEF, study_of
 
 import stockfit
 from stockfit.fitting.checks.calibration import calibrate, overview
@@ -13,9 +13,9 @@ from stockfit.fitting.checks.calibration import calibrate, overview
 ALBACORE = stockfit.read_stock("albacore")  # its data alone, so with the default priors
 STUDIES = {
     "discrete": ("albacore", {}),
-    "continuous": (ALBACORE, {}),
-    "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt"}),
-    "age-structured": ("orh3b", {}),
+    "continuous": (ALBACORE, BRIEF),
+    "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt", "sampler.max_attempts": 1}),
+    "age-structured": ("orh3b", {**BRIEF, "sampler.draws": 500}),
 }
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fits import each, fit_quietly, problem_of
+from fits import BRIEF, each, fit_quietly, problem_of
 from scipy import ndimage, optimize, special, stats
 
 from stockfit.fitting.catch_only import PRECISION, shape_of
@@ -64,7 +64,7 @@ def learn(stocks: dict[str, tuple[pd.DataFrame, float]]) -> None:
 
 
 def status(table: pd.DataFrame, cores: int | None) -> list[float]:
-    fit = fit_quietly(table, {}, cores)
+    fit = fit_quietly(table, BRIEF, cores)
     return [*np.quantile(fit.draws("B_Bmsy"), [0.05, 0.5, 0.95]), fit.sampler["converged"]]
 
 

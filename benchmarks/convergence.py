@@ -11,10 +11,9 @@ import json
 from pathlib import Path
 
 import pandas as pd
+from fits import european_halves
 
 import stockfit
-
-LEAST_INDEX_VALUES = 10
 
 
 def describe(label: str, rows: pd.DataFrame, folder: Path) -> None:
@@ -43,15 +42,13 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("results/convergence"))
     arguments = parser.parse_args()
 
-    table = pd.read_csv(arguments.series)
-    counts = table.groupby("stock")["index"].count()
-    names = sorted(counts.index[counts >= LEAST_INDEX_VALUES])
-    halves = {"first": names[::2], "second": names[1::2]}
+    halves = european_halves(arguments.series)
     done = []
     for half in [arguments.half] if arguments.half else halves:
-        chosen = table[table["stock"].isin(halves[half])]
         done.append(
-            stockfit.batch(chosen, out=arguments.out / half, settings={"data.catch_gaps": "interpolate"})
+            stockfit.batch(
+                halves[half], out=arguments.out / half, settings={"data.catch_gaps": "interpolate"}
+            )
         )
         describe(f"{half} half", done[-1], arguments.out / half)
     if len(done) == 2:

@@ -4,10 +4,23 @@ import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from stockfit.fitting.kinds import fit_any
 from stockfit.fitting.many import run_jobs
 from stockfit.sources import keys_and_stock
 from stockfit.study import Study, define_study
+
+BRIEF = {"sampler.max_attempts": 2}  # for hundreds of fits; those that then fail to converge are counted
+LEAST_INDEX_VALUES = 10
+
+
+def european_halves(path: Any) -> dict[str, pd.DataFrame]:
+    """The stocks with enough index values, in order of name: the first, third and so on, and the others."""
+    table = pd.read_csv(path)
+    counts = table.groupby("stock")["index"].count()
+    names = sorted(counts.index[counts >= LEAST_INDEX_VALUES])
+    return {half: table[table["stock"].isin(names[i::2])] for i, half in enumerate(("first", "second"))}
 
 
 def study_of(source: Any, settings: Mapping[str, Any]) -> Study:

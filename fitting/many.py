@@ -21,7 +21,11 @@ _CONNECT_SECONDS = 15
 
 
 def run_jobs(
-    work: Work, jobs: Mapping[Key, Any], workers: int | None = None, scheduler: str | None = None
+    work: Work,
+    jobs: Mapping[Key, Any],
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cores: int | None = None,
 ) -> Iterator[tuple[Key, Any]]:
     """Yield each `work(job, cores)` as it finishes, or the exception that it raised.
 
@@ -33,7 +37,7 @@ def run_jobs(
         yield from _on_cluster(work, jobs, scheduler)
     elif workers == 1 or len(jobs) == 1:
         for key, job in jobs.items():
-            yield key, _attempt(work, job, None)
+            yield key, _attempt(work, job, cores)
     else:
         yield from _on_local_cores(work, jobs, workers)
 

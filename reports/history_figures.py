@@ -97,6 +97,9 @@ def kobe(content: Content) -> Figure:
     for year, marker in ((track.index[0], "s"), (track.index[-1], "o")):
         place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
         axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
+    known = content.summary["quantities"]
+    limit = content.study["reference"]["soft_limit"] * known["K"]["median"] / known["Bmsy"]["median"]
+    axes.axvline(limit, color=INK, linestyle="-.", linewidth=0.8, label="soft limit")
     axes.legend(loc="upper right")
     return figure
 

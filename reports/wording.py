@@ -39,7 +39,7 @@ def ends(band: Any, prefix: str = "") -> list[str]:
     if not 0 < width < math.inf:
         return [number(value) for value in values]
     spare = [math.floor(math.log10(abs(value) or width)) - math.floor(math.log10(width)) for value in values]
-    return [number(value, 2 + min(max(more, 0), 2)) for value, more in zip(values, spare, strict=True)]
+    return [number(value, 2 + (more > 0)) for value, more in zip(values, spare, strict=True)]
 
 
 def policy_name(policy: str, level: float, unit: str) -> str:

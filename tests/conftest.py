@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import stockfit
 from stockfit.cli import main
 
 
@@ -62,3 +63,23 @@ def command(monkeypatch, capsys):
         return stopped.value.code or 0, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def known_stock():
+    """With a K of 1,000, at rest at this depletion, and with its last catch in 2020."""
+
+    def fit(r, depletion, time="discrete", model=None, **priors):
+        table = pd.DataFrame({"year": [2018, 2019, 2020], "catch": r * 1000 * depletion * (1 - depletion)})
+        priors = {"K": 1000, "r": r, "initial_depletion": depletion, "process_sd": 0, **priors}
+        return stockfit.fit(
+            table, model=model, settings={"model.time": time, "priors": priors, "sampler.draws": 250}
+        )
+
+    return fit
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """The folder of a whole run. Copy it before changing it."""
+    return stockfit.run("albacore", out=tmp_path_factory.mktemp("run") / "albacore").folder

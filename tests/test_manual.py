@@ -1,38 +1,110 @@
-"""The manual's examples run, and it names every key."""
+"""The manual's examples and commands run, and it names every key."""
 
 import re
+import shlex
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 import stockfit
 from stockfit.data.options import DataOptions
 from stockfit.fitting import settings
 from stockfit.models.registry import MODELS
+from stockfit.reports.names import FIGURES
+from stockfit.results import TABLES
+from stockfit.sources import keys_and_stock
+from stockfit.study import define_study
 
-DOCS = Path(__file__).parents[1] / "docs"
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def example(page, language):
-    return re.search(f"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)[1]
+def blocks(page, language):
+    return re.findall(
+        f"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
 
 
-def test_the_python_example_writes_a_report(tmp_path, monkeypatch):
+def commands(text):
+    return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", text, re.MULTILINE)]
+
+
+def test_the_worked_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(example("python.md", "python"), {})
+    exec("\n".join(blocks("examples.md", "python")), names := {})
+    assert 10 < names["found"].sustainable_catch < 15
     assert "Catch 15 kt" in Path("results/albacore/report.html").read_text("utf-8")
+    assert "<iframe" in names["page"]._repr_html_()
 
 
-def test_the_example_study_fits(tmp_path, simulated):
-    simulated().to_csv(tmp_path / "hake.csv", index=False)
-    (tmp_path / "hake.toml").write_text(example("study.md", "toml"))
-    size = stockfit.fit(tmp_path / "hake.toml").quantities.loc["K"]
-    assert size["q2.5"] < 1000 < size["q97.5"]
+def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    try:
+        exec(blocks("own-model.md", "python")[0], names := {})
+    finally:
+        MODELS.pop("gulland", None)
+    assert names["results"].converged and len(names["results"].risk)
+    assert "gulland(depletion" in Path("results/gulland/report.html").read_text("utf-8")
 
 
-def test_every_key_is_in_the_manual():
-    text = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
+def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
+    (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    for arguments in commands((ROOT / "docs" / "first-assessment.md").read_text("utf-8"))[:2]:
+        done = subprocess.run(
+            [sys.executable, "-m", "stockfit", *arguments],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+        assert not re.search(r"\wWarning|\.py:\d", done.stderr)
+    assert "the sustainable catch is" in (tmp_path / "results" / "hake" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", ["first-assessment.md", "comparing.md", "stock-recruit.md", "checks.md"])
+def test_a_pages_commands_run_in_order(command, tmp_path, monkeypatch, page):
+    monkeypatch.chdir(tmp_path)
+    Path("hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    statuses = [command(*arguments)[0] for arguments in commands((ROOT / "docs" / page).read_text("utf-8"))]
+    assert set(statuses) == {0}
+
+
+def test_every_command_in_the_manual_has_known_options(command):
+    for arguments in commands("\n".join(page.read_text("utf-8") for page in PAGES)):
+        assert command(*arguments, "--help")[0] == 0, arguments
+
+
+@pytest.mark.parametrize("page", ["study.md", "advice.md", "sensitivity.md", "comparing.md", "peers.md"])
+def test_every_example_of_a_study_is_valid(tmp_path, page):
+    (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    for text in blocks(page, "toml"):
+        (tmp_path / "hake.toml").write_text(
+            text if "[data]" in text else f'{text}\n[data]\nfiles = ["hake.csv"]'
+        )
+        assert define_study(*keys_and_stock(tmp_path / "hake.toml", {})).problem.years[0] == 2004
+
+
+def test_every_key_table_and_figure_is_in_the_manual():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
     sections = [DataOptions, *(kind for name, kind in vars(settings).items() if name.endswith("Settings"))]
     keys = [
         key for kind in [*sections, *(m.settings_type for m in MODELS.values())] for key in kind.model_fields
     ]
     keys += [parameter.name for model in MODELS.values() for parameter in model.parameters]
+    keys += [*FIGURES, *(f"{name}.csv" for name in TABLES), *stockfit.available()["models"]]
     assert [key for key in keys if not re.search(rf"[`.]{key}`", text)] == []
+
+
+def test_every_link_leads_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            titles = re.findall("^#+ (.*)", path.read_text("utf-8"), re.MULTILINE) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles], (
+                page.name,
+                anchor,
+            )

@@ -21,6 +21,22 @@ from .verdicts import FAIL, Check, not_applicable
 TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast")
 _OF_CONVERGENCE = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # the warning `not-converged` has these
 _MOST_NAMED = 6
+_TITLES = {
+    "prior-predictive": "the priors against the data",
+    "posterior-predictive": "the fit against the data",
+    "contraction": "what the data add",
+    "runs": "runs in the residuals",
+    "rmse": "scatter (RMSE)",
+    "process-trend": "trends in productivity",
+    "process-runs": "runs in productivity",
+    "conflict": "agreement between series",
+    "peels": "fits to earlier years",
+    "mohns-rho": "past revisions (Mohn's rho)",
+    "forecast-rho": "revisions of forecasts",
+    "mase": "forecast skill (MASE)",
+    "adjusted-mase": "forecast skill (adjusted MASE)",
+    "hindcast-coverage": "forecast intervals",
+}
 
 
 class Examination(NamedTuple):
@@ -28,10 +44,12 @@ class Examination(NamedTuple):
     notices: list[Notice]
 
 
-def examine(fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None]) -> Examination:
+def examine(
+    fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None = None
+) -> Examination:
     """An ensemble has every member checked, and keeps the other tables of its weightiest."""
     if isinstance(fit, Ensemble):
-        found = [_of_one(member, settings, count_done) for member in fit.members]
+        found = [_of_one(member, settings, count_done, cores) for member in fit.members]
         checks = [
             check._replace(series=f"{member.problem.model.kind}: {check.series}".removesuffix(": "))
             for member, (own, _) in zip(fit.members, found, strict=True)
@@ -39,13 +57,13 @@ def examine(fit: Posterior, settings: CheckSettings, count_done: Callable[[int, 
         ]
         tables = found[fit.weights.index(max(fit.weights))][1]
     else:
-        checks, tables = _of_one(fit, settings, count_done)
+        checks, tables = _of_one(fit, settings, count_done, cores)
     table = pd.DataFrame(checks)
     return Examination({"checks": table, **tables}, _warnings(table))
 
 
 def _of_one(
-    fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None]
+    fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None
 ) -> tuple[list[Check], dict[str, pd.DataFrame]]:
     ranks = rank_table(fit)
     checks = check_sampler(fit, ranks)
@@ -56,7 +74,7 @@ def _of_one(
         checks += [not_applicable(name, "", reason) for name in ("prior-predictive", "mohns-rho", "mase")]
         return checks, {"ranks": ranks, "residuals": residuals}
     assert isinstance(fit, Fit)
-    residuals, past = residual_table(fit), look_back(fit, settings, count_done)
+    residuals, past = residual_table(fit), look_back(fit, settings, count_done, cores)
     checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
     checks += [*check_process(fit), *check_conflict(residuals), *past.checks]
     return checks, {"ranks": ranks, "residuals": residuals, **past.tables}
@@ -70,6 +88,9 @@ def _warnings(checks: pd.DataFrame) -> list[Notice]:
         where = f" for {', '.join(names[:_MOST_NAMED])}{more}" if names else ""
         first = f"For {names[0]}: " if rows["reason"].nunique() > 1 and names else ""
         notices.append(
-            Notice(f"check-{name}", f"The {name} check fails{where}. {first}{rows['reason'].iloc[0]}")
+            Notice(
+                f"check-{name}",
+                f"The check of {_TITLES.get(name, name)} fails{where}. {first}{rows['reason'].iloc[0]}",
+            )
         )
     return notices

@@ -48,7 +48,9 @@ def mohns_rho(paths: pd.DataFrame, last_years: Mapping[int, int], ahead: int = 0
     return float(np.mean([then / now - 1 for then, now in pairs if now > 0] or [np.nan]))
 
 
-def look_back(fit: Fit, settings: CheckSettings, count_done: Callable[[int, int], None]) -> Retrospective:
+def look_back(
+    fit: Fit, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None
+) -> Retrospective:
     problem, times = fit.problem, fit.problem.observations["time"].astype(int)
     backs = [
         back
@@ -68,7 +70,7 @@ def look_back(fit: Fit, settings: CheckSettings, count_done: Callable[[int, int]
 
     found = {}
     for back, result in run_jobs(
-        _fit_peel, {back: (problem, fit.settings, back) for back in backs}, workers=1
+        _fit_peel, {back: (problem, fit.settings, back) for back in backs}, workers=1, cores=cores
     ):
         found[back] = result
         count_done(len(found), len(backs))

@@ -141,16 +141,12 @@ def power_variants(problem: Problem) -> dict[Label, Problem]:
     found = {}
     for name in ("K", *problem.model.productivity):
         for power in _OF_ONE_PRIOR:
-            found[Label("prior-power", f"weight of the prior on {name}", power)] = powered(
-                problem, [name], power
-            )
+            found[Label("prior-power", f"{name} prior's weight", power)] = powered(problem, [name], power)
     for power in _OF_ALL:
-        found[Label("prior-power", "weight of all priors", power)] = powered(problem, None, power)
+        found[Label("prior-power", "all priors' weight", power)] = powered(problem, None, power)
     found = {label: each for label, each in found.items() if each.priors != problem.priors}
     for power in _OF_ALL if len(problem.observations) else ():
-        found[Label("likelihood-power", "weight of the data", power)] = replace(
-            problem, likelihood_power=power
-        )
+        found[Label("likelihood-power", "data's weight", power)] = replace(problem, likelihood_power=power)
     return found
 
 

@@ -1,7 +1,6 @@
 """Projections and the sustainable catch against closed forms and plain loops."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import stockfit
@@ -10,43 +9,34 @@ from stockfit.fitting.advice.futures import futures_of
 SIZE = 1000.0
 
 
-def known_stock(r, depletion, time="discrete", model=None, **priors):
-    """At rest at this depletion, with its last catch in 2020."""
-    table = pd.DataFrame({"year": [2018, 2019, 2020], "catch": r * SIZE * depletion * (1 - depletion)})
-    priors = {"K": SIZE, "r": r, "initial_depletion": depletion, "process_sd": 0, **priors}
-    return stockfit.fit(
-        table, model=model, settings={"model.time": time, "priors": priors, "sampler.draws": 250}
-    )
-
-
 @pytest.mark.parametrize("time", ["discrete", "continuous"])
 @pytest.mark.parametrize("r", [0.03, 0.3, 1.2])
 @pytest.mark.parametrize("depletion", [0.95, 0.6, 0.45, 0.25, 0.1])
-def test_sustainable_catch_has_its_closed_form(time, r, depletion):
+def test_sustainable_catch_has_its_closed_form(known_stock, time, r, depletion):
     resting = min(depletion, 0.5)
     expected = r * SIZE * resting * (1 - resting)
     assert known_stock(r, depletion, time).sustainable_catch == pytest.approx(expected, rel=0.02)
 
 
 @pytest.mark.parametrize("kind", ["beverton-holt", "age-structured"])
-def test_a_full_stock_without_noise_sustains_its_msy(kind):
+def test_a_full_stock_without_noise_sustains_its_msy(known_stock, kind):
     results = known_stock(0.01, 0.99, model=kind, M=0.1, steepness=0.6, recruitment_sd=0)
     assert results.sustainable_catch == pytest.approx(results.quantities.loc["MSY", "median"], rel=0.02)
 
 
-def test_a_soft_limit_above_bmsy_binds():
+def test_a_soft_limit_above_bmsy_binds(known_stock):
     results = known_stock(0.3, 0.9)
     found = stockfit.project(results, settings={"reference": {"soft_limit": 0.7, "target": 0.8}})
     assert found.sustainable_catch == pytest.approx(0.3 * SIZE * 0.7 * 0.3, rel=0.02)
 
 
-def test_no_sustainable_catch_is_said_so():
+def test_no_sustainable_catch_is_said_so(known_stock):
     results = known_stock(0.02, 0.6, process_sd=0.5)
     assert results.sustainable_catch == 0
     assert "no-sustainable-catch" in [each["code"] for each in results.warnings]
 
 
-def test_projections_match_a_plain_loop_and_show_the_last_catch():
+def test_projections_match_a_plain_loop_and_show_the_last_catch(known_stock):
     found = stockfit.project(known_stock(0.4, 0.3), catch=[0, 50, 300], harvest_rate=[0.2], years=10)
     for (policy, level), rows in found.projections.groupby(["policy", "level"]):
         biomass, catches = [300.0], []
@@ -66,13 +56,13 @@ def test_projections_match_a_plain_loop_and_show_the_last_catch():
 @pytest.mark.parametrize(
     ("catch", "rate", "policies"), [([], None, 2), ([], [], 2), ([5, 5], [], 1), (None, [0.1], 1)]
 )
-def test_there_is_always_something_to_project(catch, rate, policies):
+def test_there_is_always_something_to_project(known_stock, catch, rate, policies):
     found = stockfit.project(known_stock(0.4, 0.3), catch=catch, harvest_rate=rate, years=1)
     assert found.risk["policy"].nunique() == policies
     assert not found.risk.duplicated(["policy", "level", "year"]).any()
 
 
-def test_fishing_at_fmsy_settles_on_bmsy_in_every_model():
+def test_fishing_at_fmsy_settles_on_bmsy_in_every_model(known_stock):
     for kind in stockfit.available()["models"]:
         if kind.startswith("sr-"):
             continue
@@ -84,7 +74,7 @@ def test_fishing_at_fmsy_settles_on_bmsy_in_every_model():
         assert ratio["median"].iloc[-1] == pytest.approx(1, rel=1e-3)
 
 
-def test_future_recruitment_has_mean_one_and_carries_its_autocorrelation():
+def test_future_recruitment_has_mean_one_and_carries_its_autocorrelation(known_stock):
     results = known_stock(
         0.01, 0.9, model="beverton-holt", M=0.3, steepness=0.8, recruitment_sd=0.5, autocorrelation=0.7
     )

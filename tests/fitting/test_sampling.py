@@ -69,14 +69,15 @@ def test_a_seed_gives_the_same_draws_on_any_number_of_cores(simulated):
     assert len(set(again.chains("K")[:, 0])) == 4
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_numbers_whichever_process_compiled_the_model(tmp_path):
     keys = {"sampler": {"draws": 20, "max_attempts": 1}}
     fit = f"import stockfit; print(stockfit.fit('anchoveta', settings={keys}).summary['quantities'])"
     printed = set()
     for cache, first in (("plain", ""), ("other", "import pymc; "), ("plain", "")):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / cache)}
+        environment = {**os.environ, "STOCKFIT_CACHE": str(tmp_path / cache)}
         printed.add(subprocess.check_output([sys.executable, "-c", first + fit], env=environment))
-    assert list((tmp_path / "other").rglob("*.nbc"))
+    assert list((tmp_path / "other").iterdir())
     assert len(printed) == 1
 
 

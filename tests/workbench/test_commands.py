@@ -8,6 +8,7 @@ import tomllib
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -21,13 +22,9 @@ HEADERS = {
     "risk.csv": "policy,level,year,p_below_soft_limit,p_below_hard_limit,p_above_target,"
     "p_overfishing,p_green,p_shortfall",
     "sustainable_yield.csv": "catch,p_sustainable",
+    "checks.csv": "check,series,value,threshold,verdict",
     "sensitivity.csv": "analysis,factor,level,quantity,q5,median,q95,converged",
 }
-
-
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    return stockfit.run("albacore", out=tmp_path_factory.mktemp("run") / "albacore").folder
 
 
 @pytest.fixture
@@ -45,7 +42,7 @@ def summary_of(folder):
 
 def test_a_run_writes_the_documented_folder(finished):
     for name, header in HEADERS.items():
-        assert (finished / name).read_text().splitlines()[0] == header
+        assert (finished / name).read_text().splitlines()[0].startswith(header)
     summary = summary_of(finished)
     assert [summary[key] for key in ("format", "model", "unit", "status_year")] == [1, "schaefer", "kt", 1989]
     assert {"K", "r", "q", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy"} <= set(
@@ -94,7 +91,7 @@ def test_a_damaged_file_is_named(command, folder, name):
 
 
 @pytest.mark.parametrize(
-    "where", ["stockfit.results.fit_problem", "stockfit.report_content.render_files", "pathlib.Path.rename"]
+    "where", ["stockfit.steps.fit_any", "stockfit.reports.page.render", "pathlib.Path.rename"]
 )
 def test_an_interrupted_run_leaves_earlier_results_whole(folder, monkeypatch, where):
     def interrupt(*_):
@@ -142,6 +139,15 @@ def test_users_text_stays_text_in_a_page_that_needs_nothing_else(command, simula
     table.assign(series=table["kind"].replace("index", name), cv=0.1).to_csv(tmp_path / "in.csv", index=False)
     out, sweep = tmp_path / "out", json.dumps(f"{name}_cv", ensure_ascii=False)
     keys = "--set", f"name='{name}'", "--set", f"sensitivity.sweep={{{sweep} = [0.3]}}"
+    keys += "--set", f"projection.rules={{'{name}' = {{kind = 'ices'}}}}", "--set", "data.unit='</script>'"
+    keys += (
+        "--set",
+        "check.peels=0",
+        "--set",
+        "sensitivity.catch_factors=[]",
+        "--set",
+        "sensitivity.power_scaling=false",
+    )
     status, output, _ = command("run", tmp_path / "in.csv", "--out", out, *keys)
     assert status == 0 and name in output
 
@@ -149,12 +155,19 @@ def test_users_text_stays_text_in_a_page_that_needs_nothing_else(command, simula
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed((out / "report.html").read_text())
-    assert "script" not in [tag for tag, _ in tags]
+    assert [tag for tag, _ in tags].count("script") == 2  # the slider's numbers, and its code
     assert all(found.get("src", found.get("href", "#")).startswith(("data:", "#")) for _, found in tags)
     assert name in "".join(ElementTree.parse(out / "figures" / "fit.svg").getroot().itertext())
-    for table_name in ("data.csv", "sensitivity.csv"):
+    for table_name in ("data.csv", "sensitivity.csv", "checks.csv", "risk.csv"):
         assert f"'{name}" in (out / table_name).read_text()
-    assert name in stockfit.load(out).stock.table["series"].tolist()
+    again = stockfit.load(out)
+    assert all(name in table["series"].tolist() for table in (again.stock.table, again.checks))
+    assert name in again.risk["policy"].tolist()
+    book = openpyxl.load_workbook(out / "tables.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == name} == {"s"}
+    assert "f" not in {cell.data_type for cell in cells}
+    assert "<script>" not in again._repr_html_() and "&lt;script&gt;" in again._repr_html_()
 
 
 def test_init_writes_a_study_whose_comments_are_the_defaults(command, simulated, tmp_path):
@@ -189,7 +202,7 @@ def test_data_shows_the_table_and_its_slips(command, simulated, tmp_path):
 
 def test_list(command):
     names = json.loads(command("list", "--json")[1])
-    assert names["cases"] == ["albacore", "anchoveta", "orh3b"]
+    assert names["cases"] == ["albacore", "anchoveta", "herring", "orh3b", "sardine"]
     assert set(names) == {"cases", "models", "systems"}
 
 

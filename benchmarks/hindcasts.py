@@ -1,0 +1,58 @@
+"""Forecasts of real indices, from fits that lack their last five years.
+
+    python benchmarks/hindcasts.py cmsy_europe_series.csv [--half first|second]
+
+The stocks and halves are those of `convergence.py`. Coverage is of forecasts that know the later catches
+alone. MASE is of forecasts one year ahead, for which a particle filter takes in each year's index in turn.
+"""
+
+import argparse
+
+import pandas as pd
+from fits import BRIEF, each, european_halves, study_of
+
+from stockfit.fitting.checks.retrospective import hindcast, mase, peel_years
+from stockfit.fitting.fit import fit_problem
+from stockfit.fitting.skill.peels import peel
+
+YEARS = 5
+
+
+def forecasts(table: pd.DataFrame, cores: int | None) -> dict[str, float]:
+    study = study_of(table, BRIEF)
+    last_year, before = peel_years(study.problem, YEARS)
+    fit = fit_problem(peel(study.problem, last_year, before), study.sampler, cores)
+    blind, stepwise = (hindcast(fit, study.problem, before, learn) for learn in (False, True))
+    shares = blind.groupby("years_ahead")["share_below"].first()
+    return {"converged": fit.sampler["converged"], "mase": mase(stepwise), **shares.add_prefix("ahead_")}
+
+
+def describe(label: str, found: pd.DataFrame) -> None:
+    print(f"{label}: {len(found)} stocks, of which {found['converged'].sum()} converged; all are counted")
+    print(f"  median MASE {found['mase'].median():.2f}; below 1 in {(found['mase'] < 1).mean():.0%}")
+    for ahead in (1, 3, 5):
+        shares = found[f"ahead_{ahead}"].dropna()
+        print(
+            f"  {ahead} ahead: 90% intervals hold {shares.between(0.05, 0.95).mean():.1%} of {len(shares)} "
+            f"({(shares < 0.05).mean():.1%} below, {(shares > 0.95).mean():.1%} above)",
+            flush=True,
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("series")
+    parser.add_argument("--half", choices=["first", "second"])
+    arguments = parser.parse_args()
+    done = []
+    for half, table in european_halves(arguments.series).items():
+        if arguments.half in (None, half):
+            stocks = {name: rows.drop(columns="stock") for name, rows in table.groupby("stock")}
+            done.append(pd.DataFrame(each(forecasts, stocks).values()))
+            describe(f"{half} half", done[-1])
+    if len(done) == 2:
+        describe("all", pd.concat(done))
+
+
+if __name__ == "__main__":
+    main()
