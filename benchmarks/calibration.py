@@ -12,9 +12,9 @@ from stockfit.fitting.checks.calibration import calibrate, overview
 
 ALBACORE = stockfit.read_stock("albacore")  # its data alone, so with the default priors
 STUDIES = {
-    "discrete": ("albacore", {}),
+    "discrete": ("albacore", BRIEF),
     "continuous": (ALBACORE, BRIEF),
-    "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt", "sampler.max_attempts": 1}),
+    "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt", **BRIEF}),
     "age-structured": ("orh3b", {**BRIEF, "sampler.draws": 500}),
 }
 

@@ -11,7 +11,7 @@ from stockfit.fitting.many import run_jobs
 from stockfit.sources import keys_and_stock
 from stockfit.study import Study, define_study
 
-BRIEF = {"sampler.max_attempts": 2}  # for hundreds of fits; those that then fail to converge are counted
+BRIEF = {"sampler.time_budget": 5}  # for hundreds of fits; those that then fail to converge are counted
 LEAST_INDEX_VALUES = 10
 
 

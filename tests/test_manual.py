@@ -44,9 +44,9 @@ def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
     try:
         exec(blocks("own-model.md", "python")[0], names := {})
     finally:
-        MODELS.pop("gulland", None)
+        MODELS.pop("skewed", None)
     assert names["results"].converged and len(names["results"].risk)
-    assert "gulland(depletion" in Path("results/gulland/report.html").read_text("utf-8")
+    assert "skewed(depletion" in Path("results/skewed/report.html").read_text("utf-8")
 
 
 def test_the_first_assessment_runs_and_no_library_warns(tmp_path):

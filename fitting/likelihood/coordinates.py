@@ -49,7 +49,7 @@ def is_nearly_normal(problem: Problem) -> bool:
 
 def _is_rough(problem: Problem) -> bool:
     """Much noise carries a stock that can tip across the bends of its curve, where further passes wander."""
-    return problem.model.threshold_fishing is not None and _high_noise(problem) > _MUCH_NOISE
+    return problem.model.threshold_fishing is not None and _high_noise(problem) >= _MUCH_NOISE
 
 
 def _high_noise(problem: Problem) -> float:

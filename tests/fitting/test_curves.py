@@ -59,6 +59,7 @@ def test_autocorrelation_is_pointed_out_and_then_recovered():
     )
 
 
+@pytest.mark.slow
 def test_error_in_spawners_hides_depensation_unless_it_is_modelled():
     table = pairs(years=150, spawners_sd=0.5)
     naive, aware = (

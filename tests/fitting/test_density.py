@@ -135,7 +135,7 @@ def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(case):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["every-family", "pella-tomlinson", "ages-with-extras"])
+@pytest.mark.parametrize("name", ["every-family", "pella-tomlinson", "ages"])
 def test_pymc_model_has_a_right_gradient(name, numerical_gradient):
     table, settings, priors = CASES[name]
     model = stockfit.pymc_model(table, settings={"model": settings, "priors": priors})

@@ -83,9 +83,9 @@ def test_three_tacs_give_three_scenarios_and_the_last_catch_shows(known_stock, t
     catches = stockfit.project(tmp_path, catch=[100, 150, 200], years=10).projections.query(
         "quantity == 'catch'"
     )
-    assert catches.groupby("level")["year"].agg(list).to_dict() == dict.fromkeys(
-        [100, 150, 200], [*range(2021, 2031)]
-    )
+    assert catches.groupby("level")["year"].agg(list).to_dict() == {
+        x: [*range(2021, 2031)] for x in (100, 150, 200)
+    }
     table = stockfit.project(tmp_path, catch=[0, 300], years=3).projections.query("quantity == 'biomass'")
     biomass = table.pivot(index="year", columns="level", values="median")
     assert (biomass[0] > biomass[300]).to_dict() == {2021: False, 2022: True, 2023: True, 2024: True}
@@ -125,7 +125,8 @@ def test_the_interim_catch_is_taken_once_and_the_timeline_printed(command, tmp_p
 def test_the_35th_percentile_rule_is_worked_out_year_by_year(known_stock):
     results = known_stock(0.4, 0.2, initial_depletion={"dist": "lognormal", "median": 0.2, "sigma": 0.1})
     found = stockfit.project(results, years=3, settings={**EXACT, "projection.rules.ices": {"kind": "ices"}})
-    biomass, catch = results._fit.draws("biomass")[:, -1], medians(found, "ices", "catch")
+    (futures,) = futures_of(results._fit, results._study.projection)
+    biomass, catch = futures.draws("biomass")[:, -1], medians(found, "ices", "catch")
     ramp = np.median(biomass) / 250
     assert catch[2021] == pytest.approx(np.quantile(0.2 * ramp * biomass, 0.35), rel=0.02)
     assert catch.is_monotonic_increasing and catch.is_unique

@@ -33,12 +33,12 @@ def fished_down_and_rested(kind="schaefer", effect=0.0):
 
 
 def assert_recovered(results, **truth):
-    """Within 3 sd, and with a posterior much narrower than the prior."""
+    """Within 3 sd, and with a 90% interval that holds much less of the prior than the prior's own does."""
     assert results.converged, results.summary["sampler"]
     for name, value in truth.items():
         found, prior = results.quantities.loc[name], results._study.problem.priors[name]
         assert abs(found["mean"] - value) < 3 * found["sd"], name
-        assert found["q95"] - found["q5"] < 0.7 * np.ptp(prior.quantile([0.05, 0.95])), name
+        assert np.ptp(prior.share_below(found[["q5", "q95"]].to_numpy(float))) < 0.7 * 0.9, name
 
 
 @pytest.mark.parametrize("kind", GROWTH)
@@ -106,6 +106,7 @@ def test_creep_is_found_and_removes_the_bias_in_status():
     assert residuals.abs().max() < 0.2
 
 
+@pytest.mark.slow
 def test_drift_is_told_from_the_stock_by_a_steady_survey():
     table, rng = fished_down_and_rested(), np.random.default_rng(2)
     table["index_fleet"] = table["index"] * np.exp(

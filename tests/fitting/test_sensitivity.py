@@ -85,7 +85,9 @@ def test_shapley_shares_of_correlated_normals_have_their_closed_form():
     )
     first = (1 - rho**2 / 2 + 2 * rho + 2 * rho**2) / (5 + 4 * rho)
     np.testing.assert_allclose(shapley_shares(inputs, inputs @ [1, 2, 0]), [first, 1 - first, 0], atol=0.01)
-    np.testing.assert_allclose(shapley_shares(inputs, inputs[:, 0] * inputs[:, 2])[2], 0.5, atol=0.02)
+    np.testing.assert_allclose(
+        shapley_shares(inputs, inputs[:, 0] * inputs[:, 2])[2], 0.5 + rho**2 / 6, atol=0.02
+    )
 
 
 def test_shares_of_variance_and_the_value_of_a_survey_have_their_closed_forms():

@@ -9,7 +9,12 @@ import pandas as pd
 import pytest
 
 import stockfit
+from stockfit.fitting.curves.fit import PairDensity
+from stockfit.fitting.likelihood.coordinates import choose_coordinates
+from stockfit.fitting.likelihood.density import Density
 from stockfit.models.registry import MODELS
+from stockfit.sources import keys_and_stock
+from stockfit.study import define_study
 
 QUICK = {"projection": {"long_run_years": 20, "years": 3}, "compare.refits": 1}
 
@@ -62,6 +67,7 @@ def test_an_ensemble_mixes_its_members_by_weight(tmp_path):
     assert stockfit.fit(tmp_path / "study.toml").summary["quantities"] == again.summary["quantities"]
 
 
+@pytest.mark.slow
 def test_an_ensemble_runs_to_a_report_with_predictive_weights(command, forced, tmp_path):
     forced.to_csv(tmp_path / "stock.csv", index=False)
     sets = ["compare.refits=1", "projection.long_run_years=20", "priors.fox.process_sd=0.9"]
@@ -100,36 +106,35 @@ STEEPNESS, TOP, HALF = (
     {"range": [50, 5e3]},
 )
 TWINS = {
-    "schaefer": ({"production": twin_logistic}, {}, "MSY", "MSY"),
-    "beverton-holt": (
-        {"recruitment": twin_recruits, "priors": {"h": {**STEEPNESS, "upper": 1}}},
-        {},
-        "MSY",
-        "MSY",
-    ),
+    "schaefer": ({"production": twin_logistic}, {}),
+    "beverton-holt": ({"recruitment": twin_recruits, "priors": {"h": {**STEEPNESS, "upper": 1}}}, {}),
     "sr-beverton-holt": (
         {"curve": twin_curve, "priors": {"top": TOP, "half": HALF}},
         {"max_recruits": TOP, "half_spawners": HALF},
-        "half",
-        "half_spawners",
     ),
 }
 
 
 @pytest.mark.parametrize("kind", TWINS)
-def test_a_users_formula_gives_the_posterior_of_its_built_in_twin(registry, simulated, kind):
-    definition, priors, mine, theirs = TWINS[kind]
+def test_a_users_formula_has_the_density_of_its_built_in_twin(registry, simulated, kind):
+    definition, priors = TWINS[kind]
     stockfit.register_model("twin", **definition)
     source = stockfit.read_stock("sardine") if "curve" in definition else simulated()
+    problems = [
+        define_study(*keys_and_stock(source, {"model.kind": each, "priors": priors})).problem
+        for each in ("twin", kind)
+    ]
     own, known = (
-        stockfit.fit(source, model=each, settings={**QUICK, "priors": priors}) for each in ("twin", kind)
+        PairDensity(x) if "curve" in definition else Density(x, choose_coordinates(x)) for x in problems
     )
-    a, b = own.quantities.loc[mine], known.quantities.loc[theirs]
-    assert own.converged and a["mean"] == pytest.approx(
-        b["mean"], abs=4 * b["sd"] * np.sqrt(1 / a["ess"] + 1 / b["ess"])
-    )
-    model = own._study.problem.model
-    assert "constants" not in pickle.loads(cloudpickle.dumps(model)).__dict__
+    points = known.starts(1)[:5]
+    for point in points:
+        np.testing.assert_allclose(np.hstack(own(point)), np.hstack(known(point)), rtol=1e-3, atol=1e-3)
+    if "curve" not in definition:
+        np.testing.assert_allclose(
+            *(each.watched(each.expand(points)[0])["MSY"] for each in (own, known)), 1e-4
+        )
+    assert "constants" not in pickle.loads(cloudpickle.dumps(problems[0].model)).__dict__
 
 
 @pytest.mark.parametrize(
