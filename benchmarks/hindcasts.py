@@ -1,12 +1,13 @@
 """Forecasts of real indices, from fits that lack their last five years.
 
-    python benchmarks/hindcasts.py cmsy_europe_series.csv [--half first|second]
+    python benchmarks/hindcasts.py cmsy_europe_series.csv [--half first|second] [--wide]
 
 The stocks and halves are those of `convergence.py`. Coverage is of forecasts that know the later catches
 alone. MASE is of forecasts one year ahead, for which a particle filter takes in each year's index in turn.
 """
 
 import argparse
+from functools import partial
 
 import pandas as pd
 from fits import BRIEF, each, european_halves, study_of
@@ -16,10 +17,15 @@ from stockfit.fitting.fit import fit_problem
 from stockfit.fitting.skill.peels import peel
 
 YEARS = 5
+WIDE = {  # chosen on the first half
+    "process_sd": {"dist": "lognormal", "median": 0.3, "sigma": 0.15},
+    "observation_sd": {"dist": "lognormal", "median": 0.15, "sigma": 0.5},
+    "r": {"range": [0.03, 0.4]},
+}
 
 
-def forecasts(table: pd.DataFrame, cores: int | None) -> dict[str, float]:
-    study = study_of(table, BRIEF)
+def forecasts(table: pd.DataFrame, cores: int | None, priors: dict) -> dict[str, float]:
+    study = study_of(table, {**BRIEF, "priors": priors})
     last_year, before = peel_years(study.problem, YEARS)
     fit = fit_problem(peel(study.problem, last_year, before), study.sampler, cores)
     blind, stepwise = (hindcast(fit, study.problem, before, learn) for learn in (False, True))
@@ -43,12 +49,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("series")
     parser.add_argument("--half", choices=["first", "second"])
+    parser.add_argument("--wide", action="store_true")
     arguments = parser.parse_args()
+    work = partial(forecasts, priors=WIDE if arguments.wide else {})
     done = []
     for half, table in european_halves(arguments.series).items():
         if arguments.half in (None, half):
             stocks = {name: rows.drop(columns="stock") for name, rows in table.groupby("stock")}
-            done.append(pd.DataFrame(each(forecasts, stocks).values()))
+            done.append(pd.DataFrame(each(work, stocks).values()))
             describe(f"{half} half", done[-1])
     if len(done) == 2:
         describe("all", pd.concat(done))

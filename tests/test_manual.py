@@ -28,7 +28,8 @@ def blocks(page, language):
 
 
 def commands(text):
-    return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", text, re.MULTILINE)]
+    fenced = "".join(re.split("^```", text, flags=re.MULTILINE)[1::2])
+    return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", fenced, re.MULTILINE)]
 
 
 def test_the_worked_examples_run(tmp_path, monkeypatch):
@@ -95,7 +96,7 @@ def test_every_key_table_and_figure_is_in_the_manual():
     ]
     keys += [parameter.name for model in MODELS.values() for parameter in model.parameters]
     keys += [*FIGURES, *(f"{name}.csv" for name in TABLES), *stockfit.available()["models"]]
-    assert [key for key in keys if not re.search(rf"[`.]{key}`", text)] == []
+    assert [key for key in keys if not re.search(rf"[`.]{key}(`| =)|\n{key} =", text)] == []
 
 
 def test_every_link_leads_somewhere():

@@ -1,7 +1,10 @@
 """The command line. Each command imports what it needs, so that the quick ones answer at once."""
 
+import atexit
+import gc
 import io
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -311,6 +314,10 @@ def _finish(results: Any) -> None:
 
 
 def main() -> None:
+    # Importing the libraries makes a million objects and no garbage. Their idle BLAS threads would spin.
+    gc.set_threshold(200_000, 10, 10)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a name's letters

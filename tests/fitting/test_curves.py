@@ -47,7 +47,10 @@ def test_each_curve_is_recovered(kind):
     results = stockfit.fit(pairs(kind), model=kind)
     assert_near(results, max_recruits=500, recruitment_sd=0.4, **CURVES[kind][1])
     if kind == "sr-depensatory":
-        assert results.summary["status"] == {"p_depensation": 1.0, "prior_p_depensation": 0.5}
+        assert [results.summary["status"][key] for key in ("p_depensation", "prior_p_depensation")] == [
+            1,
+            0.5,
+        ]
 
 
 def test_autocorrelation_is_pointed_out_and_then_recovered():

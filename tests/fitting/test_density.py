@@ -83,7 +83,7 @@ def case(request):
     keys = {"model": {"resilience": "medium", **model}, "priors": priors}
     problem = define_study(*keys_and_stock(table, keys)).problem
     density = Density(problem, choose_coordinates(problem))
-    return density, density.starts(seed=3)[:4], lambda: stockfit.pymc_model(table, settings=keys)
+    return density, density.starts(seed=3)[:5], lambda: stockfit.pymc_model(table, settings=keys)
 
 
 def test_gradient_matches_finite_differences(case, numerical_gradient):

@@ -33,7 +33,9 @@ def test_anchoveta_collapses_and_recovers():
     assert "prior-conflict" in [warning["code"] for warning in results.warnings]
 
 
-@pytest.mark.parametrize("kind", ["schaefer", "fox", "catastrophe", "beverton-holt"])
+@pytest.mark.parametrize(
+    "kind", ["schaefer", "fox", pytest.param("catastrophe", marks=pytest.mark.slow), "beverton-holt"]
+)
 def test_posterior_is_the_prior_run_forward_and_weighted(kind):
     """Importance sampling needs no Jacobian, and uses the step that projections use."""
     catch, observed = np.array([150.0, 260, 330, 300, 200, 240]), 250.0

@@ -33,15 +33,19 @@ def fished_down_and_rested(kind="schaefer", effect=0.0):
 
 
 def assert_recovered(results, **truth):
-    """Within 3 sd, and with a 90% interval that holds much less of the prior than the prior's own does."""
+    """Within the 99.73% that 3 sd would hold if it were normal, and much narrower than the prior."""
     assert results.converged, results.summary["sampler"]
     for name, value in truth.items():
         found, prior = results.quantities.loc[name], results._study.problem.priors[name]
-        assert abs(found["mean"] - value) < 3 * found["sd"], name
-        assert np.ptp(prior.share_below(found[["q5", "q95"]].to_numpy(float))) < 0.7 * 0.9, name
+        assert 0.00135 < (results._fit.draws(name) < value).mean() < 0.99865, name
+        scale = np.log if name == "immigration" else np.asarray  # its prior spans a factor of 20
+        widths = [np.ptp(scale(ends)) for ends in ([found["q5"], found["q95"]], prior.quantile([0.05, 0.95]))]
+        assert widths[0] < 0.7 * widths[1], name
 
 
-@pytest.mark.parametrize("kind", GROWTH)
+@pytest.mark.parametrize(
+    "kind", [x if x == "allee" else pytest.param(x, marks=pytest.mark.slow) for x in GROWTH]
+)
 def test_each_production_model(kind):
     priors = {"shape": {"range": [0.5, 6]}}
     results = stockfit.fit(fished_down_and_rested(kind), model=kind, settings={**QUICK, "priors": priors})
@@ -53,6 +57,7 @@ def test_each_production_model(kind):
         np.testing.assert_allclose(draws("tipping_margin"), draws("r") / draws("Fmsy") - 1, 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["beverton-holt", "age-structured"])
 def test_each_model_with_recruits(kind):
     rng, rows, s = np.random.default_rng(1), [], np.exp(-0.3)
@@ -95,6 +100,7 @@ def test_a_covariate_is_found_and_its_history_resampled_in_blocks():
     assert np.log(futures.factors(10)).std() == pytest.approx(np.hypot(0.03, 0.08), rel=0.25)
 
 
+@pytest.mark.slow
 def test_creep_is_found_and_removes_the_bias_in_status():
     table = fished_down_and_rested()
     truth = table["index"].iloc[-1] / 10
@@ -116,6 +122,7 @@ def test_drift_is_told_from_the_stock_by_a_steady_survey():
     assert_recovered(results, drift_sd_fleet=0.1, K=SIZE)
 
 
+@pytest.mark.slow
 def test_student_errors_shrug_off_outliers():
     table = fished_down_and_rested()
     table.loc[[12, 31, 47], "index"] *= [2.0, 0.5, 2.0]
@@ -128,6 +135,7 @@ def test_student_errors_shrug_off_outliers():
     )
 
 
+@pytest.mark.slow
 def test_unreported_and_misreported_catch():
     table = fished_down_and_rested()
     table["catch"] *= np.random.default_rng(3).lognormal(0, 0.15, YEARS) / np.where(

@@ -113,6 +113,7 @@ def test_a_killed_batch_resumes_and_redoes_only_what_changed(local, table, tmp_p
     assert {name for name, when in saved(tmp_path).items() if when != before[name]} == {"ling", "tusk"}
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(local, table, tmp_path, start):
     from distributed import Client
 

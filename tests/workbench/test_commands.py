@@ -94,7 +94,7 @@ def test_a_damaged_file_is_named(command, folder, name):
     "where", ["stockfit.steps.fit_any", "stockfit.reports.page.render", "pathlib.Path.rename"]
 )
 def test_an_interrupted_run_leaves_earlier_results_whole(folder, monkeypatch, where):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     before = contents(folder)

@@ -1,23 +1,17 @@
-"""Albacore in stockfit and in JAGS, side by side: `python benchmarks/against_jags.py`.
-
-Needs `jags` on the path (Debian: apt install jags). Both run four chains, and both pay for their warm-up.
-"""
+"""Albacore in JAGS, the engine under JABBA and CMSY. On Debian: apt install jags"""
 
 import resource
 import shutil
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 import stockfit
 
 NAMES = ("K", "r", "q", "MSY", "depletion", "process_sd", "observation_sd")
-CHAINS, WARM_UP, ITERATIONS, THIN, REPEATS = 4, 5000, 100_000, 10, 3
-AGREEMENT = 0.05
+CHAINS, WARM_UP, ITERATIONS, THIN = 4, 5000, 100_000, 10
 
 
 def in_r_notation(values: dict[str, object]) -> str:
@@ -53,25 +47,3 @@ def run_jags(seed: int) -> tuple[np.ndarray, float]:
         order = [line.split()[0] for line in (folder / "CODAindex.txt").read_text().splitlines()]
         chains = [np.loadtxt(file)[:, 1].reshape(len(NAMES), -1).T for file in folder.glob("CODAchain*")]
     return np.array(chains)[..., [order.index(name) for name in NAMES]], seconds
-
-
-def main() -> None:
-    if not shutil.which("jags"):
-        sys.exit("This benchmark needs JAGS. On Debian: apt install jags")
-    ratios = []
-    for seed in range(1, REPEATS + 1):
-        draws, seconds = run_jags(seed)
-        theirs = array_stats.ess(draws, chain_axis=0, draw_axis=1).min() / seconds
-        results = stockfit.fit("albacore", seed=seed, progress=False)
-        found = results.quantities.loc[list(NAMES)]
-        ours = found["ess"].min() / results.summary["sampler"]["sampling_cpu_seconds"]
-        gap = np.abs(found["median"] / np.median(draws, axis=(0, 1)) - 1).max()
-        if gap > AGREEMENT or not results.converged:
-            sys.exit(f"No comparison: medians differ by {gap:.1%}; converged is {results.converged}.")
-        ratios.append(ours / theirs)
-        print(f"seed {seed}: ESS per CPU-second {ours:.0f} against {theirs:.1f}; medians within {gap:.1%}")
-    print(f"stockfit over JAGS: {np.median(ratios):.0f} ({min(ratios):.0f} to {max(ratios):.0f})")
-
-
-if __name__ == "__main__":
-    main()

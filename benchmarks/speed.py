@@ -1,0 +1,195 @@
+"""Every ratio of docs/speed.md, each side by side with its peer.
+
+    python benchmarks/speed.py [--repeats N] [jags] [pymc] [gradient] [projections] [scaling] [memory]
+
+Run it alone on the machine. It prints the median of the repeats, and their range.
+"""
+
+import argparse
+import json
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+import pandas as pd
+from arviz_stats.base import array_stats
+from fits import problem_of
+from peers import jags, plain_numpy
+from processes import cost_of
+
+import stockfit
+from stockfit.fitting.advice.futures import futures_of
+from stockfit.fitting.advice.paths import Course
+from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.advice.projection import project
+from stockfit.fitting.likelihood.coordinates import choose_coordinates
+from stockfit.fitting.likelihood.density import Density
+from stockfit.fitting.nuts import Tuning, run_nuts
+
+Figures = Iterator[tuple[str, float]]
+ENOUGH = 1000  # effective draws
+AGREEMENT = 0.25  # of a posterior sd, between medians
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.process_time()
+    return work(), time.process_time() - began
+
+
+def _efficiencies(case: str, names: tuple[str, ...], draws: np.ndarray, seconds: float, seed: int) -> Any:
+    """Ours and the peer's least bulk ESS per CPU-second, once both are seen to have the same posterior."""
+    results = stockfit.fit(case, seed=seed, progress=False)
+    found = results.quantities.loc[list(names)]
+    gap = (np.abs(found["median"] - np.median(draws, axis=(0, 1))) / found["sd"]).max()
+    if gap > AGREEMENT or not results.converged:
+        sys.exit(f"No comparison: medians differ by {gap:.2f} sd; converged is {results.converged}.")
+    theirs = array_stats.ess(draws, chain_axis=0, draw_axis=1).min() / seconds
+    return found["ess"].min() / results.summary["sampler"]["sampling_cpu_seconds"], theirs
+
+
+def against_jags(seed: int, scratch: Path) -> Figures:
+    ours, theirs = _efficiencies("albacore", jags.NAMES, *jags.run_jags(seed), seed)
+    yield from {"albacore ESS/s": ours, "JAGS ESS/s": theirs, "ESS/s over JAGS's": ours / theirs}.items()
+    yield "JAGS to an ESS of 1,000, CPU-s", ENOUGH / theirs
+    empty = {"STOCKFIT_CACHE": str(scratch / f"code{seed}")}
+    for step, label in (
+        ("fit", "first fit"),
+        ("fit", "second fit"),
+        ("run", "first run"),
+        ("run", "second run"),
+    ):
+        seconds = cost_of(
+            step, "albacore", "--seed", seed, "--out", scratch / step, environment=empty
+        ).seconds
+        if json.loads((scratch / step / "summary.json").read_text())["sampler"]["min_ess"] < ENOUGH:
+            sys.exit("No comparison: the fit has too few effective draws.")
+        yield f"{label}, CPU-s", seconds
+        yield f"{label} over JAGS's time", seconds * theirs / ENOUGH
+
+
+def against_pymc(seed: int, _: Path) -> Figures:
+    from peers import plain_pymc
+
+    ours, theirs = _efficiencies("orh3b", plain_pymc.NAMES, *plain_pymc.run_pymc(seed), seed)
+    yield from {"ORH3B ESS/s": ours, "PyMC ESS/s": theirs, "ESS/s over PyMC's": ours / theirs}.items()
+
+
+@numba.njit
+def _call_for_each(function: Any, points: np.ndarray, packed: np.ndarray) -> None:
+    out, density = np.empty(points.shape[1]), np.empty(1)
+    for point in points:
+        function(len(point), point.ctypes, out.ctypes, density.ctypes, packed.ctypes)
+
+
+def _bare_seconds(density: Density, points: np.ndarray) -> float:
+    """For one gradient, called from compiled code."""
+    _call_for_each(density.compiled, points[:1], density.packed)
+    return timed(lambda: _call_for_each(density.compiled, points, density.packed))[1] / len(points)
+
+
+def _density_of(source: Any) -> Density:
+    problem = problem_of(source, {})
+    return Density(problem, choose_coordinates(problem))
+
+
+def gradient(seed: int, _: Path) -> Figures:
+    for case in ("albacore", "orh3b"):
+        density = _density_of(case)
+        arguments = density, density.starts(seed), Tuning(300, 750, density.first_target, 8), 4, seed, 1
+        run, seconds = timed(lambda arguments=arguments: run_nuts(*arguments))
+        bare = _bare_seconds(density, run.points.reshape(-1, density.size))
+        yield f"{case}: bare gradient, µs", 1e6 * bare
+        yield f"{case}: gradient in the sampler over the bare one", seconds / run.steps / bare
+
+
+def projections(seed: int, _: Path) -> Figures:
+    results = stockfit.fit("orh3b", seed=seed, settings={"sampler.draws": 1000}, progress=False)
+    settings = results._study.projection.model_copy(update={"years": 100})
+    (futures,), policies = futures_of(results._fit, settings), [Policy("catch", 500.0 * i) for i in range(20)]
+
+    def with_numpy() -> list[np.ndarray]:
+        numbers, factors = np.ascontiguousarray(futures.state[:, :-1]), futures.factors(101)
+        biology = (
+            futures.state[:, -1],
+            futures.draws("M"),
+            futures.draws("steepness"),
+            futures.model.mature_weight,
+        )
+        return [
+            plain_numpy.project(numbers, *biology, x.level / futures.size, factors)[-1].copy()
+            for x in policies
+        ]
+
+    def with_stockfit() -> list[np.ndarray]:
+        course = Course([futures], 100, settings)
+        return [course.follow(policy).depletion[:, -1].copy() for policy in policies]
+
+    (theirs, slow), (ours, quick) = timed(with_numpy), timed(with_stockfit)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)
+    yield from {"projections, CPU-s": quick, "NumPy's time over stockfit's": slow / quick}.items()
+    arguments = [futures], policies, settings, results._study.reference
+    yield "projections with all their tables, CPU-s", timed(lambda: project(*arguments))[1]
+    tracemalloc.start()
+    project(*arguments)
+    yield "projections with all their tables, GB", tracemalloc.get_traced_memory()[1] / 1e9
+    tracemalloc.stop()
+
+
+def _steady_stock(years: int, indices: int, seed: int) -> pd.DataFrame:
+    rng = np.random.default_rng(seed)
+    series = {f"index_{i}": rng.lognormal(0, 0.2, years) * np.linspace(1, 0.6, years) for i in range(indices)}
+    return pd.DataFrame({"year": 1800 + np.arange(years), "catch": rng.lognormal(4, 0.2, years), **series})
+
+
+def scaling(seed: int, scratch: Path) -> Figures:
+    densities = [_density_of(_steady_stock(*shape, seed)) for shape in ((20, 1), (200, 1), (20, 10))]
+    base, long, wide = (_bare_seconds(each, np.tile(each.starts(seed), (50, 1))) for each in densities)
+    yield from {"gradient at 10 times the years": long / base, "at 10 times the indices": wide / base}.items()
+    costs = []
+    for count in (3, 30):
+        table = scratch / f"{count}.csv"
+        pd.concat(_steady_stock(12, 1, i).assign(stock=f"s{i}") for i in range(count)).to_csv(
+            table, index=False
+        )
+        brief = "--set", "sampler={draws=300, max_attempts=1}", "--workers", 1
+        costs.append(cost_of("batch", table, *brief, "--out", scratch / f"batch{count}-{seed}"))
+    yield "batch's time at 10 times the stocks", costs[1].seconds / costs[0].seconds
+    yield "batch's memory at 10 times the stocks", costs[1].gigabytes / costs[0].gigabytes
+
+
+def memory(seed: int, scratch: Path) -> Figures:
+    """Once only, as anchoveta's eight models take minutes."""
+    for case in stockfit.available()["cases"] if seed == 1 else ():
+        cost = cost_of("run", case, "--out", scratch / case)
+        yield from {f"run {case}, GB": cost.gigabytes, f"run {case}, CPU-s": cost.seconds}.items()
+
+
+PARTS = {"jags": against_jags, "pymc": against_pymc} | {
+    x.__name__: x for x in (gradient, projections, scaling, memory)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(PARTS))
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    for part in arguments.parts:
+        found = defaultdict(list)
+        with tempfile.TemporaryDirectory() as scratch:
+            for seed in range(1, arguments.repeats + 1):
+                for label, value in PARTS[part](seed, Path(scratch)):
+                    found[label].append(value)
+        for label, values in found.items():
+            print(f"{label}: {np.median(values):.3g} ({min(values):.3g} to {max(values):.3g})", flush=True)
+
+
+if __name__ == "__main__":
+    main()
