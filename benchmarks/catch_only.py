@@ -64,7 +64,7 @@ def learn(stocks: dict[str, tuple[pd.DataFrame, float]]) -> None:
 
 
 def status(table: pd.DataFrame, cores: int | None) -> list[float]:
-    fit = fit_quietly(table, BRIEF, cores)
+    fit = fit_quietly(table, {**BRIEF, "sampler.draws": 400}, cores)
     return [*np.quantile(fit.draws("B_Bmsy"), [0.05, 0.5, 0.95]), fit.sampler["converged"]]
 
 

@@ -46,7 +46,7 @@ def simulate(truth: str, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
 
 def assess(job: tuple[str, int], cores: int | None) -> dict[str, float]:
     table, known = simulate(*job)
-    study = study_of(table, {**BRIEF, "sampler.draws": 500})
+    study = study_of(table, {**BRIEF, "sampler.draws": 400})
     fit = fit_problem(study.problem, study.sampler, cores)
     checks = examine(fit, study.check, lambda *_: None, cores).tables["checks"]
     failed = set(checks["check"][(checks["verdict"] == "fail") & checks["check"].str.contains(OF_THE_MODEL)])
@@ -58,7 +58,7 @@ def assess(job: tuple[str, int], cores: int | None) -> dict[str, float]:
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if sys.argv[1:] else 40
+    count = int(sys.argv[1]) if sys.argv[1:] else 30
     for truth in TRUTHS:
         found = pd.DataFrame(
             each(assess, {seed: (truth, seed) for seed in range(count)}).values(), dtype=float

@@ -136,7 +136,7 @@ def _of_rates(fit: Fit) -> list[Notice]:
 
 def of_priors(fit: Posterior) -> list[Notice]:
     """Draws fall evenly over their prior if the data say nothing, and in a tail if the data object."""
-    problem, unmoved, notices = fit.problem, [], []
+    problem, unmoved, conflicts, notices = fit.problem, [], [], []
     for name in problem.free:
         shares = problem.priors[name].share_below(fit.draws(name))
         middle = float(np.median(shares))
@@ -146,17 +146,19 @@ def of_priors(fit: Posterior) -> list[Notice]:
         # Less error than expected threatens nothing, and is usual where an index is a model's output.
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
             low, high = problem.priors[name].quantile([0.025, 0.975])
-            message = (
-                f"The data put {name} near {np.median(fit.draws(name)):.3g}, outside the central 95% of its "
-                f"prior ({low:.3g} to {high:.3g}). Either that prior or the model does not suit this stock."
-            )
-            notices.append(Notice("prior-conflict", message))
+            conflicts.append(f"{name} near {np.median(fit.draws(name)):.3g} ({low:.3g} to {high:.3g})")
+    if conflicts:
+        message = (
+            f"The data put {', '.join(conflicts)}, outside the central 95% of the prior, in brackets. Either "
+            "the prior or the model does not suit this stock."
+        )
+        notices.append(Notice("prior-conflict", message))
     if isinstance(fit, Fit) and fit.sampler["converged"]:
         influence = prior_influence(fit)
         unmoved += influence["quantity"][influence["diagnosis"] == PRIOR_DRIVEN].tolist()
     if unmoved:
         message = (
-            f"The priors, and not the data, decide {' and '.join(dict.fromkeys(unmoved))}. The yield hangs "
+            f"The priors, and not the data, decide {', '.join(dict.fromkeys(unmoved))}. The yield hangs "
             "on this, so check the priors, and see the sensitivity analysis."
         )
         notices.insert(0, Notice("prior-driven", message))

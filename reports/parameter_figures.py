@@ -10,7 +10,9 @@ from .style import BLUE, MOST_PANELS, ORANGE, number_axis, panels, plain_numbers
 
 
 def priors(content: FitContent) -> Figure | None:
-    groups = list(content.distributions.groupby("parameter", sort=False))[:MOST_PANELS]
+    groups = list(content.distributions.groupby("parameter", sort=False))
+    if len(groups) > MOST_PANELS:  # catchabilities tell least
+        groups = [each for each in groups if not each[0].startswith("q_")][:MOST_PANELS]
     if not groups:
         return None
     figure, grid = panels(len(groups), 3, 1.6)
@@ -45,5 +47,7 @@ def pairs(content: FitContent) -> Figure | None:
                 for key, name in (("xlabel", across), ("ylabel", up))
             }
         )
+        if 0 < draws[across].min() < draws[across].max() / 4:  # or long labels would crowd
+            axes.set_xlim(0, None)
         number_axis(axes, 3)
     return figure

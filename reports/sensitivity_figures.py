@@ -68,7 +68,14 @@ def tornado(content: Content) -> Figure | None:
         axes.hlines(at, shown[f"{side}_q5"], shown[f"{side}_q95"], color=INK, linewidth=0.8)
         ends = shown["low_q5" if side == "low" else "high_q95"]
         for place, end, level in zip(at, ends, shown[f"{side}_level"], strict=True):
-            axes.text(end, place, room.format(short(level, 16)), ha=align, va="center", fontsize=8)
+            axes.text(
+                end,
+                place,
+                room.format(short(str(level).removesuffix(".0"), 16)),
+                ha=align,
+                va="center",
+                fontsize=8,
+            )
     axes.axvline(base, color=INK, linewidth=0.8)
     axes.use_sticky_edges = False
     axes.margins(x=0.15)

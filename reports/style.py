@@ -69,7 +69,7 @@ def plain_numbers() -> FuncFormatter:
 
 def number_axis(axes: Axes, ticks: int = 5) -> None:
     axes.xaxis.set_major_formatter(plain_numbers())
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
 
 
 def year_axis(axes: Axes, ticks: int = 6) -> None:

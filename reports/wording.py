@@ -55,5 +55,6 @@ def policy_name(policy: str, level: float, unit: str) -> str:
 def assumption(row: Any) -> str:
     """A row of the sensitivity table."""
     names = {"base": "This fit", "scenario": str(row.level), "drop": f"without {row.level}"}
+    level = str(row.level).removesuffix(".0")
     is_multiple = row.analysis in ("catch", "prior-power", "likelihood-power")
-    return names.get(row.analysis, f"{row.factor} {'×' if is_multiple else '='} {row.level}")
+    return names.get(row.analysis, f"{row.factor} {'×' if is_multiple else '='} {level}")

@@ -19,7 +19,8 @@ from .retrospective import look_back
 from .verdicts import FAIL, Check, not_applicable
 
 TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast")
-_OF_CONVERGENCE = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # the warning `not-converged` has these
+# These fail only with another warning: `not-converged`, or that of the plain MASE.
+_WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences", "adjusted-mase")
 _MOST_NAMED = 6
 _TITLES = {
     "prior-predictive": "the priors against the data",
@@ -34,7 +35,6 @@ _TITLES = {
     "mohns-rho": "past revisions (Mohn's rho)",
     "forecast-rho": "revisions of forecasts",
     "mase": "forecast skill (MASE)",
-    "adjusted-mase": "forecast skill (adjusted MASE)",
     "hindcast-coverage": "forecast intervals",
 }
 
@@ -81,7 +81,7 @@ def _of_one(
 
 
 def _warnings(checks: pd.DataFrame) -> list[Notice]:
-    failed, notices = checks[(checks["verdict"] == FAIL) & ~checks["check"].isin(_OF_CONVERGENCE)], []
+    failed, notices = checks[(checks["verdict"] == FAIL) & ~checks["check"].isin(_WARNED_OF)], []
     for name, rows in failed.groupby("check", sort=False):
         names = [series for series in rows["series"] if series]
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""

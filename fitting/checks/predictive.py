@@ -108,4 +108,4 @@ def check_posterior(fit: Fit) -> list[Check]:
 
 
 def _too_few(count: int) -> str:
-    return f"It has {count} value(s), and this needs {_LEAST_VALUES}."
+    return f"This needs {_LEAST_VALUES} values, and it has {count}."

@@ -46,7 +46,7 @@ def check_residuals(table: pd.DataFrame, max_rmse: float | None) -> list[Check]:
 
 
 def _too_few(check: str, series: str, count: int, least: int) -> Check:
-    return not_applicable(check, series, f"It has {count} value(s), and this needs {least}.")
+    return not_applicable(check, series, f"This needs {least} values, and it has {count}.")
 
 
 def _runs(series: str, values: Array) -> Check:
@@ -87,7 +87,7 @@ def check_process(fit: Fit) -> list[Check]:
     if not problem.is_stochastic:
         return [not_applicable(name, "", "The model has no process noise.") for name in names]
     if observed < _LEAST_FOR_A_PATTERN:
-        reason = f"There are {observed} observed year(s), and this needs {_LEAST_FOR_A_PATTERN}."
+        reason = f"This needs {_LEAST_FOR_A_PATTERN} observed years, and the data have {observed}."
         return [not_applicable(name, "", reason) for name in names]
     parameters, times = fit.model_parameters(), problem.observations["time"]
     rho, deviations = problem.model.autocorrelation(parameters)[:, None], fit.draws("deviation")

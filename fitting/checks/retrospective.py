@@ -60,7 +60,7 @@ def look_back(
     reason = ""
     if len(backs) < _LEAST_PEELS:
         needed = _LEAST_PEELS + _LEAST_YEARS_KEPT
-        reason = f"There are {times.nunique()} observed year(s), and this needs {needed}."
+        reason = f"This needs {needed} observed years, and the data have {times.nunique()}."
     if settings.peels < _LEAST_PEELS:
         reason = f"check.peels is under {_LEAST_PEELS}."
     if not fit.sampler["converged"]:

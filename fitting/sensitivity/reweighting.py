@@ -100,5 +100,5 @@ def _diagnosis(prior: float, likelihood: float, prior_share: float) -> str:
     """Latent states absorb a change in the data's weight, so a low `likelihood` alone proves little."""
     if prior < SENSITIVE:
         return "data-driven" if likelihood >= SENSITIVE else "insensitive to both"
-    is_decided = likelihood < SENSITIVE and prior_share > _DECISIVE_SHARE
+    is_decided = likelihood < SENSITIVE and (prior_share > _DECISIVE_SHARE or likelihood < prior / 10)
     return PRIOR_DRIVEN if is_decided else "prior and data both matter"
