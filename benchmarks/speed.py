@@ -85,13 +85,15 @@ def against_pymc(seed: int, _: Path) -> Figures:
 def _call_for_each(function: Any, points: np.ndarray, packed: np.ndarray) -> None:
     out, density = np.empty(points.shape[1]), np.empty(1)
     for point in points:
-        function(len(point), point.ctypes, out.ctypes, density.ctypes, packed.ctypes)
+        function(
+            np.uint64(len(point)), point.ctypes.data, out.ctypes.data, density.ctypes.data, packed.ctypes.data
+        )
 
 
 def _bare_seconds(density: Density, points: np.ndarray) -> float:
     """For one gradient, called from compiled code."""
-    _call_for_each(density.compiled, points[:1], density.packed)
-    return timed(lambda: _call_for_each(density.compiled, points, density.packed))[1] / len(points)
+    _call_for_each(density._call, points[:1], density.packed)
+    return timed(lambda: _call_for_each(density._call, points, density.packed))[1] / len(points)
 
 
 def _density_of(source: Any) -> Density:

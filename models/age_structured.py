@@ -37,7 +37,7 @@ from .recruitment import (
 )
 
 _MAX_RATE, _CROWDING, _RICKER, _WEIGHTS = range(4)
-_BLOCK = 256  # draws whose numbers stay in the cache between the two passes of a step
+_BLOCK = 512  # draws whose numbers stay in the cache between the two passes of a step
 
 
 class Biology(NamedTuple):
@@ -254,21 +254,23 @@ def _step_block(
     """`advance` for some draws. They are the columns, so that the processor takes several at once."""
     mature_weight, fished_weight = _weights(constants)
     (demand, by_rate, factor), (first, width), last = given, rows, len(mature_weight) - 1
-    mature, fishable, total, natural, fished, recruits = work[0], work[1], work[2], work[3], work[4], work[5]
+    mature, difference, total = out[2][first:], work[0], work[1]  # the difference is fishable less mature
+    natural, fished, recruits = work[2], work[3], work[4]
     for i in range(width):
-        mature[i] = fishable[i] = total[i] = 0.0
+        mature[i] = difference[i] = total[i] = 0.0
     for age in range(last + 1):
         numbers, ripe, catchable = by_age[age][first:], mature_weight[age], fished_weight[age]
-        for i in range(width if ripe + catchable > 0.0 else 0):
+        for i in range(width if ripe else 0):
             mature[i] += numbers[i] * ripe
-            fishable[i] += numbers[i] * catchable
+        for i in range(width if catchable != ripe else 0):
+            difference[i] += numbers[i] * (catchable - ripe)
         for i in range(width if constants[_CROWDING] else 0):
             total[i] += numbers[i]
     for i in range(width):
-        row = first + i
+        row, fishable = first + i, max(mature[i] + difference[i], 0.0)
         biology = _biology(parameters[row], constants, by_age[last + 1, row])
         out[0, row], out[1, row], _, natural[i], mean = _year(
-            mature[i], fishable[i], total[i] / biology.unfished_number, biology, demand[row], by_rate
+            mature[i], fishable, total[i] / biology.unfished_number, biology, demand[row], by_rate
         )
         fished[i], recruits[i] = natural[i] * (1.0 - out[1, row]), mean * factor[row]
         total[i] = by_age[last, row] * fished[i]
@@ -286,7 +288,7 @@ def _step_block(
 def _step(
     by_age: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Array
 ) -> Array:
-    out, work = np.empty((2, len(demand))), np.empty((6, _BLOCK))
+    out, work = np.empty((3, len(demand))), np.empty((5, _BLOCK))
     for first in range(0, len(demand), _BLOCK):
         rows = first, min(_BLOCK, len(demand) - first)
         _step_block(by_age, parameters, (demand, by_rate, factor), constants, rows, work, out)
@@ -382,7 +384,13 @@ class AgeStructured(StockModel):
         return np.einsum("ia,a->i", state[:, young:-1], self.mature_weight[young:])
 
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return Harvest(*_step(state.T, parameters, demand, by_rate, factor, self.constants))
+        return self.measured_step(state, parameters, demand, by_rate, factor)[1]
+
+    def measured_step(
+        self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array
+    ) -> tuple[Array, Harvest]:
+        taken, rate, depletion = _step(state.T, parameters, demand, by_rate, factor, self.constants)
+        return depletion, Harvest(taken, rate)
 
     def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
         rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak

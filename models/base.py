@@ -128,6 +128,12 @@ class StockModel(Model, ABC):
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         """Advance `state` a year, in place, under a catch (a share of K) or a rate."""
 
+    def measured_step(
+        self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array
+    ) -> tuple[Array, Harvest]:
+        """`step`, with the depletion before it, which some models find on the way."""
+        return self.depletion(state), self.step(state, parameters, demand, by_rate, factor)
+
     @abstractmethod
     def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
         """The resting stock at a point on its yield curve, from 0 (unfished) to 1 (fished out)."""

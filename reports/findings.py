@@ -119,7 +119,7 @@ def _of_collapse(summary: Mapping[str, Any]) -> list[str]:
 def _of_covariates(summary: Mapping[str, Any]) -> list[str]:
     return [
         f"Each unit of {name.removeprefix('effect_')} changes the year's growth or recruitment by "
-        + "{:+.0%} ({:+.0%} to {:+.0%}).".format(
+        + "{:+z.0%} ({:+z.0%} to {:+z.0%}).".format(
             *(math.expm1(min(band[x], 700)) for x in ("median", "q5", "q95"))
         )
         for name, band in summary["quantities"].items()

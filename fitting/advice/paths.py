@@ -55,7 +55,8 @@ class Course:
         futures, noise, lag = self.futures[place], self._noise[place], self._lag
         model, size, shape = futures.model, futures.size, noise.factors.shape
         state, taken, rate = model.working_copy(futures.state), np.empty(shape), np.empty(shape)
-        depletion, short = np.vstack([self._past[place][:lag], np.empty(shape)]), np.empty(shape, bool)
+        depletion, short = np.empty((lag + shape[0], shape[1])), np.empty(shape, bool)
+        depletion[:lag] = self._past[place][:lag]
         is_rate = policy.name in ("harvest_rate", "fmsy_multiple")
         level = policy.level * (
             futures.draws("Fmsy") if policy.name == "fmsy_multiple" else np.ones(len(size))
@@ -63,18 +64,23 @@ class Course:
         if policy.rule:
             level = np.full(len(size), [futures.fit.problem.catch[-1], *futures.interim][-1])
         for t, year in enumerate(self.calendar.tolist()):
-            depletion[lag + t], by_rate = model.depletion(state), is_rate and t >= self.waited
+            by_rate = is_rate and t >= self.waited
             if t < self.waited:
                 demand = futures.interim[t] / size
             else:
                 if policy.rule:
-                    level = policy.rule(depletion[t] * noise.estimate[t], level, year)
+                    level = policy.rule(
+                        (depletion[t] if lag else model.depletion(state)) * noise.estimate[t], level, year
+                    )
                 demand = noise.implementation[t] * (level if by_rate else level / size)
-            taken[t], rate[t] = model.step(state, futures.parameters, demand, by_rate, noise.factors[t])
+            depletion[lag + t], (taken[t], rate[t]) = model.measured_step(
+                state, futures.parameters, demand, by_rate, noise.factors[t]
+            )
             short[t] = falls_short(rate[t] if by_rate else taken[t], demand)
             if t and short[t].any():  # a stock that is fished out keeps its last rate, not a harmless zero
                 rate[t] = np.where(short[t] & (taken[t] == 0), rate[t - 1], rate[t])
-        return depletion[lag:], taken * size, rate, short
+        taken *= size
+        return depletion[lag:], taken, rate, short
 
 
 def _past_depletion(futures: Futures, lag: int) -> Array:

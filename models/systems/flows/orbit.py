@@ -33,11 +33,6 @@ class Orbit:
         times = np.unique([*self.times[self.times > time], *np.linspace(time, self.times[-1], 2001)])
         return times, self.at(times)
 
-    def crossings(self, row: int, level: float) -> Array:
-        gap = self.states[row] - level
-        places = np.flatnonzero(np.sign(gap[:-1]) * np.sign(gap[1:]) < 0)
-        return self.times[places] + np.diff(self.times)[places] * gap[places] / -np.diff(gap)[places]
-
 
 def period(times: Array, path: Array) -> float:
     """NaN unless the path repeats: it may be steady, still settling, or chaotic."""
