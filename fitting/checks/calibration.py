@@ -140,7 +140,8 @@ def _coverage(ranks: pd.DataFrame, count: int) -> pd.DataFrame:
         row: dict[str, Any] = {"quantity": name, "simulations": count}
         for level in LEVELS:
             held = ((shares - 0.5).abs() <= level / 2).sum() / count
-            error = np.sqrt(held * (1 - held) / count)
+            tempered = (count * held + 1) / (count + 2)  # or all or none would claim to have no error
+            error = np.sqrt(tempered * (1 - tempered) / count)
             row |= {f"coverage_{100 * level:.0f}": held, f"coverage_{100 * level:.0f}_se": error}
         chance = _evenness(shares.to_numpy())
         verdict = "pass" if chance >= _FALSE_ALARM / len(groups) else "fail"

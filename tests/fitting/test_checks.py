@@ -181,6 +181,13 @@ def test_calibration_passes_the_right_likelihood_and_counts_every_fit(command, s
     assert command("calibrate", "sardine", "--out", tmp_path)[0] == 2
 
 
+@pytest.mark.parametrize("held", [0, 5, 10])
+def test_a_coverage_from_few_simulations_is_never_called_exact(held):
+    ranks = pd.DataFrame({"quantity": "K", "rank": [0.5] * held + [0.0] * (10 - held)})
+    row = calibration._coverage(ranks, 10).iloc[0]
+    assert row["coverage_90"] == held / 10 and 0.08 < row["coverage_90_se"] < 0.16
+
+
 def test_calibration_catches_a_likelihood_that_is_wrong_on_purpose(small):
     study = define_study(*keys_and_stock(*small))
     overconfident = replace(study.problem, likelihood_power=9.0)

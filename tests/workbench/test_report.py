@@ -1,6 +1,7 @@
 """The report in a browser, and its figures and tables from Python."""
 
 import os
+import re
 import shutil
 
 import pandas as pd
@@ -72,6 +73,15 @@ def test_each_figure_is_a_function_and_each_table_a_sheet(finished):
     sheets = pd.read_excel(finished / "tables.xlsx", sheet_name=None)
     assert set(sheets) == {file.stem for file in finished.glob("*.csv")}
     pd.testing.assert_frame_equal(sheets["risk"], results.risk, check_dtype=False)
+
+
+def test_a_report_from_the_saved_folder_says_what_the_first_one_said(finished, tmp_path):
+    stockfit.report(stockfit.load(finished), out=tmp_path)
+    first, again = (
+        re.sub("<[^>]*>", " ", (folder / "report.html").read_text("utf-8")).split()
+        for folder in (finished, tmp_path)
+    )
+    assert first == again and "nan" not in again
 
 
 def test_a_notebook_shows_a_summary_and_the_page(finished):
