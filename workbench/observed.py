@@ -24,7 +24,10 @@ _MOST_BYTES, _LEAST_ROWS, _MOST_ROWS = 1_000_000, 4, 2000
 def read_observed(source: Observed, states: Collection[str]) -> pd.DataFrame:
     """In order of time. A missing value is NaN."""
     grid = frame_grid(source, "the data frame") if isinstance(source, pd.DataFrame) else _grid(Path(source))
-    header = [_column(cell, states, grid) for cell in (grid.rows[0] if grid.rows else ())]
+    titles = list(grid.rows[0]) if grid.rows else []
+    while titles and not titles[-1]:  # a spreadsheet may end each row with separators
+        titles.pop()
+    header = [_column(cell, states, grid) for cell in titles]
     if "time" not in header or len(header) < 2 or len(set(header)) < len(header):
         raise InputError(f"{grid.origin}: give one column named time, and one for any of {listing(states)}.")
     has_commas = grid.separator != "," and any("," in cell for row in grid.rows[1:] for cell in row)

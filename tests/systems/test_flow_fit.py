@@ -70,7 +70,7 @@ def test_too_few_draws_exit_with_status_3(command, tmp_path):
 
 def test_a_spreadsheets_file_is_read(tmp_path):
     (tmp_path / "seen.csv").write_bytes(
-        "Year;Y;X\r\n2003;1,5;NA\r\n2000;2;4\r\n\r\n2001;3\r\n2002;4;5\r\n".encode("utf-16")
+        "Year;Y;X;;\r\n2003;1,5;NA;;\r\n2000;2;4\r\n\r\n2001;3\r\n2002;4;5\r\n".encode("utf-16")
     )
     expected = {"time": [2000.0, 2001, 2002, 2003], "x": [4, np.nan, 5, np.nan], "y": [2, 3, 4, 1.5]}
     pd.testing.assert_frame_equal(read_observed(tmp_path / "seen.csv", ["x", "y"]), pd.DataFrame(expected))
