@@ -6,14 +6,14 @@ import warnings
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numba import types
 
 from ..models.base import Array
 from ..models.compiled import c_function
-from .likelihood.compiled_density import POINTER, CompiledDensity
+from .likelihood.compiled_density import POINTER
 
 _CORE = "nutpie._lib"
 _STATISTICS = {
@@ -26,6 +26,16 @@ _STATISTICS = {
     "step_size": "step_size",
     "mean_tree_accept": "acceptance_rate",
 }
+
+
+class Target(Protocol):
+    """A C function of `size` coordinates, and the numbers that it reads."""
+
+    size: int
+    compiled: Any
+
+    @property
+    def packed(self) -> Array: ...
 
 
 class Run(NamedTuple):
@@ -74,12 +84,13 @@ def _copier() -> Any:
     return c_function(copy, types.int64(types.uint64, types.uint64, POINTER, POINTER, POINTER))
 
 
-def _model(core: Any, density: CompiledDensity, starts: Array) -> Any:
-    size, data = density.size, density.packed.ctypes.data
+def _model(core: Any, density: Target, starts: Array) -> Any:
+    size, packed = density.size, density.packed
+    data, kept_alive = packed.ctypes.data, (density, packed)  # the sampler itself holds only addresses
     dimensions: dict[str, int] = {}
     return core.PyMcModel(
-        core.LogpFunc(density.compiled.address, data, density),
-        core.ExpandFunc(size, size, _copier().address, data, density),
+        core.LogpFunc(density.compiled.address, data, kept_alive),
+        core.ExpandFunc(size, size, _copier().address, data, kept_alive),
         core.PyVariable.new_variables(["point"], ["float64"], [(size,)], dimensions, {}),
         size,
         dimensions,
@@ -90,7 +101,7 @@ def _model(core: Any, density: CompiledDensity, starts: Array) -> Any:
 
 
 def run_nuts(
-    density: CompiledDensity, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
+    density: Target, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
 ) -> Run:
     """Each chain begins at a row of `starts`, chosen by its seed. The draws do not depend on `cores`."""
     core = load_nutpie()

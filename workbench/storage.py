@@ -186,7 +186,7 @@ def _table(path: Path) -> pd.DataFrame:
     names = dict.fromkeys(texts, undo_spreadsheet_safe)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
     for name in table.columns.intersection(texts):
-        table[name] = table[name].fillna("").astype(str)
+        table[name] = table[name].astype(object).fillna("").astype(str)
     for column in table.filter(regex="level$").select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(undo_spreadsheet_safe, na_action="ignore")
     return table

@@ -1,7 +1,7 @@
 """Fit any flow to observed series of its states."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,7 +85,7 @@ def fit_flow(
     for attempt, (accept, multiple) in enumerate(_ATTEMPTS, 1):
         announce("Sampling" if attempt == 1 else f"Sampling again, with more care (attempt {attempt})")
         tuning = Tuning(500, multiple * values["draws"], accept, 8)
-        run = run_nuts(cast(Any, density), starts, tuning, _CHAINS, values["seed"], None)
+        run = run_nuts(density, starts, tuning, _CHAINS, values["seed"], None)
         draws = {name: each for name, each in density.values(run.points).items() if name in free}
         verdict = judge(draws, int(run.statistics["diverging"].sum()))
         points = run.points.reshape(-1, density.size)

@@ -1,5 +1,7 @@
 """Fitting a flow to observed series."""
 
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,9 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import stockfit
+from stockfit.fitting.nuts import Tuning, run_nuts
+from stockfit.fitting.systems.flow_density import FlowDensity
+from stockfit.fitting.systems.flow_fit import priors_of
 from stockfit.models.systems.flows.experiment import FlowSystem
 from stockfit.models.systems.registry import SYSTEMS
 from stockfit.observed import read_observed
@@ -57,6 +62,28 @@ def test_the_posterior_is_the_one_that_quadrature_gives():
         sd = np.average((values - mean) ** 2, weights=weight) ** 0.5
         assert draws[name].mean() == pytest.approx(mean, abs=4 * sd / np.sqrt(1000))
         assert draws[name].std() == pytest.approx(sd, rel=0.1)
+
+
+def test_numbers_that_a_density_packs_on_demand_outlive_the_sampling():
+    system, seen = SYSTEMS["holling-2"], noisy_holling(0, years=4)
+    priors = priors_of(system, seen, system.defaults() | {"x_sd": 0.1, "y_sd": 0.1}, {}, {})
+    density, made, alive = FlowDensity(system.flow, seen, system.defaults(), priors), [], []
+
+    class Watched:
+        size, compiled = density.size, density.compiled
+
+        @property
+        def packed(self):
+            made.append(weakref.ref(packed := density.packed))
+            return packed
+
+    class Starts(list):
+        def __getitem__(self, _):
+            alive.append(made[0]() is not None)
+            return np.zeros(density.size)
+
+    run_nuts(Watched(), Starts([None]), Tuning(20, 20, 0.8, 4), 2, 0, 1)
+    assert alive and all(alive)
 
 
 def test_too_few_draws_exit_with_status_3(command, tmp_path):
