@@ -1,9 +1,10 @@
 """Forecasts of real indices, from fits that lack their last five years.
 
-    python benchmarks/hindcasts.py cmsy_europe_series.csv [--half first|second] [--wide]
+    python benchmarks/hindcasts.py cmsy_europe_series.csv [--half first|second] [--wide | --advice]
 
 The stocks and halves are those of `convergence.py`. Coverage is of forecasts that know the later catches
 alone. MASE is of forecasts one year ahead, for which a particle filter takes in each year's index in turn.
+`--advice` instead gives the sustainable catch under the wide priors over that under the defaults.
 """
 
 import argparse
@@ -12,6 +13,7 @@ from functools import partial
 import pandas as pd
 from fits import BRIEF, each, european_halves, study_of
 
+import stockfit
 from stockfit.fitting.checks.retrospective import hindcast, mase, peel_years
 from stockfit.fitting.fit import fit_problem
 from stockfit.fitting.skill.peels import peel
@@ -45,17 +47,30 @@ def describe(label: str, found: pd.DataFrame) -> None:
         )
 
 
+def compare_advice(label: str, stocks: list[pd.DataFrame]) -> None:
+    def advised(table: pd.DataFrame, priors: dict) -> float:
+        settings = {**BRIEF, "data.catch_gaps": "interpolate", "priors": priors}
+        return stockfit.fit(table, settings=settings).summary["advice"]["sustainable_catch"]
+
+    ratios = pd.Series([advised(table, WIDE) / advised(table, {}) for table in stocks])
+    print(f"{label}:", ratios.describe().round(2).to_dict())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("series")
     parser.add_argument("--half", choices=["first", "second"])
     parser.add_argument("--wide", action="store_true")
+    parser.add_argument("--advice", action="store_true")
     arguments = parser.parse_args()
     work = partial(forecasts, priors=WIDE if arguments.wide else {})
     done = []
     for half, table in european_halves(arguments.series).items():
         if arguments.half in (None, half):
             stocks = {name: rows.drop(columns="stock") for name, rows in table.groupby("stock")}
+            if arguments.advice:
+                compare_advice(f"every sixth stock of the {half} half", list(stocks.values())[::6])
+                continue
             done.append(pd.DataFrame(each(work, stocks).values()))
             describe(f"{half} half", done[-1])
     if len(done) == 2:
