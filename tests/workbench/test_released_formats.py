@@ -1,13 +1,65 @@
 """Results folders as earlier releases wrote them. Never write these fixtures again."""
 
+import json
 import shutil
 import tomllib
 
 import numpy as np
+import pandas as pd
 import pytest
 import tomli_w
+import xarray as xr
 
 import stockfit
+
+FOLDERS = ["production", "ages", "curve", "ensemble", "batch/stocks/cod", "batch/stocks/ling"]
+
+
+@pytest.fixture
+def released(fixtures, tmp_path):
+    """Written by commit 6cb634a, with chains that are too short to converge."""
+    return shutil.copytree(fixtures / "released" / "6cb634a", tmp_path / "released")
+
+
+@pytest.mark.parametrize("name", FOLDERS)
+def test_a_released_folder_opens_whole_and_is_saved_whole(released, name, tmp_path):
+    folder = released / name
+    summary = json.loads((folder / "summary.json").read_text())
+    written = {path.stem: pd.read_csv(path) for path in folder.glob("*.csv") if path.stem != "data"}
+    copy = stockfit.load(folder).save(tmp_path / "copy")
+    for results in map(stockfit.load, (folder, copy)):
+        assert all(results.summary[key] == value for key, value in summary.items() if key != "notices")
+        assert results.stock.to_csv() == (folder / "data.csv").read_text()
+        assert set(results.tables) == set(written)
+        for key, table in written.items():
+            numbers = table.select_dtypes("number").dropna(axis=1, how="all").columns
+            assert list(results.tables[key]) == list(table)
+            np.testing.assert_allclose(results.tables[key][numbers], table[numbers], 1e-12)
+    for path in folder.rglob("*.nc"):
+        before, after = (xr.load_datatree(x / path.relative_to(folder)) for x in (folder, copy))
+        assert all(after[group].equals(before[group]) for group in before.children)
+
+
+@pytest.mark.parametrize("name", ["production", "ages", "ensemble"])
+def test_a_released_fit_gives_its_advice_again(released, name):
+    results = stockfit.load(released / name)
+    advised, risk = results.sustainable_catch, results.risk
+    again = stockfit.project(results)
+    assert again.sustainable_catch == pytest.approx(advised, rel=1e-9)
+    pd.testing.assert_frame_equal(again.risk, risk, check_dtype=False)
+
+
+@pytest.mark.parametrize("name", ["production", "curve"])
+def test_a_released_folder_gives_a_report(released, name):
+    assert stockfit.load(released / name).summary["name"] in stockfit.report(released / name).read_text()
+
+
+def test_a_released_batch_is_resumed(released):
+    folder, keys = released / "batch", {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
+    written = pd.read_csv(folder / "stocks.csv")
+    stockfit.batch(folder / "input.csv", out=folder, settings=keys, workers=1)
+    again = pd.read_csv(folder / "stocks.csv")  # a new fit would have taken another time
+    pd.testing.assert_frame_equal(again[written.columns.drop("message")], written.drop(columns="message"))
 
 
 def test_a_folder_of_format_1_opens_whole(fixtures, tmp_path):
