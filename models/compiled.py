@@ -1,16 +1,13 @@
 """How stockfit compiles its kernels."""
 
 from collections.abc import Callable
-from functools import cache
-from hashlib import sha256
-from inspect import getfile
-from pathlib import Path
 from typing import Any
 
 from numba import njit
 from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
+from .code_key import code_key
 from .kept_code import KeptCode
 
 # Division by zero gives inf or NaN, which the sampler rejects; an exception would end the chain.
@@ -33,28 +30,22 @@ def uncounted(function: Callable[..., Any]) -> Any:
     return register_jitable(_nrt=False, **OPTIONS)(function)
 
 
-def kernel(function: Callable[..., Any], variant: str = "") -> Any:
-    """Compile at the first call, and keep the result on disk. Closures of one function need a `variant`."""
-    dispatcher = njit(nogil=True, **OPTIONS)(_renamed(function, variant))
-    dispatcher._cache = KeptCode(f"{function.__module__}.{function.__qualname__}")
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile at the first call, and keep the result on disk."""
+    dispatcher = njit(nogil=True, **OPTIONS)(_renamed(function))
+    dispatcher._cache = KeptCode(function.__qualname__)
     return dispatcher
 
 
-def c_function(function: Callable[..., Any], signature: Any, variant: str = "") -> Any:
+def c_function(function: Callable[..., Any], signature: Any) -> Any:
     """As `kernel`, but compiled at once, for native code to call."""
-    compiled = CFunc(_renamed(function, variant), (signature.args, signature.return_type), {}, OPTIONS.copy())
-    compiled._cache = KeptCode(f"{function.__module__}.{function.__qualname__}")
+    compiled = CFunc(_renamed(function), (signature.args, signature.return_type), {}, OPTIONS.copy())
+    compiled._cache = KeptCode(function.__qualname__)
     compiled.compile()
     return compiled
 
 
-def _renamed(function: Callable[..., Any], variant: str) -> Callable[..., Any]:
-    """The name stands for the code that it can call: that of its own folder, and of the models."""
-    function.__qualname__ = f"{function.__name__}{variant}_{_fingerprint(Path(getfile(function)).parent)}"
+def _renamed(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba names native symbols after the function, so different code needs different names."""
+    function.__qualname__ = f"{function.__name__}_{code_key(function)}"
     return function
-
-
-@cache
-def _fingerprint(folder: Path) -> str:
-    files = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
-    return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]

@@ -39,8 +39,8 @@ def compiled_formula(formula: Formula, adapt: Formula, first: int, count: int) -
         own = to_fixed_tuple(carray(parameters, first + count)[first:], count)
         return adapt(callee, x, own, constants)
 
-    if str(formula.__module__).startswith(f"{__package__}."):
-        return c_function(call, _SIGNATURE, f"_{formula.__name__}_{adapt.__name__}")
+    if str(formula.__module__).startswith("stockfit."):
+        return c_function(call, _SIGNATURE)
     return cfunc(_SIGNATURE, **OPTIONS)(call)  # no digest covers a user's code, so it is not kept on disk
 
 

@@ -1,8 +1,11 @@
 import ast
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import stockfit
@@ -27,6 +30,24 @@ def test_imports_point_only_up_the_layers():
                 elif isinstance(node, ast.Import | ast.ImportFrom) and not getattr(node, "level", 0):
                     module = node.names[0].name if isinstance(node, ast.Import) else node.module
                     assert module.split(".")[0] not in BARRED[layer] | {"stockfit"}, file
+
+
+def test_every_library_that_is_imported_is_declared():
+    def plain(name):
+        return re.split(r"[<>=\[; ]", name)[0].lower().replace("_", "-")
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    declared = set(map(plain, project["dependencies"] + project["optional-dependencies"]["cluster"]))
+    imported = set()
+    for file in (file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.split(".")[0])
+    homes = packages_distributions()
+    libraries = imported - sys.stdlib_module_names
+    assert [name for name in libraries if not declared & set(map(plain, homes[name]))] == []
 
 
 def test_the_wheel_holds_every_file_under_one_name(tmp_path):

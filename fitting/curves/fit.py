@@ -29,10 +29,10 @@ class PairDensity(CompiledDensity):
     def __init__(self, problem: CurveProblem) -> None:
         self.problem = problem
         size, lengths = len(problem.free) + problem.latent_count, [len(problem.priors), len(problem.years)]
-        super().__init__("pairs", (unpack_pairs, pairs_path), pair_inputs(problem), size, lengths, PairDraws)
+        super().__init__((unpack_pairs, pairs_path), pair_inputs(problem), size, lengths, PairDraws)
 
-    def starts(self, seed: int) -> Array:
-        return best_of_random(self, self._random_points, seed)
+    def starts(self, seed: int, chains: int = 1) -> Array:
+        return best_of_random(self, self._random_points, seed, chains)
 
     def _random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
         priors, points = self.problem.priors, 0.3 * rng.normal(size=(count, self.size))

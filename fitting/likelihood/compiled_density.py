@@ -21,7 +21,7 @@ _NOT_FINITE = 4  # nutpie rejects the point, and goes on
 
 
 @cache
-def _compiled(name: str, unpack: Any, path_of: Any, history: Any = None, adjoint: Any = None) -> Any:
+def _compiled(unpack: Any, path_of: Any, history: Any = None, adjoint: Any = None) -> Any:
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
         """nutpie's calling convention. `out` takes the gradient, and then the path if that is asked for."""
         inputs, place, room = unpack(packed), np.intp(size), 0
@@ -42,7 +42,7 @@ def _compiled(name: str, unpack: Any, path_of: Any, history: Any = None, adjoint
                     out[place], place = number.value, place + 1
         return 0 if np.isfinite(total) else _NOT_FINITE
 
-    return c_function(density, types.int64(types.uint64, POINTER, POINTER, POINTER, POINTER), f"_{name}")
+    return c_function(density, types.int64(types.uint64, POINTER, POINTER, POINTER, POINTER))
 
 
 class CompiledDensity:
@@ -57,7 +57,6 @@ class CompiledDensity:
 
     def __init__(
         self,
-        name: str,
         functions: Sequence[Any],
         inputs: Any,
         size: int,
@@ -65,14 +64,15 @@ class CompiledDensity:
         holder: Callable[..., Any],
     ) -> None:
         with _COMPILING:
-            self.compiled = _compiled(name, *functions)
+            self.compiled = _compiled(*functions)
         self._call = _C_TYPE(self.compiled.address)
         self.size, self._lengths, self._holder = size, [size, *lengths], holder
         self.packed = pack(inputs)
         inputs.facts[RECORD] = True
         self._recording = pack(inputs)
 
-    def starts(self, seed: int) -> Array:
+    def starts(self, seed: int, chains: int = 1) -> Array:
+        """Different feasible points, at least one for each chain."""
         raise NotImplementedError
 
     def watched(self, draws: Any) -> dict[str, Array]:

@@ -26,14 +26,14 @@ class Density(CompiledDensity):
         self.first_target, self.effort = _first_target(problem), 5 + coordinates.passes
         form, years, inputs = coordinates.form, len(problem.years), inputs_of(problem, coordinates)
         kernels = problem.model.recursion if form == "recursion" else ()
-        name = "_".join([form, *(each.__module__.split(".")[-1] for each in kernels[:1])])
         deviations = problem.deviation_count * problem.is_stochastic
         lengths = [len(coordinates.priors), years + 1, years, deviations, years, len(inputs.observed)]
         size = len(coordinates.free) + problem.latent_count
-        super().__init__(name, (unpack, _PATHS[form], *kernels), inputs, size, lengths, Draws)
+        super().__init__((unpack, _PATHS[form], *kernels), inputs, size, lengths, Draws)
 
-    def starts(self, seed: int) -> Array:
-        return best_of_random(self, partial(random_stocks, self.problem, self.coordinates, self.size), seed)
+    def starts(self, seed: int, chains: int = 1) -> Array:
+        random_points = partial(random_stocks, self.problem, self.coordinates, self.size)
+        return best_of_random(self, random_points, seed, chains)
 
     def watched(self, draws: Draws) -> dict[str, Array]:
         """Every parameter and reference point, and the biomass of every year."""

@@ -13,22 +13,30 @@ from .parameters import coordinate
 _POOL, _BEST_OF, _ROUNDS = 200, 5, 12
 
 
-def best_of_random(density: CompiledDensity, random_points: Callable[..., Array], seed: int) -> Array:
+def best_of_random(
+    density: CompiledDensity, random_points: Callable[..., Array], seed: int, chains: int
+) -> Array:
     """Each is the best of a few feasible draws, so that no chain starts hopelessly far out."""
     rng = np.random.default_rng(seed)
-    found = []
+    found: list[Array] = []
     for attempt in range(_ROUNDS):
-        points = random_points(_POOL, rng, tail=0.1 * 0.3**attempt)
-        scores = density.expand(points)[1]
-        feasible = np.flatnonzero(np.isfinite(scores))
-        for first in range(0, len(feasible), _BEST_OF):
-            group = feasible[first : first + _BEST_OF]
-            found.append(points[group[scores[group].argmax()]])
-        if len(found) >= _POOL // _BEST_OF // 2:
+        found += _best_of_each_few(density, random_points(_POOL, rng, tail=0.1 * 0.3**attempt))
+        if len(found) >= max(chains, _POOL // _BEST_OF // 2):
             break
-    if not found:
+    for reach in 0.5 ** np.arange(_ROUNDS):  # where feasible points are rare, more lie near those found
+        if 0 < len(found) < chains:
+            near = rng.choice(found, _POOL)
+            found += _best_of_each_few(density, near + reach * rng.normal(size=near.shape))
+    if len(found) < chains:
         raise density.problem.impossible()
     return np.array(found)
+
+
+def _best_of_each_few(density: CompiledDensity, points: Array) -> list[Array]:
+    scores = density.expand(points)[1]
+    feasible = np.flatnonzero(np.isfinite(scores))
+    groups = [feasible[first : first + _BEST_OF] for first in range(0, len(feasible), _BEST_OF)]
+    return [points[group[scores[group].argmax()]] for group in groups]
 
 
 def random_stocks(

@@ -6,8 +6,6 @@ parameter. Paths come from Runge-Kutta steps of a fixed size, which keeps the de
 
 from collections.abc import Mapping
 from functools import cache
-from hashlib import sha256
-from inspect import getsource
 from typing import Any
 
 import numpy as np
@@ -96,9 +94,8 @@ def _compiled(growth: Any, width: int) -> tuple[Any, Any]:
             z[i], total = point[i], total + gradient[i]
         return 0 if np.isfinite(total) else _NOT_FINITE
 
-    variant = f"_{sha256(getsource(growth).encode()).hexdigest()[:12]}"
     signature = types.int64(types.uint64, POINTER, POINTER, POINTER, POINTER)
-    return kernel(paths, variant), c_function(density, signature, variant)
+    return kernel(paths), c_function(density, signature)
 
 
 class FlowDensity:
