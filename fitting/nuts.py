@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
@@ -53,6 +54,9 @@ class Tuning(NamedTuple):
     max_depth: int
 
 
+_REHEARSAL = Tuning(tune=2, draws=1, target_accept=0.8, max_depth=1)
+
+
 @cache
 def load_nutpie() -> Any:
     """Its compiled core alone. The package around it imports ArviZ and pyplot, which takes seconds."""
@@ -84,7 +88,7 @@ def _copier() -> Any:
     return c_function(copy, types.int64(types.uint64, types.uint64, POINTER, POINTER, POINTER))
 
 
-def _model(core: Any, density: Target, starts: Array) -> Any:
+def _model(core: Any, density: Target, start_of: Callable[[int], Array]) -> Any:
     size, packed = density.size, density.packed
     data, kept_alive = packed.ctypes.data, (density, packed)  # the sampler itself holds only addresses
     dimensions: dict[str, int] = {}
@@ -95,7 +99,7 @@ def _model(core: Any, density: Target, starts: Array) -> Any:
         size,
         dimensions,
         {},
-        lambda chain_seed: starts[chain_seed % len(starts)].copy(),
+        lambda chain_seed: start_of(chain_seed).copy(),
         None,
     )
 
@@ -103,7 +107,26 @@ def _model(core: Any, density: Target, starts: Array) -> Any:
 def run_nuts(
     density: Target, starts: Array, tuning: Tuning, chains: int, seed: int, cores: int | None
 ) -> Run:
-    """Each chain begins at a row of `starts`, chosen by its seed. The draws do not depend on `cores`."""
+    """Each chain begins at a row of `starts` of its own. The draws do not depend on `cores`."""
+    rows: dict[int, int] = {}
+
+    def start_of(chain_seed: int) -> Array:
+        in_turn = np.roll(np.arange(len(starts)), -(chain_seed % len(starts))).tolist()
+        free = next((row for row in in_turn if row not in rows.values()), in_turn[0])
+        return starts[rows.setdefault(chain_seed, free)]
+
+    # nutpie asks for a start with a random number, not with the chain's place. So a rehearsal on one core,
+    # where the chains ask in a fixed order, deals the rows out first.
+    model = _model(load_nutpie(), density, start_of)
+    _sample(model, _REHEARSAL, chains, seed, cores=1)
+    draws, statistics = _sample(model, tuning, chains, seed, cores)
+    kept = {name: _column(statistics, column)[:, tuning.tune :, 0] for column, name in _STATISTICS.items()}
+    return Run(
+        _column(draws, "point")[:, tuning.tune :].copy(), kept, int(_column(statistics, "n_steps").sum())
+    )
+
+
+def _sample(model: Any, tuning: Tuning, chains: int, seed: int, cores: int | None) -> Any:
     core = load_nutpie()
     settings = core.PyNutsSettings.LowRank(seed)
     settings.num_tune, settings.num_draws, settings.num_chains = tuning.tune, tuning.draws, chains
@@ -112,7 +135,7 @@ def run_nuts(
     sampler = core.PySampler.from_pymc(
         settings,
         cores or min(chains, os.cpu_count() or 1),
-        _model(core, density, starts),
+        model,
         core.ProgressType.none(),
         *callback,
         core.PyStorage.arrow(),
@@ -122,11 +145,7 @@ def run_nuts(
     except BaseException:
         sampler.abort()
         raise
-    draws, statistics = sampler.take_results().get_arrow_trace()
-    kept = {name: _column(statistics, column)[:, tuning.tune :, 0] for column, name in _STATISTICS.items()}
-    return Run(
-        _column(draws, "point")[:, tuning.tune :].copy(), kept, int(_column(statistics, "n_steps").sum())
-    )
+    return sampler.take_results().get_arrow_trace()
 
 
 def _column(chains: list[Any], name: str) -> np.ndarray:

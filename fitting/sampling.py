@@ -54,7 +54,7 @@ def sample(
         began = time.perf_counter()
         density = density_for(bool(attempts))
         compiling += time.perf_counter() - began
-        starts = density.starts(settings.seed)
+        starts = density.starts(settings.seed, settings.chains)
         if density.size == 0:
             return _known(density, settings, compiling)
         if not attempts:

@@ -81,7 +81,7 @@ def fit_flow(
     announce("Compiling")
     density = FlowDensity(system.flow, observed, fixed, free)
     announce("Looking for the best fit")
-    starts = starting_points(density, np.random.default_rng(values["seed"]))
+    starts = starting_points(density, _CHAINS, np.random.default_rng(values["seed"]))
     for attempt, (accept, multiple) in enumerate(_ATTEMPTS, 1):
         announce("Sampling" if attempt == 1 else f"Sampling again, with more care (attempt {attempt})")
         tuning = Tuning(500, multiple * values["draws"], accept, 8)

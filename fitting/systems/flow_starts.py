@@ -14,8 +14,8 @@ _FIRST_SD, _FAR = 0.3, 30.0
 _RIVAL = 6.0  # in log density: a peak this near the best gets chains too, so that R-hat can tell
 
 
-def starting_points(density: FlowDensity, rng: np.random.Generator) -> Array:
-    """Also sets the density's step, to suit the best peak."""
+def starting_points(density: FlowDensity, chains: int, rng: np.random.Generator) -> Array:
+    """One for each chain, from the rival peaks in turn. Also sets the density's step, to suit the best."""
     _refine_step(density, np.zeros(density.size), 0.01)
     density.step = min(density.step, density.times[-1] / 256)
     guesses = np.vstack([np.zeros(density.size), rng.standard_normal((_TRIES - 1, density.size))])
@@ -30,7 +30,8 @@ def starting_points(density: FlowDensity, rng: np.random.Generator) -> Array:
     noise = min(density.values(best)[f"{state}_sd"] for state in density.flow.states)
     _refine_step(density, best, 0.005 * noise)
     rivals = [(z, spread) for cost, z, spread in peaks if cost < least + _RIVAL]
-    return np.array([z + spread @ rng.standard_normal(len(z)) for z, spread in rivals * 8]).clip(-6.5, 6.5)
+    points = [z + spread @ rng.standard_normal(len(z)) for z, spread in (rivals * chains)[:chains]]
+    return np.clip(points, -6.5, 6.5)
 
 
 def _refine_step(density: FlowDensity, z: Array, tolerance: float) -> None:

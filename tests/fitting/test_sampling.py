@@ -6,10 +6,16 @@ import numpy as np
 import pytest
 
 import stockfit
+from stockfit.fitting import nuts
 from stockfit.fitting.diagnostics import Verdict, judge
 from stockfit.fitting.fit import fit_problem
+from stockfit.fitting.likelihood.coordinates import choose_coordinates
+from stockfit.fitting.likelihood.density import Density
+from stockfit.fitting.likelihood.starts import best_of_random
 from stockfit.fitting.nuts import Tuning, run_nuts
 from stockfit.fitting.sampling import Plan, escalate
+from stockfit.sources import keys_and_stock
+from stockfit.study import define_study
 
 FIRST = Plan(Tuning(300, 750, 0.9, 8), "")
 GOOD = Verdict(0, 2000, 2000, 1.001, "K", [])
@@ -91,3 +97,28 @@ def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
     results = stockfit.fit(simulated(), settings={"sampler.max_attempts": 1})
     assert [each["code"] for each in results.warnings[:2]] == ["not-converged", "separate-modes"]
     assert sorted(mode["chains"] for mode in results.summary["sampler"]["modes"]) == [[0, 2, 3], [1]]
+
+
+@pytest.mark.parametrize(("chains", "seeds"), [(4, 100), (32, 5)])
+def test_no_two_chains_share_a_start(monkeypatch, chains, seeds):
+    problem = define_study(*keys_and_stock("albacore", {})).problem
+    density, build, given = Density(problem, choose_coordinates(problem)), nuts._model, {}
+
+    def watched(core, target, start_of):
+        return build(core, target, lambda chain_seed: given.setdefault(chain_seed, start_of(chain_seed)))
+
+    monkeypatch.setattr(nuts, "_model", watched)
+    for seed in range(seeds):
+        given.clear()
+        run_nuts(density, density.starts(seed, chains), Tuning(2, 1, 0.8, 1), chains, seed, None)
+        assert len(given) == len(np.unique([*given.values()], axis=0)) == chains
+
+
+def test_each_chain_has_a_start_of_its_own_where_feasible_points_are_rare():
+    class Narrow:
+        def expand(self, points):
+            return None, np.where(np.abs(points - 3.0).max(axis=1) < 0.05, 0.0, -np.inf)
+
+    once = iter([np.full((1, 2), 3.0)])
+    starts = best_of_random(Narrow(), lambda *_, **__: next(once, np.zeros((1, 2))), 1, chains=8)
+    assert len(np.unique(starts, axis=0)) >= 8 and np.isfinite(Narrow().expand(starts)[1]).all()
