@@ -14,23 +14,23 @@ from ..data.text import quoted, quoted_listing, year_ranges
 from . import default_priors
 from .priors import Prior
 from .settings import CommonModelSettings
+from .unused_series import unused_series
 from .wanted import Wanted, of_series
+
+CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the index that is made from it
 
 
 def observations_of(
     stock: Stock, history: CatchHistory, common: CommonModelSettings
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """The stock's rows that the catches reach, with `log_sd`, and the years `since` and `gap` in a series."""
-    rows, years, used = stock.observations(), history.years, ["catch", "tac", *ABUNDANCE_KINDS]
+    rows, years, used = stock.observations(), history.years, ["catch", *ABUNDANCE_KINDS]
     notices: list[Notice] = []
     effort = stock.table[stock.table["kind"] == "effort"]
     if len(effort) and (common.effort == "use" or (common.effort == "auto" and rows.empty)):
         made = _catch_per_effort(effort, history, notices)
         rows, used = pd.concat([rows, made], ignore_index=True) if len(rows) else made, [*used, "effort"]
-    idle = stock.table["series"][~stock.table["kind"].isin(used)].unique()
-    if idle := [name for name in idle if name not in common.covariates]:
-        message = f"These are not fitted: {quoted_listing(idle)}. See model.covariates and model.effort."
-        notices.append(Notice("ignored-column", message))
+    notices += unused_series(stock, used, common.covariates)
     usable = rows["time"].between(years[0], years[-1] + 1)
     if not usable.all():
         message = (
@@ -58,7 +58,7 @@ def _catch_per_effort(effort: pd.DataFrame, history: CatchHistory, notices: list
     catch = pd.Series(history.catch, history.years).drop(list(history.filled), errors="ignore")
     catch = catch.reindex(yearly.index)
     usable = (catch > 0) & (yearly["value"] > 0)
-    name = f"catch_per_{names[0]}"
+    name = CATCH_PER + names[0]
     message = f"The catch over {quoted(names[0])} is fitted as the index {quoted(name)}, at mid-year."
     if not usable.all():
         message += f" It has no value in {year_ranges(yearly.index[~usable])}, for want of catch or effort."

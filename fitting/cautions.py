@@ -15,7 +15,9 @@ from .posterior import Posterior
 from .problem import Problem
 from .sensitivity.reweighting import PRIOR_DRIVEN, prior_influence
 
+ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
 _UNIFORM_SD = 12**-0.5
+_TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
 def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
@@ -26,6 +28,7 @@ def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
         *_of_advice(advice),
         *_of_members(fit, of_priors),
         *_of_members(fit, _of_rates),
+        *_of_members(fit, _of_fmsy),
     ]
 
 
@@ -112,14 +115,22 @@ def _of_data(problem: Problem) -> list[Notice]:
 
 
 def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
-    if advice["sustainable_catch"] > 0:
-        return []
-    unfished = 1 - advice["p_zero_catch_sustainable"]
-    message = (
-        f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
-        f"chance of being below the soft limit in the long run is {unfished:.0%}."
-    )
-    return [Notice("no-sustainable-catch", message)]
+    notices = []
+    if advice["sustainable_catch"] == 0:
+        unfished = 1 - advice["p_zero_catch_sustainable"]
+        message = (
+            f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
+            f"chance of being below the soft limit in the long run is {unfished:.0%}."
+        )
+        notices.append(Notice("no-sustainable-catch", message))
+    if advice["p_interim_shortfall"] > advice["risk"]:
+        message = (
+            f"The stock cannot supply the interim catch in {advice['p_interim_shortfall']:.0%} of the draws, "
+            "and the advice then assumes that less was taken. Check projection.interim_catch and its unit. "
+            "If that catch has been landed, add it to the data and fit again."
+        )
+        notices.append(Notice("interim-shortfall", message))
+    return notices
 
 
 def _of_rates(fit: Fit) -> list[Notice]:
@@ -132,6 +143,20 @@ def _of_rates(fit: Fit) -> list[Notice]:
         "priors.K and of any biomass."
     )
     return [Notice("rate-at-bound", message)]
+
+
+def _of_fmsy(fit: Fit) -> list[Notice]:
+    """The search for the greatest yield may end at the model's bound, and not at a peak."""
+    bound = fit.problem.model.max_rate
+    if (share := (fit.draws("Fmsy") > 0.999 * bound).mean()) <= _TAIL:
+        return []
+    key = "max_harvest_rate" if fit.problem.model.has_recruitment else "max_f"
+    message = (
+        f"In {share:.0%} of the draws the yield still rises at the greatest harvest rate that the model "
+        f"allows (model.{key} = {bound:g}). There MSY, Bmsy and Fmsy mark no peak that fishing can reach, "
+        "and the status against them may look too good. Judge the stock by its depletion."
+    )
+    return [Notice("fmsy-at-bound", message)]
 
 
 def of_priors(fit: Posterior) -> list[Notice]:

@@ -40,20 +40,29 @@ def side_by_side(
     scores: Scores,
     reference: ReferenceSettings,
     projection: ProjectionSettings,
+    timelines: Mapping[str, ProjectionSettings] | None = None,
 ) -> pd.DataFrame:
-    """A row for each fit. Every stock is projected under the first one's latest catch."""
-    stocks = [fit for fit in fits.values() if isinstance(fit, Fit)]
+    """A row for each fit. Every stock is projected under the first one's latest catch.
+
+    Those in `timelines` have another unit or last year, and keep their own latest and interim catches.
+    """
+    first, own = next(iter(fits.values())), timelines or {}
+
+    def outlook(label: str, fit: Posterior) -> dict[str, Any]:
+        if not (isinstance(fit, Fit) and isinstance(first, Fit)):
+            return {}
+        if label not in own:
+            return _outlook(fit, first.problem.catch[-1], reference, projection)
+        interim = own[label].model_dump(include={"interim_catch", "first_year"})
+        return _outlook(fit, fit.problem.catch[-1], reference, projection.model_copy(update=interim))
+
     rows = [
         {
             "model": label,
             "kind": fit.problem.model.kind,
             "converged": fit.sampler["converged"],
             **_estimates(fit),
-            **(
-                _outlook(fit, stocks[0].problem.catch[-1], reference, projection)
-                if isinstance(fit, Fit)
-                else {}
-            ),
+            **outlook(label, fit),
         }
         for label, fit in fits.items()
     ]

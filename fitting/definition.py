@@ -28,6 +28,7 @@ class Definition:
     specs: dict[str, Any]  # the priors in force, as a study would write them
     defaulted: frozenset[str]  # those that the study did not set
     at_default: frozenset[str]  # those, and any that a saved study merely spells out
+    keys_used: frozenset[str]  # the keys under [priors] that set any of them
 
     def has(self, name: str) -> bool:
         return name in self.priors and not self.priors[name].is_zero

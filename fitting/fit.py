@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy import stats
 
-from ..models.base import Array
+from ..models.base import NOISE_SD, Array
 from .likelihood.coordinates import choose_coordinates
 from .likelihood.density import Density
 from .posterior import DRAW, Posterior, as_groups
@@ -34,6 +34,30 @@ class Fit(Posterior):
         if self.holds("removals"):
             return self.draws("removals")
         return np.tile(self.problem.catch, (len(self.draws("K")), 1))
+
+    def deviations(self) -> Array:
+        """Of the earlier cohorts, and then of each year."""
+        if self.problem.is_stochastic:
+            return self.draws("deviation")
+        return np.zeros((len(self.draws("K")), self.problem.deviation_count))
+
+    def past_factors(self) -> Array:
+        """What the deviations and the covariates multiplied growth or recruitment by."""
+        model, covariates = self.problem.model, self.problem.covariates
+        logs = model.log_factor(self.deviations(), self.model_parameters()[:, [NOISE_SD]]).copy()
+        for name, column in zip(covariates.effects, covariates.values.T, strict=True):
+            logs[:, model.earlier_cohorts :] += np.outer(self.draws(name), column)
+        return np.exp(logs)
+
+    def recorded_share(self) -> Array:
+        """Of the future's true catch: what goes unreported in the last year is taken to go on."""
+        shares = [
+            1.0 / part.draws("catch_multiplier")
+            if part.problem.unreported[-1]
+            else np.ones(len(part.draws("K")))
+            for part in self.parts
+        ]
+        return np.concatenate(shares)
 
     def expected_observations(self) -> tuple[Array, Array]:
         """Each observation's median and total log sd."""
@@ -71,6 +95,15 @@ def expected_observations(problem: Problem, values: dict[str, Array]) -> tuple[A
     return median, sd
 
 
+def observation_densities(problem: Problem, values: dict[str, Array]) -> Array:
+    """The log likelihood of each observation."""
+    logs, (median, sd) = (
+        np.log(problem.observations["value"].to_numpy()),
+        expected_observations(problem, values),
+    )
+    return error_distribution(values).logpdf((logs - np.log(median)) / sd) - np.log(sd) - logs
+
+
 def _groups(problem: Problem, drawn: Sample, settings: SamplerSettings) -> xr.DataTree:
     draws, rows, years = drawn.draws, problem.observations, problem.years
     scalars = {name: draws.parameters[..., i] for i, name in enumerate(problem.priors)}
@@ -85,16 +118,11 @@ def _groups(problem: Problem, drawn: Sample, settings: SamplerSettings) -> xr.Da
     if problem.is_stochastic:
         posterior["deviation"] = (*DRAW, "deviation_year"), draws.deviation
         posterior.coords["deviation_year"] = years[-1] + 1 + np.arange(-problem.deviation_count, 0)
-    if problem.has("catch_sd") or problem.has("catch_multiplier"):
+    if problem.has_catch_error or problem.has("catch_multiplier"):
         posterior["removals"] = (*DRAW, "catch_year"), draws.catch
     if draws.offset.any():
         posterior["log_q_change"] = (*DRAW, "observation"), draws.offset[..., : len(rows)]
 
-    values, logs = (
-        {str(name): x.to_numpy() for name, x in posterior.items()},
-        np.log(rows["value"].to_numpy()),
-    )
-    median, sd = expected_observations(problem, values)
-    pointwise = error_distribution(values).logpdf((logs - np.log(median)) / sd) - np.log(sd) - logs
+    pointwise = observation_densities(problem, {str(name): x.to_numpy() for name, x in posterior.items()})
     observed = xr.Dataset({"catch": ("catch_year", problem.catch)}, {"catch_year": years})
     return as_groups(problem, settings, drawn, posterior, observed, "abundance", pointwise)

@@ -20,6 +20,13 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _CONNECT_SECONDS = 15
 
 
+def check_workers(workers: int | None, scheduler: str | None, tell: Callable[[str], None]) -> None:
+    if workers is not None and workers < 1:
+        raise InputError("--workers: give 1 or more.")
+    if workers is not None and scheduler is not None:
+        tell("Note: --workers has no effect with --scheduler, whose cluster has its own.")
+
+
 def run_jobs(
     work: Work,
     jobs: Mapping[Key, Any],

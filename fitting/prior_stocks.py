@@ -59,9 +59,7 @@ def _batch(problem: Problem, rng: np.random.Generator) -> Stocks:
     for name, column in zip(problem.covariates.effects, problem.covariates.values.T, strict=True):
         logs[model.earlier_cohorts :] += np.outer(column, values[name])
     earlier, factors = np.split(np.exp(logs), [model.earlier_cohorts])
-    demands = problem.catch[:, None] / rows[:, K]
-    demands *= np.where(problem.unreported[:, None], values.get("catch_multiplier", 1.0), 1.0)
-    demands *= np.exp(values.get("catch_sd", 0.0) * rng.standard_normal(demands.shape))
+    demands = [problem.true_catch(values, rng.standard_normal(_BATCH), t) / rows[:, K] for t in range(years)]
 
     state = model.working_copy(model.first_state(rows, np.ascontiguousarray(earlier.T)))
     depletion, rate, log_weight = np.empty((years + 1, _BATCH)), np.empty((years, _BATCH)), np.zeros(_BATCH)

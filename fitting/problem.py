@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..data.messages import InputError
+from ..data.messages import InputError, Notice
 from ..data.stock import Stock
+from ..data.text import year_ranges
 from ..models.base import NOISE_SD, Array, Form, StockModel
 from . import default_priors
 from .abundance import observations_of, refuse_exact_observations, series_parameters
@@ -16,7 +17,7 @@ from .covariates import covariates_of
 from .definition import Definition
 from .priors import Prior, read_prior
 from .settings import CommonModelSettings
-from .wanted import OPTIONAL, plain, resolve, unused_priors
+from .wanted import OPTIONAL, outranked_priors, plain, resolve, unused_priors
 
 STUDENT_DF = 4.0
 
@@ -34,6 +35,7 @@ class Problem(Definition):
     model: StockModel
     common: CommonModelSettings
     catch: Array
+    catch_variance: Array  # of each year's log catch, from its own cv
     unreported: np.ndarray  # the years to which `catch_multiplier` applies
     depletion_priors: tuple[DepletionPrior, ...]
     likelihood_power: float = 1.0  # other than 1 only to test sensitivity
@@ -41,6 +43,10 @@ class Problem(Definition):
     @property
     def is_stochastic(self) -> bool:
         return self.has(self.model.parameters[NOISE_SD].name)
+
+    @property
+    def has_catch_error(self) -> bool:
+        return self.has("catch_sd") or bool(self.catch_variance.any())
 
     @property
     def form(self) -> Form:
@@ -58,7 +64,7 @@ class Problem(Definition):
 
     @property
     def latent_count(self) -> int:
-        yearly = self.deviation_count * self.is_stochastic + len(self.years) * self.has("catch_sd")
+        yearly = self.deviation_count * self.is_stochastic + len(self.years) * self.has_catch_error
         return yearly + int(self.drifting.sum())
 
     @property
@@ -73,6 +79,15 @@ class Problem(Definition):
             "unit of the catch, or allow a larger or more productive stock."
         )
 
+    def true_catch(self, values: Mapping[str, Any], errors: Any, t: Any = slice(None)) -> Any:
+        """C m exp(sd z), with sd² = ln(1 + cv²) + catch_sd², for the years `t` and standard normals z.
+
+        The multiplier m applies in the unreported years. This serves NumPy and PyTensor alike.
+        """
+        sd = np.sqrt(self.catch_variance[t] + values.get("catch_sd", 0.0) ** 2)
+        multiplier = values.get("catch_multiplier", 1.0) ** self.unreported[t].astype(float)
+        return self.catch[t] * multiplier * np.exp(sd * errors)
+
     def year_and_fraction(self, time: Any) -> tuple[Any, Any]:
         """The place in `years` of the year that holds a time, and how far through that year it is."""
         since = np.asarray(time, dtype=float) - self.years[0]
@@ -85,6 +100,7 @@ def define_problem(
 ) -> Problem:
     history = stock.catch_history()
     observations, notices = observations_of(stock, history, common)
+    catch_variance = _catch_variance(stock, history.years, common, notices)
     size = default_priors.typical_size(history.catch, observations, common.resilience)
     defaults: dict[str, Any] = {
         "K": default_priors.unfished_biomass(size),
@@ -104,6 +120,7 @@ def define_problem(
     resolved = resolve(wanted, specs)
     known = [key for each in wanted for key in each.keys] + ["depletion"]
     notices += unused_priors(specs, known, model, {*stock.table["series"], *observations["series"]})
+    notices += outranked_priors(specs, wanted, resolved)
     refuse_exact_observations(observations, resolved.priors)
     if observations.empty:
         learned = defaults["depletion"]
@@ -122,9 +139,31 @@ def define_problem(
         tuple(notices),
         *resolved,
         history.catch,
+        catch_variance,
         _unreported(history.years, common, specs),
         _depletion_priors(resolved.specs.get("depletion", []), history.years),
     )
+
+
+def _catch_variance(
+    stock: Stock, years: np.ndarray, common: CommonModelSettings, notices: list[Notice]
+) -> Array:
+    """As in any series, a missing cv takes the mean of the others."""
+    rows = stock.table[stock.table["kind"] == "catch"]
+    cv = rows["cv"].set_axis(rows["time"].astype(int)).reindex(years)
+    if not (cv > 0).any():
+        return np.zeros(len(years))
+    if common.catch_errors == "ignore":
+        message = 'The catches\' cvs are not used. To use them, fit with model.catch_errors = "use".'
+        notices.append(Notice("ignored-column", message))
+        return np.zeros(len(years))
+    if cv.isna().any():
+        message = (
+            f"The catch has no CV in {year_ranges(years[cv.isna()])}. The mean of its other CVs, "
+            f"{cv.mean():.3g}, is used there."
+        )
+        notices.append(Notice("missing-cv", message))
+    return np.log1p(cv.fillna(cv.mean()).to_numpy() ** 2)
 
 
 def _unreported(years: np.ndarray, common: CommonModelSettings, specs: Mapping[str, Any]) -> np.ndarray:

@@ -46,6 +46,9 @@ class CommonModelSettings(ModelChoice):
     effort: Literal["auto", "use", "ignore"] = Field(
         "auto", description="auto: catch over effort is an index where there is no other; or use, or ignore"
     )
+    catch_errors: Literal["use", "ignore"] = Field(
+        "use", description="use: a catch's cv in the data is that year's error; or ignore"
+    )
     unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
         None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
     )

@@ -57,6 +57,7 @@ class Resolved(NamedTuple):
     specs: dict[str, Any]
     defaulted: frozenset[str]
     at_default: frozenset[str]
+    keys_used: frozenset[str]
 
     def adding(self, key: str, spec: Any, default: Any, is_stated: bool) -> "Resolved":
         """With a prior that is not a parameter's."""
@@ -64,6 +65,7 @@ class Resolved(NamedTuple):
             specs={**self.specs, key: spec},
             defaulted=self.defaulted if is_stated else self.defaulted | {key},
             at_default=self.at_default | {key} if spec == default else self.at_default,
+            keys_used=self.keys_used | {key},
         )
 
 
@@ -85,7 +87,8 @@ def resolve(wanted: Sequence[Wanted], specs: Mapping[str, Any]) -> Resolved:
     priors = {name: read_prior(spec, parameters[name]) for name, spec in in_force.items()}
     defaulted = frozenset(each.parameter.name for each in wanted if not set(each.keys) & set(specs))
     at_default = frozenset(each.parameter.name for each in wanted if each.choose(specs) == each.default)
-    return Resolved(parameters, priors, in_force, defaulted, at_default)
+    used = frozenset(key for each in wanted for key in [x for x in each.keys if x in specs][:1])
+    return Resolved(parameters, priors, in_force, defaulted, at_default, used)
 
 
 def unused_priors(
@@ -104,6 +107,15 @@ def unused_priors(
         return []
     message = f"These priors are not used by the {model.kind} model on these data: {', '.join(unused)}."
     return [Notice("unused-prior", message)]
+
+
+def outranked_priors(specs: Mapping[str, Any], wanted: Sequence[Wanted], resolved: Resolved) -> list[Notice]:
+    keys = dict.fromkeys(key for each in wanted for key in each.keys)
+    return [
+        Notice("unused-prior", f"priors.{key} is not used, since a prior that names the series outranks it.")
+        for key in keys
+        if key in specs and key not in resolved.keys_used
+    ]
 
 
 def check_priors(specs: Mapping[str, Any], model: Model) -> None:

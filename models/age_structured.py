@@ -296,30 +296,36 @@ def _step(
 
 
 @jitable
-def _rest(mu: float, rate: float, biology: Biology, constants: Array) -> tuple[float, float, float]:
+def _rest(
+    mu: float, rate: float, factor: float, biology: Biology, constants: Array
+) -> tuple[float, float, float]:
     """Mature biomass, yield and density at rest, if natural mortality were `mu`."""
     mature, fishable, number = per_recruit(mu, rate, constants)
-    recruits = max(0.0, biology.unfished_recruits * (1.0 + biology.b) - biology.b / mature)
+    at_k = factor * biology.unfished_recruits
+    recruits = max(0.0, at_k * (1.0 + biology.b) - biology.b / mature)
     if biology.is_ricker:
-        recruits = max(0.0, 1.0 + np.log(biology.unfished_recruits * mature) / biology.b) / mature
+        recruits = max(0.0, 1.0 + np.log(at_k * mature) / biology.b) / mature
     return recruits * mature, rate * recruits * fishable, recruits * number / biology.unfished_number
 
 
 @kernel
-def _equilibrium(parameters: Array, rate: Array, constants: Array) -> tuple[Array, Array]:
+def _equilibrium(parameters: Array, rate: Array, factor: float, constants: Array) -> tuple[Array, Array]:
     depletion, surplus = np.empty(len(rate)), np.empty(len(rate))
     for i in range(len(rate)):
         biology = _biology(
             parameters[i], constants, 1.0 / per_recruit(parameters[i, MORTALITY], 0.0, constants)[0]
         )
         low, high = _mortality(0.0, biology), biology.mortality
+        # A fished stock may hold more fish than an unfished one, as under Ricker's curve.
+        while low < high and _mortality(_rest(high, rate[i], factor, biology, constants)[2], biology) > high:
+            low, high = high, 2.0 * high
         while high - low > 1e-9 * high:  # bisect for the mortality that the resting number of fish causes
             middle = 0.5 * (low + high)
-            if _mortality(_rest(middle, rate[i], biology, constants)[2], biology) > middle:
+            if _mortality(_rest(middle, rate[i], factor, biology, constants)[2], biology) > middle:
                 low = middle
             else:
                 high = middle
-        depletion[i], surplus[i], _ = _rest(high, rate[i], biology, constants)
+        depletion[i], surplus[i], _ = _rest(high, rate[i], factor, biology, constants)
     return depletion, surplus
 
 
@@ -364,6 +370,10 @@ class AgeStructured(StockModel):
         own = self.max_rate, self.settings.crowding, self.settings.recruitment == "ricker"
         return np.concatenate([own, self.mature_weight, self.fished_weight])
 
+    def idle_keys(self) -> dict[str, str]:
+        keys = "model.asymptotic_length", "model.weight_coefficient"
+        return dict.fromkeys(keys, "only the ratios of the weights at age matter to biomass and advice")
+
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return recruitment_priors(resilience)
 
@@ -392,9 +402,9 @@ class AgeStructured(StockModel):
         taken, rate, depletion = _step(state.T, parameters, demand, by_rate, factor, self.constants)
         return depletion, Harvest(taken, rate)
 
-    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
+    def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak
-        depletion, surplus = _equilibrium(parameters, rate, self.constants)
+        depletion, surplus = _equilibrium(parameters, rate, factor, self.constants)
         return Equilibrium(depletion, surplus, rate)
 
     def response_years(self, parameters: Array) -> Array:

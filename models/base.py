@@ -88,6 +88,10 @@ class Model:
         """Another process has its own addresses for compiled formulas."""
         return type(self), (self.settings,)
 
+    def idle_keys(self) -> dict[str, str]:
+        """The study keys that cannot change this model's dynamics, each with the reason."""
+        return {}
+
     @property
     def constants(self) -> Array:
         """The settings, as the kernels take them."""
@@ -135,8 +139,11 @@ class StockModel(Model, ABC):
         return self.depletion(state), self.step(state, parameters, demand, by_rate, factor)
 
     @abstractmethod
-    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
-        """The resting stock at a point on its yield curve, from 0 (unfished) to 1 (fished out)."""
+    def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
+        """The resting stock at a point on its yield curve, from 0 (unfished) to 1 (fished out).
+
+        `factor` multiplies every year's recruits, as in `step`. It is 1 in a model that has none.
+        """
 
     @abstractmethod
     def response_years(self, parameters: Array) -> Array:
@@ -145,7 +152,7 @@ class StockModel(Model, ABC):
     def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array]:
         """The state and parameters, if growth or recruitment is from now on this share of what it was.
 
-        A model with recruits must also have its factors multiplied.
+        A model with recruits must also have the factors of `step` and `equilibrium` multiplied.
         """
         changed = parameters.copy()
         changed[:, GROWTH] *= 1.0 if self.has_recruitment else share

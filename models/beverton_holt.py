@@ -44,6 +44,7 @@ from .recruitment import (
 DEPENSATION = 6
 SURVIVORS, LAG, MAX_RATE = range(OWN_CONSTANTS, OWN_CONSTANTS + 3)
 _EARLIER_COHORTS = 30
+_MOST_DOUBLINGS = 6  # a curve that is cut short can only understate the yield
 
 
 @jitable
@@ -180,10 +181,10 @@ def _step(
 
 
 @kernel
-def _available_at_rest(depletion: Array, parameters: Array, constants: Array) -> Array:
+def _available_at_rest(depletion: Array, parameters: Array, factor: float, constants: Array) -> Array:
     available = np.empty(len(depletion))
     for i in range(len(depletion)):
-        available[i] = advance(depletion[i], depletion[i], parameters[i], 0.0, False, 1.0, constants)[0]
+        available[i] = advance(depletion[i], depletion[i], parameters[i], 0.0, False, factor, constants)[0]
     return available
 
 
@@ -238,6 +239,9 @@ class BevertonHolt(StockModel):
         own = self.settings.survivors, self.settings.recruitment_lag, self.max_rate
         return np.array([address, first, count, *own], dtype=float)
 
+    def idle_keys(self) -> dict[str, str]:
+        return {} if self.settings.survivors else {"priors.M": "there are no survivors"}
+
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return {**recruitment_priors(resilience), "depensation": 1.0}
 
@@ -252,12 +256,21 @@ class BevertonHolt(StockModel):
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         return Harvest(*_step(state, parameters, demand, by_rate, factor, self.constants))
 
-    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
-        depletion = 1.0 - position
-        available = _available_at_rest(depletion, parameters, self.constants)
+    def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
+        depletion = (1.0 - position) * self._above_unfished(parameters, factor)
+        available = _available_at_rest(depletion, parameters, factor, self.constants)
         surplus = np.maximum(available - depletion, 0.0)
         rate = surplus / (available + 1e-300)
         return Equilibrium(depletion, np.where(rate <= self.max_rate, surplus, 0.0), rate)
+
+    def _above_unfished(self, parameters: Array, factor: float) -> Array:
+        """A depletion at which the stock no longer grows. More recruits carry it past K."""
+        level = np.ones(len(parameters))
+        for _ in range(_MOST_DOUBLINGS if factor > 1.0 else 0):
+            if not (grows := _available_at_rest(level, parameters, factor, self.constants) > level).any():
+                break
+            level[grows] *= 2.0
+        return level
 
     def response_years(self, parameters: Array) -> Array:
         return self.settings.recruitment_lag - 1 + 1.0 / (1.0 - survival(parameters.T, self.constants))

@@ -82,6 +82,9 @@ class ProductionModel(StockModel):
                 "that is fished to zero stays there."
             )
 
+    def idle_keys(self) -> dict[str, str]:
+        return {} if self.continuous else {"model.max_f": "time is discrete"}
+
     def shape_priors(self) -> dict[str, PriorSpec]:
         """Default priors of the parameters after r."""
         return {}
@@ -117,7 +120,7 @@ class ProductionModel(StockModel):
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         return Harvest(*steps.step(state, parameters, demand, by_rate, factor, self.constants))
 
-    def equilibrium(self, parameters: Array, position: Array) -> Equilibrium:
+    def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         depletion = 1.0 - position
         rate = parameters[:, GROWTH] * position
         if self.constants[ADDRESS]:

@@ -21,10 +21,12 @@ class Tipping(NamedTuple):
     recovery: Array
 
 
-def yield_curve(model: StockModel, parameters: Array, points: int | Array) -> Equilibrium:
+def yield_curve(
+    model: StockModel, parameters: Array, points: int | Array, factor: float = 1.0
+) -> Equilibrium:
     """Equilibria from unfished to fished out: a row per draw, a column per point."""
     positions = np.linspace(0, 1, points) if isinstance(points, int) else points
-    columns = [model.equilibrium(parameters, np.full(len(parameters), at)) for at in positions]
+    columns = [model.equilibrium(parameters, np.full(len(parameters), at), factor) for at in positions]
     return Equilibrium(*(np.stack(part, axis=1) for part in zip(*columns, strict=True)))
 
 

@@ -30,7 +30,7 @@ class Content(FitContent):
     """Of a stock."""
 
     rate_meaning: str
-    catch: pd.DataFrame
+    catch: pd.DataFrame  # as recorded, and the median of the true `removals`
     is_catch_exact: bool
     observations: pd.DataFrame
     fitted_series: pd.DataFrame

@@ -31,8 +31,18 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
         f"{limit} MSY, which ignores risk, is {_interval(msy, unit)}.",
         f"The chance that the {year} catch of {amount(advice['latest_catch'], unit)} could be taken every "
         f"year is {chance(advice['p_latest_catch_sustainable'])}.",
+        *_of_unreported(advice),
         *_of_collapse(summary),
         *_of_covariates(summary),
+    ]
+
+
+def _of_unreported(advice: Mapping[str, float]) -> list[str]:
+    if (share := advice.get("recorded_share", 1.0)) == 1:
+        return []
+    return [
+        f"The recorded catch is taken to stay at {share:.0%} of the true catch. That MSY is a true catch, "
+        "and all advice is in recorded catch."
     ]
 
 
@@ -64,7 +74,10 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
     ]
     sure = f"{plan['probability']:.0%}"
     if plan["tmin"] is None:
-        sentences.append(f"Even with no fishing, the chance of being at the target never reaches {sure}.")
+        within = plan.get("years_searched", summary["advice"]["long_run_years"])
+        sentences.append(
+            f"Even with no fishing, the chance of being at the target stays below {sure} for {within} years."
+        )
     elif plan["tmin"]:
         most = (
             "no catch is small enough"
@@ -76,12 +89,18 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
             "year(s) (Tmin). "
             f"To be so by {plan['by']}, {most}."
         )
-    return sentences + [
-        f"If recruitment or growth stays at {each['productivity']:.0%} of the past's, the sustainable "
-        "catch is "
-        f"{amount(each['sustainable_catch'], unit)}."
-        for each in section["productivity"]
-    ]
+    return sentences + [_of_other_future(each, summary) for each in section["productivity"]]
+
+
+def _of_other_future(future: Mapping[str, float], summary: Mapping[str, Any]) -> str:
+    share, catch = future["productivity"], future["sustainable_catch"]
+    sentence = (
+        f"If recruitment or growth stays at {share:.0%} of the past's, the sustainable catch is "
+        f"{amount(catch, summary['unit'])}."
+    )
+    if (share - 1) * (catch - summary["advice"]["sustainable_catch"]) < 0:
+        sentence += " It moves the other way, as more growth can crowd this stock or make it swing."
+    return sentence
 
 
 def calibration_findings(summary: Mapping[str, Any], coverage: Any) -> list[str]:
@@ -165,7 +184,7 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
     if "worse" in by_verdict:
         sentences.append(f"Clearly worse: {by_verdict['worse']}.")
     standing = table[table["converged"] & (table["verdict"] != "worse")]
-    if "MSY_median" in table and len(standing) > 1:
+    if "MSY_median" in table and len(standing) > 1 and standing["projected_catch"].nunique() == 1:
         msy, advised = (
             f"{number(standing[name].min())} to {amount(standing[name].max(), unit)}"
             for name in ("MSY_median", "sustainable_catch")

@@ -130,10 +130,9 @@ def production(content: Content) -> Figure:
     figure, (axes,) = panels(1, 1, 2.9)
     fan(axes, content.production, x="depletion")
     depletion = content.timeseries[content.timeseries["quantity"] == "depletion"]["median"]
-    axes.plot(
-        depletion, content.catch["catch"], ".-", color=INK, linewidth=0.6, markersize=4, label="yearly catch"
-    )
-    last = depletion.iloc[-1], content.catch["catch"].iloc[-1]
+    removals, label = content.catch["removals"], "yearly catch" if content.is_catch_exact else "true catch"
+    axes.plot(depletion, removals, ".-", color=INK, linewidth=0.6, markersize=4, label=label)
+    last = depletion.iloc[-1], removals.iloc[-1]
     axes.plot(
         *last,
         "o",

@@ -37,9 +37,13 @@ class Futures:
 
     @property
     def size(self) -> Array:
-        """K in units of reported catch: what goes unreported in the last year is taken to go on."""
-        size = self.parameters[:, K]
-        return size / self.draws("catch_multiplier") if self.fit.problem.unreported[-1] else size
+        """K in units of recorded catch, in which all advice is given."""
+        return self.parameters[:, K] * self.fit.recorded_share()[self.chosen]
+
+    @property
+    def msy(self) -> Array:
+        """In recorded catch."""
+        return self.draws("MSY") * self.fit.recorded_share()[self.chosen]
 
     def generator(self, stream: int) -> np.random.Generator:
         return _generator(self.seed, stream)
@@ -56,6 +60,17 @@ class Futures:
         for catch, factor in zip(self.interim, factors, strict=False):
             self.model.step(state, self.parameters, catch / self.size, False, factor)
         return state, factors[len(self.interim) :]
+
+    def misses_interim(self) -> np.ndarray:
+        """Whether each future fails to supply an interim catch."""
+        state, short = self.model.working_copy(self.state), np.zeros(len(self.state), bool)
+        for catch, factor in zip(self.interim, self.factors(len(self.interim)), strict=True):
+            short |= ~self.supplies(state, catch / self.size, factor)
+        return short
+
+    def supplies(self, state: Array, demand: Array, factor: Array) -> np.ndarray:
+        """Advance `state` a year under a catch, as a share of K, and tell whether all of it was taken."""
+        return ~falls_short(self.model.step(state, self.parameters, demand, False, factor).taken, demand)
 
     def with_productivity(self, share: float) -> Self:
         state, parameters = self.model.less_productive(self.state, self.parameters, share)
@@ -122,13 +137,7 @@ def interim_catches(problem: Problem, settings: ProjectionSettings) -> tuple[flo
 
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:
-    problem, model, parameters = fit.problem, fit.problem.model, fit.model_parameters()[chosen]
-    deviations = np.zeros((len(chosen), problem.deviation_count))
-    if problem.is_stochastic:
-        deviations = fit.draws("deviation")[chosen]
-    logs = model.log_factor(deviations, parameters[:, [NOISE_SD]]).copy()
-    for name, column in zip(problem.covariates.effects, problem.covariates.values.T, strict=True):
-        logs[:, model.earlier_cohorts :] += np.outer(fit.draws(name)[chosen], column)
+    parameters, factors = fit.model_parameters()[chosen], fit.past_factors()[chosen]
     depletion = fit.draws("biomass")[chosen] / parameters[:, [K]]
-    state = model.state_after(parameters, depletion, np.exp(logs), fit.removals()[chosen])
-    return Futures(fit, chosen, parameters, state, deviations[:, -1], seed, block)
+    state = fit.problem.model.state_after(parameters, depletion, factors, fit.removals()[chosen])
+    return Futures(fit, chosen, parameters, state, fit.deviations()[chosen, -1], seed, block)

@@ -68,7 +68,7 @@ def choose_policies(
     _refuse_taken_names(functions)
     catches, rates = settings.catch, settings.harvest_rate
     if not catches and not rates:
-        msy, fmsy = np.median(fit.draws("MSY")), np.median(fit.draws("Fmsy"))
+        msy, fmsy = np.median(fit.draws("MSY") * fit.recorded_share()), np.median(fit.draws("Fmsy"))
         marks = [rounded(advised, 3), rounded(fit.problem.catch[-1], 3)]
         spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
         catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])

@@ -19,27 +19,25 @@ _ICES_TRIGGER, _ICES_LIMIT, _ICES_PERCENTILE = 0.5, 0.3, 35.0  # the first two a
 
 
 class Assessment(NamedTuple):
-    """What a manager knows. `rate` is MSY over Bmsy, and `spread` the log sd of the catch at that rate."""
+    """What a manager knows. `rate` is MSY over Bmsy, and `spread` the log sd of the catch at that rate.
+
+    A rule's rate and escapement speak of all removals. It sets the `recorded_share` of them.
+    """
 
     size: float
     best_biomass: float
     rate: float
+    recorded_share: float
     spread: float
     first_year: int
 
 
 def assessment_of(fit: Fit, first_year: int) -> Assessment:
-    best = np.maximum(fit.draws("Bmsy"), 1e-300)
-    recorded = np.concatenate([_recorded_share(part) for part in fit.parts])
-    rate = recorded * fit.draws("MSY") / best
-    spread = np.log(rate * fit.draws("biomass")[:, -1] + 1e-300)
-    low, high = np.quantile(spread, [0.25, 0.75])
-    medians = (float(np.median(values)) for values in (fit.draws("K"), best, rate))
-    return Assessment(next(medians), next(medians), next(medians), float(high - low) / 1.349, first_year)
-
-
-def _recorded_share(fit: Fit) -> Array:
-    return 1.0 / fit.draws("catch_multiplier") if fit.problem.unreported[-1] else np.ones(len(fit.draws("K")))
+    best, recorded = np.maximum(fit.draws("Bmsy"), 1e-300), fit.recorded_share()
+    rate = fit.draws("MSY") / best
+    low, high = np.quantile(np.log(recorded * rate * fit.draws("biomass")[:, -1] + 1e-300), [0.25, 0.75])
+    size, biomass, rate, share = np.median([fit.draws("K"), best, rate, recorded], axis=1)
+    return Assessment(size, biomass, rate, share, float(high - low) / 1.349, first_year)
 
 
 def built_in_rule(given: RuleSettings, scale: float, known: Assessment, reference: ReferenceSettings) -> Rule:
@@ -56,15 +54,16 @@ def built_in_rule(given: RuleSettings, scale: float, known: Assessment, referenc
 
 
 def _unlimited(given: RuleSettings, known: Assessment, reference: ReferenceSettings) -> Callable[..., Array]:
-    rate, catches, left = _or(given.rate, known.rate), given.catch or [], given.escapement or 0.0
+    recorded, catches, left = known.recorded_share, given.catch or [], given.escapement or 0.0
+    rate = recorded * _or(given.rate, known.rate)
     if given.kind == "schedule":
         return lambda b, year: np.full(len(b), catches[min(year - known.first_year, len(catches) - 1)])
     if given.kind == "rate":
         return lambda b, _: rate * b
     if given.kind == "escapement":
-        return lambda b, _: np.clip(b - left, 0.0, _or(given.rate, 1.0) * b)
+        return lambda b, _: recorded * np.clip(b - left, 0.0, _or(given.rate, 1.0) * b)
     if given.kind == "hockey-stick":
-        top = known.size * _or(given.trigger, reference.target)
+        top = known.size * _or(given.trigger, max(reference.target, given.limit or 0.0))
         bottom = min(known.size * _or(given.limit, reference.hard_limit), top)
         return lambda b, _: rate * b * np.clip((b - bottom) / max(top - bottom, 1e-300), 0.0, 1.0)
     best = known.best_biomass / known.size

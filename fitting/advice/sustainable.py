@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array, StockModel
+from ...models.base import Array, Equilibrium, StockModel
 from ...models.reference_points import yield_curve
 from ..fit import Fit
 from ..settings import ProjectionSettings, ReferenceSettings
@@ -81,11 +81,16 @@ def long_run(futures: list[Futures], settings: ProjectionSettings) -> int:
 
 def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None) -> Array:
     state, factors = futures.after_interim(horizon)
+    model, fitted = futures.model, futures.fit.model_parameters()[futures.chosen]
+    is_changed = futures.recruit_share != 1 or not np.array_equal(fitted, futures.parameters)
 
     def of_block(first: int) -> Array:
         rows = slice(first, first + _BLOCK)
+        as_fitted = curve = yield_curve(model, fitted[rows], _CURVE_POINTS)
+        if is_changed:
+            curve = yield_curve(model, futures.parameters[rows], _CURVE_POINTS, futures.recruit_share)
         block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
-        return _largest_shares(futures.model, *block, soft_limit)
+        return _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit)
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
         shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))
@@ -93,10 +98,18 @@ def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None
 
 
 def _largest_shares(
-    model: StockModel, parameters: Array, start: Array, factors: Array, limit: float
+    model: StockModel,
+    parameters: Array,
+    start: Array,
+    factors: Array,
+    curve: Equilibrium,
+    fitted_msy: Array,
+    limit: float,
 ) -> Array:
-    """By bisection between no catch and MSY, as shares of K."""
-    curve = yield_curve(model, parameters, _CURVE_POINTS)
+    """By bisection, as shares of K. No catch above the peak of `curve` passes, so the search may end there.
+
+    Its steps are shares of the fitted MSY at any productivity, so that rounding cannot reverse two answers.
+    """
     peak = np.take_along_axis(curve.depletion, curve.surplus.argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def passes(share: Array) -> np.ndarray:
@@ -107,15 +120,18 @@ def _largest_shares(
         resting = np.maximum(np.minimum(end, peak), limit)  # a fuller stock may still fall to its peak
         return supplied & (end >= limit) & (share <= _along(resting, curve.depletion, curve.surplus))
 
-    low, high = np.zeros(len(parameters)), curve.surplus.max(axis=1)
-    for _ in range(_HALVINGS):
+    most = curve.surplus.max(axis=1)
+    scale = np.where(fitted_msy > 0, fitted_msy, most)
+    doublings = int(np.ceil(np.log2(max(1.0, (most / (scale + 1e-300)).max()))))
+    low, high = np.zeros(len(parameters)), scale * 2.0**doublings
+    for _ in range(_HALVINGS + doublings):
         middle = 0.5 * (low + high)
         passed = passes(middle)
         low, high = np.where(passed, middle, low), np.where(passed, high, middle)
     return low if low.all() else np.where((low > 0) | passes(0.0 * low), low, -1.0)
 
 
-def advice_section(fit: Fit, found: Sustainable) -> dict[str, float]:
+def advice_section(fit: Fit, futures: list[Futures], found: Sustainable) -> dict[str, float]:
     """The `advice` of summary.json."""
     latest = float(fit.problem.catch[-1])
     return {
@@ -127,6 +143,8 @@ def advice_section(fit: Fit, found: Sustainable) -> dict[str, float]:
         "p_zero_catch_sustainable": float(found.probability(np.array(0.0))),
         "p_latest_catch_sustainable_mcse": float(found.error(np.array(latest))),
         "p_zero_catch_sustainable_mcse": float(found.error(np.array(0.0))),
+        "recorded_share": float(np.median(fit.recorded_share())),
+        "p_interim_shortfall": float(np.concatenate([part.misses_interim() for part in futures]).mean()),
     }
 
 

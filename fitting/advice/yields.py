@@ -1,9 +1,11 @@
 """Long-run yields with noise: stochastic MSY, and the MCY, CAY and MAY of Francis (1992).
 
 Each draw starts unfished, and is fished at a multiple of its own MSY or Fmsy. Risk is the share of the later
-years that are below the soft limit, over all draws. One multiple is chosen for all, and gives each a yield.
+years that are below the soft limit, or that cannot supply a constant catch, over all draws. One multiple is
+chosen for all, and gives each a yield, in recorded catch.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,57 +14,68 @@ import pandas as pd
 from ...models.base import INITIAL_DEPLETION, Array
 from ..settings import ReferenceSettings
 from ..summaries import band_of
-from .futures import Futures
+from .futures import Futures, falls_short
 
 _DRAWS = 300
-_OF_MSY, _OF_FMSY = np.linspace(0, 1, 21), np.linspace(0, 1.5, 16)
+_OF_MSY = np.linspace(0, 1, 21)  # a greater constant catch could pass only by mining the stock
+_OF_FMSY = np.linspace(0, 1.5, 16)  # and more, while the catch still rises
+_FLAT, _LEAP = 1e-6, 0.25
 
 
 class _LongRun(NamedTuple):
-    """For each multiple: the mean catch over MSY, the mean depletion and the risk."""
+    """For each multiple: the mean catch over MSY, the mean depletion, and two shares of the years."""
 
+    multiple: Array
     catch: Array
     depletion: Array
+    below_limit: Array
     risk: Array
+
+    def at(self, multiple: float) -> "_LongRun":
+        return _LongRun(*(np.array(np.interp(multiple, self.multiple, values)) for values in self))
 
 
 def long_run_yields(futures: list[Futures], horizon: int, reference: ReferenceSettings) -> pd.DataFrame:
-    weights = [len(part.state) for part in futures]
-    constant, by_rate = (
-        _LongRun(*np.average([_run(x, is_rate, horizon, reference) for x in futures], 0, weights))
-        for is_rate in (False, True)
-    )
-    share = _largest_safe(_OF_MSY, constant.risk, reference.risk)
-    best = float(_OF_FMSY[by_rate.catch.argmax()])
-    safe = min(best, _largest_safe(_OF_FMSY, by_rate.risk, reference.risk))
-    msy, fmsy = (np.concatenate([part.draws(name) for part in futures]) for name in ("MSY", "Fmsy"))
-    at_share, at_best, at_safe = (
-        _LongRun(*(np.array(np.interp(multiple, grid, values)) for values in run))
-        for multiple, grid, run in (
-            (share, _OF_MSY, constant),
-            (best, _OF_FMSY, by_rate),
-            (safe, _OF_FMSY, by_rate),
-        )
-    )
+    def run(multiples: Array, by_rate: bool) -> _LongRun:
+        parts = [_run(part, multiples, by_rate, horizon, reference) for part in futures]
+        return _LongRun(multiples, *np.average(parts, 0, [len(part.state) for part in futures]))
+
+    by_rate = run(_OF_FMSY, True)
+    while by_rate.catch[-1] > (1 + _FLAT) * by_rate.catch[:-1].max():
+        further = run(by_rate.multiple[-1] * np.linspace(1.1, 2, 10), True)
+        by_rate = _LongRun(*np.hstack([by_rate, further]))
+    constant = _largest_safe(run(_OF_MSY, False), reference.risk, lambda finer: run(finer, False))
+    best = by_rate.at(by_rate.multiple[((1 + _FLAT) * by_rate.catch >= by_rate.catch.max()).argmax()])
+    safe = best
+    if (by_rate.risk[by_rate.multiple <= best.multiple] > reference.risk).any():
+        safe = _largest_safe(by_rate, reference.risk, lambda finer: run(finer, True))
+    msy = np.concatenate([part.msy for part in futures])
+    next_years = [_next_year(part, float(safe.multiple)) for part in futures]
     found = {
         "MSY": (msy, None),
-        "stochastic_MSY": (at_best.catch * msy, at_best),
-        "MCY": (share * msy, at_share),
-        "MAY": (at_safe.catch * msy, at_safe),
-        "CAY": (np.concatenate([_next_catch(part, safe) for part in futures]), None),
-        "F_CAY": (safe * fmsy, None),
+        "stochastic_MSY": (best.catch * msy, best),
+        "MCY": (constant.multiple * msy, constant),
+        "MAY": (safe.catch * msy, safe),
+        "CAY": (np.concatenate([catch for catch, _ in next_years]), None),
+        "F_CAY": (np.concatenate([rate for _, rate in next_years]), None),
     }
     return pd.DataFrame(
         {"quantity": name, **band_of(values)}
-        | ({"mean_depletion": float(run.depletion), "share_below_soft_limit": float(run.risk)} if run else {})
-        for name, (values, run) in found.items()
+        | (
+            {"mean_depletion": float(x.depletion), "share_below_soft_limit": float(x.below_limit)}
+            if x
+            else {}
+        )
+        for name, (values, x) in found.items()
     )
 
 
-def _run(futures: Futures, by_rate: bool, horizon: int, reference: ReferenceSettings) -> _LongRun:
+def _run(
+    futures: Futures, multiples: Array, by_rate: bool, horizon: int, reference: ReferenceSettings
+) -> Array:
     """All the multiples at once, with the same noise. The first `horizon` years let the stock settle."""
     few = futures.rows(np.arange(_DRAWS) * len(futures.state) // _DRAWS)
-    model, multiples, best = few.model, _OF_FMSY if by_rate else _OF_MSY, few.draws("MSY") / few.draws("K")
+    model, best = few.model, few.draws("MSY") / few.draws("K")
     parameters = np.tile(few.parameters, (len(multiples), 1))
     parameters[:, INITIAL_DEPLETION] = 1.0
     state = model.working_copy(
@@ -70,25 +83,33 @@ def _run(futures: Futures, by_rate: bool, horizon: int, reference: ReferenceSett
     )
     demand, totals = (
         np.outer(multiples, few.draws("Fmsy") if by_rate else best).ravel(),
-        np.zeros((3, len(state))),
+        np.zeros((4, len(state))),
     )
     for t, factor in enumerate(few.factors(2 * horizon)):
         taken = model.step(state, parameters, demand, by_rate, np.tile(factor, len(multiples))).taken
         if t >= horizon:
             depletion = model.depletion(state)
-            totals += taken, depletion, depletion < reference.soft_limit
-    catch, depletion, risk = totals.reshape(3, len(multiples), -1).mean(axis=2) / horizon
-    return _LongRun(catch / max(best.mean(), 1e-300), depletion, risk)
+            low = depletion < reference.soft_limit
+            totals += taken, depletion, low, low if by_rate else low | falls_short(taken, demand)
+    means = totals.reshape(4, len(multiples), -1).mean(axis=2) / horizon
+    means[0] /= max(best.mean(), 1e-300)
+    return means
 
 
-def _largest_safe(multiples: Array, risks: Array, accepted: float) -> float:
-    if not (risks > accepted).any():
-        return float(multiples[-1])
-    around = slice(max(int((risks > accepted).argmax()) - 1, 0), int((risks > accepted).argmax()) + 1)
-    return float(np.interp(accepted, risks[around], multiples[around]))
+def _largest_safe(run: _LongRun, accepted: float, rerun: Callable[[Array], _LongRun] | None) -> _LongRun:
+    """Where the risk leaps, a straight line would overshoot the edge, so a finer run looks for it."""
+    if not (unsafe := run.risk > accepted).any():
+        return run.at(run.multiple[-1])
+    around = slice(max(int(unsafe.argmax()) - 1, 0), int(unsafe.argmax()) + 1)
+    multiples, risks = run.multiple[around], run.risk[around]
+    if np.ptp(risks) < _LEAP:
+        return run.at(float(np.interp(accepted, risks, multiples)))
+    finer = np.linspace(multiples[0], multiples[-1], 11)
+    return _largest_safe(rerun(finer), accepted, None) if rerun else run.at(multiples[0])
 
 
-def _next_catch(futures: Futures, multiple: float) -> Array:
+def _next_year(futures: Futures, multiple: float) -> tuple[Array, Array]:
+    """The catch in the first year of advice, and its rate."""
     state, factors = futures.after_interim(1)
-    rates = multiple * futures.draws("Fmsy")
-    return futures.model.step(state, futures.parameters, rates, True, factors[0]).taken * futures.size
+    rates = np.minimum(multiple * futures.draws("Fmsy"), futures.model.max_rate)
+    return futures.model.step(state, futures.parameters, rates, True, factors[0]).taken * futures.size, rates

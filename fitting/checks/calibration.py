@@ -14,7 +14,7 @@ from scipy import stats
 from ...data.messages import InputError
 from ...models.base import Array, K
 from ...models.reference_points import maximum_yield
-from ..advice.futures import futures_of, yearly_factors
+from ..advice.futures import futures_of, interim_catches, yearly_factors
 from ..advice.sustainable import sustainable_catch
 from ..diagnostics import varies
 from ..fit import Fit, fit_problem
@@ -120,15 +120,17 @@ def _true_values(problem: Problem, truth: Stocks) -> dict[str, float]:
 
 
 def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
-    """Take the advised catch from the true stock, in many futures."""
+    """Take the interim catches and then the advised one from the true stock, in many futures."""
     problem, model, truth = trial.problem, trial.problem.model, trial.truth
     found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
     true = Stocks(*(np.repeat(part, _TRUE_FUTURES, axis=0) for part in truth))
     named, rows, state = true.named(problem), true.model_parameters(problem), model.working_copy(true.state)
-    demand = found.advised / rows[:, K] * (named["catch_multiplier"] if problem.unreported[-1] else 1.0)
+    catches = [*interim_catches(problem, trial.projection), *[found.advised] * found.horizon]
+    size = rows[:, K] / (named["catch_multiplier"] if problem.unreported[-1] else 1.0)
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
-    for factor in yearly_factors(problem, named.__getitem__, true.last_deviation, seed, block, found.horizon):
-        model.step(state, rows, demand, False, factor)
+    factors = yearly_factors(problem, named.__getitem__, true.last_deviation, seed, block, len(catches))
+    for catch, factor in zip(catches, factors, strict=True):
+        model.step(state, rows, catch / size, False, factor)
     below = model.depletion(state) < trial.reference.soft_limit
     return {"sustainable_catch": found.advised, "p_below_soft_limit": float(below.mean())}
 

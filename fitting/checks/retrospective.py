@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...data.series import ABUNDANCE_KINDS
 from ..fit import Fit, fit_problem
 from ..many import run_jobs
 from ..problem import Problem
@@ -33,12 +32,11 @@ class Retrospective(NamedTuple):
 def peel_years(problem: Problem, back: int) -> tuple[int, int]:
     """The last year of catch, and the year before which observations are kept.
 
-    Peels count back from the last year that has both a catch and an observation, since years without any
-    would revise nothing. A survey that runs ahead of the catch does so in each peel.
+    Peels count back from the last year that has both a catch and a fitted observation, since years without
+    any would revise nothing. A survey that runs ahead of the catch does so in each peel.
     """
-    table = problem.stock.table
-    latest = int(max([*problem.observations["time"], *table["time"][table["kind"].isin(ABUNDANCE_KINDS)]]))
-    return min(int(problem.years[-1]), latest) - back, min(latest, int(problem.years[-1]) + 1) + 1 - back
+    latest = int(problem.observations["time"].max())
+    return min(int(problem.years[-1]), latest) - back, latest + 1 - back
 
 
 def mohns_rho(paths: pd.DataFrame, last_years: Mapping[int, int], ahead: int = 0) -> float:
@@ -101,12 +99,21 @@ def _fit_peel(job: tuple[Any, ...], cores: int | None) -> tuple[pd.DataFrame, pd
 
 
 def hindcast(peeled: Fit, problem: Problem, before: int, learn: bool = False) -> pd.DataFrame:
-    """Each later observation, its forecast, and the last value of its series in an earlier year."""
+    """Each later observation, its forecast, and the last value of its series in an earlier year.
+
+    `years_ahead` is 1 where the peel could have fitted the same date a year before. The forecast and that
+    last value then know the same observations of the series.
+    """
     predicted = forecast(peeled, problem, np.inf, learn).set_index("observation")
     rows = problem.observations.assign(year=problem.observations["time"].astype(int))
     lasts = rows.groupby(["series", "year"])["value"].last().groupby("series").shift()
     rows = rows.join(lasts.rename("previous"), on=["series", "year"]).loc[predicted.index]
-    shown = rows[["series", "time", "value", "previous"]].assign(years_ahead=rows["year"] - before + 1)
+    past_the_catches = np.ceil(rows["time"]).astype(int) - (peeled.problem.years[-1] + 1)
+    ahead = np.maximum(rows["year"] - before + 1, past_the_catches)
+    if not learn:
+        last_seen = rows["series"].map(peeled.problem.observations.groupby("series")["value"].last())
+        rows["previous"] = rows["previous"].mask(ahead == 1, last_seen)
+    shown = rows[["series", "time", "value", "previous"]].assign(years_ahead=ahead)
     return shown.join(predicted[["median", "share_below"]]).reset_index(drop=True)
 
 

@@ -15,6 +15,7 @@ from ...models.life_history import lognormal
 from ..covariates import covariates_of
 from ..definition import Definition
 from ..settings import ModelChoice
+from ..unused_series import unused_series
 from ..wanted import OPTIONAL, plain, resolve, unused_priors
 
 _LEAST_PAIRS = 4
@@ -53,6 +54,7 @@ def has_only_pairs(stock: Stock) -> bool:
 
 def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping[str, Any]) -> CurveProblem:
     pairs, notices = _pairs(stock)
+    notices += unused_series(stock, ("spawners", "recruits"), common.covariates)
     years, logs = pairs["time"].to_numpy(), np.log(pairs[["spawners", "value"]])
     spawners, recruits = np.exp(logs.mean()).tolist()
     defaults = {

@@ -13,6 +13,7 @@ from .inputs import (
     EFFECTS_AT,
     FREE,
     GAP,
+    HAS_CATCH_ERROR,
     MULTIPLIER_AT,
     SERIES,
     SINCE,
@@ -31,6 +32,14 @@ class Extras(NamedTuple):
 
 
 @jitable
+def _catch_sd(parameters: Any, inputs: Inputs, t: int) -> Any:
+    if inputs.facts[CATCH_SD_AT] < 0:
+        return lift(np.sqrt(inputs.catch_variance[t]))
+    extra = parameters[int(inputs.facts[CATCH_SD_AT])]
+    return np.sqrt(inputs.catch_variance[t] + extra * extra)
+
+
+@jitable
 def extras_of(parameters: Any, z: Any, inputs: Inputs) -> Extras:
     """Their standard normals come last in `z`: those of the catches, and then those of the drift."""
     facts, observed, years = inputs.facts, inputs.observed, len(inputs.catch)
@@ -40,8 +49,8 @@ def extras_of(parameters: Any, z: Any, inputs: Inputs) -> Extras:
         catch[t] = lift(inputs.catch[t])
         if inputs.yearly[t, 0]:
             catch[t] *= parameters[int(facts[MULTIPLIER_AT])]
-        if facts[CATCH_SD_AT] >= 0:
-            catch[t] *= np.exp(parameters[int(facts[CATCH_SD_AT])] * z[place])
+        if facts[HAS_CATCH_ERROR]:
+            catch[t] *= np.exp(_catch_sd(parameters, inputs, t) * z[place])
             place += 1
         for i in range(1, inputs.yearly.shape[1]):
             shift[t] += inputs.yearly[t, i] * parameters[int(facts[EFFECTS_AT]) + i - 1]

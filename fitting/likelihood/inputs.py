@@ -16,7 +16,7 @@ from .parameters import prior_table
 SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE, SINCE, GAP, POWER = range(8)  # a prior has a power of 0
 SIZE_AT, Q_AT, SD_AT, CREEP_AT, DRIFT_AT = range(5)
 FREE, DEVIATIONS, MAX_RATE, EARLIER_COHORTS, PASSES, RECORD, TAPE = range(7)
-CATCH_SD_AT, MULTIPLIER_AT, DF_AT, EFFECTS_AT = range(7, 11)
+CATCH_SD_AT, MULTIPLIER_AT, DF_AT, EFFECTS_AT, HAS_CATCH_ERROR = range(7, 12)
 
 _REFERENCE_SD = 0.2
 
@@ -30,6 +30,7 @@ class Inputs(NamedTuple):
     facts: Array
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
     yearly: Array  # whether the catch is under-reported, and then each covariate
+    catch_variance: Array
 
 
 class Path(NamedTuple):
@@ -57,6 +58,7 @@ def inputs_of(problem: Problem, coordinates: Coordinates) -> Inputs:
         2,  # the kernel raises this to the length of tape that it needs
         *(place.get(name, -1) for name in ("catch_sd", "catch_multiplier", "observation_df")),
         min((list(problem.priors).index(name) for name in problem.covariates.effects), default=-1),
+        problem.has_catch_error,
     ]
     direction = [coordinates.direction.get(name, 0.0) for name in coordinates.priors]
     return Inputs(
@@ -68,6 +70,7 @@ def inputs_of(problem: Problem, coordinates: Coordinates) -> Inputs:
         np.array(facts, dtype=float),
         _reference_weights(observed, len(series), len(problem.years) + 1),
         np.column_stack([problem.unreported, problem.covariates.values]),
+        problem.catch_variance,
     )
 
 
@@ -100,6 +103,7 @@ def unpack(p: Any) -> Inputs:
         list_at(p, 5),
         table_at(p, 6),
         table_at(p, 7),
+        list_at(p, 8),
     )
 
 

@@ -79,10 +79,8 @@ def _of_stock(problem: Problem) -> Any:
 
 
 def _true_catch(problem: Problem, named: dict[str, Any]) -> Any:
-    catch = problem.catch * pt.switch(problem.unreported, named.get("catch_multiplier", 1.0), 1.0)
-    if problem.has("catch_sd"):
-        catch *= pt.exp(named["catch_sd"] * pm.Normal("catch_error", shape=len(problem.years)))
-    return catch
+    errors = pm.Normal("catch_error", shape=len(problem.years)) if problem.has_catch_error else 0.0
+    return pt.as_tensor(problem.true_catch(named, errors))
 
 
 def _change_in_log_q(problem: Problem, named: dict[str, Any]) -> Any:

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
+from ...data.text import quoted
 from ..advice.futures import futures_of
 from ..advice.sustainable import Sustainable, sustainable_catch
 from ..ensemble import Ensemble
 from ..fit import Fit
+from ..idle_keys import idle_keys
 from ..problem import Problem
 from ..settings import ProjectionSettings, ReferenceSettings, SensitivitySettings
 from ..summaries import rounded
@@ -18,7 +20,7 @@ from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
 from .reweighting import prior_influence
 from .survey import survey_value
 from .variance import variance_shares
-from .variants import Label, Variant, data_variants, default_sweep, power_variants, sweep_variants
+from .variants import MOST_DROPS, Label, Variant, data_variants, default_sweep, power_variants, sweep_variants
 
 TABLES = ("sensitivity", "ranking", "prior_influence", "variance_shares", "survey_value")
 
@@ -66,6 +68,7 @@ def analyse(
         variants |= {label: Variant(each, reference) for label, each in problems.items()}
         more, notices = outcomes(fit, found, base, variants, ahead, count_done)
         rows += more
+        notices += _without_effect(fit.problem, settings, variants, pd.DataFrame(rows, columns=COLUMNS))
         tables |= {
             "prior_influence": prior_influence(fit),
             "variance_shares": variance_shares(futures[0], ahead),
@@ -76,3 +79,37 @@ def analyse(
         "year": int(fit.problem.years[-1]) + 1 + len(futures[0].interim) + ahead.years,
     }
     return Sensitivity({"sensitivity": table, "ranking": ranking(table), **tables}, section, notices)
+
+
+def _without_effect(
+    problem: Problem, settings: SensitivitySettings, variants: Mapping[Label, Variant], table: pd.DataFrame
+) -> list[Notice]:
+    """Rows that repeat the base fit would otherwise read as proof that the answer is robust."""
+    ends = ["q5", "median", "q95"]
+    base = table[table["analysis"] == "base"][ends].to_numpy(float)
+
+    def repeats_base(rows: pd.DataFrame) -> bool:
+        return len(rows) > 0 and np.allclose(
+            rows[ends].to_numpy(float).reshape(-1, *base.shape), base, 1e-9, 0
+        )
+
+    messages, foreign = [], []
+    for factor in settings.sweep or {}:
+        swept = [idle_keys(x.problem) for label, x in variants.items() if label[:2] == ("sweep", factor)]
+        reasons = [idle.get(f"model.{factor}") or idle.get(f"priors.{factor}") for idle in swept]
+        if not swept:
+            foreign.append(factor)
+        elif all(reasons):
+            messages.append(f"The sweep of {factor} can change nothing, as {reasons[0]}.")
+        elif repeats_base(table[(table["analysis"] == "sweep") & (table["factor"] == factor)]):
+            messages.append(f"The sweep of {factor} changes none of the quantities that are compared.")
+    if foreign:
+        messages.append(f"The {problem.model.kind} model has no {' or '.join(foreign)} to sweep.")
+    for name in settings.scenarios:
+        if repeats_base(table[(table["analysis"] == "scenario") & (table["level"] == name)]):
+            messages.append(f"The scenario {quoted(name)} changes none of the quantities that are compared.")
+    notices = [Notice("sensitivity-no-effect", message) for message in messages]
+    if settings.drop_each_series and problem.observations["series"].nunique() > MOST_DROPS:
+        message = f"Only the first {MOST_DROPS} series are left out in turn. Drop others in a scenario."
+        notices.append(Notice("sensitivity-skipped", message))
+    return notices

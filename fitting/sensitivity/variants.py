@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...data.keys import suggest, validated
 from ...data.messages import InputError
 from ...data.series import ABUNDANCE_KINDS
 from ...data.text import quoted
 from ...models.registry import MODELS
+from ..abundance import CATCH_PER
 from ..fit import Fit
 from ..kinds import redefine
 from ..problem import Problem
@@ -19,7 +21,7 @@ from ..summaries import rounded
 from ..wanted import OF_SERIES, OPTIONAL
 
 _OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
-_MOST_DROPS = 24
+MOST_DROPS = 24
 
 
 class Label(NamedTuple):
@@ -37,7 +39,7 @@ class Variant(NamedTuple):
 
 
 def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[Label, Variant]:
-    """One study may serve several models, so a factor that only another model has is passed over."""
+    """One study may serve several models, so a factor that only another model has gives no variant."""
     problem = base.problem
     cvs = {f"{series}_cv": series for series in problem.observations["series"]}
     settings = [*problem.model.settings_type.model_fields, *CommonModelSettings.model_fields]
@@ -45,6 +47,7 @@ def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[La
         *problem.priors,
         "catch_sd",
         "catch_multiplier",
+        "catch_cv",
         *cvs,
         *settings,
         *ReferenceSettings.model_fields,
@@ -82,12 +85,13 @@ def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Pr
     stock, model, common = problem.stock, problem.model, problem.common
     if factor in problem.priors or factor in OPTIONAL:
         return redefine(problem, specs={**problem.specs, factor: level})
-    if series is not None:
+    if series is not None or factor == "catch_cv":
         if isinstance(level, str | bool) or level < 0:
             raise InputError("a cv is a number, 0 or more.")
-        rows = (stock.table["series"] == series) & stock.table["kind"].isin(ABUNDANCE_KINDS)
+        rows = stock.table["kind"] == "catch" if series is None else _rows_behind(stock.table, [series])
         table = stock.table.assign(cv=stock.table["cv"].mask(rows, float(level)))
-        return redefine(problem, stock=replace(stock, table=table))
+        used = common.model_copy(update={"catch_errors": "use"}) if series is None else common
+        return redefine(problem, stock=replace(stock, table=table), common=used)
     if factor in CommonModelSettings.model_fields:
         common = validated(CommonModelSettings, {**common.model_dump(), factor: level}, "model")
     else:
@@ -111,7 +115,7 @@ def default_sweep(fit: Fit) -> dict[str, list[float]]:
 
 def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label, Problem]:
     names = problem.observations["series"].unique().tolist()
-    dropped = names[:_MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
+    dropped = names[:MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
     found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
     for factor in settings.catch_factors:
         found[Label("catch", "true catch", factor)] = redefine(
@@ -126,14 +130,21 @@ def without(problem: Problem, names: Sequence[str]) -> Problem:
     for name in names:
         if name not in known:
             raise InputError(f"there is no series {quoted(str(name))} to drop. {suggest(str(name), known)}")
-    gone = table["series"].isin(names) & table["kind"].isin(ABUNDANCE_KINDS)
-    gone |= ("catch_per_" + table["series"]).isin(names) & (table["kind"] == "effort")
+    gone = _rows_behind(table, names)
+    if not (table["kind"] == "effort")[_rows_behind(table, known)].any():
+        gone |= table["kind"] == "effort"  # or it would be fitted in place of the last index
     theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in OF_SERIES for name in names}
     # The priors that are left stay as they were, defaults too, so that only the data change.
     specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
     return redefine(
         problem, stock=replace(problem.stock, table=table[~gone].reset_index(drop=True)), specs=specs
     )
+
+
+def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
+    """The rows of the data from which these fitted series are made."""
+    observed = table["series"].isin(names) & table["kind"].isin(ABUNDANCE_KINDS)
+    return observed | ((CATCH_PER + table["series"]).isin(names) & (table["kind"] == "effort"))
 
 
 def power_variants(problem: Problem) -> dict[Label, Problem]:

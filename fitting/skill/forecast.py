@@ -49,8 +49,7 @@ class _Particles:
         values["<e>"] = rho * values["<e>"] + sd * np.sqrt(1 - rho**2) * self.rng.standard_normal(len(sd))
         effects = zip(problem.covariates.effects, self.covariates[t], strict=True)
         factor = np.exp(model.log_factor(values["<e>"], sd) + sum(values[name] * x for name, x in effects))
-        catch = problem.catch[t] * np.exp(values.get("catch_sd", 0.0) * self.rng.standard_normal(len(sd)))
-        demand = catch * (values["catch_multiplier"] if problem.unreported[t] else 1.0) / rows[:, K]
+        demand = problem.true_catch(values, self.rng.standard_normal(len(sd)), t) / rows[:, K]
         before = model.depletion(state)
         harvest = model.step(state, rows, demand, False, factor)
         self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)

@@ -5,7 +5,7 @@ import numpy as np
 from ...data.messages import InputError
 from ...data.units import parse_unit
 from ...models.age_structured import AgeStructured
-from ...models.base import NOISE_SD, Array, K
+from ...models.base import Array, K
 from ...models.systems.base import Outcome, Table
 from ...models.systems.cohorts import Standard, WholeFish
 from ...models.systems.roughy import INDIVIDUALS, RATE, YEARS
@@ -18,20 +18,9 @@ _SIZES = (500, 5000, 50_000, 500_000, 5_000_000)
 _MOST_FISH = 1e15
 
 
-def _past_factors(futures: Futures) -> Array:
-    """Each draw's fitted recruitment: the earlier cohorts, and then a column for each year."""
-    problem = futures.fit.problem
-    logs = np.zeros((len(futures.state), problem.deviation_count))
-    if problem.is_stochastic:
-        logs = futures.model.log_factor(futures.draws("deviation"), futures.parameters[:, [NOISE_SD]])
-    for name, column in zip(problem.covariates.effects, problem.covariates.values.T, strict=True):
-        logs[:, futures.model.earlier_cohorts :] += np.outer(futures.draws(name), column)
-    return np.exp(logs)
-
-
 def _biomass(futures: Futures, values: Values, individuals: float | Array | None, ahead: int) -> Array:
     """A row for each draw, with its own recruitment. With no `individuals` this is the cohort model."""
-    past, first = _past_factors(futures), futures.model.earlier_cohorts
+    past, first = futures.fit.past_factors()[futures.chosen], futures.model.earlier_cohorts
     cohorts = Standard(futures.model, futures.parameters, np.ascontiguousarray(past[:, :first]))
     numbers, fish = cohorts.start, None
     if individuals is not None:

@@ -115,6 +115,10 @@ def _run(values: Values) -> Outcome:
             "N_relative": "predator over unfished",
         },
     )
+    if outcome.numbers["F_msy"] == RATES[-1]:
+        outcome.findings.append(
+            f"The yield still rises at F = {RATES[-1]:g}, the highest rate tried, so F_msy marks no peak."
+        )
     if long_run.under(Rule.CONSTANT_RATE, rate).catch > 0:
         outcome.tables["rules"] = long_run.rules_compared(rate)
     if predators[-1] < _LOST * predators.max():

@@ -128,7 +128,7 @@ def test_a_peel_loses_a_year_of_each_kind_of_data():
         problem = define_study(*keys_and_stock(table, {})).problem
         return peel(problem, *peel_years(problem, 1))
 
-    assert peeled(5.0).stock.table.groupby("kind")["time"].max().to_dict() == {"catch": 2019, "index": 2020.5}
+    assert peeled(5.0).stock.table.groupby("kind")["time"].max().to_dict() == {"catch": 2019, "index": 2019.5}
     assert peeled(5.0).is_same_as(peeled(0.1))
 
 
@@ -194,3 +194,31 @@ def test_calibration_catches_a_likelihood_that_is_wrong_on_purpose(small):
     sections = study.sampler, study.reference, study.projection
     found = calibration.calibrate(overconfident, 30, *sections, lambda *_: None, workers=1)
     assert set(found.coverage["verdict"]) == {"fail"} and found.coverage["coverage_90"].max() < 0.7
+
+
+@pytest.mark.parametrize("dates", [[0.0], [0.5], [0.0, 0.5]])
+@pytest.mark.parametrize("beyond", [[], [2012.0], [2012.5], [2012.0, 2012.5, 2013.5]])
+def test_a_hindcast_and_no_change_look_equally_far_ahead(dates, beyond):
+    """The catches end in 2011, so only a survey at the very start of 2012 is fitted."""
+
+    def checked(times):
+        rows = [("catch", "catch", year, 60.0) for year in range(2000, 2012)]
+        rows += [("survey", "index", time, 8 + np.sin(3 * time)) for time in times]
+        keys = {"priors": {**STEADY, "K": 1000, "q": 0.01}, "sampler.draws": 100, **QUICK, "check.peels": 3}
+        results = stockfit.fit(pd.DataFrame(rows, columns=["series", "kind", "time", "value"]), settings=keys)
+        stockfit.check(results)
+        return results
+
+    times = [year + date for year in range(2000, 2012) for date in dates]
+    results = checked(times + beyond)
+    problem, next_year = results._study.problem, results.tables["hindcast"].query("years_ahead == 1")
+    assert len(next_year) >= 3 and next_year["time"].is_unique
+    for row in next_year.itertuples():
+        last = peel(problem, *peel_years(problem, row.peel)).observations.iloc[-1]
+        assert row.previous == last["value"] and 0 < row.time - last["time"] <= (
+            1 if row.time % 1 in dates else 1.5
+        )
+    if any(time > 2012 for time in beyond):
+        pd.testing.assert_frame_equal(
+            results.checks, checked(times + [x for x in beyond if x <= 2012]).checks
+        )

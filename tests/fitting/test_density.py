@@ -53,6 +53,7 @@ EXTRA_PRIORS = {
     "drift_sd_trawl": {"range": [0.02, 0.2]},
     "depletion": {"year": 2003, "range": [0.4, 0.9]},
 }
+UNSURE = FORCED.assign(cv=FORCED["cv"].mask(FORCED["kind"] == "catch", FORCED["time"] % 3 / 10))
 SHAPE = {"shape": {"dist": "lognormal", "median": 1.2, "cv": 0.3}}
 CASES = {
     "pella-tomlinson": (TABLE, {"kind": "pella-tomlinson", "hockey_stick": 0.5}, SHAPE),
@@ -61,6 +62,8 @@ CASES = {
     "states-with-extras": (FORCED, {"kind": "fox", **EXTRAS}, EXTRA_PRIORS),
     "recruits-with-extras": (FORCED, {"kind": "beverton-holt", **EXTRAS}, EXTRA_PRIORS),
     "ages-with-extras": (FORCED, {**AGES, **EXTRAS}, EXTRA_PRIORS),
+    "catch-cvs": (UNSURE, {}, {}),
+    "catch-cvs-and-extras": (UNSURE, {**AGES, **EXTRAS}, EXTRA_PRIORS),
     "continuous": (TABLE, {}, {}),
     "absolute": (WITH_BIOMASS, {"catchability": "shared"}, {}),
     "every-family": (WITH_BIOMASS, {"time": "discrete"}, FAMILIES),
@@ -102,7 +105,7 @@ def plain_variables(density, point):
             named |= {f"{name}_squared": value**2} if prior.on_variance else {name: value}
     problem = density.problem
     drifts = problem.drifting.sum()
-    if problem.has("catch_sd"):
+    if problem.has_catch_error:
         named["catch_error"] = point[len(point) - drifts - len(problem.years) : len(point) - drifts]
     if drifts:
         named["drift"] = point[-drifts:]

@@ -8,6 +8,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.likelihood.states import FADE_FROM, FADE_SD
+from stockfit.fitting.prior_stocks import draw_stocks
 
 QUICK = {"projection.long_run_years": 1}
 
@@ -152,3 +153,16 @@ def test_a_rate_held_down_by_its_bound_is_pointed_out(simulated):
         simulated(), settings={**QUICK, "model.max_f": 0.1, "priors.K": {"range": [700, 900]}}
     )
     assert "rate-at-bound" in [each["code"] for each in results.warnings]
+
+
+@pytest.mark.parametrize("extra", [0, 0.2])
+def test_a_catchs_cv_is_that_years_error(extra):
+    """The stock is too large for any catch to fail, and unobserved, so the true catches keep their prior."""
+    table = pd.DataFrame({"year": range(2000, 2004), "catch": 10.0, "catch_cv": [0.1, 0.8, None, 0.0]})
+    priors = {"K": 1e5, "r": 0.4, "initial_depletion": 1, "process_sd": 0, "catch_sd": extra, "depletion": []}
+    results = stockfit.fit(table, settings={"priors": priors, "projection.long_run_years": 1})
+    logs, expected = np.log(results._fit.draws("removals") / 10), np.log1p(np.array([0.1, 0.8, 0.3, 0]) ** 2)
+    np.testing.assert_allclose(logs.std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-12)
+    assert np.abs(logs.mean(axis=0)).max() < 0.06 and "no CV in 2002" in str(results.summary["notices"])
+    simulated = draw_stocks(results._study.problem, 4000, np.random.default_rng(0))
+    np.testing.assert_allclose(np.log(simulated.rate).std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-3)

@@ -146,3 +146,11 @@ def test_every_system_writes_its_table_and_figures(command, tmp_path, system):
     assert command("simulate", system, "--out", tmp_path)[0] == 0
     assert len(pd.read_csv(tmp_path / "trajectory.csv")) > 10
     assert (tmp_path / "figures" / "trajectory.svg").exists()
+
+
+def test_a_best_rate_at_the_end_of_its_grid_is_not_called_a_peak():
+    told = [
+        str(stockfit.simulate("forage-fish", settings={"h": h, "long_years": 2000}).findings)
+        for h in (0.75, 1)
+    ]
+    assert ["marks no peak" in each for each in told] == [False, True]
