@@ -26,6 +26,7 @@ from .steps import (
     add_sensitivity,
     change_study,
     fit_study,
+    note_idle_keys,
 )
 from .study import Study, define_study
 
@@ -146,7 +147,7 @@ def compare(
                 "There is nothing to compare. Give two or more results folders, or name other models, as in "
                 """--set 'compare.models.Fox={ model.kind = "fox" }'."""
             )
-        add_comparison(opened, shown)
+        add_comparison(opened, shown, rank)
         _keep(opened, out, shown)
     return opened._tables["comparison"]
 
@@ -205,8 +206,9 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
 
 def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, shown: Progress) -> Results:
     opened = results if isinstance(results, Results) else load(results)
-    if out is not None:
-        storage.check_destination(Path(out))
+    if (folder := out if out is not None else opened.folder) is not None:
+        storage.check_destination(Path(folder))
+        storage.catch_up(opened, Path(folder), shown)
     if changes:
         change_study(opened, _with_later_keys(opened._study, changes), shown)
     return opened
@@ -224,8 +226,10 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def _keep(results: Results, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+    for notice in note_idle_keys(results):
+        shown.tell(f"Note: {notice.message}")
     if (folder := out if out is not None else results.folder) is not None:
         shown.say("Drawing the report" if with_report else "Saving")
-        storage.save(results, Path(folder), with_report)
+        storage.save(results, Path(folder), with_report, is_step=True)
     for warning in results.warnings:
         shown.tell(f"Warning ({warning['code']}): {warning['message']}")

@@ -6,6 +6,7 @@ import os
 import time
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,15 @@ from . import __version__
 from .data.messages import InputError
 from .data.read import read_stocks
 from .data.stock import Stock
-from .fitting.many import run_jobs
+from .fitting.many import check_workers, run_jobs
 from .fitting.quantities import DERIVED
-from .folder import SUMMARY, check_writable, finish_pending, replace_files, safe_name
+from .folder import SUMMARY, check_closed, check_writable, reading, replace_files, safe_name, writing
 from .keys import Keys, overridden, read_keys, with_shortcuts
 from .progress import Progress
 from .reports.names import BATCH_PAGE
 from .sources import Table, locate
 from .steps import fit_study
-from .storage import POSTERIOR, csv_bytes, files_of
+from .storage import csv_bytes, files_of, load
 from .study import Study, check_shared_keys, define_study
 
 OVERVIEW, STOCKS = "stocks.csv", "stocks"
@@ -45,8 +46,7 @@ def batch(
     progress: bool = True,
 ) -> pd.DataFrame:
     """Return the rows of `stocks.csv`. `stocks` gives settings by stock, and `study` those that all share."""
-    if workers is not None and workers < 1:
-        raise InputError("--workers: give 1 or more.")
+    check_workers(workers, scheduler, Progress(progress).tell)
     changes = with_shortcuts(settings, model=model, seed=seed)
     common = read_keys(Path(study)) if study else {}
     shared = overridden(common, changes)
@@ -54,38 +54,34 @@ def batch(
     tables = list(table) if isinstance(table, list | tuple) else [table]
     located = locate([*tables, *([] if stocks is None else [stocks])], shared)
     folder = Path(out)
-    _check_destination(folder)
+    check_writable(folder)
+    with reading(folder):
+        _check_destination(folder)
 
     with Progress(progress) as shown:
         shown.say("Reading the stocks")
         found = read_stocks(located.tables, located.options)
-        rows, waiting = _sort_out(found, common, changes, folder)
-        shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
-        due = 0.0
-        for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
-            rows[name] = _record(name, outcome, folder)
-            counts = Counter(row["status"] for row in rows.values())
-            shown.count(
-                done, len(waiting), f" ({', '.join(f'{n} {status}' for status, n in counts.items())})"
-            )
-            if (began := time.monotonic()) > due:  # a long table is rewritten less often
-                _write_overview(rows, found, folder)
-                due = began + 20 * (time.monotonic() - began)
-    from .reports.page import batch_page  # Matplotlib is slow to import
+        with writing(folder):  # two batches in one folder would each list the other's numbers
+            rows, waiting = _sort_out(found, common, changes, folder)
+            shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
+            due = 0.0
+            for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
+                rows[name] = _record(name, outcome, folder)
+                counts = Counter(row["status"] for row in rows.values())
+                shown.count(done, len(waiting), f" ({', '.join(f'{n} {x}' for x, n in counts.items())})")
+                if (began := time.monotonic()) > due:  # a long table is rewritten less often
+                    with suppress(InputError):  # a look at it in Excel must not stop the fits
+                        replace_files(folder, {OVERVIEW: csv_bytes(_overview(rows, found)), BATCH_PAGE: None})
+                    due = began + 20 * (time.monotonic() - began)
+            from .reports.page import batch_page  # Matplotlib is slow to import
 
-    overview = _write_overview(rows, found, folder)
-    replace_files(folder, {BATCH_PAGE: batch_page(overview)})
-    return overview
-
-
-def _write_overview(rows: dict[str, Row], order: Iterable[str], folder: Path) -> pd.DataFrame:
-    overview = _overview([rows[name] for name in order if name in rows])
-    replace_files(folder, {OVERVIEW: csv_bytes(overview)})
+            overview = _overview(rows, found)
+            replace_files(folder, {OVERVIEW: csv_bytes(overview), BATCH_PAGE: batch_page(overview)})
     return overview
 
 
 def _check_destination(folder: Path) -> None:
-    check_writable(folder)
+    check_closed(folder, (OVERVIEW, BATCH_PAGE))
     if (folder / OVERVIEW).exists() and not (folder / OVERVIEW).read_bytes().startswith(
         b"stock,status,message"
     ):
@@ -111,8 +107,7 @@ def _sort_out(
         except InputError as error:
             rows[name] = _record(name, error, folder)
             continue
-        summary = _saved_summary(folder / STOCKS / safe_name(name))
-        if summary.get("fingerprint") == _fingerprint(study):
+        if summary := _summary_if_done(study, folder / STOCKS / safe_name(name)):
             rows[name] = _row(name, summary)
         else:
             waiting[name] = study
@@ -125,12 +120,25 @@ def _fingerprint(study: Study) -> str:
     ).hexdigest()
 
 
-def _saved_summary(folder: Path) -> dict[str, Any]:
+def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
+    """Later steps may have been run in the folder. It stands, unless they changed what its row shows."""
     try:
-        finish_pending(folder)
-        return dict(json.loads((folder / SUMMARY).read_bytes())) if (folder / POSTERIOR).exists() else {}
-    except (OSError, ValueError, TypeError):
-        return {}
+        saved = load(folder)  # which refuses edited data, and another formula
+    except InputError:
+        return None
+    theirs, summary = saved._study, saved.summary
+    if (
+        summary["versions"]["stockfit"] != __version__
+        or theirs.problem.stock.to_csv() != study.problem.stock.to_csv()
+    ):
+        return None
+    is_from_these_keys = summary.get("fingerprint") == _fingerprint(study)
+    is_same = theirs.spelled_out() == study.spelled_out()
+    return (
+        summary
+        if is_same or (is_from_these_keys and theirs.of_the_advice() == study.of_the_advice())
+        else None
+    )
 
 
 def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
@@ -142,7 +150,10 @@ def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
 def _record(name: str, outcome: Any, folder: Path) -> Row:
     if isinstance(outcome, Exception):
         return {"stock": name, "status": "failed", "message": str(outcome)}
-    replace_files(folder / STOCKS / safe_name(name), outcome)
+    try:
+        replace_files(folder / STOCKS / safe_name(name), outcome)
+    except InputError as error:
+        return _record(name, error, folder)
     return _row(name, json.loads(outcome[SUMMARY]))
 
 
@@ -166,8 +177,9 @@ def _row(name: str, summary: dict[str, Any]) -> Row:
     }
 
 
-def _overview(rows: list[Row]) -> pd.DataFrame:
+def _overview(by_name: dict[str, Row], order: Iterable[str]) -> pd.DataFrame:
     """The quantities that every model has come first, whichever stocks failed."""
+    rows = [by_name[name] for name in order if name in by_name]
     common = [f"{name}_{end}" for name in ("K", *(each.name for each in DERIVED)) for end in _BAND]
     first = ["stock", "status", "message", *common]
     rest = dict.fromkeys(key for row in rows for key in row if key not in first)

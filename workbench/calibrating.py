@@ -9,6 +9,7 @@ import pandas as pd
 
 from .data.messages import InputError
 from .fitting.checks import calibration
+from .fitting.many import check_workers
 from .fitting.problem import Problem
 from .keys import with_shortcuts
 from .owned_files import check_free, write_owned
@@ -47,8 +48,7 @@ def calibrate(
     """Simulate stocks from the study's priors, fit each, and count how often intervals hold the truth."""
     if not 2 <= simulations <= _MOST_SIMULATIONS:
         raise InputError(f"--simulations: give from 2 to {_MOST_SIMULATIONS:,}.")
-    if workers is not None and workers < 1:
-        raise InputError("--workers: give 1 or more.")
+    check_workers(workers, scheduler, Progress(progress).tell)
     study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model, seed=seed)))
     if study.ensemble or not isinstance(study.problem, Problem):
         raise InputError(

@@ -9,7 +9,7 @@ from .data.messages import InputError
 from .fitting.comparison import difference_in_data, side_by_side
 from .fitting.posterior import Posterior
 from .fitting.skill.scores import NO_SCORES, score
-from .folder import check_writable, holds_results, replace_files
+from .folder import check_closed, check_writable, holds_results, reading, replace_files, writing
 from .progress import Progress
 from .reports.names import COMPARISON_PAGE
 from .results import Results
@@ -23,7 +23,8 @@ def compare_results(
     results: Sequence[Results], study: Study, rank: bool, out: Path | None, progress: Progress
 ) -> pd.DataFrame:
     """`study` gives the reference points and the horizon."""
-    fits = _labelled(results)
+    owners = _labelled(results)
+    fits = {label: fit for label, (fit, _) in owners.items()}
     (first_label, first), *others = fits.items()
     for label, other in others:
         reason = difference_in_data(first.problem, other.problem)
@@ -35,32 +36,45 @@ def compare_results(
                 "their estimates without a ranking, with --no-rank."
             )
     if out is not None:
-        _check_destination(out)
+        check_writable(out)
+        with reading(out):
+            _check_destination(out)
     progress.say("Predicting later years from earlier ones" if rank else "Projecting")
     scores = score(fits, study.compare.refits, progress.count) if rank else NO_SCORES
-    table = side_by_side(fits, scores, study.reference, study.projection)
+    timelines = {
+        label: owner._study.projection
+        for label, (fit, owner) in owners.items()
+        if _scale_of(owner) != _scale_of(results[0])
+    }
+    table = side_by_side(fits, scores, study.reference, study.projection, timelines)
     if out is not None:
         from .reports.page import comparison_page  # Matplotlib is slow to import
 
         units = {each.summary["unit"] for each in results}
         page = comparison_page(table, units.pop() if len(units) == 1 else "each fit's unit")
-        replace_files(out, {TABLE: csv_bytes(table), COMPARISON_PAGE: page})
+        with writing(out):
+            _check_destination(out)
+            replace_files(out, {TABLE: csv_bytes(table), COMPARISON_PAGE: page})
     return table
 
 
-def _labelled(results: Sequence[Results]) -> dict[str, Posterior]:
+def _scale_of(results: Results) -> tuple[str, int]:
+    return results.summary["unit"], results.summary["status_year"]
+
+
+def _labelled(results: Sequence[Results]) -> dict[str, tuple[Posterior, Results]]:
     """By folder, or else by model. An ensemble stands for its members."""
     fits = {}
     for place, each in enumerate(results, 1):
         name = each.folder.resolve().name if each.folder else each.summary["model"]
         members = getattr(each._fit, "members", ())
         for label, fit in [(f"{name}: {x.problem.model.kind}", x) for x in members] or [(name, each._fit)]:
-            fits[f"{label} ({place})" if label in fits else label] = fit
+            fits[f"{label} ({place})" if label in fits else label] = fit, each
     return fits
 
 
 def _check_destination(folder: Path) -> None:
-    check_writable(folder)
+    check_closed(folder, (TABLE, COMPARISON_PAGE))
     is_ours = (folder / TABLE).is_file() and (folder / TABLE).read_bytes().startswith(b"model,kind,converged")
     if holds_results(folder) or (
         not is_ours and any((folder / name).exists() for name in (TABLE, COMPARISON_PAGE))

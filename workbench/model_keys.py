@@ -55,6 +55,13 @@ def priors_for(kind: str, priors: Keys) -> Keys:
     return {key: spec for key, spec in priors.items() if key not in MODELS} | priors.get(kind, {})
 
 
+def keys_of_absent_models(keys: Keys, kinds: set[str], is_ensemble: bool) -> list[Notice]:
+    unused = [f"priors.{key}" for key in keys.get("priors", {}) if key in MODELS and key not in kinds]
+    unused += ["model.weights"] * ("weights" in keys.get("model", {}) and not is_ensemble)
+    message = f"These keys are for models that are not fitted: {', '.join(unused)}."
+    return [Notice("unused-setting", message)] if unused else []
+
+
 def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
     if has_only_pairs(stock) and keys.get("kind", "beverton-holt") == "beverton-holt":
         keys = {**keys, "kind": BevertonHoltCurve.kind}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .data.messages import InputError
-from .folder import check_writable, finish_pending, holds_results, replace_files
+from .folder import check_closed, check_writable, holds_results, reading, replace_files, writing
 
 RECORD = "simulation.json"
 _FORMAT = 1
@@ -15,7 +15,13 @@ _FORMAT = 1
 def check_free(folder: Path, names: Iterable[str] = (), record: str = RECORD) -> list[str]:
     """Returns the files that the folder's record lists as ours."""
     check_writable(folder)
-    finish_pending(folder)
+    with reading(folder):
+        ours = _ours(folder, names, record)
+        check_closed(folder, ours)
+    return ours
+
+
+def _ours(folder: Path, names: Iterable[str], record: str) -> list[str]:
     if holds_results(folder):
         raise InputError(f"{folder}: this folder holds a fit. Choose another --out.")
     ours = _listed(folder, record)
@@ -33,9 +39,10 @@ def check_free(folder: Path, names: Iterable[str] = (), record: str = RECORD) ->
 def write_owned(
     folder: Path, files: Mapping[str, bytes], facts: Mapping[str, Any], record: str = RECORD
 ) -> None:
-    stale = dict.fromkeys(check_free(folder, files, record))
     text = json.dumps({"format": _FORMAT, **facts, "files": sorted(files)}, indent=1, allow_nan=False)
-    replace_files(folder, {**stale, **files, record: f"{text}\n".encode()})
+    with writing(folder):
+        stale = dict.fromkeys(check_free(folder, files, record))
+        replace_files(folder, {**stale, **files, record: f"{text}\n".encode()})
 
 
 def _listed(folder: Path, name: str) -> list[str]:

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Mapping
+from types import CellType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -44,11 +45,21 @@ def register_model(
         raise InputError("register_model: give one plain function, as production, recruitment or curve.")
     ((family, formula),) = given.items()
     try:
-        model = _model_from(family, formula, overridden({}, {"priors": priors or {}})["priors"])
+        model = _model_from(
+            family, _as_it_is_now(formula), overridden({}, {"priors": priors or {}})["priors"]
+        )
     except InputError as error:
         raise InputError(f"register_model({kind!r}): {error}") from None
     model.kind, model.title = kind, title or f"the model {kind}"
     MODELS[kind] = model
+
+
+def _as_it_is_now(formula: Any) -> Formula:
+    """Compiled code keeps the constants that a function read, so each registration needs its own copy."""
+    cells = tuple(CellType(cell.cell_contents) for cell in formula.__closure__ or ())
+    return FunctionType(
+        formula.__code__, dict(formula.__globals__), formula.__name__, formula.__defaults__, cells
+    )
 
 
 def _model_from(family: str, formula: Formula, priors: dict[str, Any]) -> type[Model]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .fitting import summaries
@@ -96,6 +97,8 @@ def _method(problem: Definition) -> str:
     sentences += [
         f"Depletion in {x.year} has the prior {x.prior.describe()}." for x in problem.depletion_priors
     ]
+    if problem.catch_variance.any():
+        sentences.append("Each year's true catch is lognormal about the recorded one, with its stated cv.")
     if problem.unreported.any():
         years = problem.years[problem.unreported]
         sentences.append(f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier.")
@@ -143,7 +146,12 @@ def _of_stock(results: Results, fit: Fit) -> Content:
         **_shared(results),
         rate_meaning=" or, by model, the ".join(meanings),
         catch=pd.DataFrame(
-            {"year": problem.years, "catch": problem.catch, "filled": [y in filled for y in problem.years]}
+            {
+                "year": problem.years,
+                "catch": problem.catch,
+                "removals": np.median(np.concatenate([part.removals() for part in fit.parts]), axis=0),
+                "filled": [year in filled for year in problem.years],
+            }
         ),
         is_catch_exact=not any(part.holds("removals") for part in fit.parts),
         observations=summaries.fitted_observations(fit),

@@ -30,6 +30,7 @@ class Results:
         self._study, self._fit, self._tables = study, fit, tables
         self._found: Sustainable | None = None
         self._rules: dict[str, Callable[..., Any]] = {}
+        self._revision: dict[str, tuple[int, ...]] = {}  # of the folder, when it was last read or written
         self.summary = summary
         self.folder: Path | None = None
 

@@ -181,6 +181,7 @@ def _fitted(system: System, given: dict[str, Any], observed: Observed, shown: Pr
 
 def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder", shown: Progress) -> _Run:
     from .api import load
+    from .fitting.advice.futures import interim_catches
     from .fitting.systems.driver import Fitted
     from .fitting.systems.drivers import check_pairing, driver_of
     from .results import Results
@@ -199,6 +200,10 @@ def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder"
     shown.say("Running the posterior's draws")
     horizon = results.summary["advice"]["long_run_years"]
     outcome = driver.run(Fitted(fit, study.reference, horizon, study.projection.covariate_block), values)
+    if interim_catches(fit.problem, study.projection):
+        outcome.findings.append(
+            "This starts in the year after the data, without the study's interim catches."
+        )
     if not results.converged:
         outcome.status, outcome.findings, outcome.numbers = "not-converged", [], {}
         outcome.caution = "The fit did not converge. Do not use these numbers."

@@ -14,7 +14,7 @@ from .fitting import summaries
 from .fitting.advice import outlook
 from .fitting.advice.futures import futures_of
 from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
-from .fitting.cautions import cautions, of_priors, of_sampler
+from .fitting.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
 from .fitting.checks import examination
 from .fitting.comparison import side_by_side
 from .fitting.curves import summaries as of_curves
@@ -25,6 +25,7 @@ from .fitting.kinds import fit_any
 from .fitting.posterior import Posterior
 from .fitting.sensitivity import analysis
 from .fitting.skill.scores import LEAST_YEARS, NO_SCORES, score
+from .idle_keys import NO_EFFECT, idle_notices
 from .progress import Progress
 from .results import FORMAT, Results
 from .study import Study
@@ -63,10 +64,21 @@ def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Res
         summary["warnings"][:0] = map(asdict, found)
         summary["status"] = of_curves.status(fit)
         tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
-        return Results(study, fit, summary, tables)
-    results = Results(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
-    _advise(results, progress, cores)
+        results = Results(study, fit, summary, tables)
+    else:
+        results = Results(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
+        _advise(results, progress, cores)
+    note_idle_keys(results)
     return results
+
+
+def note_idle_keys(results: Results) -> list[Notice]:
+    """Bring the notices of keys that have no effect up to date, and return them."""
+    functions = results.summary.get("projection", {}).get("functions")
+    notices = idle_notices(results._study, has_own_rules=bool(functions))
+    others = [each for each in results.summary.get("notices", []) if each["code"] != NO_EFFECT]
+    results.summary["notices"] = others + [asdict(each) for each in notices]
+    return notices
 
 
 def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, Any]:
@@ -137,13 +149,12 @@ def _advise(results: Results, progress: Progress, cores: int | None = None) -> S
     if results._found is None:
         progress.say("Finding the sustainable catch")
         study, fit, summary = results._study, stock_fit(results, "Advice"), results.summary
-        results._found = sustainable_catch(
-            futures_of(fit, study.projection), study.reference, study.projection, cores
-        )
+        futures = futures_of(fit, study.projection)
+        results._found = sustainable_catch(futures, study.reference, study.projection, cores)
         summary["status"] = summaries.status(fit, study.reference)
-        summary["advice"] = advice_section(fit, results._found)
+        summary["advice"] = advice_section(fit, futures, results._found)
         fresh = [asdict(each) for each in cautions(fit, summary["advice"])]
-        renewed = {"no-sustainable-catch", *(each["code"] for each in fresh)}
+        renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
         kept = [each for each in summary["warnings"] if each["code"] not in renewed]
         summary["warnings"] = fresh + kept
     return results._found
@@ -153,15 +164,16 @@ def change_study(results: Results, study: Study, progress: Progress) -> None:
     """New keys for later steps. What they outdate is made again or, if that means refits, dropped."""
     old, results._study = results._study, study
     results.summary["name"] = study.about.name
-    aims = [(each.reference, each.projection.of_the_future()) for each in (old, study)]
+    aims = old.of_the_advice(), study.of_the_advice()
     if aims[0] != aims[1] and isinstance(results._fit, Fit):
         results._found = None
         _advise(results, progress)
-    if aims[0] != aims[1] or old.sensitivity != study.sensitivity:
+    is_outdated = aims[0] != aims[1] or old.projection.implementation_sd != study.projection.implementation_sd
+    if is_outdated or old.sensitivity != study.sensitivity:
         _replace(results, "sensitivity", {}, [])
     if old.check != study.check:
         _replace(results, "check", {}, [])
-    if aims[0] != aims[1] or old.spelled_out()["compare"] != study.spelled_out()["compare"]:
+    if is_outdated or old.spelled_out()["compare"] != study.spelled_out()["compare"]:
         _replace(results, "comparison", {}, [])
     if results.risk is not None and (old.reference, old.projection) != (study.reference, study.projection):
         add_projections(results, progress)
@@ -201,7 +213,7 @@ def add_sensitivity(results: Results, progress: Progress) -> None:
     _replace(results, "sensitivity", made.tables, made.notices, made.section)
 
 
-def add_comparison(results: Results, progress: Progress) -> None:
+def add_comparison(results: Results, progress: Progress, rank: bool = True) -> None:
     """With the study's other models. One that is the study's own only lends it a name."""
     study, fits, notices = results._study, {}, []
     own = {each.problem.model.kind: each for each in getattr(results._fit, "members", [results._fit])}
@@ -213,8 +225,8 @@ def add_comparison(results: Results, progress: Progress) -> None:
         except InputError as error:
             notices.append(Notice("comparison-failed", f"There is no fit of {label}. {error}"))
     fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits
-    progress.say("Comparing: predicting later years from earlier ones")
-    scores = score(fits, study.compare.refits, progress.count)
+    progress.say("Comparing: predicting later years from earlier ones" if rank else "Comparing")
+    scores = score(fits, study.compare.refits, progress.count) if rank else NO_SCORES
     table = side_by_side(fits, scores, study.reference, study.projection)
     _replace(results, "comparison", {"comparison": table}, notices)
 

@@ -2,7 +2,9 @@
 
 import json
 import tempfile
+import tomllib
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,19 +12,32 @@ import pandas as pd
 import xarray as xr
 
 from .data.messages import InputError
+from .data.stock import Stock
 from .data.text import spreadsheet_safe, undo_spreadsheet_safe
+from .fit_record import edit_against_draws, edit_against_record, study_as_saved, write_record
 from .fitting.curves.fit import CurveFit
 from .fitting.ensemble import combine
 from .fitting.fit import Fit
 from .fitting.posterior import Posterior
 from .fitting.problem import Problem
 from .fitting.settings import MOST_MEMBERS
-from .folder import SUMMARY, check_writable, finish_pending, holds_results, replace_files
+from .folder import (
+    SUMMARY,
+    check_closed,
+    check_writable,
+    holds_results,
+    reading,
+    replace_files,
+    revision,
+    writing,
+)
 from .keys import Keys
+from .progress import Progress
 from .report_content import content_of, tables_of
 from .reports.names import REPORT, REPORT_FILES, WORKBOOK
 from .results import FORMAT, TABLES, Results
 from .sources import keys_and_stock
+from .steps import change_study
 from .study import DATA_FILE, Study, define_study
 
 STUDY, POSTERIOR = "study.toml", "posterior.nc"
@@ -41,12 +56,14 @@ Read = TypeVar("Read")
 
 def check_destination(folder: Path) -> None:
     check_writable(folder)
-    finish_pending(folder)
-    if not holds_results(folder) and (taken := [name for name in _ALL_FILES if (folder / name).exists()]):
-        raise InputError(
-            f"{folder}: this is not a results folder, and its {taken[0]} would be overwritten. "
-            "Choose another --out."
-        )
+    with reading(folder):
+        taken = [name for name in _ALL_FILES if (folder / name).exists()]
+        if taken and not holds_results(folder):
+            raise InputError(
+                f"{folder}: this is not a results folder, and its {taken[0]} would be overwritten. "
+                "Choose another --out."
+            )
+        check_closed(folder, taken)
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -59,7 +76,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 def files_of(results: Results, with_report: bool) -> dict[str, bytes | None]:
     """None for each file that these results lack, since an older one would not belong with them."""
     files: dict[str, bytes | None] = dict.fromkeys(_ALL_FILES)
-    results._fit.groups["posterior"].attrs["study"] = json.dumps(_fitted_keys(results._study))
+    write_record(results._fit.groups, results._study)
     fits = [results._fit, *getattr(results._fit, "members", ())]
     with tempfile.TemporaryDirectory() as scratch:
         for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
@@ -80,18 +97,67 @@ def files_of(results: Results, with_report: bool) -> dict[str, bytes | None]:
     return files
 
 
-def save(results: Results, folder: Path, with_report: bool = False) -> Path:
-    """Results that had a report keep one, drawn afresh."""
+def save(results: Results, folder: Path, with_report: bool = False, is_step: bool = False) -> Path:
+    """Results that had a report keep one, drawn afresh. A step never undoes another's work in its folder."""
     check_destination(folder)
     had_report = results.folder is not None and (results.folder / REPORT).exists()
-    replace_files(folder, files_of(results, with_report or had_report))
-    results.folder = folder
+    files = files_of(results, with_report or had_report)
+    with writing(folder):
+        check_destination(folder)
+        if is_step and _is_behind(results, folder):
+            raise InputError(
+                f"{folder}: something else wrote here while this step ran, so the step was not saved. Run it "
+                "again, or choose another --out."
+            )
+        replace_files(folder, files)
+        results.folder, results._revision = folder, revision(folder, _ALL_FILES)
     return folder
 
 
+def catch_up(results: Results, folder: Path, progress: Progress) -> None:
+    """Before a step: take in what other steps have saved in the results' own folder since they were read."""
+    if not _is_behind(results, folder):
+        return
+    try:
+        newer = load(folder)
+    except InputError:
+        newer = None
+    if newer is None or not _is_same_fit(newer, results):
+        raise InputError(
+            f"{folder}: this folder no longer holds the fit of these results. Open what it holds now with "
+            "stockfit.load, or give another folder as out."
+        )
+    if newer._study.spelled_out() != results._study.spelled_out():
+        progress.tell(
+            f"Note: the study in {folder} has changed since these results were read. Its keys apply."
+        )
+    results._study, results.summary, results._tables = newer._study, newer.summary, newer._tables
+    results._found, results._revision = None, newer._revision
+
+
+def _is_behind(results: Results, folder: Path) -> bool:
+    with reading(folder):
+        is_own = results.folder is not None and results.folder.resolve() == folder.resolve()
+        return is_own and holds_results(folder) and revision(folder, _ALL_FILES) != results._revision
+
+
+def _is_same_fit(one: Results, other: Results) -> bool:
+    draws = [each._fit.groups["posterior"].to_dataset() for each in (one, other)]
+    return draws[0].equals(draws[1]) and one._study.problem.is_same_as(other._study.problem)
+
+
 def load(folder: Path) -> Results:
-    if folder.is_dir():
-        finish_pending(folder)
+    """Later keys that were edited in study.toml act as they would from a later step."""
+    with reading(folder):
+        results, edited = _as_saved(folder)
+        results.folder, results._revision = folder, revision(folder, _ALL_FILES)
+    if edited is not results._study:
+        change_study(results, edited, Progress(False))
+    return results
+
+
+def _as_saved(folder: Path) -> tuple[Results, Study]:
+    """The results, and the study as it now stands in the folder."""
     if not (folder / SUMMARY).is_file():
         raise InputError(
             f"{folder}: there are no results here. Make them with: stockfit fit SOURCE --out {folder}"
@@ -102,28 +168,42 @@ def load(folder: Path) -> Results:
             f"{folder}: its format, {summary['format']}, is newer than this stockfit's. Upgrade stockfit."
         )
     keys, stock = keys_and_stock(folder / STUDY, None)
-    study = define_study(_as_written(keys), stock)
+    study = saved = define_study(_as_written(keys, stock), stock)
     groups = _read(folder / POSTERIOR, _groups)
-    if not _is_as_fitted(study, groups):
-        raise InputError(
-            f"{folder}: the data, model or priors have been edited since the fit. Fit again with: "
-            f"stockfit run {folder / STUDY} --out {folder}"
-        )
+    _refuse_edit(folder, edit_against_record(study, groups))
+    if (text := study_as_saved(groups)) and (saved_keys := tomllib.loads(text)) != keys:
+        saved = define_study(saved_keys, stock)
+        _refuse_edit(folder, "[sampler]" if saved.sampler != study.sampler else "")
+    _refuse_edit(folder, "data.unit" if stock.unit != summary["unit"] else "")
+    fit = _fit_of(study, groups, summary, folder)
+    _refuse_edit(folder, edit_against_draws(fit))
+    known = summary.setdefault("notices", [])  # an earlier release left some columns out without saying so
+    known += [asdict(x) for x in saved.notices if x.code == "ignored-column" and asdict(x) not in known]
     paths = {name: folder / f"{name}.csv" for name in TABLES}
     tables = {
         name: _read(path, _table) for name, path in paths.items() if path.exists() or name == "timeseries"
     }
-    results = Results(study, _fit_of(study, groups, summary, folder), summary, tables)
-    results.folder = folder
-    return results
+    return Results(saved, fit, summary, tables), study
 
 
-def _as_written(keys: Keys) -> Keys:
-    """A study without `model.covariates` predates fits to effort, and the learned prior on depletion."""
+def _refuse_edit(folder: Path, edit: str) -> None:
+    if edit:
+        raise InputError(
+            f"{folder}: the data, model or priors have been edited since the fit ({edit}). Undo that, or fit "
+            f"again with: stockfit run {folder / STUDY} --out {folder}"
+        )
+
+
+def _as_written(keys: Keys, stock: Stock) -> Keys:
+    """A saved study spells out every key, so one that it lacks is of something that its fit did not do."""
     model, priors = keys.get("model"), keys.get("priors")
-    if not (isinstance(model, dict) and isinstance(priors, dict)) or "covariates" in model:
+    if not (isinstance(model, dict) and isinstance(priors, dict)):
         return keys
-    return {**keys, "model": {"effort": "ignore", **model}, "priors": {"depletion": [], **priors}}
+    if "covariates" not in model:  # neither fits to effort, nor the learned prior on depletion
+        model, priors = {"effort": "ignore", **model}, {"depletion": [], **priors}
+    if "resilience" in model and (stock.table["cv"][stock.table["kind"] == "catch"] > 0).any():
+        model = {"catch_errors": "ignore", **model}
+    return {**keys, "model": model, "priors": priors}
 
 
 def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: Path) -> Posterior:
@@ -138,31 +218,11 @@ def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: 
     return combine(members, [section["weight"] for section in summary["members"]])
 
 
-def _fitted_keys(study: Study) -> dict[str, Any]:
-    keys = study.spelled_out()
-    years = study.problem.years
-    priors = {name: spec for name, spec in keys["priors"].items() if spec != []}
-    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": priors}
-
-
-def _is_as_fitted(study: Study, groups: xr.DataTree) -> bool:
-    """Keys that a later release adds are absent from the record, and do not count."""
-    recorded, now = json.loads(groups["posterior"].attrs.get("study", "{}")), _fitted_keys(study)
-    observed, problem = groups["observed_data"], study.problem
-    given, fitted = ("catch", "abundance") if isinstance(problem, Problem) else ("spawners", "recruits")
-    inputs = problem.catch if isinstance(problem, Problem) else problem.observations[given]
-    values = observed[fitted].to_numpy().tolist() if fitted in observed else []
-    return (
-        all(now.get(key) == value for key, value in recorded.items())
-        and given in observed
-        and observed[given].to_numpy().tolist() == inputs.tolist()
-        and sorted(values) == sorted(problem.observations["value"])
-    )
-
-
 def _read(path: Path, reader: Callable[[Path], Read]) -> Read:
     try:
         return reader(path)
+    except PermissionError:
+        raise  # `reading` says what to close
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{path}: this file is missing or damaged. Restore it, or fit again with: stockfit run "

@@ -32,6 +32,7 @@ from .model_keys import (
     choose_model,
     define_member,
     dump,
+    keys_of_absent_models,
     members_of,
     priors_for,
     scenarios_of,
@@ -94,6 +95,10 @@ class Study:
         keys["compare"]["models"] = {label: spell_out(each) for label, each in self.alternatives.items()}
         return keys
 
+    def of_the_advice(self) -> tuple[object, ...]:
+        """The later keys on which the status and the sustainable catch depend."""
+        return self.reference, self.projection.of_the_future()
+
     def to_toml(self) -> str:
         return tomli_w.dumps(self.spelled_out())
 
@@ -124,14 +129,17 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
             refuse_impossible_policies(member, projection)
             sweep_variants(Variant(member, reference), sensitivity.sweep or {})
     alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
+    scenarios = scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios)
     notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
     notices += dict.fromkeys(notice for member in members for notice in member.notices)
+    kinds = {each.model.kind for each in (*members, *alternatives.values(), *scenarios.values())}
+    notices += keys_of_absent_models(keys, kinds, bool(ensemble))
     return Study(
         about,
         members,
         ensemble,
         alternatives,
-        scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios),
+        scenarios,
         reference,
         projection,
         sampler,
