@@ -30,7 +30,7 @@ def idle_keys(problem: Definition) -> dict[str, str]:
     for column in ("creep", "drift_sd"):
         for name, span in rows[rows[column] != ""].groupby(column)["since"].max().items():
             conditions[f"priors.{name}"] = span == 0, "its series has one date"
-    if common.resilience != "unknown":
+    if common.resilience != "unknown" and (common.resilience != "high" or rows.empty):  # high also sets rho
         other = common.model_copy(update={"resilience": "unknown"})
         conditions["model.resilience"] = (
             _keeps_priors(problem, common=other),

@@ -27,6 +27,7 @@ from .steps import (
     change_study,
     fit_study,
     note_idle_keys,
+    renew_old_projections,
 )
 from .study import Study, define_study
 
@@ -226,6 +227,7 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def _keep(results: Results, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+    renew_old_projections(results, shown)
     for notice in note_idle_keys(results):
         shown.tell(f"Note: {notice.message}")
     if (folder := out if out is not None else results.folder) is not None:

@@ -192,6 +192,13 @@ def add_projections(results: Results, progress: Progress, rules: Mapping[str, An
     _replace(results, "projection", made.tables, [], made.section)
 
 
+def renew_old_projections(results: Results, progress: Progress) -> None:
+    """A plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again."""
+    section = results.summary.get("projection")
+    if section and "years_searched" not in section["rebuilding"]:
+        add_projections(results, progress)
+
+
 def add_checks(results: Results, progress: Progress) -> None:
     progress.say("Checking")
     made = examination.examine(results._fit, results._study.check, progress.count)

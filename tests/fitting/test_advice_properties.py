@@ -193,8 +193,8 @@ def test_another_productivity_has_its_own_yield_curve(kind, steepness, share):
 
 def test_crowding_may_raise_mortality_above_that_of_the_unfished_stock():
     """Under Ricker's curve, fewer spawners give more recruits."""
-    model = {**AGES, "maturity_age": 5, "recruitment": "ricker", "crowding": 0.5}
-    results = fit_known(model, {"M": 0.2, "steepness": 0.99, "initial_depletion": 1}, fmsy_multiple=[1])
+    model = {**AGES, "maturity_age": 8, "recruitment": "ricker", "crowding": 0.5}
+    results = fit_known(model, {"M": 0.4, "steepness": 0.99, "initial_depletion": 1}, fmsy_multiple=[1])
     end = stockfit.project(results, catch=[0], years=300).projections.query(
         "policy != 'catch' and year == 2320"
     )

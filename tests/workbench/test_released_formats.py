@@ -54,6 +54,13 @@ def test_a_released_folder_gives_a_report(released, name):
     assert stockfit.load(released / name).summary["name"] in stockfit.report(released / name).read_text()
 
 
+def test_a_later_step_mends_released_yields_that_were_not_in_recorded_catch(released):
+    old = stockfit.load(released / "ages").tables["yields"].set_index("quantity")["median"]
+    stockfit.check(released / "ages")
+    new = stockfit.load(released / "ages").tables["yields"].set_index("quantity")["median"]
+    assert (new / old)[["MAY", "CAY"]].tolist() == pytest.approx([1 / 1.2, 1], rel=0.02)
+
+
 def test_a_released_batch_is_resumed(released):
     folder, keys = released / "batch", {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
     written = pd.read_csv(folder / "stocks.csv")
