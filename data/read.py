@@ -4,14 +4,14 @@ import difflib
 import re
 from collections.abc import Sequence
 
-from .assembly import assemble
+from .assembly.assemble import assemble
+from .files.sources import Source, load_grids
+from .layouts.jabba import ROLE_WORDS
+from .layouts.recognition import read_grids
 from .messages import InputError, Notice
 from .options import DataOptions
-from .readers.jabba import ROLE_WORDS
-from .readers.layouts import read_grids
-from .readers.reading import NO_STOCK, Reading
-from .readers.sources import Source, load_grids
 from .stock import Stock
+from .tables.reading import NO_STOCK, Reading
 from .text import listing, quoted, quoted_listing
 
 __all__ = ["Source", "read_stock", "read_stocks"]

@@ -10,10 +10,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from .data.cells.grid import Grid, Number, frame_grid
+from .data.cells.numbers import is_missing, parse_number
+from .data.files.decoding import known_encoding
 from .data.messages import InputError
-from .data.readers.decoding import known_encoding
-from .data.readers.grid import Grid, Number, frame_grid
-from .data.readers.numbers import is_missing, parse_number
 from .data.text import listing, quoted
 
 Observed: TypeAlias = str | os.PathLike[str] | pd.DataFrame

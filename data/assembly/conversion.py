@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from .messages import InputError, Notice
-from .series import Series
-from .text import quoted
-from .units import TONNES, Unit, parse_unit
+from ..messages import InputError, Notice
+from ..series import Series
+from ..text import quoted
+from ..units import TONNES, Unit, parse_unit
 
 _IN_CATCH_UNIT = ("catch", "biomass", "tac")
 

@@ -3,15 +3,23 @@
 import math
 from collections.abc import Collection
 
+from ..cells.grid import Number
+from ..cells.numbers import (
+    EITHER_WAY,
+    FOOTNOTE_MARKS,
+    is_missing,
+    looks_numeric,
+    parse_number,
+    plain,
+    shown_decimal,
+)
+from ..cells.times import decimal_year, has_remark, is_serial, month_number, parse_times
 from ..messages import InputError
 from ..text import listing, number_text, quoted, quoted_listing, toml_key, year_ranges
 from ..words import vocabulary, words_of
-from .grid import Number
 from .headers import ERROR_ROLES, UNKNOWN, is_date_header, is_year_header
-from .numbers import EITHER_WAY, FOOTNOTE_MARKS, is_missing, looks_numeric, parse_number, plain, shown_decimal
 from .reading import Reading
 from .table import Table
-from .times import decimal_year, has_remark, is_serial, month_number, parse_times
 
 _DECIMAL_REMEDY = 'Set [data] decimal = "." or ",".'
 _OTHER_REMOVALS = vocabulary("discard discards descartes bycatch unreported unallocated")

@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable
 
 from .. import limits
+from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
+from ..cells.numbers import is_missing, looks_numeric
+from ..cells.times import looks_like_date, looks_like_time, looks_like_year
 from ..series import KINDS
 from ..units import split_unit, unit_words
 from ..words import words_of
-from .grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
 from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
-from .numbers import is_missing, looks_numeric
 from .table import is_comment
-from .times import looks_like_date, looks_like_time, looks_like_year
 
 
 def find_header(grid: Grid, is_time: Callable[[str], bool]) -> int | None:

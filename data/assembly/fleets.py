@@ -5,14 +5,14 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import combinations
 
-from .catch_history import GAP_REMEDY, fill_gaps
+from ..catch_history import GAP_REMEDY, fill_gaps
+from ..messages import InputError, Notice
+from ..options import DataOptions
+from ..series import Point, Series
+from ..text import listing, number_text, quoted, toml_key, year_ranges
+from ..units import tidy
+from ..words import TOTALS
 from .joining import first_clash, in_time_order, spliced
-from .messages import InputError, Notice
-from .options import DataOptions
-from .series import Point, Series
-from .text import listing, number_text, quoted, toml_key, year_ranges
-from .units import tidy
-from .words import TOTALS
 
 _SAME_CATCH = 0.05  # two sources for one catch differ by less than this; two fleets seldom do
 

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from .. import limits
+from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
+from ..cells.numbers import is_missing, looks_numeric
+from ..cells.times import looks_like_year
 from ..messages import InputError
 from ..series import KINDS
+from ..tables.headers import ERROR_ROLES, OTHER, Meaning, meaning_of
+from ..tables.reading import Reading
+from ..tables.table import Table
+from ..tables.wide import read_wide
 from ..text import quoted
 from ..units import parse_unit
 from ..words import slug
-from .grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
-from .headers import ERROR_ROLES, OTHER, Meaning, meaning_of
-from .numbers import is_missing, looks_numeric
-from .reading import Reading
-from .table import Table
-from .times import looks_like_year
-from .wide import read_wide
 
 # A sheet has many single figures with labels like "Average catch over time t". Only these may be series.
 _SERIES_OF_ONE_VALUE = ("catch", "index", "biomass", "effort")

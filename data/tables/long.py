@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from ..cells.numbers import is_missing
 from ..messages import InputError
 from ..series import KINDS, Series
 from ..text import quoted, quoted_listing, toml_key, undo_spreadsheet_safe
@@ -9,7 +10,6 @@ from ..units import parse_unit
 from .columns import note_ignored, read_numbers, read_row_times
 from .errors import as_cvs
 from .headers import ERROR_ROLES, Meaning, meaning_of
-from .numbers import is_missing
 from .points import group_points, present
 from .reading import Reading
 from .table import Table

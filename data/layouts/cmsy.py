@@ -4,16 +4,16 @@ import math
 import re
 from collections import Counter
 
+from ..assembly.stock_settings import Range, StockSettings
+from ..cells.grid import HEADER_SEARCH_ROWS, Grid
+from ..cells.numbers import is_missing
 from ..messages import InputError
-from ..settings import Range, StockSettings
+from ..tables.columns import read_numbers
+from ..tables.headers import OTHER, Meaning, meaning_of
+from ..tables.reading import Reading
+from ..tables.table import Table, note_titles
 from ..text import listing, quoted
 from ..words import slug
-from .columns import read_numbers
-from .grid import HEADER_SEARCH_ROWS, Grid
-from .headers import OTHER, Meaning, meaning_of
-from .numbers import is_missing
-from .reading import Reading
-from .table import Table, note_titles
 
 # Each setting under its spelled-out name, and under CMSY's.
 _HEADERS = {

@@ -3,17 +3,17 @@
 import math
 from dataclasses import replace
 
+from ..cells.numbers import is_missing
 from ..messages import InputError
 from ..series import ABUNDANCE_KINDS, KINDS
+from ..tables.columns import holds_numbers, note_ignored, read_numbers, read_row_times
+from ..tables.errors import as_cvs
+from ..tables.headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
+from ..tables.reading import Reading
+from ..tables.table import Table
+from ..tables.wide import OutsideCvs, read_wide
 from ..text import listing, number_text, quoted, quoted_listing, toml_key
 from ..words import series_name, slug, vocabulary, words_of
-from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
-from .errors import as_cvs
-from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
-from .numbers import is_missing
-from .reading import Reading
-from .table import Table
-from .wide import OutsideCvs, read_wide
 
 _FILE_WORDS = {
     "catch": vocabulary("catch catches landings captura capturas"),

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 
+from ..cells.grid import Row
 from ..series import KINDS, Point, Series
+from ..tables.columns import note_ignored, read_numbers, read_times
+from ..tables.points import group_points, present
+from ..tables.reading import Reading
+from ..tables.table import Table
 from ..text import listing, quoted, quoted_listing, toml_key
 from ..units import TONNES, Unit
 from ..words import series_name, slug
-from .columns import note_ignored, read_numbers, read_times
-from .grid import Row
-from .points import group_points, present
-from .reading import Reading
-from .table import Table
 
 _NEEDED = ("stockid", "tsid", "tsyear", "tsvalue")
 # The quantities that can serve as each kind, the best first. Total biomass is a model's output, not data.

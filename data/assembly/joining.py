@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import PurePath
 
-from .messages import InputError, Notice
-from .series import ABUNDANCE_KINDS, Point, Series
-from .text import number_text, quoted, quoted_listing, toml_key
-from .words import slug
+from ..messages import InputError, Notice
+from ..series import ABUNDANCE_KINDS, Point, Series
+from ..text import number_text, quoted, quoted_listing, toml_key
+from ..words import slug
 
 # Two files that both say only "index" need not mean the same one.
 _GENERIC_NAMES = ("index", "cpue", "survey")

@@ -3,21 +3,21 @@
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from ..cells.grid import HEADER_SEARCH_ROWS, Grid
+from ..cells.times import EXAMPLES, looks_like_year
 from ..messages import InputError
+from ..tables.data_rows import table_under
+from ..tables.header_rows import find_header
+from ..tables.headers import meaning_of
+from ..tables.long import is_long, read_long
+from ..tables.reading import Reading
 from ..text import quoted, quoted_listing, toml_key
-from .across import find_year_row, read_across
 from .cmsy import find_settings_header, read_settings
-from .data_rows import table_under
 from .fao import find_fao_header, read_fao
-from .grid import HEADER_SEARCH_ROWS, Grid
-from .header_rows import find_header
-from .headers import meaning_of
 from .jabba import read_wide_tables
-from .long import is_long, read_long
+from .openmse import find_year_row, read_across
 from .ram import is_ram, read_ram
-from .reading import Reading
 from .spict import is_spict, is_spict_time, read_spict, spict_meaning
-from .times import EXAMPLES, looks_like_year
 
 
 class Layout(NamedTuple):

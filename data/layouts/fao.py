@@ -5,18 +5,18 @@ import re
 from collections import defaultdict
 from functools import cache
 
+from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row
+from ..cells.numbers import is_missing, looks_numeric
 from ..messages import InputError
 from ..series import Point, Series
+from ..tables.columns import note_ignored, read_numbers
+from ..tables.headers import OTHER, Meaning, meaning_of
+from ..tables.points import present
+from ..tables.reading import NO_STOCK, Reading
+from ..tables.table import Table, note_titles, row_text
 from ..text import listing, quoted, year_ranges
 from ..units import parse_unit
 from ..words import series_name, words_of
-from .columns import note_ignored, read_numbers
-from .grid import HEADER_SEARCH_ROWS, Grid, Row
-from .headers import OTHER, Meaning, meaning_of
-from .numbers import is_missing, looks_numeric
-from .points import present
-from .reading import NO_STOCK, Reading
-from .table import Table, note_titles, row_text
 
 _YEAR = re.compile(r"\[?([12]\d{3})(\.0)?\]?")
 _FLAGGED = re.compile(r"(?P<before>[A-Z] +)?(?P<value>.*?)(?P<after> +[A-Z])?")

@@ -4,16 +4,16 @@ import math
 import re
 from collections import defaultdict
 
+from ..cells.grid import Row
 from ..messages import InputError
 from ..series import Point, Series
+from ..tables.columns import note_ignored, read_numbers, read_times
+from ..tables.headers import Meaning
+from ..tables.points import group_points, present
+from ..tables.reading import NO_STOCK, Reading
+from ..tables.table import Table
 from ..text import quoted, year_ranges
 from ..units import tidy
-from .columns import note_ignored, read_numbers, read_times
-from .grid import Row
-from .headers import Meaning
-from .points import group_points, present
-from .reading import NO_STOCK, Reading
-from .table import Table
 
 _VECTOR = re.compile(r"(obs|time|stdevfac|dt)([cie])(\d*)")
 _KINDS = {"c": "catch", "i": "index", "e": "effort"}

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..cells.grid import Grid, Row
 from ..messages import InputError
 from ..text import listing, quoted
 from ..units import split_unit, unit_words
-from .grid import Grid, Row
 from .headers import Meaning
 from .reading import NO_STOCK, Reading
 

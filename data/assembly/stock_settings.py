@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .messages import Notice
-from .series import Series
-from .units import tidy
+from ..messages import Notice
+from ..series import Series
+from ..units import tidy
 
 Range = tuple[float, float]
 _Q_OF_BIOMASS = (0.9, 1.1)  # CMSY's range

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from .. import limits
+from ..cells.numbers import is_missing
 from ..messages import InputError
 from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..text import listing, quoted, quoted_listing, toml_key
@@ -15,7 +16,6 @@ from ..words import series_name, slug, vocabulary
 from .columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from .errors import as_cvs, match_error_columns
 from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of, qualifiers
-from .numbers import is_missing
 from .points import group_points, present
 from .reading import Reading
 from .table import Table

@@ -4,13 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from .. import limits
+from ..assembly.stock_settings import StockSettings
+from ..cells.numbers import parse_number
 from ..messages import InputError, Notice
 from ..options import DataOptions
 from ..series import Series
-from ..settings import StockSettings
 from ..words import slug
 from .headers import Meaning, declared_meaning, meaning_of
-from .numbers import parse_number
 
 NO_STOCK = ""  # the key of whatever comes from a file that names no stock
 

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from functools import cache
 
 from .. import limits
+from ..cells.grid import BLANKS, Grid, Row, without_trailing_blanks
+from ..cells.numbers import is_missing, looks_numeric, parse_number
+from ..cells.times import looks_like_date, looks_like_time, looks_like_year
 from ..messages import InputError
 from ..text import listing, quoted
 from ..words import TOTALS, vocabulary, words_of
-from .grid import BLANKS, Grid, Row, without_trailing_blanks
 from .header_rows import header_cells
 from .headers import OTHER, UNKNOWN, Meaning, is_date_header, meaning_of
-from .numbers import is_missing, looks_numeric, parse_number
 from .reading import NO_STOCK, Reading
 from .table import Table, is_comment, note_titles, row_text
-from .times import looks_like_date, looks_like_time, looks_like_year
 
 _SUMMARIES = TOTALS | vocabulary("grand mean average avg median min max minimum maximum promedio moyenne")
 _STARTS_WITH_YEAR = re.compile(r"[12]\d{3}\b")

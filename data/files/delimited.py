@@ -8,11 +8,11 @@ from functools import lru_cache
 from itertools import islice
 
 from .. import limits
+from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row
+from ..cells.numbers import looks_numeric
+from ..cells.times import looks_like_year
 from ..messages import InputError
-from .grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row
-from .headers import meaning_of
-from .numbers import looks_numeric
-from .times import looks_like_year
+from ..tables.headers import meaning_of
 
 # The comma comes late because it also turns up inside numbers and headers.
 _SEPARATORS = ("\t", ";", ",", "|", BLANKS)

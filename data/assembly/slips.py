@@ -3,9 +3,9 @@
 import math
 from statistics import median
 
-from .messages import Notice
-from .series import ABUNDANCE_KINDS, Point, Series
-from .text import number_text
+from ..messages import Notice
+from ..series import ABUNDANCE_KINDS, Point, Series
+from ..text import number_text
 
 _OFF_EACH_NEIGHBOUR = 5
 _OFF_THEIR_MEAN = 7  # a dropped or added digit is a factor of 10, less the ordinary scatter

@@ -9,8 +9,8 @@ from itertools import repeat
 from typing import Any
 
 from .. import limits
+from ..cells.grid import Grid, Row, cell_text, without_trailing_blanks
 from ..messages import InputError
-from .grid import Grid, Row, cell_text, without_trailing_blanks
 
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .catch_history import GAP_REMEDY
+from ..catch_history import GAP_REMEDY
+from ..messages import InputError, Notice
+from ..options import DataOptions
+from ..series import KINDS, Series
+from ..stock import COLUMNS, Stock
+from ..text import year_ranges
 from .conversion import to_one_unit
 from .fleets import total_catch
 from .joining import in_time_order, join_series
-from .messages import InputError, Notice
-from .options import DataOptions
-from .series import KINDS, Series
-from .settings import StockSettings, adjust_indices, suggested_keys
 from .slips import likely_slips
-from .stock import COLUMNS, Stock
-from .text import year_ranges
+from .stock_settings import StockSettings, adjust_indices, suggested_keys
 from .validation import check_size, check_values, note_cvs
 
 

@@ -7,15 +7,15 @@ from typing import TypeAlias
 import pandas as pd
 
 from .. import limits
+from ..cells.grid import Grid, frame_grid
+from ..layouts.jabba import ROLE_WORDS
+from ..layouts.recognition import find_layout, no_table_error
 from ..messages import InputError
+from ..tables.reading import Reading
 from ..text import quoted, quoted_listing
 from ..words import slug
 from .decoding import code_pages, known_encoding
 from .delimited import text_grid
-from .grid import Grid, frame_grid
-from .jabba import ROLE_WORDS
-from .layouts import find_layout, no_table_error
-from .reading import Reading
 from .workbook import workbook_grids
 
 Source: TypeAlias = str | Path | pd.DataFrame

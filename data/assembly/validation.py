@@ -2,10 +2,10 @@
 
 import math
 
-from . import limits
-from .messages import InputError, Notice
-from .series import ABUNDANCE_KINDS, Point, Series
-from .text import listing, number_text, year_ranges
+from .. import limits
+from ..messages import InputError, Notice
+from ..series import ABUNDANCE_KINDS, Point, Series
+from ..text import listing, number_text, year_ranges
 
 
 def check_values(series: Series, notices: list[Notice]) -> None:

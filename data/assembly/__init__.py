@@ -1,0 +1,1 @@
+"""The series that were read, to one checked stock."""

@@ -1,0 +1,1 @@
+"""Cells as text, and as numbers and times."""

@@ -1,0 +1,1 @@
+"""Any table with a header: what its rows and columns hold."""
