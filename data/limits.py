@@ -3,11 +3,12 @@
 from .messages import InputError
 
 FILE_MEGABYTES = 150  # all files together
-WORKBOOK_MEGABYTES = 100  # once unpacked
+UNPACKED_MEGABYTES = 100  # of a workbook or an R file
 LINE_CHARACTERS = 1_000_000
 ROWS = 2_000_000
 OTHER_ROWS = 100_000  # totals, footnotes and the like
 CELLS = 10_000_000
+R_TEXT_CELLS = 1_000_000  # each takes much memory while the file is parsed
 COLUMNS = 2_000
 NUMBERS = 3_000_000
 STOCKS = 20_000

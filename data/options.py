@@ -44,7 +44,7 @@ class DataOptions(BaseModel):
         default=None, description='The encoding of a text file that is not Unicode, such as "cp1251".'
     )
     sheet: str | list[str] | None = Field(
-        default=None, description="The sheet or sheets to read, if a workbook has several tables."
+        default=None, description="The sheets or R objects to read, if a file has several tables."
     )
     add_catches: bool = Field(
         default=False, description="Whether all catch columns, files and rows of a year are parts to add up."
@@ -56,7 +56,7 @@ class DataOptions(BaseModel):
         default=None, description='"jabba" takes the files as catch, cpue and se, whatever their names.'
     )
     assessment: str | None = Field(
-        default=None, description="The assessid to take, if a RAM Legacy table has several for the stock."
+        default=None, description="The assessment to take, if a RAM Legacy or ICES table has several."
     )
 
     slips_checked: bool = Field(

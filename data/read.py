@@ -2,38 +2,89 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
 
 from .assembly.assemble import assemble
 from .files.sources import Source, load_grids
-from .layouts.jabba import ROLE_WORDS
 from .layouts.recognition import read_grids
-from .messages import InputError, Notice
+from .messages import Guess, InputError, Notice
 from .options import DataOptions
-from .stock import Stock
+from .remedies import refusal
+from .stock import COLUMNS, Stock
 from .tables.reading import NO_STOCK, Reading
+from .tables.roles.headers import ROLE_WORDS
 from .text import listing, quoted, quoted_listing
 
 __all__ = ["Source", "read_stock", "read_stocks"]
 
+Result = TypeVar("Result")
+_KEYS_OF_SOME_FILES = {
+    "sheet": "a workbook or an R file",
+    "assessment": "a RAM Legacy table or an ICES export",
+    "layout": "tables with a column for each series",
+}
+
 
 def read_stock(sources: Source | Sequence[Source], options: DataOptions | None = None) -> Stock:
     """Read one stock from paths or data frames, which are joined on year."""
-    reading, origin = _read(sources, options)
-    names = _chosen_stocks(reading, origin)
-    if len(names) > 1:
-        raise InputError(
-            f"{origin}: there are {len(names)} stocks: {quoted_listing(names)}. "
-            "Choose one with --stock NAME or [data] stock."
-        )
-    return _stock(names[0], reading, alone=True)
+    return _read_or_refuse(sources, options or DataOptions(), _one_stock)
 
 
 def read_stocks(
     sources: Source | Sequence[Source], options: DataOptions | None = None
 ) -> dict[str, Stock | InputError]:
     """Read every stock. A fault in one stock's rows is returned in its place; a fault in a file is raised."""
-    reading, origin = _read(sources, options)
+    return _read_or_refuse(sources, options or DataOptions(), _every_stock)
+
+
+def _read_or_refuse(
+    sources: Source | Sequence[Source], options: DataOptions, finish: Callable[[Reading, str], Result]
+) -> Result:
+    listed = [sources] if isinstance(sources, Source) else list(sources)
+    if not listed:
+        raise InputError("There is no data file. Name one in [data] files.")
+    contents: dict[Path, bytes] = {}
+
+    def trial(changed: DataOptions) -> list[Guess]:
+        reading = Reading(changed, contents=contents)
+        found = finish(reading, _read(listed, reading))
+        return [*reading.weak_guesses, *(_gap_guesses(found) if isinstance(found, Stock) else ())]
+
+    try:
+        reading = Reading(options, contents=contents)
+        return finish(reading, _read(listed, reading))
+    except InputError as error:
+        if not error.guesses:
+            raise
+        first = InputError(str(error), error.guesses)  # without the traceback, which holds the tables
+    del reading
+    files = options.files or [Path(one).as_posix() for one in listed if isinstance(one, str | Path)]
+    raise refusal(first, options, trial, files)
+
+
+def _gap_guesses(stock: Stock) -> tuple[Guess, ...]:
+    try:
+        stock.catch_history()
+    except InputError as error:
+        return error.guesses
+    return ()
+
+
+def _one_stock(reading: Reading, origin: str) -> Stock:
+    names = _chosen_stocks(reading, origin)
+    if len(names) > 1:
+        raise InputError(
+            f"{origin}: there are {len(names)} stocks: {quoted_listing(names)}. "
+            "Choose one with --stock NAME or [data] stock.",
+            [Guess("stock", names[0], f"the first of {len(names)}")],
+        )
+    return _stock(names[0], reading, alone=True)
+
+
+def _every_stock(reading: Reading, origin: str) -> dict[str, Stock | InputError]:
     names = _chosen_stocks(reading, origin)
     stocks: dict[str, Stock | InputError] = {}
     for name in names:
@@ -45,26 +96,30 @@ def read_stocks(
     return stocks
 
 
-def _read(sources: Source | Sequence[Source], options: DataOptions | None) -> tuple[Reading, str]:
-    listed = [sources] if isinstance(sources, Source) else list(sources)
-    if not listed:
-        raise InputError("There is no data file. Name one in [data] files.")
-    reading = Reading(options or DataOptions())
-    grids = load_grids(listed, reading)
+def _read(sources: list[Source], reading: Reading) -> str:
+    """Fill the reading, and return the names of the sources."""
+    grids = load_grids(sources, reading)
     origin = listing(grid.origin for grid in grids)
+    reading.is_saved_table = (
+        reading.options.files == [origin] == ["data.csv"] and tuple(*grids[0].rows[:1]) == COLUMNS
+    )
     read_grids(grids, reading)
     if unused := reading.unused_declarations():
         raise InputError(
-            f"{origin}: [data] columns names {quoted(unused[0])}, but there is no such column."
-            f"{_nearest(unused[0], list(reading.headers_seen.values()))} Correct or remove the entry."
+            f"{origin}: [data] columns names {quoted(unused[0])}, but there is no "
+            "such column that can take a "
+            f"role.{_nearest(unused[0], list(reading.headers_seen.values()))} Correct or remove the entry."
         )
+    for key, use in _KEYS_OF_SOME_FILES.items():
+        if getattr(reading.options, key) and key not in reading.keys_used:
+            raise InputError(f"{origin}: [data] {key} matches nothing, as it is for {use}. Remove the key.")
     if not reading.series and not reading.failures:
         if reading.settings:
             raise InputError(
                 f"{origin}: this describes stocks, but has no years. Add the file with their catch."
             )
         raise InputError(f"{origin}: every value is missing. Fill in the catch and abundance columns.")
-    return reading, origin
+    return origin
 
 
 def _chosen_stocks(reading: Reading, origin: str) -> list[str]:
@@ -110,7 +165,8 @@ def _stock(key: str, reading: Reading, *, alone: bool) -> Stock:
         notices.append(
             Notice("no-settings", f"The table of stocks has no row for {quoted(name)}, so it sets nothing.")
         )
-    return assemble(name, series, notices, options, settings)
+    stock = assemble(name, series, notices, options, settings)
+    return replace(stock, marks={}) if reading.is_saved_table else stock  # a results folder must always open
 
 
 def _default_name(reading: Reading) -> str:

@@ -1,16 +1,19 @@
 """One series as a file gives it, before files are joined and units converted."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from .messages import Guess
 from .text import quoted
-from .units import Unit
+from .units import Unit, tidy
 
 KINDS = ("catch", "index", "biomass", "effort", "spawners", "recruits", "tac", "covariate")
 ABUNDANCE_KINDS = ("index", "biomass")
 
-# Why a catch series may be one of several to add up: its header suggests so, or the layout or user says so.
-Fleet = Literal["no", "suggested", "declared"]
+# Why a catch series may be one of several to add up: its file's name or its header suggests so, or the
+# layout or the user says so.
+Fleet = Literal["no", "by-file", "suggested", "declared"]
 
 
 class Point(NamedTuple):
@@ -20,6 +23,17 @@ class Point(NamedTuple):
     value: float
     cv: float
     row: int
+
+
+def summed(time: float, parts: list[Point]) -> Point:
+    """Catches with independent errors: the sum has the CV sqrt(Σ (cv C)²) / Σ C, if each catch has a CV."""
+    total = tidy(math.fsum(part.value for part in parts))
+    taken = [part for part in parts if part.value]
+    if len(taken) <= 1:
+        return Point(time, total, (taken or parts)[0].cv, parts[0].row)
+    return Point(
+        time, total, tidy(math.hypot(*(part.cv * part.value for part in taken)) / total), parts[0].row
+    )
 
 
 @dataclass(frozen=True)
@@ -33,7 +47,13 @@ class Series:
     label: str
     unit: Unit | None = None
     fleet: Fleet = "no"
-    ignored_labels: tuple[str, ...] = ()  # unread columns that may tell two rows of one year apart
+    label_guess: Guess | None = None  # an unread column that would tell two rows of one year apart
+    year_start: float = 0.0  # of a catch whose years begin this far into the calendar's
+
+    @property
+    def is_column(self) -> bool:
+        """Whether `label` is a header, and not a header with the label of some rows."""
+        return ": " not in self.label
 
     @property
     def place(self) -> str:

@@ -23,6 +23,7 @@ class Stock:
 
     `options` holds the unit and years in force, also where the files supplied them. `suggested` holds
     study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
+    `marks` holds, by series and year, the refusal of a value such as -999, for a model that would use it.
     """
 
     table: pd.DataFrame
@@ -32,6 +33,7 @@ class Stock:
     options: DataOptions = field(default_factory=DataOptions)
     suggested: dict[str, Any] = field(default_factory=dict)
     fleet_gaps: tuple[int, ...] = ()
+    marks: dict[tuple[str, int], str] = field(default_factory=dict)
 
     def catch_history(self) -> CatchHistory:
         """The catch of every year, with gaps refused or filled as `catch_gaps` says."""

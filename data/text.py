@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 # Apostrophes are counted in, so that escaping can always be undone.
 _FORMULA = re.compile(r"'*[=+\-@#\t\r]")
@@ -56,4 +56,15 @@ def year_ranges(times: Iterable[float]) -> str:
 
 def toml_key(text: str) -> str:
     """A header as it must be typed in a study file."""
-    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else json.dumps(text[:200], ensure_ascii=False)
+    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else toml_value(text[:200])
+
+
+def toml_value(value: object) -> str:
+    """Text, a number, a truth value or a list of them. What a terminal cannot show is escaped."""
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(char if char.isprintable() else f"\\U{ord(char):08X}" for char in text)
+
+
+def columns_entry(roles: Mapping[str, str]) -> str:
+    pairs = ", ".join(f"{toml_key(header)} = {toml_value(role)}" for header, role in roles.items())
+    return f"[data] columns = {{ {pairs} }}"

@@ -20,6 +20,10 @@ _SPELLED_OUT: tuple[tuple[re.Pattern[str], str | Callable[[re.Match[str]], str]]
 )
 
 
+_SIGN = re.compile(r"[+<>≤≥]|(?<![^\W_])[-−](?=[^\W_])|(?<=[^\W_])[-−](?![^\W_]|\s+[^\W_])")
+_SIGN_NAMES = {"+": "plus", "<": "under", "≤": "under", ">": "over", "≥": "over"}
+
+
 def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
@@ -34,6 +38,11 @@ def words_of(text: str) -> list[str]:
 
 def slug(text: str) -> str:
     return "_".join(words_of(text))
+
+
+def signs_of(text: str) -> list[str]:
+    """The marks that `words_of` drops, though they tell `2+` from `2` and `-1` from `1`. A hyphen is none."""
+    return [_SIGN_NAMES.get(sign, "minus") for sign in _SIGN.findall(text)]
 
 
 def series_name(text: str) -> str:

@@ -47,6 +47,8 @@ def yearly_values(stock: Stock, name: str, years: np.ndarray) -> Array:
         remedy = f'Add its column, and declare it: [data] columns = {{ {quoted(name)} = "covariate" }}.'
         known = suggest(name, rows["series"].unique()) if len(rows) else remedy
         raise InputError(f"model.covariates: the data have no covariate {quoted(name)}. {known}")
+    if marked := [stock.marks[name, year] for year in years.tolist() if (name, year) in stock.marks]:
+        raise InputError(f"model.covariates: {marked[0]}")
     rows = rows[rows["series"] == name]
     yearly = rows.groupby(rows["time"].astype(int))["value"].mean().reindex(years)
     if yearly.isna().any():

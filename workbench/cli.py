@@ -152,10 +152,23 @@ def data(
     sets: Assignments = None,
 ) -> None:
     """Show what is read from data files."""
+    from .data.remedies import Refusal
     from .sources import keys_and_stock
-    from .terminal import describe_stock
+    from .terminal import ask_about, describe_stock
 
-    keys, found = keys_and_stock(source, _changes(sets, stock=stock))
+    changes = _changes(sets, stock=stock)
+    try:
+        keys, found = keys_and_stock(source, changes)
+    except Refusal as refusal:
+        if csv or not (sys.stdin.isatty() and sys.stdout.isatty()):
+            raise
+        answers = ask_about(refusal)
+        keys, found = keys_and_stock(source, changes | answers.changes())
+        print(
+            printable(
+                f"\nTo read the files like this again, put this in a study file:\n\n{answers.block()}\n"
+            )
+        )
     if set(keys) - {"data"}:
         from .study import check_shared_keys
 
@@ -165,7 +178,8 @@ def data(
     else:
         print(describe_stock(found))
     for notice in found.notices:
-        print(printable(f"Note ({notice.code}): {notice.message}"), file=sys.stderr if csv else sys.stdout)
+        line = f"{'Warning' if notice.is_doubt else 'Note'} ({notice.code}): {notice.message}"
+        print(printable(line), file=sys.stderr if csv else sys.stdout)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,15 @@ from pydantic import BaseModel
 
 from .data.messages import InputError
 from .data.read import read_stock
+from .data.remedies import Refusal
 from .data.text import printable, toml_key
 from .fitting.settings import SensitivitySettings
 from .keys import overridden, with_shortcuts
 from .models.registry import MODELS
 from .sources import locate
 from .study import Study, define_study
+
+_GUESSED = "# A stockfit study. The files could not be read without the guesses under [data]. Check each one."
 
 
 def init(
@@ -24,24 +28,40 @@ def init(
     model: str | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Path:
-    """Write the study beside the first data file, or at `out`, and return its path. Never overwrites."""
+    """Write the study beside the first data file, or at `out`, and return its path. Never overwrites.
+
+    If the files are refused with a `[data]` block, that block is written, and the refusal is still raised.
+    """
     located = locate(list(files), with_shortcuts(settings, model=model))
     paths = [Path(each) for each in located.tables]
-    stock = read_stock(paths, located.options)
-    study = define_study(located.keys, stock)
     target = Path(files[0]).with_suffix(".toml") if out is None else Path(out)
     if target.suffix.lower() != ".toml":
         target = target / f"{located.label}.toml"
-
+    names = [_relative(path, target.parent) for path in paths]
+    try:
+        stock = read_stock(paths, located.options)
+    except Refusal as refusal:
+        block = replace(refusal.proposal, files=tuple(names)).block()
+        others = tomli_w.dumps({key: value for key, value in located.keys.items() if key != "data"})
+        _write(target, "\n".join(filter(None, [_GUESSED, others, block, ""])) + "\n")
+        advice = (
+            f"Wrote {target}, with this block. Its values are guesses, so check each one before you run it."
+        )
+        raise InputError("\n".join([*refusal.problems, "", advice, "", block])) from None
+    study = define_study(located.keys, stock)
     given = overridden(stock.suggested, located.keys)
-    given["data"] = {**given.get("data", {}), "files": [_relative(path, target.parent) for path in paths]}
+    given["data"] = {**given.get("data", {}), "files": names}
+    _write(target, _text(study, given))
+    return target
+
+
+def _write(target: Path, text: str) -> None:
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with target.open("x", encoding="utf-8") as file:
-            file.write(_text(study, given))
+            file.write(text)
     except OSError as error:
         raise InputError(f"{target}: {error.strerror}. Choose another name with --out.") from None
-    return target
 
 
 def _relative(path: Path, folder: Path) -> str:

@@ -1,11 +1,16 @@
 """What the commands print on standard output."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+import typer
 
+from .data.messages import Guess, column_guess
+from .data.options import COLUMN_ROLES
+from .data.remedies import Proposal, Refusal
 from .data.stock import Stock
-from .data.text import printable, year_ranges
+from .data.text import printable, quoted, toml_value, year_ranges
 from .reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
 from .reports.wording import number
 
@@ -42,6 +47,31 @@ def describe_calibration(summary: dict[str, Any], coverage: pd.DataFrame) -> str
             f"{row.quantity:<24}{''.join(f'{p:>9.0%} ±{se:>3.0%}' for p, se in held)}  {row.verdict}"
         )
     return printable("\n".join([*lines, *calibration_findings(summary, coverage)]))
+
+
+def ask_about(refusal: Refusal) -> Proposal:
+    """Put each guess to the user. The refusal stands if they turn down one that is not about a column."""
+    print(printable("\n".join(refusal.problems)), end="\n\n")
+    answers = []
+    for guess in refusal.proposal.guesses:
+        if guess.column:
+            answers.append(column_guess(guess.column, _ask_role(guess), ""))
+        elif typer.confirm(printable(f"Set {guess.key} = {toml_value(guess.value)}? ({guess.reason})"), None):
+            answers.append(guess._replace(reason="", is_weak=False))
+        elif not guess.is_weak:
+            raise refusal
+    return replace(refusal.proposal, guesses=tuple(answers))
+
+
+def _ask_role(guess: Guess) -> str:
+    question = printable(
+        f"What does {quoted(guess.column)} hold? Perhaps {quoted(guess.value)} ({guess.reason})"
+    )
+    while True:
+        role = str(typer.prompt(question, "ignore" if guess.is_weak else printable(guess.value))).strip(' "')
+        if role.partition(":")[0] in COLUMN_ROLES:
+            return role
+        print(f"Answer with one of: {', '.join(COLUMN_ROLES)}.")
 
 
 def describe_stock(stock: Stock) -> str:

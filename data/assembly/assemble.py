@@ -9,13 +9,14 @@ import pandas as pd
 from ..catch_history import GAP_REMEDY
 from ..messages import InputError, Notice
 from ..options import DataOptions
-from ..series import KINDS, Series
+from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..stock import COLUMNS, Stock
-from ..text import year_ranges
+from ..text import listing, year_ranges
+from ..units import tidy
 from .conversion import to_one_unit
 from .fleets import total_catch
-from .joining import in_time_order, join_series
-from .slips import likely_slips
+from .joining import in_time_order, join_series, keep_labels_apart
+from .slips import likely_marks, likely_slips, mark_message
 from .stock_settings import StockSettings, adjust_indices, suggested_keys
 from .validation import check_size, check_values, note_cvs
 
@@ -32,6 +33,7 @@ def assemble(
             key: getattr(settings, key) for key in ("start_year", "end_year") if getattr(options, key) is None
         }
         options = options.model_copy(update=years)
+    found = keep_labels_apart(_on_catch_years(found, notices), options, notices)
     series = _within_years(name, found, options, notices)
     check_size(name, series)
     if settings:
@@ -53,7 +55,43 @@ def assemble(
     notices += likely_slips(series)
     suggested = suggested_keys(settings, series, _catch_years(found), notices) if settings else {}
     options = options.model_copy(update={"unit": unit or None})
-    return Stock(_table(series), name, unit, tuple(dict.fromkeys(notices)), options, suggested, fleet_gaps)
+    marks = {} if options.slips_checked else _marks(series)
+    return Stock(
+        _table(series), name, unit, tuple(dict.fromkeys(notices)), options, suggested, fleet_gaps, marks
+    )
+
+
+def _marks(series: list[Series]) -> dict[tuple[str, int], str]:
+    return {
+        (one.name, int(point.time)): mark_message(one, [point])
+        for one in series
+        if one.kind == "covariate"
+        for point in likely_marks(one)
+    }
+
+
+def _on_catch_years(series: list[Series], notices: list[Notice]) -> list[Series]:
+    """A model's year is that of the catch. If that begins in October, so must the observations' clock."""
+    catch = next((one for one in series if one.year_start), None)
+    if catch is None:
+        return series
+    start = catch.year_start
+    timed = [one for one in series if one.kind in ABUNDANCE_KINDS]
+    moved = f" The times of {listing(one.place for one in timed)} move back by as much." if timed else ""
+    notices.append(
+        Notice(
+            "assumed" if all(one.origin == catch.origin for one in timed) else "doubtful-time",
+            f"{catch.place}: each catch begins {start:g} of the way through a year, "
+            "and is named for the year "
+            f"in which it begins.{moved}",
+        )
+    )
+    return [
+        replace(one, points=[point._replace(time=tidy(point.time - start)) for point in one.points])
+        if one.kind in ABUNDANCE_KINDS
+        else one
+        for one in series
+    ]
 
 
 def _catch_years(series: list[Series]) -> list[int]:

@@ -6,15 +6,16 @@ from dataclasses import replace
 from itertools import combinations
 
 from ..catch_history import GAP_REMEDY, fill_gaps
-from ..messages import InputError, Notice
+from ..messages import Guess, InputError, Notice, column_guess
 from ..options import DataOptions
-from ..series import Point, Series
-from ..text import listing, number_text, quoted, toml_key, year_ranges
-from ..units import tidy
+from ..series import Point, Series, summed
+from ..text import columns_entry, listing, number_text, quoted, year_ranges
 from ..words import TOTALS
 from .joining import first_clash, in_time_order, spliced
+from .subtotals import is_named_total, known_catch, without_double_counts
 
 _SAME_CATCH = 0.05  # two sources for one catch differ by less than this; two fleets seldom do
+_NEGLIGIBLE = 0.01  # of a year's total catch
 
 
 def total_catch(
@@ -24,9 +25,7 @@ def total_catch(
     parts = [_annual(one, options.add_catches, notices) for one in catches]
     if not options.add_catches:
         parts = _join_namesakes(parts, notices)
-    if len(parts) > 1 and (total := _stated_total(parts)):
-        notices.append(Notice("read", f"{total.place} is the sum of the other catches, and is used alone."))
-        parts = [total]
+    parts = without_double_counts(parts, notices)
     if len(parts) > 1 and not options.add_catches and not _are_fleets(parts):
         _refuse_clash(parts, "could each be the catch")
         parts = [spliced(parts, notices)]
@@ -34,13 +33,16 @@ def total_catch(
         raise InputError(
             f"{totals[0].place} is not the sum of the other catches. Correct or remove its rows."
         )
-    if len(parts) == 1:
-        return replace(parts[0], name="catch"), ()
-    return _add_up(parts, options, notices)
-
-
-def _known(series: Series) -> dict[int, float]:
-    return {int(point.time): point.value for point in series.points if not math.isnan(point.value)}
+    total, filled = (
+        (replace(parts[0], name="catch"), ()) if len(parts) == 1 else _add_up(parts, options, notices)
+    )
+    with_cv = {
+        int(point.time) for one in catches for point in one.points if point.cv >= 0 and point.value > 0
+    }
+    if lost := [p.time for p in total.points if p.time in with_cv and p.value > 0 and math.isnan(p.cv)]:
+        message = f"The total catch has no CV in {year_ranges(lost)}, as only some of its parts have one."
+        notices.append(Notice("missing-cv", f"{message} Their CVs are dropped there."))
+    return total, filled
 
 
 def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
@@ -63,15 +65,8 @@ def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
             "what there is."
         )
     notices.append(Notice("assumed", f"{series.place} has several catches a year, which are added up."))
-    sums = {
-        year: tidy(math.fsum(p.value for p in points if not math.isnan(p.value)))
-        if counts[year]
-        else math.nan
-        for year, points in by_year.items()
-    }
-    return replace(
-        series, points=[Point(year, sums[year], math.nan, by_year[year][0].row) for year in sorted(sums)]
-    )
+    known = {year: [p for p in points if not math.isnan(p.value)] for year, points in by_year.items()}
+    return replace(series, points=[summed(year, known[year] or by_year[year]) for year in sorted(known)])
 
 
 def _join_namesakes(parts: list[Series], notices: list[Notice]) -> list[Series]:
@@ -85,26 +80,28 @@ def _join_namesakes(parts: list[Series], notices: list[Notice]) -> list[Series]:
 
 def _refuse_clash(parts: list[Series], problem: str) -> None:
     if len(parts) > 1 and (year := first_clash(parts)) is not None:
-        rivals = [part for part in parts if year in _known(part)]
+        rivals = [part for part in parts if year in known_catch(part)]
         raise _rivals_error(rivals, f"{problem}, and differ in {number_text(year)}")
 
 
 def _rivals_error(rivals: list[Series], problem: str) -> InputError:
-    choice = (
-        f'Choose one, as in [data] columns = {{ {toml_key(rivals[0].label)} = "catch" }}'
-        if len({(one.origin, one.name, one.label) for one in rivals}) > 1
-        and rivals[0].origin == rivals[1].origin
-        and rivals[0].fleet != "declared"
-        else "Remove one"
-    )
-    return InputError(
-        f"{listing((one.place for one in rivals[:-1]), 5)} and {rivals[-1].place} {problem}. "
-        f"{choice}, or if they are fleets, set [data] add_catches = true."
-    )
-
-
-def _is_named_total(series: Series) -> bool:
-    return bool(TOTALS & set(series.name.casefold().split("_")))
+    labels = [one.label for one in rivals]
+    are_columns = len(set(labels)) == len(labels) and len({one.origin for one in rivals}) == 1
+    best = max(rivals, key=lambda one: (is_named_total(one), one.name == "catch"))
+    guesses = []
+    if are_columns and all(one.fleet != "declared" for one in rivals):
+        guesses = [column_guess(best.label, "catch", "the likeliest of several catches")]
+        guesses += [
+            column_guess(one, "ignore", "a part or a version of it") for one in labels if one != best.label
+        ]
+    # Naming a column that is headed as catch is enough to choose it.
+    named = guesses if best.fleet == "by-file" else guesses[:1]
+    entry = columns_entry({one.column: one.value for one in named})
+    choice = f"Choose one, as in {entry}" if guesses else "Remove one"
+    if not any(map(is_named_total, rivals)):
+        choice += ", or if they are fleets, set [data] add_catches = true"
+    places = f"{listing((one.place for one in rivals[:-1]), 5)} and {rivals[-1].place}"
+    return InputError(f"{places} {problem}. {choice}.", guesses)
 
 
 def _is_total_row(series: Series) -> bool:
@@ -112,23 +109,10 @@ def _is_total_row(series: Series) -> bool:
     return series.label.rpartition(": ")[2].casefold() in TOTALS and ": " in series.label
 
 
-def _stated_total(parts: list[Series]) -> Series | None:
-    """A column that the others add up to, give or take rounding."""
-    candidates = [part for part in parts if _is_named_total(part)] or [p for p in parts if p.fleet == "no"]
-    if len(candidates) != 1:
-        return None
-    total, others = _known(candidates[0]), [_known(part) for part in parts if part is not candidates[0]]
-    for year in set().union(*others):
-        added = math.fsum(other.get(year, 0.0) for other in others)
-        if not math.isclose(total.get(year, math.nan), added, rel_tol=0.005):
-            return None
-    return candidates[0]
-
-
 def _are_fleets(parts: list[Series]) -> bool:
-    if any(part.fleet == "no" or _is_named_total(part) for part in parts):
+    if any(part.fleet == "no" or is_named_total(part) for part in parts):
         return False
-    suggested = [(part, _known(part)) for part in parts if part.fleet == "suggested"]
+    suggested = [(part, known_catch(part)) for part in parts if part.fleet != "declared"]
     for (one, ours), (other, theirs) in combinations(suggested[:50], 2):
         shared = [year for year in ours if ours[year] and year in theirs]
         varies = len(shared) >= 5 and max(ours[year] for year in shared) > 1.5 * min(
@@ -143,29 +127,28 @@ def _add_up(
     parts: list[Series], options: DataOptions, notices: list[Notice]
 ) -> tuple[Series, tuple[int, ...]]:
     """A fleet has a gap where its cell is empty, or its row is absent between its first and last."""
-    fleets = [_known(part) for part in parts]
-    years = set().union(*fleets)
+    by_year: dict[int, list[Point]] = defaultdict(list)
+    for part in parts:
+        for point in part.points:
+            by_year[int(point.time)] += [] if math.isnan(point.value) else [point]
+    totals = {year: math.fsum(point.value for point in points) for year, points in by_year.items() if points}
     filled: set[int] = set()
     absent = []
-    for part, catch in zip(parts, fleets, strict=True):
-        listed = range(int(part.points[0].time), int(part.points[-1].time) + 1)
-        gaps = [year for year in listed if year in years and year not in catch]
+    for part in parts:
+        catch = known_catch(part)
+        # JABBA's files leave a fleet's cells empty until it begins.
+        begins_late = part.fleet == "by-file" and options.catch_gaps == "refuse"
+        listed = range(min(catch) if begins_late else int(part.points[0].time), int(part.points[-1].time) + 1)
+        gaps = [year for year in listed if year in totals and year not in catch]
         if gaps and options.catch_gaps == "refuse":
-            raise InputError(
-                f"{part.place} has no catch for {year_ranges(gaps)}, though other fleets have. "
-                f"Add it (0 if there was none), or {GAP_REMEDY}."
-            )
-        if gaps:
-            catch |= fill_gaps(catch, gaps, options.catch_gaps)
+            _excuse_gaps(part, gaps, totals, notices)
+        elif gaps:
+            for year, value in fill_gaps(catch, gaps, options.catch_gaps).items():
+                by_year[year].append(Point(year, value, math.nan, 0))
             filled.update(gaps)
-        if outside := years - set(listed):
+        if outside := totals.keys() - set(listed):
             absent.append(f"{quoted(part.label)} in {year_ranges(outside)}")
-    labels = [part.label for part in parts]
-    shown = map(quoted, labels) if len(set(labels)) == len(labels) else (part.place for part in parts)
-    is_guess = not options.add_catches and any(part.fleet == "suggested" for part in parts)
-    notices.append(
-        Notice("assumed" if is_guess else "read", f"The catch is the sum of the fleets {listing(shown, 30)}.")
-    )
+    notices.append(_sum_notice(parts, options))
     if absent:
         notices.append(
             Notice(
@@ -173,14 +156,41 @@ def _add_up(
                 f"Fleets are taken to have caught nothing before and after their figures: {listing(absent)}.",
             )
         )
-    rows = {int(point.time): point.row for part in parts for point in part.points}
-    points = [
-        Point(
-            year,
-            tidy(math.fsum(catch.get(year, 0.0) for catch in fleets)) if year in years else math.nan,
-            math.nan,
-            row,
-        )
-        for year, row in sorted(rows.items())
-    ]
+    points = [summed(year, by_year[year] or [Point(year, math.nan, math.nan, 0)]) for year in sorted(by_year)]
     return replace(parts[0], name="catch", label="catch", points=points), tuple(sorted(filled))
+
+
+def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notices: list[Notice]) -> None:
+    """Refuse a fleet's gaps, unless even its largest catch would hardly change the total."""
+    catch = known_catch(part)
+    share = max(max(catch.values()) / totals[year] if totals[year] else math.inf for year in gaps)
+    problem = f"{part.place} has no catch for {year_ranges(gaps)}"
+    if share > _NEGLIGIBLE:
+        is_outside = all(not min(catch) < year < max(catch) for year in gaps)
+        guess = (
+            Guess("catch_gaps", "zero", 'or "interpolate"')
+            if is_outside
+            else Guess("catch_gaps", "interpolate", 'or "zero"')
+        )
+        raise InputError(
+            f"{problem}, though other fleets have. Add it (0 if there was none), or {GAP_REMEDY}.", [guess]
+        )
+    message = f"{problem}. It counts as zero there, as its largest catch is only {share:.1%} of the total."
+    notices.append(Notice("catch-gap", message))
+
+
+def _sum_notice(parts: list[Series], options: DataOptions) -> Notice:
+    labels = [part.label for part in parts]
+    are_distinct = len(set(labels)) == len(labels)
+    shown = listing(map(quoted, labels) if are_distinct else (part.place for part in parts), 30)
+    message = f"The catch is the sum of the fleets {shown}."
+    if totals := [part for part in parts if is_named_total(part) and part.fleet != "declared"]:
+        return Notice("doubtful-sum", f"{message} Check that {totals[0].place} does not include the others.")
+    if options.add_catches or all(part.fleet == "declared" for part in parts):
+        return Notice("read", message)
+    choice = columns_entry({labels[0]: "catch", **dict.fromkeys(labels[1:], "ignore")})
+    return Notice(
+        "doubtful-sum",
+        f"{message} Only their names suggest that they are fleets. If they are, confirm it with [data] "
+        f"add_catches = true. If they are estimates of one catch, choose one, as in {choice}.",
+    )

@@ -3,13 +3,14 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from pathlib import PurePath
 
-from ..messages import InputError, Notice
+from ..messages import InputError, Notice, column_guess
+from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, Point, Series
-from ..text import number_text, quoted, quoted_listing, toml_key
-from ..words import slug
+from ..text import columns_entry, number_text, quoted, quoted_listing
+from ..words import signs_of, slug
 
 # Two files that both say only "index" need not mean the same one.
 _GENERIC_NAMES = ("index", "cpue", "survey")
@@ -20,28 +21,62 @@ def in_time_order(series: Series) -> Series:
     known = sorted((point for point in series.points if not math.isnan(point.value)), key=lambda p: p.time)
     for first, second in pairwise(known):
         if first.time == second.time:
-            raise InputError(_repeat_message(series, first, second))
+            raise _repeat_error(series, first, second)
     if len(known) == len(series.points):
         return replace(series, points=known)
     by_time = {point.time: point for point in [*series.points, *known]}
     return replace(series, points=[by_time[time] for time in sorted(by_time)])
 
 
-def _repeat_message(series: Series, first: Point, second: Point) -> str:
+def _repeat_error(series: Series, first: Point, second: Point) -> InputError:
     remedies = ["Remove one"]
     if series.kind in ABUNDANCE_KINDS:
         remedies.append("date each one")
+    if guess := series.label_guess:
+        entry = columns_entry({guess.column: guess.value})
+        remedies.append(f"name the column that tells them apart, as in {entry}")
     if series.kind == "catch":
-        remedies.append("add them up with [data] add_catches = true")
-    if series.ignored_labels:
-        role = '"fleet"' if series.kind == "catch" else '"series"'
-        remedies.append(
-            f"name the column that tells them apart, as in [data] columns = "
-            f'{{ {toml_key(series.ignored_labels[0])} = {role} }} (or "stock")'
+        remedies.append("if they are parts of one catch, set [data] add_catches = true")
+    return InputError(
+        f"{series.place} has two values for {number_text(first.time)}, in rows {first.row} and {second.row}. "
+        f"{', or '.join(remedies)}.",
+        [guess] if guess else [],
+    )
+
+
+def keep_labels_apart(series: list[Series], options: DataOptions, notices: list[Notice]) -> list[Series]:
+    """Labels such as `2+` and `2` give one name. Each gets its own, unless the user gave them that name."""
+    given = {role.partition(":")[2].strip() for role in options.columns.values()}
+    groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
+    for one in series:
+        groups[one.kind, one.name].append(one)
+    taken = {one.name for one in series}
+    names: dict[tuple[str, str, str], str] = {}
+    for (kind, name), group in groups.items():
+        labels = list(dict.fromkeys(one.label for one in group))
+        if len(labels) == 1 or name in given:
+            continue
+        differ_in_sign = len({tuple(signs_of(label)) for label in labels}) > 1
+        # Files may spell one header in two ways. Catches that do so are compared before they are joined.
+        if not differ_in_sign and (kind == "catch" or len({one.origin for one in group}) == len(group)):
+            continue
+        taken.discard(name)
+        for label in labels:
+            stem = "_".join([name, *signs_of(label)])
+            own = next(one for one in chain([stem], (f"{stem}_{n}" for n in count(2))) if one not in taken)
+            names[kind, name, label] = own
+            taken.add(own)
+        notices.append(
+            Notice(
+                "read" if differ_in_sign else "doubtful-label",
+                f"{group[0].origin}: {quoted_listing(labels)} are kept apart. If they are one series, spell "
+                "them alike.",
+            )
         )
     return (
-        f"{series.place} has two values for {number_text(first.time)}, in rows {first.row} and {second.row}. "
-        f"{', or '.join(remedies)}."
+        [replace(one, name=names.get((one.kind, one.name, one.label), one.name)) for one in series]
+        if names
+        else series
     )
 
 
@@ -109,7 +144,12 @@ def _with_final_names(series: list[Series]) -> list[Series]:
         if len(rivals := by_kind[kind]) > 1:
             raise InputError(
                 f"{rivals[0].place} and {rivals[1].place} could each be the {kind}. Leave one out, as in "
-                f'[data] columns = {{ {toml_key(rivals[1].label)} = "ignore" }}.'
+                f"{columns_entry({rivals[1].label: 'ignore'})}.",
+                [
+                    column_guess(one.label, "ignore", f"another column of {kind}")
+                    for one in rivals[1:]
+                    if one.is_column
+                ],
             )
     if shared := {one.name for one in by_kind["index"]} & {one.name for one in by_kind["biomass"]}:
         raise InputError(

@@ -3,9 +3,10 @@
 import math
 from statistics import median
 
+from ..cells.numbers import is_nines
 from ..messages import Notice
 from ..series import ABUNDANCE_KINDS, Point, Series
-from ..text import number_text
+from ..text import listing, number_text, year_ranges
 
 _OFF_EACH_NEIGHBOUR = 5
 _OFF_THEIR_MEAN = 7  # a dropped or added digit is a factor of 10, less the ordinary scatter
@@ -14,6 +15,8 @@ _CHANGE_OF_UNIT = 300
 _LONELY_YEARS = 40
 _CATCH_PER_BIOMASS = (1 / 2000, 20)
 _LARGE_CV = 3
+_MARK_OFF_RANGE = 5  # times the range of a series' other values
+_LONGEST_PLACEHOLDER = 3
 
 
 def likely_slips(series: list[Series]) -> list[Notice]:
@@ -23,7 +26,47 @@ def likely_slips(series: list[Series]) -> list[Notice]:
         for one in checked
         for remark in (*_spikes(one), *_steps(one), *_lonely_years(one), *_large_cvs(one))
     ]
-    return [Notice("likely-slip", message) for message in (*messages, *_unit_mismatches(checked))]
+    messages += [mark_message(one, marks) for one in series if (marks := likely_marks(one))]
+    messages += [*_unit_mismatches(checked), *_placeholder_zeros(checked)]
+    return [Notice("likely-slip", message) for message in messages]
+
+
+def likely_marks(series: Series) -> list[Point]:
+    """Values such as -999 that lie far from all the others, as a mark for a missing value does."""
+    marks = [point for point in series.points if abs(point.value) >= 9 and is_nines(point.value)]
+    others = [point.value for point in series.points if not is_nines(point.value)] if marks else []
+    if not others:
+        return []
+    low, high = min(others), max(others)
+    margin = _MARK_OFF_RANGE * (high - low or abs(high))
+    if series.kind != "covariate":
+        margin = max(margin, _MARK_OFF_RANGE * high)
+    return [point for point in marks if not low - margin <= point.value <= high + margin]
+
+
+def mark_message(series: Series, marks: list[Point]) -> str:
+    values = ", ".join(dict.fromkeys(number_text(point.value) for point in marks))
+    return (
+        f"{series.place}: {listing(map(_at, marks), 5)} looks like a mark for a missing value. If it is one, "
+        f"set [data] missing = [{values}]. If it is a true value, set [data] slips_checked = true."
+    )
+
+
+def _placeholder_zeros(series: list[Series]) -> list[str]:
+    """A last year of zero catch is the status year, in which there is then no fishing."""
+    catch = next((one for one in series if one.kind == "catch"), None)
+    if catch is None or catch.points[-1].value > 0:
+        return []
+    last = max((point.time for point in catch.points if point.value > 0), default=math.inf)
+    zeros = [point for point in catch.points if point.time > last]
+    is_watched = any(one.kind != "catch" and one.points[-1].time >= last + 2 for one in series)
+    if not zeros or (len(zeros) > _LONGEST_PLACEHOLDER and is_watched):
+        return []
+    return [
+        f"{catch.place} ends with zero in {year_ranges(point.time for point in zeros)} (row {zeros[0].row}), "
+        "so the stock's status is given for a year without fishing. If that catch is only not yet known, set "
+        f"[data] end_year = {number_text(last)}. If the fishery was closed, set [data] slips_checked = true."
+    ]
 
 
 def _factor(one: float, other: float) -> float:

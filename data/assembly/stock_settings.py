@@ -39,6 +39,11 @@ def adjust_indices(series: list[Series], settings: StockSettings, notices: list[
         return others
     if not (indices and settings.effort_creep):
         return series
+    if settings.index_type == "biomass":
+        notices.append(
+            Notice("read", f"{settings.place}: effort creep is not applied, as the index is a biomass.")
+        )
+        return series
     notices.append(
         Notice(
             "assumed",

@@ -3,7 +3,8 @@
 import math
 
 from .. import limits
-from ..messages import InputError, Notice
+from ..cells.numbers import is_nines
+from ..messages import Guess, InputError, Notice
 from ..series import ABUNDANCE_KINDS, Point, Series
 from ..text import listing, number_text, year_ranges
 
@@ -14,10 +15,14 @@ def check_values(series: Series, notices: list[Notice]) -> None:
     is_logged = series.kind in ABUNDANCE_KINDS
     if bad := [point for point in series.points if point.value < 0 or (is_logged and point.value == 0)]:
         rule = "must be above zero, as its errors are lognormal" if is_logged else "cannot be negative"
+        marks = sorted({point.value for point in bad})
+        are_marks = all(mark in (0, -1) or is_nines(mark) for mark in marks)
+        shown = [int(mark) if mark.is_integer() else mark for mark in marks]
         raise InputError(
             f"{series.place} {rule}, but is {listing(_shown(point.value, point) for point in bad)}. Correct "
             f"or empty these cells, or declare a mark for missing values, as in [data] missing = "
-            f"[{number_text(min(point.value for point in bad))}]."
+            f"[{number_text(min(point.value for point in bad))}].",
+            [Guess("missing", shown, "these cells have no value")] if are_marks else [],
         )
     if bad := [point for point in series.points if point.cv < 0]:
         raise InputError(

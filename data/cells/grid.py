@@ -4,6 +4,7 @@ import datetime
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -33,6 +34,7 @@ class Grid:
     separator: str = ""
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
+    unread: list[str] = field(default_factory=list)  # columns of an R data frame that are not plain vectors
 
     def fill(self, numbered_rows: Iterable[tuple[int, Row]]) -> "Grid":
         cells = 0
@@ -48,6 +50,14 @@ class Grid:
     def check_size(self, rows: int, cells: int) -> None:
         limits.check_limit(self.origin, rows, limits.ROWS, "rows")
         limits.check_limit(self.origin, cells, limits.CELLS, "cells")
+
+
+class Sheet(NamedTuple):
+    """What `[data] sheet` can choose: a workbook's sheet, an R table, or an R list of one stock's tables."""
+
+    name: str
+    grids: list[Grid]
+    is_visible: bool = True
 
 
 def cell_text(value: object) -> str:

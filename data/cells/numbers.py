@@ -8,6 +8,7 @@ MISSING_MARKS = frozenset(
 ) | frozenset(("-", "--", "–", "—", "−", ".", "..", "...", "…"))
 FOOTNOTE_MARKS = "*†‡¹²³⁴⁵⁶⁷⁸⁹"
 _LARGEST = 1e100
+_NINES = re.compile(r"-9+(\.9+)?|99(9+|\.9+|9+\.9+)")
 
 # 1,200 and 1.200 are each either 1200 or 1.2.
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -53,6 +54,11 @@ def shown_decimal(text: str) -> str | None:
 def looks_numeric(cell: str) -> bool:
     text = plain(cell[:100]).removesuffix("%").rstrip()
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
+def is_nines(value: float) -> bool:
+    """As in -999 or 99.9, which often stand for a missing value."""
+    return _NINES.fullmatch(repr(float(value)).removesuffix(".0")) is not None
 
 
 def is_missing(cell: str) -> bool:

@@ -35,6 +35,7 @@ _NO_CENTURY = re.compile(r"\d{1,2}[-/.](\d{1,2}|[^\W\d]{3})[-/.]\d\d|[^\W\d]{3}-
 _SERIAL = re.compile(r"[1-5]\d{4}([.,]\d+)?")  # a spreadsheet's date that has lost its format: 1927 to 2064
 _SERIAL_ZERO = datetime.date(1899, 12, 30)
 _SHAPES = (_YEAR, _GROUPED_YEAR, _PAIR, _YEAR_FIRST, _YEAR_LAST, _MONTH_YEAR)
+UNORDERED = "is among dates that do not show whether the day or the month comes first."
 EXAMPLES = "Write it like 1984, 1984.25, 1984-85 or 1984-03-15."
 
 
@@ -135,10 +136,7 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
     if match := _YEAR_LAST.fullmatch(text):
         day, month, year = map(int, match.groups())
         if date_order is None and day != month:
-            raise ValueError(
-                "is among dates that do not show whether the day or the month comes first. "
-                'Set [data] date_order = "day-first" or "month-first".'
-            )
+            raise ValueError(f'{UNORDERED} Set [data] date_order = "day-first" or "month-first".')
         return decimal_year(year, *((day, month) if date_order == "month-first" else (month, day)))
     if match := _MONTH_YEAR.fullmatch(text):
         return decimal_year(int(match[2]), int(match[1]))

@@ -12,7 +12,7 @@ from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row
 from ..cells.numbers import looks_numeric
 from ..cells.times import looks_like_year
 from ..messages import InputError
-from ..tables.headers import meaning_of
+from ..tables.roles.headers import meaning_of
 
 # The comma comes late because it also turns up inside numbers and headers.
 _SEPARATORS = ("\t", ";", ",", "|", BLANKS)

@@ -7,16 +7,18 @@ from typing import TypeAlias
 import pandas as pd
 
 from .. import limits
-from ..cells.grid import Grid, frame_grid
-from ..layouts.jabba import ROLE_WORDS
+from ..cells.grid import Grid, Sheet, frame_grid
 from ..layouts.recognition import find_layout, no_table_error
-from ..messages import InputError
+from ..messages import Guess, InputError
 from ..tables.reading import Reading
+from ..tables.roles.headers import ROLE_WORDS
 from ..text import quoted, quoted_listing
 from ..words import slug
+from . import old_workbook, workbook
 from .decoding import code_pages, known_encoding
 from .delimited import text_grid
-from .workbook import workbook_grids
+from .r_objects import is_r_file
+from .r_tables import r_sheets
 
 Source: TypeAlias = str | Path | pd.DataFrame
 _RAM_SHEET = re.compile(r"timeseries(_\d+)?")
@@ -36,10 +38,12 @@ def load_grids(sources: list[Source], reading: Reading) -> list[Grid]:
 
 
 def _file_grids(path: Path, origin: str, reading: Reading) -> list[Grid]:
-    content = _content(path, reading)
+    if path not in reading.contents:
+        reading.contents[path] = _content(path, reading)
+    content = reading.contents[path]
     reading.titles.append(path.stem)
-    if content.startswith(b"PK\x03\x04"):
-        return _choose_sheets(workbook_grids(content, origin), path, reading)
+    if (sheets := _sheets(content, origin, path.stem)) is not None:
+        return _choose_sheets(sheets, path, reading)
 
     def decoded(encoding: str) -> Grid:
         return text_grid(content, encoding, origin, path.stem, lambda top: find_layout(top, reading))
@@ -53,7 +57,26 @@ def _file_grids(path: Path, origin: str, reading: Reading) -> list[Grid]:
             reading.note("assumed", f"{origin} is not UTF-8, and is read as {guess}. {remedy}")
             return [grid]
     problem = no_table_error(decoded(next(code_pages(content))))
-    raise InputError(f"{problem} The file is not UTF-8, so it may need [data] encoding.")
+    raise InputError(f"{problem} The file is not UTF-8, so it may need [data] encoding.", problem.guesses)
+
+
+def _sheets(content: bytes, origin: str, title: str) -> list[Sheet] | None:
+    """None for a text file. The bytes tell the format, whatever the file's name."""
+    problem = "is damaged, or is not an xlsx or ods workbook. Save the table as CSV or xlsx"
+    try:
+        if content.startswith(workbook.SIGNATURE):
+            return workbook.workbook_sheets(content, origin)
+        if content.startswith(old_workbook.SIGNATURE):
+            problem = "is damaged, too old or password-protected. Save the table as CSV or xlsx"
+            return old_workbook.xls_sheets(content, origin)
+        if is_r_file(content):
+            problem = "is damaged, or has R objects that cannot be read. Save the tables alone with saveRDS"
+            return r_sheets(content, origin, title)
+    except InputError:
+        raise
+    except Exception as error:  # the libraries let through whatever their parsers raise
+        raise InputError(f"{origin}: the file {problem}.") from error
+    return None
 
 
 def _content(path: Path, reading: Reading) -> bytes:
@@ -77,44 +100,60 @@ def _content(path: Path, reading: Reading) -> bytes:
     return content
 
 
-def _choose_sheets(sheets: list[tuple[Grid, bool]], path: Path, reading: Reading) -> list[Grid]:
+def _choose_sheets(sheets: list[Sheet], path: Path, reading: Reading) -> list[Grid]:
     if not sheets:
         raise no_table_error(Grid(path.name, path.stem))
-    grids = [grid for grid, _ in sheets]
+    reading.keys_used.add("sheet")
     if wanted := reading.options.sheet:
         chosen = [
-            _named_sheet(name, grids, path) for name in ([wanted] if isinstance(wanted, str) else wanted)
+            _named_sheet(name, sheets, path) for name in ([wanted] if isinstance(wanted, str) else wanted)
         ]
     else:
-        tables = [(grid, visible) for grid, visible in sheets if find_layout(grid, reading)]
-        chosen = [grid for grid, visible in tables if visible] or [grid for grid, _ in tables]
-        chosen = [grid for grid in chosen if _RAM_SHEET.fullmatch(slug(grid.title))] or chosen
-        if not chosen:
-            raise no_table_error(max(grids, key=lambda grid: len(grid.rows)))
-        belong_together = all(
-            slug(grid.title) in {*ROLE_WORDS, "id"} or _RAM_SHEET.fullmatch(slug(grid.title))
-            for grid in chosen
-        )
-        if len(chosen) > 1 and not belong_together:
-            raise InputError(
-                f"{path.name}: the sheets {quoted_listing(grid.title for grid in chosen)} each hold a table. "
-                f"Choose one with [data] sheet = {quoted(chosen[0].title)}, or join several by giving a list."
-            )
-    if left := [grid.title for grid in grids if not any(grid is one for one in chosen)]:
+        chosen = _sheets_with_tables(sheets, path, reading)
+    if left := [sheet.name for sheet in sheets if not any(sheet is one for one in chosen)]:
         code = "read" if wanted else "ignored-sheet"
         reading.note(
             code, f"{path.name}: ignored sheets: {quoted_listing(left)}. [data] sheet says which to read."
         )
-    if len(chosen) == 1 and slug(chosen[0].title) not in ROLE_WORDS:
-        chosen[0].title = path.stem  # "Sheet1" of cpue.xlsx
+    grids = [grid for sheet in chosen for grid in sheet.grids]
+    if len(grids) == 1 and slug(grids[0].title) not in ROLE_WORDS:
+        grids[0].title = path.stem  # "Sheet1" of cpue.xlsx
+    for grid in grids:
+        if grid.unread:
+            message = f"{quoted_listing(grid.unread)} is left out, as it is a list or a matrix"
+            reading.note("doubtful-column", f"{grid.origin}: {message}. To use it, make it a plain column.")
+    return grids
+
+
+def _sheets_with_tables(sheets: list[Sheet], path: Path, reading: Reading) -> list[Sheet]:
+    tables = [sheet for sheet in sheets if any(find_layout(grid, reading) for grid in sheet.grids)]
+    chosen = [sheet for sheet in tables if sheet.is_visible] or tables
+    chosen = [sheet for sheet in chosen if _RAM_SHEET.fullmatch(slug(sheet.name))] or chosen
+    if not chosen:
+        raise no_table_error(max((sheet.grids[0] for sheet in sheets), key=lambda grid: len(grid.rows)))
+    names = [sheet.name for sheet in chosen]
+    together = [
+        name for name in names if slug(name) in {*ROLE_WORDS, "id"} or _RAM_SHEET.fullmatch(slug(name))
+    ]
+    if len(chosen) > 1 and together != names:
+        raise InputError(
+            f"{path.name}: the sheets or objects {quoted_listing(names)} each hold a table. "
+            f"Choose one with [data] sheet = {quoted(names[0])}, or join several by giving a list.",
+            [Guess("sheet", together or names[0], f"of {quoted_listing(names)}")],
+        )
     return chosen
 
 
-def _named_sheet(name: str, grids: list[Grid], path: Path) -> Grid:
-    for grid in grids:
-        if grid.title.strip().casefold() == name.strip().casefold():
-            return grid
+def _named_sheet(name: str, sheets: list[Sheet], path: Path) -> Sheet:
+    wanted = name.strip().casefold()
+    found = [sheet for sheet in sheets if sheet.name == name]
+    found = found or [
+        sheet for sheet in sheets if wanted in (own := sheet.name.strip().casefold(), own.rpartition("$")[2])
+    ]
+    if len(found) == 1:
+        return found[0]
     raise InputError(
-        f"{path.name}: there is no sheet {quoted(name)} with anything on it. "
-        f"Set [data] sheet to one of {quoted_listing(grid.title for grid in grids)}."
+        f"{path.name}: there is {'more than one' if found else 'no'} sheet "
+        f"{quoted(name)} with anything on it. "
+        f"Set [data] sheet to one of {quoted_listing(sheet.name for sheet in sheets)}."
     )

@@ -1,4 +1,4 @@
-"""An xlsx workbook to grids."""
+"""A zipped workbook, xlsx or ods, to grids."""
 
 import io
 import re
@@ -9,40 +9,37 @@ from itertools import repeat
 from typing import Any
 
 from .. import limits
-from ..cells.grid import Grid, Row, cell_text, without_trailing_blanks
-from ..messages import InputError
+from ..cells.grid import Grid, Row, Sheet, cell_text, without_trailing_blanks
+from .open_document import ods_sheets
 
+SIGNATURE = b"PK\x03\x04"
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 
-def workbook_grids(content: bytes, origin: str) -> list[tuple[Grid, bool]]:
-    """Each sheet that holds anything, and whether it is visible."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            return _read_sheets(content, origin)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(
-            f"{origin}: the file is damaged, or is not an xlsx workbook. Save the table as CSV or xlsx."
-        ) from error
-
-
-def _read_sheets(content: bytes, origin: str) -> list[tuple[Grid, bool]]:
-    from openpyxl import load_workbook
-
+def workbook_sheets(content: bytes, origin: str) -> list[Sheet]:
+    """Each sheet that holds anything."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist()) / limits.MEGABYTE
         limits.check_limit(
             origin,
             unpacked,
-            limits.WORKBOOK_MEGABYTES,
+            limits.UNPACKED_MEGABYTES,
             "MB for an unpacked workbook",
             "Save the table as CSV.",
         )
+        if "content.xml" in archive.namelist():
+            with archive.open("content.xml") as document:
+                return ods_sheets(document, origin)
         sheet_files = [name for name in archive.namelist() if "worksheets/" in name]
         has_formulas = any(_FORMULA_TAG.search(archive.read(name)) for name in sheet_files)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+        return _xlsx_sheets(content, origin, has_formulas)
+
+
+def _xlsx_sheets(content: bytes, origin: str, has_formulas: bool) -> list[Sheet]:
+    from openpyxl import load_workbook
+
     values = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     formulas = load_workbook(io.BytesIO(content), read_only=True, keep_links=False) if has_formulas else None
     sheets, cells = [], 0
@@ -53,7 +50,7 @@ def _read_sheets(content: bytes, origin: str) -> list[tuple[Grid, bool]]:
             grid.check_size(line, cells)
             grid.fill([(line, without_trailing_blanks(row))])
         if grid.rows:
-            sheets.append((grid, sheet.sheet_state == "visible"))
+            sheets.append(Sheet(sheet.title, [grid], sheet.sheet_state == "visible"))
     return sheets
 
 

@@ -9,8 +9,8 @@ from ..cells.grid import HEADER_SEARCH_ROWS, Grid
 from ..cells.numbers import is_missing
 from ..messages import InputError
 from ..tables.columns import read_numbers
-from ..tables.headers import OTHER, Meaning, meaning_of
 from ..tables.reading import Reading
+from ..tables.roles.headers import OTHER, Meaning, meaning_of
 from ..tables.table import Table, note_titles
 from ..text import listing, quoted
 from ..words import slug

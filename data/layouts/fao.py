@@ -10,9 +10,9 @@ from ..cells.numbers import is_missing, looks_numeric
 from ..messages import InputError
 from ..series import Point, Series
 from ..tables.columns import note_ignored, read_numbers
-from ..tables.headers import OTHER, Meaning, meaning_of
 from ..tables.points import present
 from ..tables.reading import NO_STOCK, Reading
+from ..tables.roles.headers import OTHER, Meaning, meaning_of
 from ..tables.table import Table, note_titles, row_text
 from ..text import listing, quoted, year_ranges
 from ..units import parse_unit
@@ -56,7 +56,7 @@ def read_fao(grid: Grid, header: int, reading: Reading) -> None:
     numbers = read_numbers(table, list(years), reading)
     labels = {role: table.first(role) for role in ("stock", "area", "fleet", "unit")}
     used = [at for at, cell in enumerate(table.headers) if at in years or _is_flag_header(cell)]
-    note_ignored(table, [*used, *(at for at in labels.values() if at is not None)], reading)
+    note_ignored(table, [*used, *(at for at in labels.values() if at is not None)], reading, warn=False)
     species, areas, countries, units = (table.cells(column) for column in labels.values())
     areas_of: dict[str, set[str]] = defaultdict(set)
     for name, area in zip(species, areas, strict=True):

@@ -4,33 +4,17 @@ import math
 from dataclasses import replace
 
 from ..cells.numbers import is_missing
-from ..messages import InputError
+from ..messages import InputError, column_guess
 from ..series import ABUNDANCE_KINDS, KINDS
 from ..tables.columns import holds_numbers, note_ignored, read_numbers, read_row_times
 from ..tables.errors import as_cvs
-from ..tables.headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
 from ..tables.reading import Reading
+from ..tables.roles.headers import ERROR_ROLES, FILE_WORDS, OTHER, UNKNOWN, Meaning, file_role
+from ..tables.roles.values import counts_rows, holds_years, values_of
 from ..tables.table import Table
 from ..tables.wide import OutsideCvs, read_wide
-from ..text import listing, number_text, quoted, quoted_listing, toml_key
-from ..words import series_name, slug, vocabulary, words_of
-
-_FILE_WORDS = {
-    "catch": vocabulary("catch catches landings captura capturas"),
-    "index": vocabulary("cpue index indices survey surveys"),
-    "error": vocabulary("se ses cv cvs sd stderr error errors"),
-}
-ROLE_WORDS = frozenset().union(*_FILE_WORDS.values())
-
-
-def role_of(title: str) -> str | None:
-    """What a name such as `catch`, `cpueSWO` or `bet_cpue_se` says that its file holds."""
-    words = [word.rstrip("0123456789") for word in words_of(title) if not word.isdecimal()]
-    if words and _FILE_WORDS["error"] & {words[0], words[-1]}:
-        return "error"
-    roles = [role for role in ("catch", "index") if _FILE_WORDS[role] & set(words)]
-    # `catch_limits` and `enso_index` have the word, but not the meaning.
-    return roles[0] if roles == [meaning_of(title).role] else None
+from ..text import columns_entry, listing, number_text, quoted, quoted_listing
+from ..words import series_name, slug, words_of
 
 
 def read_wide_tables(tables: list[Table], reading: Reading) -> None:
@@ -44,9 +28,14 @@ def read_wide_tables(tables: list[Table], reading: Reading) -> None:
             'file beside them. Add that, set [data] layout = "jabba", or say what the columns hold in [data] '
             "columns."
         )
-    for table, role in zip(tables, roles, strict=True):
+    beside_cpue = bool(indices) or any(table.having(*ABUNDANCE_KINDS) for table in tables)
+    # What is plainly the catch goes first, so that a guess at another file's columns can allow for it.
+    order = sorted(
+        zip(tables, roles, strict=True), key=lambda pair: not pair[0].having(*KINDS) and not pair[1]
+    )
+    for table, role in order:
         if role == "catch":
-            _name_fleets(table, bool(indices), reading)
+            _name_fleets(table, beside_cpue, reading)
         elif role == "index":
             _name_indices(table, bool(errors) or reading.options.layout == "jabba", reading)
         if role != "error":
@@ -57,12 +46,13 @@ def read_wide_tables(tables: list[Table], reading: Reading) -> None:
 
 def _roles(tables: list[Table], reading: Reading) -> list[str | None]:
     if reading.options.layout == "jabba":
-        if len(tables) > len(_FILE_WORDS):
+        if len(tables) > len(FILE_WORDS):
             raise InputError(
                 '[data] layout = "jabba" takes at most three files: catch, cpue and se, in that order.'
             )
-        return [role for role, _ in zip(_FILE_WORDS, tables, strict=False)]
-    roles = [role_of(table.grid.title) for table in tables]
+        reading.keys_used.update(["layout"] if tables else [])
+        return [role for role, _ in zip(FILE_WORDS, tables, strict=False)]
+    roles = [file_role(table.grid.title) for table in tables]
     for position, table in enumerate(tables):
         # A table whose headers speak for themselves is not one of JABBA's, whatever its name.
         has_own_errors = table.having(*ABUNDANCE_KINDS) and table.having(*ERROR_ROLES)
@@ -92,21 +82,27 @@ def _free_columns(table: Table, *roles: str) -> list[int]:
 def _name_fleets(table: Table, beside_cpue: bool, reading: Reading) -> None:
     is_certain = reading.options.layout == "jabba"
     free = _free_columns(table, UNKNOWN, *((OTHER, *KINDS) if is_certain else ()))
-    is_jabba = is_certain or beside_cpue or len(free) == 1 or slug(table.grid.title) == "catch"
+    free = [
+        at
+        for at in free
+        if not holds_years(table, at) and not (at == 0 and counts_rows(values_of(table, at)))
+    ]
+    is_jabba = is_certain or beside_cpue or len(free) == 1 or slug(table.grid.title) in FILE_WORDS["catch"]
     has_whole_catch = any(table.meanings[at].fleet == "no" for at in table.having("catch"))
     if not free or not is_jabba or (has_whole_catch and not is_certain):
         return
     if not is_certain and (
         doubtful := [at for at in _free_columns(table, OTHER) if holds_numbers(table, at)]
     ):
-        header = table.headers[doubtful[0]]
+        headers = [table.headers[at] for at in doubtful]
         raise InputError(
-            f"{table.origin}: it is unclear whether {quoted(header)} is a fleet. If every column is, set "
-            f'[data] layout = "jabba". Otherwise set [data] columns = {{ {toml_key(header)} = "ignore" }}.'
+            f"{table.origin}: it is unclear whether {quoted(headers[0])} is a fleet. If it is not, set "
+            f'{columns_entry({headers[0]: "ignore"})}. If every column is, set [data] layout = "jabba".',
+            [column_guess(header, "ignore", "its header does not sound like a fleet") for header in headers],
         )
     for column in free:
         meaning = table.meanings[column]
-        table.meanings[column] = Meaning("catch", meaning.name or "catch", meaning.unit, "suggested")
+        table.meanings[column] = Meaning("catch", meaning.name or "catch", meaning.unit, "by-file")
     reading.note("read", f"{table.origin}: read as JABBA's catch file.")
 
 
@@ -117,8 +113,21 @@ def _name_indices(table: Table, is_certain: bool, reading: Reading) -> None:
     if not is_certain and not _free_columns(table, UNKNOWN):
         return
     roles = (UNKNOWN, *KINDS, *ERROR_ROLES, OTHER) if is_certain else (UNKNOWN, "index")
-    for column in _free_columns(table, *roles):
-        table.meanings[column] = Meaning("index", series_name(table.headers[column]), declared=True)
+    names = {"", *(meaning.name for meaning in table.meanings if meaning.role not in ERROR_ROLES)}
+    # `US_SE` is an index. `CV`, and `north_se` beside `north`, are errors.
+    own_errors = [at for at in table.having(*ERROR_ROLES) if table.meanings[at].name in names]
+    columns = [at for at in _free_columns(table, *roles) if at not in own_errors or at == 1]
+    unknown = [table.headers[at] for at in columns if table.meanings[at].role == UNKNOWN]
+    if not is_certain and len(unknown) > 1 and "cpue" not in slug(table.grid.title):
+        reading.note(
+            "doubtful-column",
+            f"{table.origin}: only the file's name suggests that each of "
+            f"{quoted_listing(unknown)} is an index. "
+            f'Confirm each, as in {columns_entry({unknown[0]: "index"})}, or give it the role "ignore".',
+        )
+    for column in columns:
+        name = series_name(table.headers[column])
+        table.meanings[column] = Meaning("index", name, declared=True, by_file=True)
     reading.note("read", f"{table.origin}: read as JABBA's cpue file.")
 
 
@@ -129,7 +138,7 @@ def _cvs_from(errors: Table, indices: Table, reading: Reading) -> OutsideCvs:
     ]
     numbers = read_numbers(errors, list(columns.values()), reading)
     _, times, used = read_row_times(errors, reading)
-    note_ignored(errors, {*numbers, *used, *errors.having("stock")}, reading)
+    note_ignored(errors, {*numbers, *used, *errors.having("stock")}, reading, warn=False)
     rows: dict[tuple[str, float], int] = {}
     for row, key in enumerate(zip(errors.stocks, times, strict=True)):
         if rows.setdefault(key, row) != row:

@@ -8,8 +8,8 @@ from ..cells.numbers import is_missing, looks_numeric
 from ..cells.times import looks_like_year
 from ..messages import InputError
 from ..series import KINDS
-from ..tables.headers import ERROR_ROLES, OTHER, Meaning, meaning_of
 from ..tables.reading import Reading
+from ..tables.roles.headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
 from ..tables.table import Table
 from ..tables.wide import read_wide
 from ..text import quoted
@@ -59,6 +59,8 @@ def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
             )
         if len(cells) == 1 and meaning.role in ERROR_ROLES:
             cells = [cells[0]] * len(years)
+        elif meaning.role == UNKNOWN and len(cells) == len(years) > 2:
+            pass  # it may be a series
         elif not meaning.declared and (
             meaning.role not in (*KINDS, *ERROR_ROLES)
             or (len(cells) == 1 and not _may_stand_alone(label, meaning))

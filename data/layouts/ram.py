@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from ..cells.grid import Row
+from ..messages import Guess
 from ..series import KINDS, Point, Series
 from ..tables.columns import note_ignored, read_numbers, read_times
 from ..tables.points import group_points, present
@@ -34,6 +35,7 @@ def read_ram(tables: list[Table], reading: Reading) -> None:
     """The tables are parts of one, which may be cut anywhere."""
     stocks: dict[str, dict[str, Assessment]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for table in tables:
+        reading.keys_used.add("assessment")
         columns = {slug(header).replace("_", ""): at for at, header in enumerate(table.headers)}
         _, tsid, year, value = (columns[name] for name in _NEEDED)
         keys = zip(table.stocks, table.cells(columns.get("assessid")), table.cells(tsid), strict=True)
@@ -43,7 +45,10 @@ def read_ram(tables: list[Table], reading: Reading) -> None:
         ).items():
             stocks[stock][assessment][quantity] += points
         note_ignored(
-            table, [columns[one] for one in (*_NEEDED, "assessid", "stocklong") if one in columns], reading
+            table,
+            [columns[one] for one in (*_NEEDED, "assessid", "stocklong") if one in columns],
+            reading,
+            warn=False,
         )
         reading.note("read", f"{table.origin}: read as a RAM Legacy table.")
     origin = listing(table.origin for table in tables)
@@ -67,7 +72,11 @@ def _choose_assessment(
     latest = [name for name, year in last_years.items() if year == max(last_years.values())]
     choices = f"{origin}: {stock} has the assessments {quoted_listing(assessments)}"
     if wanted is not None or len(latest) > 1:
-        reading.fail(stock, f"{choices}. Set [data] assessment to one of them.")
+        reading.fail(
+            stock,
+            f"{choices}. Set [data] assessment to one of them.",
+            [Guess("assessment", latest[-1], "one of the latest")],
+        )
         return None
     reading.note(
         "assumed",

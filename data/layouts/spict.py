@@ -3,14 +3,15 @@
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from ..cells.grid import Row
 from ..messages import InputError
 from ..series import Point, Series
 from ..tables.columns import note_ignored, read_numbers, read_times
-from ..tables.headers import Meaning
 from ..tables.points import group_points, present
 from ..tables.reading import NO_STOCK, Reading
+from ..tables.roles.headers import UNKNOWN, Meaning
 from ..tables.table import Table
 from ..text import quoted, year_ranges
 from ..units import tidy
@@ -35,8 +36,13 @@ def is_spict(headers: Row) -> bool:
     return keys >= set(_FLAT) or any(key.startswith("obs") and _VECTOR.fullmatch(key) for key in keys)
 
 
-def spict_meaning(header: str) -> Meaning:
-    return Meaning("time" if is_spict_time(header) else "spict", _key(header))
+def spict_meaning(header: str, reading: Reading) -> Meaning:
+    """The headers fix the roles, so `[data] columns` can only leave a column out."""
+    if (declared := reading.meaning(header)).declared and not is_spict_time(header):
+        own = _VECTOR.fullmatch(_key(header))
+        if not (own and own[1] == "obs" and declared.role == _KINDS[own[2]]):
+            return replace(declared, name="")
+    return Meaning("time" if is_spict_time(header) else UNKNOWN, _key(header))
 
 
 def read_spict(table: Table, reading: Reading) -> None:
@@ -117,10 +123,17 @@ def _add(
     reading: Reading,
 ) -> None:
     points = present(points, kind, reading)
+    start = _year_start(points) if kind == "catch" else 0.0
     if kind == "catch" and spans:
         points = _whole_years(points, spans, table.origin, reading)
     if points:
-        reading.add(NO_STOCK, Series(name, kind, points, table.origin, label))
+        reading.add(NO_STOCK, Series(name, kind, points, table.origin, label, year_start=start))
+
+
+def _year_start(points: list[Point]) -> float:
+    """A catch's time is the start of its interval. Yearly catches at 2000.75 run from October."""
+    starts = {round(point.time % 1, 4) for point in points}
+    return starts.pop() if len(starts) == 1 else 0.0
 
 
 def _whole_years(points: list[Point], spans: dict[int, float], origin: str, reading: Reading) -> list[Point]:

@@ -13,16 +13,16 @@ from ..cells.numbers import (
     plain,
     shown_decimal,
 )
-from ..cells.times import decimal_year, has_remark, is_serial, month_number, parse_times
-from ..messages import InputError
-from ..text import listing, number_text, quoted, quoted_listing, toml_key, year_ranges
-from ..words import vocabulary, words_of
-from .headers import ERROR_ROLES, UNKNOWN, is_date_header, is_year_header
+from ..cells.times import UNORDERED, decimal_year, has_remark, is_serial, month_number, parse_times
+from ..messages import Guess, InputError, column_guess
+from ..series import KINDS
+from ..text import columns_entry, listing, number_text, quoted, quoted_listing, toml_key, year_ranges
 from .reading import Reading
+from .roles.guesses import is_other_removal, role_beside_known, unread_series
+from .roles.headers import ERROR_ROLES, OTHER, is_date_header, is_year_header
 from .table import Table
 
 _DECIMAL_REMEDY = 'Set [data] decimal = "." or ",".'
-_OTHER_REMOVALS = vocabulary("discard discards descartes bycatch unreported unallocated")
 
 
 def read_numbers(table: Table, columns: Collection[int], reading: Reading) -> dict[int, list[float]]:
@@ -85,10 +85,18 @@ def _decimal_mark(
                 )
             return "."
     text = texts[doubtful[0]]
+    likely = "," if table.grid.separator == ";" else "."
     readings = " or ".join(number_text(parse_number(text, mark) or 0) for mark in ".,")
     raise InputError(
         f"{table.place(table.cells(column).index(doubtful[0]), column)}: {quoted(doubtful[0])} is ambiguous: "
-        f"it could be {readings}. {_DECIMAL_REMEDY}"
+        f"it could be {readings}. {_DECIMAL_REMEDY}",
+        [
+            Guess(
+                "decimal",
+                likely,
+                f"{quoted(doubtful[0])} is then {number_text(parse_number(text, likely) or 0)}",
+            )
+        ],
     )
 
 
@@ -101,7 +109,10 @@ def _parse_column(
     for row, cell in enumerate(table.cells(column)):
         value = parse_number(cell, ".") if isinstance(cell, Number) else parsed.get(cell, math.nan)
         if value is None:
-            reading.fail(table.stocks[row], f"{table.place(row, column)}: {_not_a_number(cell, reading)}")
+            is_mark = not any(map(str.isdigit, cell)) and not cell.startswith(("=", "#"))
+            guesses = [Guess("missing", [str(cell)], "these cells have no value")] if is_mark else []
+            problem = _not_a_number(cell, reading)
+            reading.fail(table.stocks[row], f"{table.place(row, column)}: {problem}", guesses)
             value = math.nan
         values.append(value / 100 if in_percent or cell.endswith("%") else value)
     if marked := [cell for cell in texts if cell[-1] in FOOTNOTE_MARKS]:
@@ -137,7 +148,8 @@ def read_times(table: Table, column: int, reading: Reading, *, optional: bool = 
     for row, cell in enumerate(cells):
         time = parsed[cell]
         if isinstance(time, str) and not (optional and is_missing(cell)):
-            reading.fail(table.stocks[row], f"{table.place(row, column)}: {time}")
+            guesses = [Guess("date_order", "day-first", 'or "month-first"')] if UNORDERED in time else []
+            reading.fail(table.stocks[row], f"{table.place(row, column)}: {time}", guesses)
         times.append(math.nan if isinstance(time, str) else time)
     return times
 
@@ -157,8 +169,9 @@ def read_row_times(table: Table, reading: Reading) -> tuple[list[float], list[fl
                 raise InputError(
                     f"{table.place(row, column)}: {quoted(table.rows[row][column])} disagrees with "
                     f"{quoted(table.rows[row][main])} under {quoted(table.headers[main])}. Give tables that "
-                    f"lie side by side a file each, or choose with [data] columns = "
-                    f'{{ {toml_key(table.headers[main])} = "year" }}.'
+                    "lie side by side a file each, or say which series these times belong to, as in "
+                    f"{columns_entry({table.headers[column]: 'time:<series>'})}.",
+                    _times_of_neighbours(table, column),
                 )
         if is_date:
             survey_times = [
@@ -171,6 +184,15 @@ def read_row_times(table: Table, reading: Reading) -> tuple[list[float], list[fl
     day = table.first("day") if table.meanings[season].role == "month" else None
     times = [_within_year(table, row, time, season, day, reading) for row, time in enumerate(times)]
     return times, times, {main, season, *([] if day is None else [day])}
+
+
+def _times_of_neighbours(table: Table, column: int) -> list[Guess]:
+    """In tables that lie side by side, a column of years times the series to its right."""
+    end = min((at for at in table.having("time") if at > column), default=len(table.headers))
+    series = [table.headers[at] for at in table.having(*KINDS) if column < at < end]
+    if len(series) != 1 or table.headers.count(table.headers[column]) > 1:
+        return []
+    return [column_guess(table.headers[column], f"time:{series[0]}", "it stands beside that series")]
 
 
 def _note_dates(table: Table, column: int, years: list[float], dates: list[float], reading: Reading) -> None:
@@ -209,13 +231,18 @@ def _within_year(
         return year
 
 
-def note_ignored(table: Table, used: Collection[int], reading: Reading) -> tuple[str, ...]:
-    """Announce each column that holds something and is not used. Returns the headers that may be labels."""
+def note_ignored(table: Table, used: Collection[int], reading: Reading, *, warn: bool = True) -> list[int]:
+    """Announce and return the filled columns that are not used. Warn of any that may be series."""
     unused = [at for at in range(len(table.headers)) if at not in used and any(row[at] for row in table.rows)]
     names = {
         at: quoted(table.headers[at]) if table.headers[at] else f"number {at + 1} (no header)"
         for at in unused
     }
+    if idle := [at for at in unused if table.meanings[at].is_users and table.meanings[at].role != OTHER]:
+        raise InputError(
+            f"{table.origin}: [data] columns gives {names[idle[0]]} a role that this table has no use for, "
+            "or that another column has already. Correct or remove the entry."
+        )
     noun = "rows" if table.column_lines else "columns"
     if asked := [names[at] for at in unused if table.meanings[at].declared]:
         reading.note("read", f"{table.origin}: {noun} ignored as [data] columns asks: {', '.join(asked)}.")
@@ -224,7 +251,23 @@ def note_ignored(table: Table, used: Collection[int], reading: Reading) -> tuple
         reading.note(
             "ignored-column", f"{table.origin}: ignored {noun}: {ignored}.{_how_to_use(table, unasked)}"
         )
-    return tuple(table.headers[at] for at in unused if table.headers[at])
+    if warn and (unread := unread_series(table, unused)):
+        guesses = [role_beside_known(table, at) for at in unread if table.headers[at]]
+        reading.weak_guesses += guesses
+        remedy = "To use one, give it a header and a role."
+        if usable := [guess for guess in guesses if guess.value != "ignore"]:
+            also = " and add_catches = true" if is_other_removal(usable[0].column) else ""
+            entry = columns_entry({usable[0].column: usable[0].value})
+            remedy = f"To use one, say what it holds, as in {entry}{also}."
+        elif guesses:
+            remedy = "A logarithm must be turned back before it can be fitted."
+        reading.note(
+            "doubtful-column",
+            f"{table.origin}: these {noun} may hold catch or abundance, but are left out: "
+            f"{listing(names[at] for at in unread)}. {remedy} To confirm that one is "
+            'not needed, write "ignore".',
+        )
+    return unused
 
 
 def holds_numbers(table: Table, column: int) -> bool:
@@ -232,12 +275,7 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 
 def _how_to_use(table: Table, ignored: list[int]) -> str:
-    usable = [at for at in ignored if table.headers[at] and holds_numbers(table, at)]
-    if removals := [at for at in usable if _OTHER_REMOVALS & set(words_of(table.headers[at][:200]))]:
-        entry = f'{{ {toml_key(table.headers[removals[0]])} = "catch" }}'
-        return f" To count one as catch, set [data] columns = {entry} and add_catches = true."
-    if not usable:
-        return ""
-    example = table.headers[min(usable, key=lambda at: table.meanings[at].role != UNKNOWN)]
-    entry = f'{{ {toml_key(example)} = "index" }}'
-    return f' To use one, say what it holds, as in [data] columns = {entry} (or "catch", "covariate", ...).'
+    usable = [table.headers[at] for at in ignored if table.headers[at] and holds_numbers(table, at)]
+    if removals := list(filter(is_other_removal, usable)):
+        return f" To count one as catch, set {columns_entry({removals[0]: 'catch'})} and add_catches = true."
+    return " To use one, give it a role in [data] columns." if usable else ""

@@ -13,8 +13,10 @@ from ..messages import InputError
 from ..text import listing, quoted
 from ..words import TOTALS, vocabulary, words_of
 from .header_rows import header_cells
-from .headers import OTHER, UNKNOWN, Meaning, is_date_header, meaning_of
+from .ragged_rows import fit_rows_to_header, parses_as_data, split_again
 from .reading import NO_STOCK, Reading
+from .roles.headers import OTHER, Meaning, is_date_header, meaning_of
+from .roles.settling import find_species_column
 from .table import Table, is_comment, note_titles, row_text
 
 _SUMMARIES = TOTALS | vocabulary("grand mean average avg median min max minimum maximum promedio moyenne")
@@ -32,9 +34,23 @@ def table_under(grid: Grid, header: int, reading: Reading, meaning: Callable[[st
         span = f"{grid.lines[top]}-{grid.lines[start - 1]}"
         reading.note("read", f"{grid.origin}: rows {span} are read as one header.")
     time_columns = _confirm_time_columns(table, start)
+    _refuse_data_above(table, top, time_columns[0])
     is_time = cache(lambda cell: looks_like_time(cell) or looks_like_date(cell))
-    others = []
+    others, retyped = [], []
+    width = len(without_trailing_blanks(headers))
     for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
+        if (
+            grid.separator != BLANKS
+            and (len(row) < width or not row[width - 1])
+            and (cells := split_again(row, time_columns[0]))
+        ):
+            if len(cells) != width:
+                raise InputError(
+                    f"{grid.origin}, row {line}: {quoted(row_text(row), 40)} looks like data, but its cells "
+                    "are not separated as in the header. Correct it, or start the row with # to leave it out."
+                )
+            row = cells
+            retyped.append(str(line))
         has_time = any(column < len(row) and is_time(row[column]) for column in time_columns)
         if has_time and not is_comment(row) and not _is_prose(row, table):
             table.rows.append(row)
@@ -43,14 +59,33 @@ def table_under(grid: Grid, header: int, reading: Reading, meaning: Callable[[st
             others.append((row, line))
             remedy = "Check that every row has its year."
             limits.check_limit(grid.origin, len(others), limits.OTHER_ROWS, "rows that are not data", remedy)
+    if retyped:
+        message = (
+            f"row {listing(retyped, 5)} has another separator than the header, and is read all the same."
+        )
+        reading.note("read", f"{grid.origin}: {message}")
     _account_for(others, table, time_columns[0], reading)
     if not table.rows:
         raise InputError(
             f"{grid.origin}: there are no rows of data below the header. Add a row for each year."
         )
-    _fit_rows_to_header(table, reading)
+    fit_rows_to_header(table, reading)
+    find_species_column(table)
     limits.check_limit(grid.origin, len(set(table.stocks)), limits.STOCKS, "stocks")
     return table
+
+
+def _refuse_data_above(table: Table, top: int, time: int) -> None:
+    """As when a sort has moved the header down among the rows."""
+    for row, line in zip(table.grid.rows[:top], table.grid.lines, strict=False):
+        cells = split_again(row, time) or row
+        is_span_of_years = all(map(looks_like_year, filter(None, cells)))
+        if parses_as_data(cells, time) and not is_span_of_years and not is_comment(row):
+            raise InputError(
+                f"{table.origin}, row {line}: {quoted(row_text(row), 40)} looks like "
+                "data, but lies above the "
+                "header. Move it below, or start the row with # to leave it out."
+            )
 
 
 def _confirm_time_columns(table: Table, start: int) -> list[int]:
@@ -111,6 +146,13 @@ def _account_for(others: list[tuple[Row, int]], table: Table, time: int, reading
             )
             reading.fail(owner, f"{table.origin}, row {line}: {problem}. {remedy}")
             continue
+        elif 2 * sum(map(looks_numeric, row)) >= sum(map(bool, row)) > 1:
+            reading.note(
+                "doubtful-row",
+                f"{table.origin}, row {line}: {quoted(row_text(row), 40)} has numbers "
+                "but no year, and is left "
+                "out. Give it its year, or start the row with # to confirm.",
+            )
         skipped.append(f"row {line} ({quoted(row_text(row), 40)})")
     if skipped:
         reading.note("ignored-row", f"{table.origin}: not read as data: {listing(skipped, 5)}.")
@@ -130,36 +172,3 @@ def _adds_up(row: Row, table: Table) -> bool:
         )
         for mark in ".,"
     )
-
-
-def _fit_rows_to_header(table: Table, reading: Reading) -> None:
-    width, separator = len(table.headers), table.grid.separator
-    widths = set(map(len, table.rows))
-    if not separator:
-        # A sheet's cells cannot slip sideways, so what lies beside the table is a nameless column.
-        extra = min(max(widths), limits.COLUMNS) - width
-        table.headers += [""] * extra
-        table.meanings += [Meaning(UNKNOWN)] * extra
-        width = len(table.headers)
-        table.grid.check_size(0, width * len(table.rows))
-    if widths == {width}:
-        return
-    named_width, short = len(without_trailing_blanks(table.headers)), []
-    for position, (row, line) in enumerate(zip(table.rows, table.lines, strict=True)):
-        too_long = len(row) > width and (any(row[width:]) or len(widths) > 1)
-        if separator and (too_long or (separator == BLANKS and len(row) < width)):
-            remedy = (
-                "Write NA for a missing value, and put quotes round anything with a blank in it."
-                if separator == BLANKS
-                else f"Put quotes round any cell with {quoted(separator)} in it, and name every column."
-            )
-            raise InputError(f"{table.origin}, row {line}: {len(row)} cells under {width} headers. {remedy}")
-        if separator and len(row) < named_width:
-            short.append(str(line))
-        table.rows[position] = (*row[:width], *[""] * (width - len(row)))
-    if short:
-        reading.note(
-            "assumed",
-            f"{table.origin}: row {listing(short, 5)} has fewer cells than the header. "
-            "The last columns are taken to be the missing ones.",
-        )

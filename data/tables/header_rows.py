@@ -10,7 +10,7 @@ from ..cells.times import looks_like_date, looks_like_time, looks_like_year
 from ..series import KINDS
 from ..units import split_unit, unit_words
 from ..words import words_of
-from .headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
+from .roles.headers import ERROR_ROLES, OTHER, UNKNOWN, Meaning, meaning_of
 from .table import is_comment
 
 

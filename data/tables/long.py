@@ -3,16 +3,19 @@
 from functools import cache
 
 from ..cells.numbers import is_missing
-from ..messages import InputError
+from ..messages import Guess, InputError, column_guess
 from ..series import KINDS, Series
-from ..text import quoted, quoted_listing, toml_key, undo_spreadsheet_safe
+from ..text import columns_entry, quoted, quoted_listing, undo_spreadsheet_safe
 from ..units import parse_unit
 from .columns import note_ignored, read_numbers, read_row_times
 from .errors import as_cvs
-from .headers import ERROR_ROLES, Meaning, meaning_of
 from .points import group_points, present
 from .reading import Reading
+from .roles.guesses import label_guess
+from .roles.headers import ERROR_ROLES, Meaning, file_role, meaning_of
 from .table import Table
+
+_MOST_GUESSES = 30
 
 
 def is_long(table: Table) -> bool:
@@ -28,7 +31,8 @@ def read_long(table: Table, reading: Reading) -> None:
     numbers = read_numbers(table, [value] if error is None else [value, error], reading)
     times, _, used = read_row_times(table, reading)
     labels = (name, kind, unit, table.first("stock", "species"))
-    ignored = note_ignored(table, {*numbers, *used, *(at for at in labels if at is not None)}, reading)
+    unused = note_ignored(table, {*numbers, *used, *(at for at in labels if at is not None)}, reading)
+    label_column = label_guess(table, unused)
     cvs = None if error is None else numbers[error]
     if error is not None and table.meanings[error].role != "cv":
         place = f"{table.origin}, {quoted(table.headers[error])}"
@@ -54,7 +58,7 @@ def read_long(table: Table, reading: Reading) -> None:
                         shown,
                         stated,
                         meaning.fleet,
-                        ignored,
+                        label_column,
                     ),
                 )
         elif kind is not None and not meaning.declared:
@@ -63,18 +67,29 @@ def read_long(table: Table, reading: Reading) -> None:
                 f"{table.origin}, row {points[0].row}: {quoted(kind_cell)} is not a kind of series. "
                 f"Use one of {', '.join(KINDS)}.",
             )
-        else:
+        elif not meaning.declared:
             unknown[label] = None
     if unknown:
-        remedy = (
-            f'Say what one holds, as in [data] columns = {{ {toml_key(next(iter(unknown)))} = "index" }}.'
-        )
+        guesses = _guesses(table, list(unknown), reading.series_count > count)
+        remedy = f"Say what one holds, as in {columns_entry({guesses[0].column: guesses[0].value})}."
         if reading.series_count == count:
             raise InputError(
-                f"{table.origin}: none of the series ({quoted_listing(unknown)}) is known. {remedy}"
+                f"{table.origin}: none of the series ({quoted_listing(unknown)}) is known. {remedy}", guesses
             )
-        reading.note("ignored-column", f"{table.origin}: ignored series: {quoted_listing(unknown)}. {remedy}")
+        reading.weak_guesses += guesses
+        reading.note(
+            "doubtful-column",
+            f"{table.origin}: these series are left out, as their names are not known: "
+            f'{quoted_listing(unknown)}. {remedy} To confirm that one is not needed, write "ignore".',
+        )
     reading.note("read", f"{table.origin}: read as a long table, with a row for each value.")
+
+
+def _guesses(table: Table, labels: list[str], some_are_known: bool) -> list[Guess]:
+    are_catches = file_role(table.grid.title) == "catch" and not some_are_known
+    role, reason = ("catch", "by the file's name") if are_catches else ("index", 'or "catch", "ignore", ...')
+    is_weak = some_are_known or file_role(table.grid.title) is None
+    return [column_guess(label, role, reason, is_weak=is_weak) for label in labels[:_MOST_GUESSES]]
 
 
 def _meaning(label: str, kind_cell: str, reading: Reading) -> Meaning:

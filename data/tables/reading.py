@@ -1,16 +1,18 @@
 """What the readers have found so far, across all files."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from .. import limits
 from ..assembly.stock_settings import StockSettings
 from ..cells.numbers import parse_number
-from ..messages import InputError, Notice
+from ..messages import Guess, InputError, Notice
 from ..options import DataOptions
 from ..series import Series
-from ..words import slug
-from .headers import Meaning, declared_meaning, meaning_of
+from ..words import signs_of, slug
+from .roles.headers import Meaning, declared_meaning, meaning_of
 
 NO_STOCK = ""  # the key of whatever comes from a file that names no stock
 
@@ -24,6 +26,10 @@ class Reading:
     settings: dict[str, StockSettings | InputError] = field(default_factory=dict)
     titles: list[str] = field(default_factory=list)  # names for a stock that has none, the best first
     headers_seen: dict[str, str] = field(default_factory=dict)
+    keys_used: set[str] = field(default_factory=set)  # of those that only some files can use
+    weak_guesses: list[Guess] = field(default_factory=list)  # for the columns that were left out
+    contents: dict[Path, bytes] = field(default_factory=dict)  # a pipe can be read only once
+    is_saved_table: bool = False  # the source is the canonical table of a results folder
     series_count: int = 0
     value_count: int = 0
     byte_count: int = 0
@@ -34,9 +40,12 @@ class Reading:
         self.missing_numbers = frozenset(mark for mark in marks if mark is not None)
 
     def meaning(self, header: str) -> Meaning:
-        key = _key(header)
-        self.headers_seen[key] = header
-        declaration = self._declared.get(key)
+        self.headers_seen[_key(header)] = header
+        return self.peek(header)
+
+    def peek(self, header: str) -> Meaning:
+        """The meaning of a cell that may not be a header at all."""
+        declaration = self._declared.get(_key(header))
         return declared_meaning(header, declaration) if declaration else meaning_of(header)
 
     def unused_declarations(self) -> list[str]:
@@ -55,12 +64,12 @@ class Reading:
     def note(self, code: str, message: str, stock: str = NO_STOCK) -> None:
         self.notices[stock].append(Notice(code, message))
 
-    def fail(self, stock: str, message: str) -> None:
+    def fail(self, stock: str, message: str, guesses: Iterable[Guess] = ()) -> None:
         """A fault in one stock's rows leaves the other stocks readable."""
         if stock == NO_STOCK:
-            raise InputError(message)
-        self.failures.setdefault(stock, InputError(message))
+            raise InputError(message, guesses)
+        self.failures.setdefault(stock, InputError(message, guesses))
 
 
 def _key(header: str) -> str:
-    return slug(header[:200].casefold()) or header
+    return " ".join([slug(header[:200].casefold()) or header, *signs_of(header[:200])])

@@ -8,8 +8,8 @@ from ..cells.grid import Grid, Row
 from ..messages import InputError
 from ..text import listing, quoted
 from ..units import split_unit, unit_words
-from .headers import Meaning
 from .reading import NO_STOCK, Reading
+from .roles.headers import Meaning
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
@@ -33,8 +33,9 @@ class Table:
         return [column for column, meaning in enumerate(self.meanings) if meaning.role in roles]
 
     def first(self, *roles: str) -> int | None:
-        """The first column with one of the roles, which are in order of preference."""
-        return next((column for role in roles for column in self.having(role)), None)
+        """The first column with one of the roles, in order of preference. A declared one comes first."""
+        columns = [column for role in roles for column in self.having(role)]
+        return min(columns, key=lambda at: not self.meanings[at].declared, default=None)
 
     def cells(self, column: int | None) -> list[str]:
         return [""] * len(self.rows) if column is None else [row[column] for row in self.rows]

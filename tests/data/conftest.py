@@ -1,3 +1,5 @@
+import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -23,6 +25,10 @@ class Found:
     @property
     def catch(self):
         return self.values["catch"]
+
+    @property
+    def doubts(self):
+        return "\n".join(notice.message for notice in self.stock.notices if notice.is_doubt)
 
     def said(self, code):
         return "\n".join(notice.message for notice in self.stock.notices if notice.code == code)
@@ -61,3 +67,20 @@ def refusal(read):
         return str(raised.value)
 
     return message
+
+
+@pytest.fixture
+def settled(read, refusal):
+    """Read files that are refused, under the `[data]` block of the refusal, as a user would paste it."""
+
+    def paste(*files):
+        block = refusal(*files).partition("\n[data]\n")[2]
+        return read(*files, **tomllib.loads(block))
+
+    return paste
+
+
+@pytest.fixture
+def follow():
+    """The `columns` key that a message offers."""
+    return lambda message: tomllib.loads(re.search(r"columns = \{.*?\}", message)[0])

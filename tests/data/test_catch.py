@@ -130,3 +130,44 @@ def test_likely_slips_are_pointed_out_and_kept(read, values, remark):
 
 def test_a_young_fishery_and_a_closure_are_no_slips(read):
     assert not read("year,catch / 2000,2 / 2001,300 / 2002,400 / 2003,0 / 2004,350").said("likely-slip")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "year,catch_a,catch_a_cv,catch_b,catch_b_cv / 2000,30,0.1,20,0.2",
+        "year,catch_a,cv,catch_b,cv / 2000,30,0.1,20,0.2",
+        "year,fleet,catch,cv / 2000,a,30,0.1 / 2000,b,20,0.2 / 2000,c,0,",
+        "year,quarter,catch,catch_cv / 2000,1,30,0.1 / 2000,2,20,0.2",
+        "year,fleet,Landings,catch_cv / 2000,a,30,0.1 / 2000,b,20,0.2",
+        "series,kind,time,value,cv / a,catch,2000,30,0.1 / b,catch,2000,20,0.2",
+    ],
+)
+def test_the_errors_of_parts_add_as_independent_ones(read, table):
+    assert read(table).cvs == {"catch": {2000: pytest.approx(5 / 50)}}
+
+
+def test_a_total_has_no_cv_unless_every_part_has(read):
+    found = read("year,catch_a,catch_a_cv,catch_b / 2000,30,0.1,20 / 2001,30,0.1,0")
+    assert found.cvs == {"catch": {2001: 0.1}} and "no CV in 2000" in found.said("missing-cv")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "catch_a,catch_b,catch_north_total,catch_south",
+        "catch_a,catch_b,catch_north,catch_south",
+        "catch_a,catch_b,catch_north_total,catch_south,total catch",
+    ],
+)
+@pytest.mark.parametrize("add_catches", [False, True])
+def test_a_subtotal_counts_once(read, headers, add_catches):
+    rows = [(2000, 10, 2, 12, 5, 17), (2001, 11, 3, 14, 6, 20), (2002, 9, 2, 11, 8, 19)]
+    body = " / ".join(",".join(map(str, row[: headers.count(",") + 2])) for row in rows)
+    assert read(f"year,{headers} / {body}", add_catches=add_catches).catch == {2000: 17, 2001: 20, 2002: 19}
+
+
+def test_only_a_negligible_fleet_may_have_a_gap(read, refusal):
+    table = "year,fleet,catch / 2000,a,1000 / 2001,a,1000 / 2002,a,1000 / 2000,b,{} / 2002,b,1"
+    assert read(table.format(9)).catch == {2000: 1009, 2001: 1000, 2002: 1001}
+    assert "no catch for 2001" in refusal(table.format(11))

@@ -144,7 +144,7 @@ def test_totals_and_footnotes_are_skipped_and_announced(read, separator, row):
         ('year,catch / 2000,"5 / 2001,6', "never closed"),
         ("year,catch / 2000,5 / year,cpue / 2001,6", "a second table"),
         ("year,catch,year,cpue / 2000,5,2003,1", "side by side"),
-        (b"\xd0\xcf\x11\xe0 old", "old or password-protected"),
+        (b"\xd0\xcf\x11\xe0 old", "password-protected"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR, and so on", "not text"),
     ],

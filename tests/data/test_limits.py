@@ -57,7 +57,7 @@ def test_a_workbook_is_refused_by_its_unpacked_size(refusal, tmp_path):
         zipfile.ZipFile(tmp_path / "book.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         archive.open("xl/worksheets/sheet1.xml", "w") as sheet,
     ):
-        for _ in range(limits.WORKBOOK_MEGABYTES + 1):
+        for _ in range(limits.UNPACKED_MEGABYTES + 1):
             sheet.write(b" " * limits.MEGABYTE)
     assert "100 MB for an unpacked workbook" in refusal(tmp_path / "book.xlsx")
 

@@ -184,3 +184,23 @@ def test_openmse_sheet(read):
     }
     assert found.cvs == {"index": {2001: 0.2, 2003: 0.2}, "index_1": {2001: 0.3, 2002: 0.4, 2003: 0.5}}
     assert '"M"' in found.said("ignored-column")
+
+
+def test_cmsy_effort_creep_is_not_applied_to_a_biomass(read):
+    found = read(CMSY_CATCH, CMSY_ID.replace("CPUE", "biomass"), stock="hak")
+    assert found.values["index"] == {2001: 2, 2002: 2, 2003: 2}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        ["timeC,obsC,timeI,obsI / 2000.75,5,2001.25,2 / 2001.75,6,,"],
+        ["timeC,obsC,dtc,timeI,obsI / 2000.75,5,1,2001.25,2 / 2001.75,6,1,,"],
+        ["time_start,time_end,fleet,obs / 2000.75,2001.75,1,5 / 2001.75,2002.75,1,6 / 2001,2001.5,2,2"],
+        ["timeC,obsC / 2000.75,5 / 2001.75,6", "time,cpue / 2001.25,2"],
+    ],
+)
+def test_an_index_moves_with_spict_catches_that_begin_within_a_year(read, files):
+    found = read(*files)
+    assert list(found.values.values()) == [{2000: 5, 2001: 6}, {2000.5: 2}]
+    assert "move back" in found.said("assumed") + found.doubts

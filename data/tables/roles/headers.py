@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from ..series import ABUNDANCE_KINDS, Fleet
-from ..units import TONNES, Unit, is_mass_word, split_unit, unit_words
-from ..words import TOTALS, vocabulary
+from ...series import ABUNDANCE_KINDS, Fleet
+from ...units import TONNES, Unit, is_mass_word, split_unit, unit_words
+from ...words import TOTALS, vocabulary, words_of
 
 UNKNOWN = "unknown"  # may be data under a free name, as in JABBA's files
 OTHER = "other"  # known not to be data that stockfit uses
+OWN_TIME = "own-time"  # the times of one series, which `name` gives
 ERROR_ROLES = ("cv", "se", "log-se")
 
 _YEARS = vocabulary(
@@ -17,6 +18,7 @@ _YEARS = vocabulary(
 )
 _DATES = vocabulary("date fecha datum")
 _TIMES = _YEARS | _DATES | vocabulary("time season temporada saison yearclass")
+TIME_WORDS = _TIMES | {"timing"}
 _TIME_QUALIFIERS = vocabulary(
     "fishing fishery fish calendar financial decimal survey sampling sample cruise catch landing class brood "
     "quota of de pesca per yyyy mm dd"
@@ -38,7 +40,7 @@ _CATCH = vocabulary(
     "desembarcos capture captures debarquements prises fang fangst fangmenge anlandungen vangst afli tcbest "
     "улов вылов 漁獲量"
 )
-_INDEX = vocabulary("index indices indice idx cpue lpue cpua survey surveys abundance abundancia")
+INDEX_WORDS = vocabulary("index indices indice idx cpue lpue cpua survey surveys abundance abundancia")
 _QUOTAS = vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit limits")
 _CLIMATE = vocabulary("sst nino enso oni soi nao pdo amo temperature temp anomaly salinity upwelling")
 # In order of precedence: a "catch limit" is a TAC, and a "recruitment index" is not abundance.
@@ -46,7 +48,7 @@ _KIND_WORDS = {
     "tac": _QUOTAS,
     "covariate": _CLIMATE,
     "recruits": vocabulary("recruits recruit recruitment reclutas reclutamiento"),
-    "index": _INDEX,
+    "index": INDEX_WORDS,
     "effort": vocabulary("effort esfuerzo aufwand"),
     "catch": _CATCH,
     "spawners": vocabulary("spawners spawner spawning ssb desovante"),
@@ -82,6 +84,15 @@ _SPELLED_ERRORS = (
     (re.compile(r"\b(s e|(standard|std) (error|err|deviation|dev))\b"), "se"),
     (re.compile(r"\b((log|ln)( scale)? s[ed]|s[ed]( of)? (log|ln)( scale)?)\b"), "logse"),
 )
+_RUN_TOGETHER = re.compile(
+    r"\b(se|sd|cv|[a-z]{3,})?([cl]pue|survey|index)(se|sd|cv|(?!ing\b)[a-z]{3,}\d*)?\b"
+)
+FILE_WORDS = {
+    "catch": vocabulary("catch catches landings captura capturas"),
+    "index": vocabulary("cpue index indices survey surveys"),
+    "error": vocabulary("se ses cv cvs sd stderr error errors"),
+}
+ROLE_WORDS = frozenset().union(*FILE_WORDS.values())
 
 
 @dataclass(frozen=True)
@@ -96,7 +107,12 @@ class Meaning:
     unit: Unit | None = None
     fleet: Fleet = "no"
     percent: bool = False
-    declared: bool = False  # by `[data] columns`
+    declared: bool = False  # by `[data] columns`, or by the file's name
+    by_file: bool = False
+
+    @property
+    def is_users(self) -> bool:
+        return self.declared and not self.by_file
 
 
 @lru_cache(maxsize=4096)
@@ -111,6 +127,25 @@ def meaning_of(header: str) -> Meaning:
     if name in ("ct", "bt"):  # CMSY's names
         return Meaning("catch", "catch", TONNES) if name == "ct" else Meaning("index", "index")
     return _error_meaning(words) or _series_meaning(words)
+
+
+def run_together(header: str) -> Meaning:
+    """For an unknown header, what it says once a word such as `survey` is cut from `surveyspring`."""
+    whole, text = meaning_of(header), " ".join(words_of(header[:200]))
+    parted = meaning_of(_RUN_TOGETHER.sub(lambda match: " ".join(filter(None, match.groups())), text))
+    if parted.role == "index":
+        return replace(parted, name=whole.name)
+    return parted if parted.role in ERROR_ROLES else whole
+
+
+def file_role(title: str) -> str | None:
+    """What a name such as `catch`, `cpueSWO` or `bet_cpue_se` says that its file holds."""
+    words = [word.rstrip("0123456789") for word in words_of(title) if not word.isdecimal()]
+    if words and FILE_WORDS["error"] & {words[0], words[-1]}:
+        return "error"
+    roles = [role for role in ("catch", "index") if FILE_WORDS[role] & set(words)]
+    # `catch_limits` and `enso_index` have the word, but not the meaning.
+    return roles[0] if roles == [meaning_of(title).role] else None
 
 
 def is_year_header(meaning: Meaning) -> bool:
@@ -202,6 +237,8 @@ def qualifiers(catch: Meaning) -> frozenset[str]:
 def declared_meaning(header: str, declaration: str) -> Meaning:
     """The meaning that `[data] columns` gives a header, as "role" or "role:name"."""
     role, _, name = (part.strip() for part in declaration.partition(":"))
+    if role == "time" and name:
+        return Meaning(OWN_TIME, name, declared=True)
     role = {"year": "time", "ignore": OTHER}.get(role, role)
     guessed = meaning_of(header)
     words, unit = split_unit(_without_rate(unit_words(header[:200]))[0])

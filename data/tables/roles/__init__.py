@@ -1,0 +1,1 @@
+"""What each column holds, from its header, its values and its neighbours."""
