@@ -178,7 +178,10 @@ def data(
     else:
         print(describe_stock(found))
     for notice in found.notices:
-        line = f"{'Warning' if notice.is_doubt else 'Note'} ({notice.code}): {notice.message}"
+        is_checked = notice.code == "likely-slip" and found.options.slips_checked
+        line = (
+            f"{'Warning' if notice.is_doubt and not is_checked else 'Note'} ({notice.code}): {notice.message}"
+        )
         print(printable(line), file=sys.stderr if csv else sys.stdout)
 
 

@@ -12,10 +12,12 @@ from ..series import Point, Series, summed
 from ..text import columns_entry, listing, number_text, quoted, year_ranges
 from ..words import TOTALS
 from .joining import first_clash, in_time_order, spliced
-from .subtotals import is_named_total, known_catch, without_double_counts
+from .subtotals import is_named_total, is_subtotal, known_catch, without_double_counts
 
 _SAME_CATCH = 0.05  # two sources for one catch differ by less than this; two fleets seldom do
 _NEGLIGIBLE = 0.01  # of a year's total catch
+_LARGE_FLEET = 0.1
+_LATE_YEARS = 3
 
 
 def total_catch(
@@ -87,8 +89,22 @@ def _refuse_clash(parts: list[Series], problem: str) -> None:
 def _rivals_error(rivals: list[Series], problem: str) -> InputError:
     labels = [one.label for one in rivals]
     are_columns = len(set(labels)) == len(labels) and len({one.origin for one in rivals}) == 1
-    best = max(rivals, key=lambda one: (is_named_total(one), one.name == "catch"))
+    best = max(
+        rivals,
+        key=lambda one: (
+            is_named_total(one) and not is_subtotal(one),
+            one.name == "catch",
+            is_named_total(one),
+        ),
+    )
     guesses = []
+    if is_subtotal(best) and best.is_column:
+        guess = column_guess(best.label, "ignore", "it seems to be a subtotal")
+        return InputError(
+            f"{best.place} seems to be a subtotal, but is not the sum of other columns. Correct it, or leave "
+            f"it out with {columns_entry({best.label: 'ignore'})}.",
+            [guess],
+        )
     if are_columns and all(one.fleet != "declared" for one in rivals):
         guesses = [column_guess(best.label, "catch", "the likeliest of several catches")]
         guesses += [
@@ -149,6 +165,7 @@ def _add_up(
         if outside := totals.keys() - set(listed):
             absent.append(f"{quoted(part.label)} in {year_ranges(outside)}")
     notices.append(_sum_notice(parts, options))
+    notices += _late_reports(parts, totals)
     if absent:
         notices.append(
             Notice(
@@ -158,6 +175,23 @@ def _add_up(
         )
     points = [summed(year, by_year[year] or [Point(year, math.nan, math.nan, 0)]) for year in sorted(by_year)]
     return replace(parts[0], name="catch", label="catch", points=points), tuple(sorted(filled))
+
+
+def _late_reports(parts: list[Series], totals: dict[int, float]) -> list[Notice]:
+    """A large fleet whose figures stop just before the others' may only be late in reporting them."""
+    end, notices = max(totals), []
+    for part in parts:
+        last = part.points[-1]
+        if 0 < end - last.time <= _LATE_YEARS and last.value > _LARGE_FLEET * totals.get(
+            int(last.time), math.inf
+        ):
+            message = (
+                f"{part.place} has no figure after {last.time:g}, and counts as zero "
+                "there. If it is only not "
+                f"yet reported, set [data] end_year = {last.time:g}. If it caught nothing, add its zeros."
+            )
+            notices.append(Notice("doubtful-sum", message))
+    return notices
 
 
 def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notices: list[Notice]) -> None:

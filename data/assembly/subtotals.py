@@ -7,6 +7,7 @@ from itertools import combinations
 
 from ..messages import Notice
 from ..series import Series
+from ..tables.roles.headers import VERSIONS, Meaning, qualifiers
 from ..text import quoted_listing
 from ..words import TOTALS
 
@@ -24,6 +25,12 @@ def is_named_total(series: Series) -> bool:
     return bool(TOTALS & set(series.name.casefold().split("_")))
 
 
+def is_subtotal(series: Series) -> bool:
+    """As `catch_north_total`, whose name has more to it than a catch and a total."""
+    own = qualifiers(Meaning("catch", series.name.casefold()))
+    return is_named_total(series) and ("subtotal" in own or bool(own - VERSIONS))
+
+
 def without_double_counts(parts: list[Series], notices: list[Notice]) -> list[Series]:
     """Each total or subtotal takes the place of its parts."""
     while len(parts) > 1 and (found := _find_sum(parts)):
@@ -37,11 +44,11 @@ def without_double_counts(parts: list[Series], notices: list[Notice]) -> list[Se
         notices.append(
             Notice("read", f"{parts[total].place} is the sum of {labels}, and is used in their place.")
         )
-        own = [word for word in parts[total].name.split("_") if word.casefold() not in TOTALS]
-        # `catch_north_total` is one more fleet. A bare `total` that leaves a column out is still in doubt.
-        is_fleet = len(own) > (parts[total].fleet != "by-file") or "subtotal" in parts[total].name
-        subtotal = replace(parts[total], name="_".join([*own, "parts"]), fleet=parts[members[0]].fleet)
-        parts = [subtotal if is_fleet else parts[total], *rest]
+        if is_subtotal(parts[total]):  # one more fleet; a bare total that leaves a column out stays in doubt
+            subtotal = replace(parts[total], name=f"subtotal{len(parts)}", fleet=parts[members[0]].fleet)
+            parts = [subtotal, *rest]
+        else:
+            parts = [parts[total], *rest]
     return parts
 
 

@@ -23,7 +23,7 @@ _DECORATION = re.compile(rf"^(FY ?|\[|')|\]$|{_REMARK.pattern}")
 _FULL_YEAR = re.compile(r"(?<![\d.])[12]\d{3}|\.\d{1,2}\.[12]\d{3}")
 _CLOCK = re.compile(r"[T ]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([AP]M)? ?(Z|UTC|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR = re.compile(r"\d{1,4}|\d{3,4}[.,]\d+|\d{1,2}\.0|\d\.\d+[eE]\+?0*3")
-_GROUPED_YEAR = re.compile(r"([12])[,. '](\d{3})")
+_GROUPED_YEAR = re.compile(r"([12])([,. '])(\d{3})(?:(?!\2)[.,](\d+))?")
 _PAIR = re.compile(r"(\d{4}) ?[-/–—−‐_] ?(\d{1,2}|\d{4})")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|([12]\d{3})([01]\d)([0-3]\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})")
@@ -120,7 +120,7 @@ def _parse(text: str, fishing_years: bool, date_order: str | None) -> float:
     if _YEAR.fullmatch(text):
         return float(text.replace(",", "."))
     if match := _GROUPED_YEAR.fullmatch(text):
-        return float(match[1] + match[2])
+        return float(f"{match[1]}{match[3]}.{match[4] or 0}")
     if match := _PAIR.fullmatch(text):
         if fishing_years and _is_fishing_year(match):
             return float(match[1])

@@ -36,13 +36,14 @@ def _sheets(value: RValue, path: list[str], origin: str, title: str) -> Iterator
     parts = {
         key: grid
         for key, member in members
-        if slug(key) in ROLE_WORDS
+        if path
+        and slug(key) in ROLE_WORDS
         and (grid := _table(member, Grid(f"{origin}, object {'$'.join([*path, key])}", key)))
     }
-    if path and parts:  # one stock's catch, cpue and se
+    if parts:  # one stock's catch, cpue and se
         yield Sheet(name, list(parts.values()))
     for key, member in members if len(path) < _DEEPEST else ():
-        if not (path and key in parts):
+        if key not in parts:
             yield from _sheets(member, [*path, key], origin, title)
 
 

@@ -132,6 +132,9 @@ def _sheets_with_tables(sheets: list[Sheet], path: Path, reading: Reading) -> li
     if not chosen:
         raise no_table_error(max((sheet.grids[0] for sheet in sheets), key=lambda grid: len(grid.rows)))
     names = [sheet.name for sheet in chosen]
+    if not chosen[0].is_visible:
+        message = f"no visible sheet has a table, so the hidden sheet {quoted(names[0])} is read"
+        reading.note("doubtful-sheet", f"{path.name}: {message}. Confirm it with [data] sheet.")
     together = [
         name for name in names if slug(name) in {*ROLE_WORDS, "id"} or _RAM_SHEET.fullmatch(slug(name))
     ]

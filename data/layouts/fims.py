@@ -13,15 +13,16 @@ from ..tables.data_rows import table_under
 from ..tables.errors import cv_of_log_se
 from ..tables.points import group_points, present
 from ..tables.reading import NO_STOCK, Reading
-from ..tables.roles.headers import OTHER, Meaning, meaning_of
+from ..tables.roles.headers import OTHER, Meaning
 from ..tables.table import Table
 from ..text import quoted, quoted_listing
 from ..units import parse_unit
-from ..words import series_name, slug
+from ..words import series_name, slug, vocabulary, words_of
 
 _TIMES = ("timing", "datestart")
 _NEEDED = (("type",), ("name", "fleet"), _TIMES, ("value", "observed"))
 _KINDS = {"landings": "catch", "catch": "catch", "index": "index"}
+_NOT_SERIES = vocabulary("age length weight maturity fecundity comp")
 _MISSING = -999
 # Newer tables give the uncertainty as an R formula. It is only searched for its last number.
 _FORMULA = re.compile(r"~\s*(dlnorm|dnorm)\(.{0,200}\bsd(?:log)?\s*=\s*([\d.eE+-]{1,40})\s*\)")
@@ -52,9 +53,7 @@ def fims_table(grid: Grid, header: int, reading: Reading) -> Table:
         else:
             kept.append(at)
     if others:
-        are_data = any(
-            meaning_of(cell).role in ("catch", "index") or "discard" in slug(cell) for cell in others
-        )
+        are_data = not all(_NOT_SERIES & set(words_of(cell)) for cell in others)
         message = f"{grid.origin}: rows of these types are left out: {quoted_listing(others)}."
         reading.note("doubtful-row" if are_data else "ignored-row", message)
     own = replace(grid, rows=[grid.rows[at] for at in kept], lines=[grid.lines[at] for at in kept])

@@ -39,19 +39,16 @@ def table_under(grid: Grid, header: int, reading: Reading, meaning: Callable[[st
     others, retyped = [], []
     width = len(without_trailing_blanks(headers))
     for row, line in zip(grid.rows[start:], grid.lines[start:], strict=True):
-        if (
-            grid.separator != BLANKS
-            and (len(row) < width or not row[width - 1])
-            and (cells := split_again(row, time_columns[0]))
-        ):
+        has_time = any(column < len(row) and is_time(row[column]) for column in time_columns)
+        is_odd = not has_time or (grid.separator and len(row) < width)
+        if is_odd and grid.separator != BLANKS and (cells := split_again(row, time_columns[0])):
             if len(cells) != width:
                 raise InputError(
                     f"{grid.origin}, row {line}: {quoted(row_text(row), 40)} looks like data, but its cells "
                     "are not separated as in the header. Correct it, or start the row with # to leave it out."
                 )
-            row = cells
+            row, has_time = cells, is_time(cells[time_columns[0]])
             retyped.append(str(line))
-        has_time = any(column < len(row) and is_time(row[column]) for column in time_columns)
         if has_time and not is_comment(row) and not _is_prose(row, table):
             table.rows.append(row)
             table.lines.append(line)

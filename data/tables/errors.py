@@ -64,7 +64,7 @@ def no_such_series(table: Table, column: int) -> InputError:
 
 
 def _without_unit(header: str) -> str:
-    return slug(re.split(r"[(\[]", header[:200])[0])
+    return slug(re.split(r"[(\[（]", header[:200])[0])
 
 
 def _is_of_unread_column(table: Table, column: int) -> bool:

@@ -45,7 +45,7 @@ class Reading:
 
     def peek(self, header: str) -> Meaning:
         """The meaning of a cell that may not be a header at all."""
-        declaration = self._declared.get(_key(header))
+        declaration = self._declared.get(_key(header)) if self._declared else None
         return declared_meaning(header, declaration) if declaration else meaning_of(header)
 
     def unused_declarations(self) -> list[str]:

@@ -22,6 +22,7 @@ def table(**columns):
         {"survey": (2001.5, 2002.5, 2003.5, 2004.5)},
         {"survey": (20010715, 20020716, 20030712, 20040719)},
         {"survey": (37087, 37452, 37817, 38183)},
+        {"survey": ("2 001.5", "2 002.5", "2 003.5", "2 004.5")},
         {"survey": (2, 2, 2, 2)},
         {"survey": (11, 12, 13, 14)},
         {"n_cpue": (45, 60, 52, 38)},
@@ -38,6 +39,24 @@ def test_a_column_about_a_series_is_left_out_unless_declared(read, decoys):
         decoys
     )
     assert not read(table(cpue=CPUE, **decoys), columns=dict.fromkeys(decoys, "ignore")).doubts
+
+
+def test_real_indices_of_one_stock_are_not_taken_for_bounds(read):
+    rng = random.Random(0)
+    for _ in range(60):
+        trend = [0.8**step for step in range(rng.randint(6, 12))]
+        sizes = {"cpue_north": 1 / rng.uniform(1.5, 4), "cpue": 1, "cpue_south": rng.uniform(1.5, 4)}
+        columns = {
+            name: [size * x * rng.lognormvariate(0, 0.2) for x in trend] for name, size in sizes.items()
+        }
+        assert len(read(table(year=range(2001, 2001 + len(trend)), catch=trend, **columns)).values) == 4
+
+
+def test_a_constant_is_an_index_only_under_a_plain_header_and_with_no_rival(read):
+    assert list(read(table(survey=(2,) * 4)).values) == ["catch"]
+    assert list(read(table(index=(2,) * 4, IBTS=CPUE)).values) == ["catch"]
+    flat = read(table(index=(2,) * 4))
+    assert list(flat.values) == ["catch", "index"] and "never changes" in flat.doubts
 
 
 def test_indices_that_merely_lie_in_order_are_kept(read):
@@ -66,6 +85,8 @@ def test_codes_under_index_name_the_values_beside_them(read):
         ("year,series,value / 2001,catch,5 / 2001,IBTS,2", "doubtful-column", "IBTS"),
         ("Year,2001,2002,2003 / Catch,5,6,4 / IBTS,2,1,3", "doubtful-column", "IBTS"),
         (("survey.csv", "year,north,depth_m,sets_ok / 2001,5,2,7"), "doubtful-column", "north"),
+        ("year,fleet,catch / 2001,a,9 / 2001,b,2 / 2002,b,2", "doubtful-sum", "end_year = 2001"),
+        ("type,name,timing,value / index,a,2001,2 / discards,a,2001,1", "doubtful-row", "discards"),
         ("year,catch_a,catch_b / 2001,5,2", "doubtful-sum", "catch_b"),
         (table(cpue=CPUE, trawl_cv=(0.2, 0.2, 0.3, 0.2)), "doubtful-error", "trawl_cv"),
         (table(cv=(0.2, 0.2, 0.3, 0.2), cpue=CPUE), "doubtful-error", "cv"),

@@ -20,6 +20,7 @@ UNTANGLED = {"catch": {2001: 1.2, 2002: 1.3, 2003: 1.1}, "i": {2002.1616: 4}}
         (["year,Landed / 2001,5"], {"catch": {2001: 5}}),
         (["year,Catch,Landings / 2001,5,4"], {"catch": {2001: 5}}),
         (["year,catch_a,catch_b,total catch / 2001,1,2,9"], {"catch": {2001: 9}}),
+        (["year,catch_a,catch_b,catch_north_total,catch_c / 2001,1,2,5,9"], {"catch": {2001: 12}}),
         (["year,zone,catch / 2001,N,5 / 2001,S,2"], {"catch": {2001: 7}}),
         (["year,fleet,zone,catch / 2001,a,N,5 / 2001,a,S,2"], {"catch": {2001: 7}}),
         (["year,scenario,catch / 2001,base,5 / 2001,high,8"], {"catch": {2001: 5}}),

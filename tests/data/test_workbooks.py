@@ -33,6 +33,10 @@ def test_the_one_visible_table_is_read_and_the_rest_announced(read, book):
     assert '"Notes", "Old"' in found.said("ignored-sheet")
 
 
+def test_reading_a_hidden_sheet_is_a_doubt(read, book):
+    assert '"Old"' in read(book(Notes=[["Compiled in 2002"]], Old=CATCH, hidden=["Old"])).doubts
+
+
 def test_several_tables_are_settled_by_sheet(read, refusal, book):
     path = book(North=CATCH, South=CPUE)
     assert "[data] sheet" in refusal(path)

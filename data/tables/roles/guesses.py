@@ -8,8 +8,8 @@ from ...series import ABUNDANCE_KINDS
 from ...text import quoted
 from ...words import TOTALS, vocabulary, words_of
 from ..table import Table
-from .headers import ERROR_ROLES, INDEX_WORDS, OTHER, UNKNOWN, meaning_of
-from .values import counts_rows, holds_years, is_constant, values_of
+from .headers import INDEX_WORDS, OTHER, UNKNOWN, meaning_of
+from .values import counts_rows, has_own_error, holds_years, is_constant, values_of
 
 _OTHER_REMOVALS = vocabulary("discard discards descarte descartes bycatch unreported unallocated")
 _VERSIONS = vocabulary("source scenario run version assessment model estimate method")
@@ -94,7 +94,7 @@ def roles_of_unknown(table: Table, file_role: str | None, elsewhere: set[str]) -
         ]
     sizes = {at: median(values_of(table, at).values()) for at in free}
     whole = [at for at in free if TOTALS & set(words_of(table.headers[at][:200]))]
-    without_errors = [at for at in free if not _has_own_error(table, at)] or free
+    without_errors = [at for at in free if not has_own_error(table, at)] or free
     catch = (whole or [max(without_errors, key=lambda at: len(values_of(table, at)))])[0]
     holds_catch = file_role == "catch" or "index" in elsewhere
     is_blind = not holds_catch and len(free) > _MOST_BLIND_COLUMNS
@@ -110,7 +110,7 @@ def roles_of_unknown(table: Table, file_role: str | None, elsewhere: set[str]) -
             guesses.append(column_guess(header, "catch", "a fleet, to be added to the others"))
         else:
             guesses.append(
-                role_beside_known(table, column)._replace(is_weak=not _has_own_error(table, column))
+                role_beside_known(table, column)._replace(is_weak=not has_own_error(table, column))
             )
     return guesses
 
@@ -119,10 +119,6 @@ def _has_negatives(table: Table, column: int) -> bool:
     return any(
         value < 0 and value != -1 and not is_nines(value) for value in values_of(table, column).values()
     )
-
-
-def _has_own_error(table: Table, column: int) -> bool:
-    return any(table.meanings[at].name == table.meanings[column].name for at in table.having(*ERROR_ROLES))
 
 
 def _holds_codes(table: Table, column: int) -> bool:

@@ -71,7 +71,7 @@ _EFFORT_UNITS = vocabulary(
     "ha m2 set pot potlift lift trap vessel boat"
 )
 _PER_YEAR = re.compile(r" (per (year|yr|y|a|annum|ano)|(year|yr|y) 1)\b")
-_VERSIONS = TOTALS | vocabulary(
+VERSIONS = TOTALS | vocabulary(
     "reported recorded estimated estimate est official nominal corrected adjusted revised reconstructed raw "
     "old new original final smoothed observed obs actual alt alternative base scenario mean average median "
     "assumed model ices fao ram wg annual v run version best live whole round gutted dressed weight"
@@ -225,7 +225,7 @@ def _with_fleet(meaning: Meaning) -> Meaning:
     """`catch_trawl` sounds like a part of the catch, and `reported_catch` like a version of the whole."""
     own = qualifiers(meaning)
     is_version = any(
-        word.rstrip("0123456789") in _VERSIONS or re.fullmatch(r"(19|20)\d\d", word) for word in own
+        word.rstrip("0123456789") in VERSIONS or re.fullmatch(r"(19|20)\d\d", word) for word in own
     )
     return replace(meaning, fleet="suggested") if own and not is_version else meaning
 

@@ -14,7 +14,7 @@ from ...text import columns_entry, quoted
 from ...words import vocabulary, words_of
 from ..reading import Reading
 from ..table import Table
-from .headers import OTHER, OWN_TIME, TIME_WORDS, UNKNOWN, Meaning, meaning_of
+from .headers import ERROR_ROLES, OTHER, OWN_TIME, TIME_WORDS, UNKNOWN, Meaning, meaning_of
 
 Values = dict[int, float]  # by row
 
@@ -22,6 +22,7 @@ _ROWS_JUDGED = 1000
 _LOWER = vocabulary("low lower lo min inf")
 _UPPER = vocabulary("high upper hi max sup")
 _COUNTS = vocabulary("n no nb num number nobs count counts records trips sample size of")
+_PLAIN_NAMES = ("index", "cpue", "biomass")
 _WIDEST_INTERVAL = 30  # upper over lower bound
 
 
@@ -79,6 +80,10 @@ def is_constant(table: Table, column: int) -> bool:
     return len({cell for cell in table.cells(column) if not is_missing(cell)}) == 1
 
 
+def has_own_error(table: Table, column: int) -> bool:
+    return any(table.meanings[at].name == table.meanings[column].name for at in table.having(*ERROR_ROLES))
+
+
 def judge_by_values(table: Table, reading: Reading) -> None:
     """Only `[data] columns` overrules what the values show."""
     _find_own_times(table, reading)
@@ -87,7 +92,7 @@ def judge_by_values(table: Table, reading: Reading) -> None:
         at: {row: x for row, x in own.items() if x not in reading.missing_numbers}
         for at, own in values.items()
     }
-    for column, finding, is_sure in [*_bounds(table, values), *_codes_and_counts(table, values)]:
+    for column, finding, is_sure in [*_bounds(table, values), *_codes_and_counts(table, values, reading)]:
         meaning, header = table.meanings[column], table.headers[column]
         if meaning.is_users or meaning.role == OTHER:
             continue
@@ -129,14 +134,29 @@ def _find_own_times(table: Table, reading: Reading) -> None:
             _warn(table, column, role, message + timed, reading)
 
 
-def _codes_and_counts(table: Table, values: dict[int, Values]) -> Iterator[tuple[int, str, bool]]:
+def _codes_and_counts(
+    table: Table, values: dict[int, Values], reading: Reading
+) -> Iterator[tuple[int, str, bool]]:
     indices = table.having(*ABUNDANCE_KINDS)
     varying = [at for at in indices if len(set(values[at].values())) > 1]
     for column in indices:
         own, words = values[column], _words(table, column)
         others = [at for at in varying if at != column]
-        if len(own) >= (3 if others else 4) and column not in varying and is_constant(table, column):
-            yield column, "never changes", False
+        if len(own) >= 3 and column not in varying and is_constant(table, column):
+            is_plain = table.meanings[column].name in _PLAIN_NAMES or has_own_error(table, column)
+            has_rival = others or any(
+                len(set(values_of(table, at).values())) > 1 for at in table.having(UNKNOWN, "value")
+            )
+            if has_rival or (len(own) > 3 and not is_plain):
+                yield column, "never changes", False
+            elif not table.meanings[column].is_users:
+                header = table.headers[column]
+                reading.note(
+                    "doubtful-column",
+                    f"{table.origin}: {quoted(header)} never changes, and is read as a "
+                    "stock that stays the same. "
+                    f"If it is only a code, set {columns_entry({header: 'ignore'})}.",
+                )
         elif counts_rows(own):
             yield column, "counts the rows", False
         elif others and own and _COUNTS & set(words) and all(x.is_integer() for x in own.values()):
@@ -175,7 +195,7 @@ def _bounds(table: Table, values: dict[int, Values]) -> Iterator[tuple[int, str,
 
 
 def _brackets(low: Values, middle: Values, high: Values, are_kin: bool) -> bool:
-    """Any three series may lie in order. Bounds are also symmetric, or move with their series."""
+    """Any three series may lie in order. Bounds are also symmetric, or widen together."""
     rows = [(low[at], middle[at], high[at]) for at in low.keys() & middle.keys() & high.keys()]
     if len(rows) < max(3, len(low), len(high)) or not all(a < b < c and b > 0 for a, b, c in rows):
         return False
@@ -190,7 +210,15 @@ def _brackets(low: Values, middle: Values, high: Values, are_kin: bool) -> bool:
     logs = [[math.log(x) for x in row] for row in rows]
     if all(abs((c - b) - (b - a)) < min(0.05 * (c - a), 0.05) for a, b, c in logs):
         return True
-    lows, middles, highs = zip(*logs, strict=True)
-    return are_kin and all(
-        len(set(bound)) > 1 and statistics.correlation(bound, middles) > 0.8 for bound in (lows, highs)
+    # An interval widens on both sides at once. Among separate series, noise in the middle one does not.
+    below, above = [b - a for a, b, _ in logs], [c - b for _, b, c in logs]
+    are_alike = all(0.4 < down / up < 2.5 for down, up in zip(below, above, strict=True))
+    if not (are_kin and are_alike):
+        return False
+    if max(map(statistics.pstdev, (below, above))) < 0.02:
+        return True
+    return (
+        len(rows) >= 5
+        and min(len(set(below)), len(set(above))) > 1
+        and statistics.correlation(below, above) > 0.7
     )
