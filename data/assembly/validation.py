@@ -17,12 +17,15 @@ def check_values(series: Series, notices: list[Notice]) -> None:
         rule = "must be above zero, as its errors are lognormal" if is_logged else "cannot be negative"
         marks = sorted({point.value for point in bad})
         are_marks = all(mark in (0, -1) or is_nines(mark) for mark in marks)
+        reason = "these cells have no value" + (
+            "; zeros go from every series but the catch" if 0 in marks else ""
+        )
         shown = [int(mark) if mark.is_integer() else mark for mark in marks]
         raise InputError(
             f"{series.place} {rule}, but is {listing(_shown(point.value, point) for point in bad)}. Correct "
             f"or empty these cells, or declare a mark for missing values, as in [data] missing = "
             f"[{number_text(min(point.value for point in bad))}].",
-            [Guess("missing", shown, "these cells have no value")] if are_marks else [],
+            [Guess("missing", shown, reason)] if are_marks else [],
         )
     if bad := [point for point in series.points if point.cv < 0]:
         raise InputError(

@@ -61,6 +61,8 @@ def fims_table(grid: Grid, header: int, reading: Reading) -> Table:
 
 
 def read_fims(table: Table, reading: Reading) -> None:
+    if not is_fims(table.headers):
+        raise InputError(f"{table.origin}: the row below the header has no numbers. Correct or remove it.")
     type_, name, time, value = _columns(table.headers)
     kinds = {cell: _KINDS.get(slug(cell)) for cell in table.cells(type_)}
     if untyped := [cell for cell, kind in kinds.items() if not kind]:

@@ -10,7 +10,7 @@ from ..series import KINDS, Point, Series
 from ..tables.columns import note_ignored, read_numbers, read_times
 from ..tables.points import present
 from ..tables.reading import Reading
-from ..tables.roles.headers import INDEX_WORDS, OTHER, Meaning
+from ..tables.roles.headers import INDEX_WORDS, OTHER, Meaning, meaning_of
 from ..tables.table import Table
 from ..text import columns_entry, listing, quoted, quoted_listing, year_ranges
 from ..units import parse_unit
@@ -28,7 +28,7 @@ _ICES_CODES = {"ne3": "thousand fish", "ne6": "million fish", "ne9": "billion fi
 
 
 def _key(header: str) -> str:
-    key = slug(header[:60]).replace("_", "")
+    key = slug(header[:60].partition("(")[0]).replace("_", "")
     return _SPELLINGS.get(key, key)
 
 
@@ -134,7 +134,11 @@ def _add_stock(
     for column, kind in kinds.items():
         header, meaning = table.headers[column], table.meanings[column]
         unit = labels.get("units" if kind == "catch" else f"{_key(header)}units", "")
-        stated = None if is_missing(unit) else parse_unit(_ICES_CODES.get(unit.casefold(), unit))
+        stated = (
+            meaning_of(header).unit
+            if is_missing(unit)
+            else parse_unit(_ICES_CODES.get(unit.casefold(), unit))
+        )
         own, name = present(points[column], kind, reading), meaning.name if meaning.declared else kind
         reading.add(stock, Series(name, kind, own, table.origin, header, stated, "declared"))
     readings = listing(f"{quoted(table.headers[at])} as {kind}" for at, kind in kinds.items())

@@ -166,6 +166,12 @@ def test_ices_landings_without_a_total_warn_of_the_discards(read, follow):
     assert read(table, **follow(read(table).doubts)).catch == {2001: 5}
 
 
+def test_a_row_of_words_below_a_tools_header(read, refusal):
+    found = read("Year,StockSize,StockSizeDescription,Catches / ,kt,,kt / 2001,9,SSB,5")
+    assert (found.values, found.stock.unit) == ({"catch": {2001: 5}, "spawners": {2001: 9}}, "kt")
+    assert "below the header" in refusal("type,name,timing,value / index,a,,t / index,a,2001,2")
+
+
 def test_ices_assessments_are_never_mixed(read):
     table = f"{SAG} / 7,2021,a,2001,9,SSB,t,,6, / 8,2020,a,2001,9,SSB,t,,5, / 9,2020,b,2001,9,SSB,t,,1,"
     assert read(table, stock="a").catch == {2001: 6}
