@@ -183,7 +183,7 @@ def pymc_model(source: Source, *, model: str | None = None, settings: Settings =
 
 
 def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
-    study = define_study(*keys_and_stock(source, changes))
+    study = define_study(*keys_and_stock(source, changes, note_idle=True))
     if out is not None:
         storage.check_destination(Path(out))
     with Progress(progress) as shown:

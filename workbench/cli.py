@@ -158,7 +158,7 @@ def data(
 
     changes = _changes(sets, stock=stock)
     try:
-        keys, found = keys_and_stock(source, changes)
+        keys, found = keys_and_stock(source, changes, note_idle=True)
     except Refusal as refusal:
         if csv or not (sys.stdin.isatty() and sys.stdout.isatty()):
             raise

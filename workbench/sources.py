@@ -10,12 +10,25 @@ import pandas as pd
 
 from .data.bundled import CASES
 from .data.keys import validated
-from .data.messages import InputError
+from .data.messages import InputError, Notice
 from .data.options import DataOptions
 from .data.read import read_stock
 from .data.stock import Stock
 from .keys import Keys, overridden, read_keys
 
+# These say what to do in a case that the files may not have. Any other key must match something.
+_CONDITIONAL = (
+    "start_year",
+    "end_year",
+    "catch_gaps",
+    "missing",
+    "decimal",
+    "date_order",
+    "encoding",
+    "add_catches",
+    "se_scale",
+    "slips_checked",
+)
 Table: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Source: TypeAlias = Table | Sequence[Table] | Stock
 
@@ -64,10 +77,17 @@ def _path(name: str | os.PathLike[str]) -> Path:
     return path
 
 
-def keys_and_stock(source: Source, changes: Mapping[str, Any] | None) -> tuple[Keys, Stock]:
+def keys_and_stock(
+    source: Source, changes: Mapping[str, Any] | None, note_idle: bool = False
+) -> tuple[Keys, Stock]:
+    """`note_idle` adds a notice of the `[data]` keys that made no difference, at a reading for each."""
     if not isinstance(source, Stock):
         located = locate(source, changes)
-        return located.keys, read_stock(located.tables, located.options)
+        stock = read_stock(located.tables, located.options)
+        if note_idle and (idle := _idle_keys(located, stock)):
+            notice = Notice("unused-setting", f"These data read the same without: {', '.join(idle)}.")
+            stock = replace(stock, notices=(*stock.notices, notice))
+        return located.keys, stock
     keys = overridden({}, changes)
     if not keys.get("data"):
         return keys, source
@@ -75,3 +95,22 @@ def keys_and_stock(source: Source, changes: Mapping[str, Any] | None) -> tuple[K
     options = validated(DataOptions, overridden({"data": saved}, keys)["data"], "data")
     again = read_stock(source.table, options)
     return keys, replace(again, name=source.name, notices=source.notices, suggested=source.suggested)
+
+
+def _idle_keys(located: Located, stock: Stock) -> list[str]:
+    def is_idle(key: str) -> bool:
+        default = DataOptions.model_fields[key].default
+        try:
+            without = read_stock(located.tables, located.options.model_copy(update={key: default}))
+            return _all_that_is_read(without) == _all_that_is_read(stock)
+        except InputError:
+            return False
+
+    stated = located.options.model_dump(exclude_defaults=True)
+    return [f"data.{key}" for key in _CONDITIONAL if key in stated and is_idle(key)]
+
+
+def _all_that_is_read(stock: Stock) -> tuple[object, ...]:
+    has_catch = (stock.table["kind"] == "catch").any()
+    told = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
+    return stock.to_csv(), stock.catch_history().catch.tolist() if has_catch else None, told

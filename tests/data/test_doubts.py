@@ -25,6 +25,8 @@ def table(**columns):
         {"survey": ("2 001.5", "2 002.5", "2 003.5", "2 004.5")},
         {"survey": (2, 2, 2, 2)},
         {"survey": (11, 12, 13, 14)},
+        {"survey_doy": (210, 215, 207, 212)},
+        {"Survey week": (30, 31, 28, 35)},
         {"n_cpue": (45, 60, 52, 38)},
         {"cpue_records": (45, 60, 52, 38)},
         {"cpue_a": (1.11, 0.75, 0.64, 0.5), "cpue_b": (1.51, 1.35, 0.84, 1.3)},
@@ -39,6 +41,14 @@ def test_a_column_about_a_series_is_left_out_unless_declared(read, decoys):
         decoys
     )
     assert not read(table(cpue=CPUE, **decoys), columns=dict.fromkeys(decoys, "ignore")).doubts
+
+
+def test_a_column_like_a_code_is_kept_with_a_warning_and_a_daily_rate_without(read):
+    coded = table(cpue=CPUE, survey_vessel=(1, 1, 2, 2))
+    assert "survey_vessel" in read(coded).values and "as a code" in read(coded).said("doubtful-column")
+    assert not read(coded, columns={"survey_vessel": "index"}).doubts
+    rate = read(table(survey=CPUE, cpue_kg_day=(210, 180, 120, 150)))
+    assert len(rate.values) == 3 and not rate.doubts
 
 
 def test_real_indices_of_one_stock_are_not_taken_for_bounds(read):

@@ -5,8 +5,11 @@ import pandas as pd
 import pytest
 
 import stockfit
+from stockfit.data.options import DataOptions
 from stockfit.fitting import settings as sections
 from stockfit.models.registry import MODELS
+from stockfit.sources import keys_and_stock
+from stockfit.study import About
 
 PUBLISHED = {"source": "A paper", "harvest_rate": [0.1], "biomass": {"2015": [500]}}
 OTHER_VALUES = {
@@ -293,3 +296,46 @@ def test_a_sweep_or_scenario_that_changes_nothing_says_so():
     told = " ".join(swept(BARE, sweep, **{"sensitivity.scenarios.Same": {"priors.r": 0.4}})[1])
     assert all(name in told for name in ("catchability", "steepness", "target", "Same"))
     assert "harvest_rate" not in told
+
+
+PLAIN = "year,catch,cpue\n2001,100,3\n2002,110,2\n2003,90,2\n2004,95,1\n"
+# For each key, a value and a file on which it acts. None of them has anything to act on in PLAIN.
+DATA_KEYS = {
+    "start_year": (2001, PLAIN + "2000,80,4\n"),
+    "end_year": (2004, PLAIN + "2005,80,4\n"),
+    "catch_gaps": ("zero", PLAIN + "2006,80,4\n"),
+    "missing": ([-999], PLAIN + "2005,80,-999\n"),
+    "decimal": (",", "year;catch\n2001;1,200\n2002;1,300\n"),
+    "date_order": ("day-first", "year,date,catch,cpue\n2001,01/02/2001,100,3\n2002,03/04/2002,110,2\n"),
+    "encoding": ("cp1251", "year,catch,index_трал\n2001,100,3\n2002,110,2\n"),
+    "add_catches": (True, "year,catch,landings\n2001,100,30\n2002,110,20\n"),
+    "se_scale": ("natural", "year,catch,cpue,cpue_se\n2001,100,3,0.3\n2002,110,2,0.3\n"),
+    "slips_checked": (True, PLAIN + "2005,0,\n"),
+}
+MUST_MATCH = {"stock": "cod", "columns": {"x": "index"}, "sheet": "a", "assessment": "a"}
+
+
+@pytest.mark.parametrize("key", sorted(set(DataOptions.model_fields) - {"files", "unit"}))
+def test_a_key_of_the_data_acts_or_is_named(key, tmp_path):
+    def notices(text, value):
+        (tmp_path / "in.csv").write_text(text, "cp1251")
+        return str(keys_and_stock(tmp_path / "in.csv", {f"data.{key}": value}, note_idle=True)[1].notices)
+
+    if key == "layout":
+        assert "JABBA" in notices("year,trawl\n2001,100\n2002,110\n", "jabba")
+        return
+    if key in MUST_MATCH:
+        with pytest.raises(stockfit.InputError):
+            notices("stock," + PLAIN.replace("\n2", "\nhake,2"), MUST_MATCH[key])
+        return
+    value, text = DATA_KEYS[key]
+    assert f"without: data.{key}" in notices(PLAIN, value)
+    assert "read the same" not in notices(text, value)
+
+
+def test_the_words_of_a_study_reach_its_report(tmp_path):
+    words = {"name": "Northern hake", "notes": ["Discards are left out."], "credit": "From the ministry."}
+    assert set(words) == set(About.model_fields)
+    keys = {**QUICK, "priors": KNOWN, **words, "data": {"unit": "kt", "missing": [-9]}}
+    page = stockfit.report(stockfit.fit(BARE, settings=keys), out=tmp_path).read_text("utf-8")
+    assert all(x in page for x in ("Northern hake", "Discards are", "the ministry", "(kt)", "data.missing"))

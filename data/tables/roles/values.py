@@ -22,6 +22,7 @@ _ROWS_JUDGED = 1000
 _LOWER = vocabulary("low lower lo min inf")
 _UPPER = vocabulary("high upper hi max sup")
 _COUNTS = vocabulary("n no nb num number nobs count counts records trips sample size of")
+_CALENDAR = vocabulary("day doy yday jday julian week month quarter dia semana mes jour semaine mois")
 _PLAIN_NAMES = ("index", "cpue", "biomass")
 _WIDEST_INTERVAL = 30  # upper over lower bound
 
@@ -164,6 +165,24 @@ def _codes_and_counts(
             is_of_another = any(_words(table, at) == subject for at in others)
             if is_of_another or words[0] in _COUNTS:
                 yield column, "seems to count samples", False
+        elif others and len(own) >= 3 and all(x.is_integer() for x in own.values()):
+            if _is_place_in_year(own, words, [_words(table, at) for at in others]):
+                yield column, "seems to hold days, weeks or months of the year", False
+            elif 2 * len(set(own.values())) <= len(own) and not table.meanings[column].is_users:
+                header = table.headers[column]
+                reading.note(
+                    "doubtful-column",
+                    f"{table.origin}: {quoted(header)} repeats a few whole numbers, as a code would, and is "
+                    f"read as abundance. If it is not, set {columns_entry({header: 'ignore'})}. To confirm "
+                    f'that it is, write "{table.meanings[column].role}".',
+                )
+
+
+def _is_place_in_year(values: Values, words: list[str], others: list[list[str]]) -> bool:
+    """As `survey_day` is. A longer header, such as `cpue_kg_day`, may be a rate."""
+    subject = [word for word in words if word not in _CALENDAR]
+    is_headed = subject != words and (len(subject) == 1 or subject in others)
+    return is_headed and all(1 <= x <= 366 for x in values.values())
 
 
 def _words(table: Table, column: int) -> list[str]:
