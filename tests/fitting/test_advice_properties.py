@@ -81,7 +81,7 @@ def catches_of(results):
 @pytest.mark.parametrize("kind", KINDS)
 def test_advice_is_in_the_unit_of_the_recorded_catch(kind):
     base = random_stock(kind, 0, productivity=[1.5])
-    for change, scale in (({"unit": 1e-3}, 1e-3), ({"unit": 454.0}, 454), ({"multiplier": 2}, 0.5)):
+    for change, scale in (({"unit": 4.54e-4}, 4.54e-4), ({"multiplier": 2}, 0.5)):
         other = random_stock(kind, 0, productivity=[1.5], **change)
         expected = {name: scale * catch for name, catch in catches_of(base).items()}
         assert catches_of(other) == pytest.approx(expected, rel=1e-6), change

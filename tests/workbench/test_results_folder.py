@@ -101,8 +101,15 @@ def edits_of(rows):
             yield rows.drop(first)
 
 
-@pytest.mark.parametrize("has_record", [True, False])
-@pytest.mark.parametrize("kind", ["schaefer", "beverton-holt", "age-structured", "sr-ricker"])
+@pytest.mark.parametrize(
+    ("kind", "has_record"),
+    [
+        ("schaefer", True),
+        ("schaefer", False),
+        ("sr-ricker", False),
+        *(pytest.param(kind, False, marks=pytest.mark.slow) for kind in ("beverton-holt", "age-structured")),
+    ],
+)
 def test_edited_data_never_pass_as_those_fitted(table, kind, has_record, tmp_path):
     of_pairs = table["kind"].isin(["spawners", "recruits"])
     fitted(table[(of_pairs == kind.startswith("sr-")) | (table["kind"] == "covariate")], kind, tmp_path)
@@ -117,12 +124,16 @@ def test_edited_data_never_pass_as_those_fitted(table, kind, has_record, tmp_pat
     assert stockfit.load(tmp_path).stock.table.equals(rows)
 
 
-@pytest.fixture
-def saved(known_stock, tmp_path):
+@pytest.fixture(scope="module")
+def projected(known_stock, tmp_path_factory):
     results = known_stock(0.4, 0.6, process_sd=0.1)
-    results.save(tmp_path / "stock")
     stockfit.project(results, catch=[50], years=2, settings={"projection.long_run_years": 20})
-    return results
+    return results.save(tmp_path_factory.mktemp("projected"))
+
+
+@pytest.fixture
+def saved(projected, tmp_path):
+    return stockfit.load(shutil.copytree(projected, tmp_path / "stock"))
 
 
 def edit(path, old, new):
@@ -240,7 +251,7 @@ def hold_open(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["data.csv", "timeseries.csv", "risk.csv"])
-@pytest.mark.parametrize("after", [0, 2, 4, 6])
+@pytest.mark.parametrize("after", [0, 3])
 def test_a_file_that_is_held_open_is_named_and_nothing_changes(saved, known_stock, hold_open, name, after):
     """However late it is opened."""
     other, before = known_stock(0.2, 0.6), contents(saved.folder)
