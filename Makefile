@@ -22,7 +22,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed/stockfit
-	ln -s "$(CURDIR)"/workbench/*.py $(foreach folder,data models fitting reports,"$(CURDIR)/$(folder)") build/typed/stockfit
+	ln -s "$(CURDIR)"/workbench/* $(foreach folder,data models fitting reports systems,"$(CURDIR)/$(folder)") build/typed/stockfit
 	cd build/typed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../mypy -p stockfit
 
 $(READY): pyproject.toml constraints.txt

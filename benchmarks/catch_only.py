@@ -16,8 +16,8 @@ import pandas as pd
 from fits import BRIEF, each, fit_quietly, problem_of
 from scipy import ndimage, optimize, special, stats
 
-from stockfit.fitting.catch_only import PRECISION, shape_of
-from stockfit.fitting.prior_stocks import draw_stocks
+from stockfit.fitting.checks.prior_stocks import draw_stocks
+from stockfit.fitting.problem.catch_only import PRECISION, shape_of
 
 EDGES = np.linspace(-6, 1, 141)
 LOGS = (EDGES[1:] + EDGES[:-1]) / 2

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from stockfit.fitting.kinds import fit_any
-from stockfit.fitting.many import run_jobs
-from stockfit.sources import keys_and_stock
-from stockfit.study import Study, define_study
+from stockfit.fitting.problem.redefinition import fit_any
+from stockfit.fitting.sampling.parallel import run_jobs
+from stockfit.study.definition import Study, define_study
+from stockfit.study.sources import keys_and_stock
 
 BRIEF = {"sampler.time_budget": 5}  # for hundreds of fits; those that then fail to converge are counted
 LEAST_INDEX_VALUES = 10

@@ -29,9 +29,9 @@ from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.paths import Course
 from stockfit.fitting.advice.policies import Policy
 from stockfit.fitting.advice.projection import project
-from stockfit.fitting.likelihood.coordinates import choose_coordinates
-from stockfit.fitting.likelihood.density import Density
-from stockfit.fitting.nuts import Tuning, run_nuts
+from stockfit.fitting.density.coordinates.choice import choose_coordinates
+from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.sampling.nuts import Tuning, run_nuts
 
 Figures = Iterator[tuple[str, float]]
 ENOUGH = 1000  # effective draws
@@ -113,8 +113,11 @@ def gradient(seed: int, _: Path) -> Figures:
 
 def projections(seed: int, _: Path) -> Figures:
     results = stockfit.fit("orh3b", seed=seed, settings={"sampler.draws": 1000}, progress=False)
-    settings = results._study.projection.model_copy(update={"years": 100})
-    (futures,), policies = futures_of(results._fit, settings), [Policy("catch", 500.0 * i) for i in range(20)]
+    settings = results._assessment.study.projection.model_copy(update={"years": 100})
+    (futures,), policies = (
+        futures_of(results._assessment.fit, settings),
+        [Policy("catch", 500.0 * i) for i in range(20)],
+    )
 
     def with_numpy() -> list[np.ndarray]:
         numbers, factors = np.ascontiguousarray(futures.state[:, :-1]), futures.factors(101)
@@ -136,7 +139,7 @@ def projections(seed: int, _: Path) -> Figures:
     (theirs, slow), (ours, quick) = timed(with_numpy), timed(with_stockfit)
     np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)
     yield from {"projections, CPU-s": quick, "NumPy's time over stockfit's": slow / quick}.items()
-    arguments = [futures], policies, settings, results._study.reference
+    arguments = [futures], policies, settings, results._assessment.study.reference
     yield "projections with all their tables, CPU-s", timed(lambda: project(*arguments))[1]
     tracemalloc.start()
     project(*arguments)

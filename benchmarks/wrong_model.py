@@ -13,10 +13,10 @@ import pandas as pd
 from fits import BRIEF, each, study_of
 
 from stockfit.fitting.checks.examination import examine
-from stockfit.fitting.fit import fit_problem
-from stockfit.models.age_structured import AgeStructured
+from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.models.age.model import AgeStructured
+from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.reference_points import maximum_yield
-from stockfit.models.schaefer import Schaefer
 
 YEARS, SIZE, INDEX_SD = 30, 1000.0, 0.15
 PRESSURE = np.interp(np.arange(YEARS), [0, 15, 22, YEARS], [0.1, 1.8, 1.8, 0.8])

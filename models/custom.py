@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .base import Model, Parameter, PriorSpec
-from .beverton_holt import BevertonHolt
-from .curves import NOISE_PARAMETERS, Curve
-from .formula import Formula
-from .production import PRODUCTION_PARAMETERS, ProductionModel
+from .compiling.formula import Formula
+from .curves.shapes import NOISE_PARAMETERS, Curve
+from .delay.model import BevertonHolt
+from .production.model import PRODUCTION_PARAMETERS, ProductionModel
 from .recruitment import MORTALITY, RECRUITMENT_PARAMETERS, recruitment_priors
 
 Priors = Mapping[str, PriorSpec]

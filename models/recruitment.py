@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .base import STOCK_PARAMETERS, Parameter, PriorSpec
-from .compiled import jitable
+from .compiling.jit import jitable
 from .life_history import LIFE_HISTORIES, lognormal
 
 MORTALITY, STEEPNESS = 4, 5

@@ -1,12 +1,12 @@
 """The models, by the name that `[model] kind` gives them."""
 
-from .age_structured import AgeStructured
+from .age.model import AgeStructured
 from .base import Model
-from .beverton_holt import BevertonHolt
-from .collapse import Allee, Catastrophe
-from .curves import BevertonHoltCurve, DepensatoryCurve, HockeyStickCurve, RickerCurve
-from .schaefer import Schaefer
-from .skewed import Fox, PellaTomlinson
+from .curves.shapes import BevertonHoltCurve, DepensatoryCurve, HockeyStickCurve, RickerCurve
+from .delay.model import BevertonHolt
+from .production.collapse import Allee, Catastrophe
+from .production.schaefer import Schaefer
+from .production.skewed import Fox, PellaTomlinson
 
 BUILT_IN: tuple[type[Model], ...] = (
     Schaefer,

@@ -9,15 +9,15 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import stockfit
-from stockfit.fitting.likelihood.coordinates import choose_coordinates
-from stockfit.fitting.likelihood.density import Density
-from stockfit.models.age_structured import AgeStructured, per_recruit
-from stockfit.models.beverton_holt import BevertonHolt
+from stockfit.fitting.density.coordinates.choice import choose_coordinates
+from stockfit.fitting.density.stock_density import Density
+from stockfit.models.age.model import AgeStructured, per_recruit
+from stockfit.models.delay.model import BevertonHolt
+from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.recruitment import half_saturation, relative_recruits
 from stockfit.models.reference_points import maximum_yield
-from stockfit.models.schaefer import Schaefer
-from stockfit.sources import keys_and_stock
-from stockfit.study import define_study
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
 
 CHECKS = json.loads((Path(__file__).parent / "fixtures" / "check_values.json").read_text())
 ROUGHY = AgeStructured(AgeStructured.settings_type())

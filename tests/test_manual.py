@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 import stockfit
+from stockfit.assessment import TABLES
 from stockfit.data.options import DataOptions
-from stockfit.fitting import settings
+from stockfit.fitting.problem import sections as settings
 from stockfit.models.registry import MODELS
 from stockfit.reports.names import FIGURES
-from stockfit.results import TABLES
-from stockfit.sources import keys_and_stock
-from stockfit.study import define_study
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

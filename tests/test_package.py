@@ -5,17 +5,20 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from graphlib import TopologicalSorter
 from importlib.metadata import packages_distributions
+from importlib.util import resolve_name
 from pathlib import Path
 
 import stockfit
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["data", "models", "fitting", "reports", "workbench"]
+LAYERS = ["data", "models", "fitting", "reports", "systems", "workbench"]
 BARRED = {
     "data": {"pymc", "numba", "matplotlib"},
     "models": {"pymc", "pandas", "matplotlib"},
     "fitting": {"matplotlib"},
+    "systems": {"pymc"},
     "reports": {"pymc", "scipy", "arviz", "arviz_stats"},
 }
 
@@ -74,3 +77,19 @@ def test_the_public_api_is_what_the_manual_lists():
     ]
     assert sorted(listed) == stockfit.__all__
     assert all(callable(getattr(stockfit, name)) for name in listed)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    def name_of(file):
+        parts = file.relative_to(ROOT).with_suffix("").parts
+        return ".".join(["stockfit", *parts[parts[0] == "workbench" :]])
+
+    sources = {name_of(file): file for layer in LAYERS for file in (ROOT / layer).rglob("*.py")}
+    needs = {name: set() for name in sources}
+    for name, file in sources.items():
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                origin = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
+                needs[name] |= {origin, *(f"{origin}.{each.name}" for each in node.names)} & set(sources)
+    assert "stockfit.store.storage" in needs["stockfit.api.results"]
+    TopologicalSorter({name: x for name, x in needs.items() if ".data." not in name}).prepare()

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import (
+    from .api.assessing import (
         Projections,
         check,
         compare,
@@ -17,16 +17,16 @@ if TYPE_CHECKING:
         run,
         sensitivity,
     )
-    from .batches import batch
-    from .calibrating import Calibration, calibrate
-    from .catalogue import available
+    from .api.batches import batch
+    from .api.calibrating import Calibration, calibrate
+    from .api.catalogue import available
+    from .api.papers import reproduce_papers
+    from .api.registration import register_model
+    from .api.results import Results
+    from .api.simulation import Simulation, simulate
     from .data.messages import InputError
     from .data.stock import Stock
-    from .papers import reproduce_papers
-    from .registration import register_model
-    from .results import Results
-    from .simulation import Simulation, simulate
-    from .template import init
+    from .study.template import init
 
 __version__ = "0.1.0"
 __all__ = [
@@ -57,18 +57,18 @@ __all__ = [
 
 # Imported on first use, so that `stockfit --help` and `stockfit data` answer at once.
 _HOMES = {
-    "Calibration": "calibrating",
+    "Calibration": "api.calibrating",
     "InputError": "data.messages",
-    "Results": "results",
-    "Simulation": "simulation",
+    "Results": "api.results",
+    "Simulation": "api.simulation",
     "Stock": "data.stock",
-    "available": "catalogue",
-    "batch": "batches",
-    "calibrate": "calibrating",
-    "init": "template",
-    "register_model": "registration",
-    "reproduce_papers": "papers",
-    "simulate": "simulation",
+    "available": "api.catalogue",
+    "batch": "api.batches",
+    "calibrate": "api.calibrating",
+    "init": "study.template",
+    "register_model": "api.registration",
+    "reproduce_papers": "api.papers",
+    "simulate": "api.simulation",
 }
 
 
@@ -77,7 +77,7 @@ def __getattr__(name: str) -> Any:
         return import_module(".figures", __name__)
     if name not in __all__:
         raise AttributeError(f"module 'stockfit' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES.get(name, 'api')}", __name__), name)
+    return getattr(import_module(f".{_HOMES.get(name, 'api.assessing')}", __name__), name)
 
 
 def __dir__() -> list[str]:

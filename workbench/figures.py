@@ -2,16 +2,14 @@
 
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from .api.results import Results, assessment_of
 from .data.messages import InputError
-from .report_content import content_of
 from .reports.drawing import drawings_for, in_style
 from .reports.names import FIGURES
-from .results import Results
-from .storage import load
+from .store.report_content import content_of
 
 __all__ = list(FIGURES)
 
@@ -21,7 +19,7 @@ def __getattr__(name: str) -> Callable[[Results | str | os.PathLike[str]], Figur
         raise AttributeError(f"module 'stockfit.figures' has no attribute {name!r}")
 
     def draw(results: Results | str | os.PathLike[str]) -> Figure:
-        content = content_of(results if isinstance(results, Results) else load(Path(results)))
+        content = content_of(assessment_of(results))
         with in_style():
             if (figure := drawings_for(content).get(name, lambda _: None)(content)) is None:
                 raise InputError(

@@ -9,26 +9,26 @@ import numpy as np
 import pandas as pd
 
 from . import __version__
+from .assessment import FORMAT, Assessment
 from .data.messages import InputError, Notice
-from .fitting import summaries
 from .fitting.advice import outlook
 from .fitting.advice.futures import futures_of
 from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
-from .fitting.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
 from .fitting.checks import examination
-from .fitting.comparison import side_by_side
-from .fitting.curves import summaries as of_curves
-from .fitting.curves.fit import CurveFit
-from .fitting.ensemble import Ensemble, combine
-from .fitting.fit import Fit
-from .fitting.kinds import fit_any
-from .fitting.posterior import Posterior
+from .fitting.comparison.scores import LEAST_YEARS, NO_SCORES, score
+from .fitting.comparison.table import side_by_side
+from .fitting.posterior import curve_summaries as of_curves
+from .fitting.posterior import summaries
+from .fitting.posterior.base import Posterior
+from .fitting.posterior.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
+from .fitting.posterior.curve_fit import CurveFit
+from .fitting.posterior.ensemble import Ensemble, combine
+from .fitting.posterior.stock_fit import Fit
+from .fitting.problem.redefinition import fit_any
 from .fitting.sensitivity import analysis
-from .fitting.skill.scores import LEAST_YEARS, NO_SCORES, score
-from .idle_keys import NO_EFFECT, idle_notices
 from .progress import Progress
-from .results import FORMAT, Results
-from .study import Study
+from .study.definition import Study
+from .study.idle_notices import NO_EFFECT, idle_notices
 
 # These say how the input was understood. They are listed apart from warnings, which need attention.
 INFORMATION = frozenset(
@@ -53,7 +53,7 @@ _TABLES_OF = {
 }
 
 
-def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Results:
+def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
     fits = [fit_any(member, study.sampler, cores, progress.say) for member in study.members]
     fit, tables, notices = fits[0], {}, list(study.notices)
     if study.ensemble:
@@ -64,20 +64,20 @@ def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Res
         summary["warnings"][:0] = map(asdict, found)
         summary["status"] = of_curves.status(fit)
         tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
-        results = Results(study, fit, summary, tables)
+        assessment = Assessment(study, fit, summary, tables)
     else:
-        results = Results(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
-        _advise(results, progress, cores)
-    note_idle_keys(results)
-    return results
+        assessment = Assessment(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
+        _advise(assessment, progress, cores)
+    note_idle_keys(assessment)
+    return assessment
 
 
-def note_idle_keys(results: Results) -> list[Notice]:
+def note_idle_keys(assessment: Assessment) -> list[Notice]:
     """Bring the notices of keys that have no effect up to date, and return them."""
-    functions = results.summary.get("projection", {}).get("functions")
-    notices = idle_notices(results._study, has_own_rules=bool(functions))
-    others = [each for each in results.summary.get("notices", []) if each["code"] != NO_EFFECT]
-    results.summary["notices"] = others + [asdict(each) for each in notices]
+    functions = assessment.summary.get("projection", {}).get("functions")
+    notices = idle_notices(assessment.study, has_own_rules=bool(functions))
+    others = [each for each in assessment.summary.get("notices", []) if each["code"] != NO_EFFECT]
+    assessment.summary["notices"] = others + [asdict(each) for each in notices]
     return notices
 
 
@@ -136,94 +136,96 @@ def _weighted(
     return combine(fits, (weights / weights.sum()).tolist()), table
 
 
-def stock_fit(results: Results, step: str) -> Fit:
-    if not isinstance(results._fit, Fit):
+def stock_fit(assessment: Assessment, step: str) -> Fit:
+    if not isinstance(assessment.fit, Fit):
         raise InputError(
-            f"{step} needs a catch history, and {results.summary['name']} is a stock-recruit curve. Fit a "
+            f"{step} needs a catch history, and {assessment.summary['name']} is a stock-recruit curve. Fit a "
             "model of the stock, such as beverton-holt, to data with a catch column."
         )
-    return results._fit
+    return assessment.fit
 
 
-def _advise(results: Results, progress: Progress, cores: int | None = None) -> Sustainable:
-    if results._found is None:
+def _advise(assessment: Assessment, progress: Progress, cores: int | None = None) -> Sustainable:
+    if assessment.sustainable is None:
         progress.say("Finding the sustainable catch")
-        study, fit, summary = results._study, stock_fit(results, "Advice"), results.summary
+        study, fit, summary = assessment.study, stock_fit(assessment, "Advice"), assessment.summary
         futures = futures_of(fit, study.projection)
-        results._found = sustainable_catch(futures, study.reference, study.projection, cores)
+        assessment.sustainable = sustainable_catch(futures, study.reference, study.projection, cores)
         summary["status"] = summaries.status(fit, study.reference)
-        summary["advice"] = advice_section(fit, futures, results._found)
+        summary["advice"] = advice_section(fit, futures, assessment.sustainable)
         fresh = [asdict(each) for each in cautions(fit, summary["advice"])]
         renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
         kept = [each for each in summary["warnings"] if each["code"] not in renewed]
         summary["warnings"] = fresh + kept
-    return results._found
+    return assessment.sustainable
 
 
-def change_study(results: Results, study: Study, progress: Progress) -> None:
+def change_study(assessment: Assessment, study: Study, progress: Progress) -> None:
     """New keys for later steps. What they outdate is made again or, if that means refits, dropped."""
-    old, results._study = results._study, study
-    results.summary["name"] = study.about.name
+    old, assessment.study = assessment.study, study
+    assessment.summary["name"] = study.about.name
     aims = old.of_the_advice(), study.of_the_advice()
-    if aims[0] != aims[1] and isinstance(results._fit, Fit):
-        results._found = None
-        _advise(results, progress)
+    if aims[0] != aims[1] and isinstance(assessment.fit, Fit):
+        assessment.sustainable = None
+        _advise(assessment, progress)
     is_outdated = aims[0] != aims[1] or old.projection.implementation_sd != study.projection.implementation_sd
     if is_outdated or old.sensitivity != study.sensitivity:
-        _replace(results, "sensitivity", {}, [])
+        _replace(assessment, "sensitivity", {}, [])
     if old.check != study.check:
-        _replace(results, "check", {}, [])
+        _replace(assessment, "check", {}, [])
     if is_outdated or old.spelled_out()["compare"] != study.spelled_out()["compare"]:
-        _replace(results, "comparison", {}, [])
-    if results.risk is not None and (old.reference, old.projection) != (study.reference, study.projection):
-        add_projections(results, progress)
+        _replace(assessment, "comparison", {}, [])
+    if "risk" in assessment.tables and (old.reference, old.projection) != (study.reference, study.projection):
+        add_projections(assessment, progress)
 
 
-def add_projections(results: Results, progress: Progress, rules: Mapping[str, Any] | None = None) -> None:
-    study, fit, found = results._study, stock_fit(results, "A projection"), _advise(results, progress)
+def add_projections(
+    assessment: Assessment, progress: Progress, rules: Mapping[str, Any] | None = None
+) -> None:
+    study, fit, found = assessment.study, stock_fit(assessment, "A projection"), _advise(assessment, progress)
     progress.say("Projecting")
-    functions = dict(results._rules if rules is None else rules)
+    functions = dict(assessment.rules if rules is None else rules)
     made = outlook.outlook_of(fit, found, study.projection, study.reference, functions)
-    results._rules = functions
-    if lost := set(results.summary.get("projection", {}).get("functions", [])) - set(results._rules):
+    assessment.rules = functions
+    if lost := set(assessment.summary.get("projection", {}).get("functions", [])) - set(assessment.rules):
         progress.tell(
             f"Note: these rules were Python functions, and are left out: {', '.join(sorted(lost))}."
         )
-    _replace(results, "projection", made.tables, [], made.section)
+    _replace(assessment, "projection", made.tables, [], made.section)
 
 
-def renew_old_projections(results: Results, progress: Progress) -> None:
+def renew_old_projections(assessment: Assessment, progress: Progress) -> None:
     """A plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again."""
-    section = results.summary.get("projection")
+    section = assessment.summary.get("projection")
     if section and "years_searched" not in section["rebuilding"]:
-        add_projections(results, progress)
+        add_projections(assessment, progress)
 
 
-def add_checks(results: Results, progress: Progress) -> None:
+def add_checks(assessment: Assessment, progress: Progress) -> None:
     progress.say("Checking")
-    made = examination.examine(results._fit, results._study.check, progress.count)
+    made = examination.examine(assessment.fit, assessment.study.check, progress.count)
     counts = made.tables["checks"]["verdict"].value_counts()
     section = {name: int(counts.get(name, 0)) for name in ("pass", "fail", "not applicable")}
-    _replace(results, "check", made.tables, made.notices, section)
+    _replace(assessment, "check", made.tables, made.notices, section)
 
 
-def add_sensitivity(results: Results, progress: Progress) -> None:
+def add_sensitivity(assessment: Assessment, progress: Progress) -> None:
     study, fit, found = (
-        results._study,
-        stock_fit(results, "Sensitivity of advice"),
-        _advise(results, progress),
+        assessment.study,
+        stock_fit(assessment, "Sensitivity of advice"),
+        _advise(assessment, progress),
     )
     progress.say("Sensitivity: fitting again")
     made = analysis.analyse(
         fit, found, study.sensitivity, study.scenarios, study.reference, study.projection, progress.count
     )
-    _replace(results, "sensitivity", made.tables, made.notices, made.section)
+    _replace(assessment, "sensitivity", made.tables, made.notices, made.section)
 
 
-def add_comparison(results: Results, progress: Progress, rank: bool = True) -> None:
+def add_comparison(assessment: Assessment, progress: Progress, rank: bool = True) -> None:
     """With the study's other models. One that is the study's own only lends it a name."""
-    study, fits, notices = results._study, {}, []
-    own = {each.problem.model.kind: each for each in getattr(results._fit, "members", [results._fit])}
+    study, fits, notices = assessment.study, {}, []
+    own = {each.problem.model.kind: each for each in getattr(assessment.fit, "members", [assessment.fit])}
     for label, problem in study.alternatives.items():
         same = next((kind for kind, fit in own.items() if fit.problem.is_same_as(problem)), None)
         progress.say(f"Comparing: fitting {label}")
@@ -235,20 +237,20 @@ def add_comparison(results: Results, progress: Progress, rank: bool = True) -> N
     progress.say("Comparing: predicting later years from earlier ones" if rank else "Comparing")
     scores = score(fits, study.compare.refits, progress.count) if rank else NO_SCORES
     table = side_by_side(fits, scores, study.reference, study.projection)
-    _replace(results, "comparison", {"comparison": table}, notices)
+    _replace(assessment, "comparison", {"comparison": table}, notices)
 
 
 def _replace(
-    results: Results,
+    assessment: Assessment,
     step: str,
     tables: dict[str, pd.DataFrame],
     notices: list[Notice],
     section: dict[str, Any] | None = None,
 ) -> None:
     """A step's tables, its section of the summary, and the warnings whose codes begin with its name."""
-    others = {name: table for name, table in results._tables.items() if name not in _TABLES_OF[step]}
-    results._tables = others | tables
-    results.summary.pop(step, None)
-    results.summary |= {step: section} if section else {}
-    kept = [each for each in results.summary["warnings"] if not each["code"].startswith(f"{step}-")]
-    results.summary["warnings"] = kept + [asdict(each) for each in notices]
+    others = {name: table for name, table in assessment.tables.items() if name not in _TABLES_OF[step]}
+    assessment.tables = others | tables
+    assessment.summary.pop(step, None)
+    assessment.summary |= {step: section} if section else {}
+    kept = [each for each in assessment.summary["warnings"] if not each["code"].startswith(f"{step}-")]
+    assessment.summary["warnings"] = kept + [asdict(each) for each in notices]

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from ...models.base import NOISE_SD, Array, K, StockModel
-from ..fit import Fit
-from ..problem import Problem
-from ..settings import MOST_FUTURES, ProjectionSettings
+from ..posterior.stock_fit import Fit
+from ..problem.sections import MOST_FUTURES, ProjectionSettings
+from ..problem.stock_problem import Problem
 
 _SHORT_BY = 1e-9
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..fit import Fit
-from ..settings import ProjectionSettings, PublishedSettings, ReferenceSettings
-from ..summaries import band_of
+from ..posterior.stock_fit import Fit
+from ..posterior.summaries import band_of
+from ..problem.sections import ProjectionSettings, PublishedSettings, ReferenceSettings
 from .futures import Futures, futures_of
 from .paths import Course
 from .policies import Policy, choose_policies, first_year_of

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...models.base import Array, K
-from ..settings import ProjectionSettings
+from ..problem.sections import ProjectionSettings
 from .futures import Futures, falls_short
 from .policies import Policy
 

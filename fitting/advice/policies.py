@@ -7,12 +7,12 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...data.text import quoted
-from ..fit import Fit
-from ..problem import Problem
-from ..settings import ProjectionSettings, ReferenceSettings
-from ..summaries import rounded
+from ..posterior.stock_fit import Fit
+from ..posterior.summaries import rounded
+from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ..problem.stock_problem import Problem
 from .futures import interim_catches
-from .rules import Rule, assessment_of, built_in_rule, users_rule
+from .rules import Rule, built_in_rule, estimates_of, users_rule
 
 CONSTANT = ("catch", "harvest_rate", "fmsy_multiple")
 _MOST_INTERIM_YEARS, _MOST_YEARS = 50, 1000
@@ -76,7 +76,7 @@ def choose_policies(
         rates = [min(rounded(share * fmsy, 2), most) for share in (0.25, 0.5, 0.75, 1, 1.5)]
     levels = zip(CONSTANT, (catches, rates, settings.fmsy_multiple), strict=True)
     policies = [Policy(name, level) for name, given in levels for level in dict.fromkeys(given or [])]
-    known = assessment_of(fit, first_year_of(fit.problem, settings))
+    known = estimates_of(fit, first_year_of(fit.problem, settings))
     policies += [
         Policy(name, scale, built_in_rule(rule, scale, known, reference))
         for name, rule in settings.rules.items()

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...models.base import Array
-from ..settings import ProjectionSettings, ReferenceSettings
-from ..summaries import band_of, bands, monte_carlo_error
+from ..posterior.summaries import band_of, bands, monte_carlo_error
+from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .paths import Course, Paths
 from .policies import Policy

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...models.base import Array
-from ..settings import ProjectionSettings, ReferenceSettings
+from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .policies import first_year_of
 

@@ -9,8 +9,8 @@ import numpy as np
 from ...data.messages import InputError
 from ...data.text import quoted
 from ...models.base import Array
-from ..fit import Fit
-from ..settings import ReferenceSettings, RuleSettings
+from ..posterior.stock_fit import Fit
+from ..problem.sections import ReferenceSettings, RuleSettings
 
 # The catch, from the estimated biomass, the catch that was set last year, and the year.
 Rule = Callable[[Array, Array, int], Array]
@@ -18,7 +18,7 @@ Rule = Callable[[Array, Array, int], Array]
 _ICES_TRIGGER, _ICES_LIMIT, _ICES_PERCENTILE = 0.5, 0.3, 35.0  # the first two are shares of Bmsy
 
 
-class Assessment(NamedTuple):
+class Estimates(NamedTuple):
     """What a manager knows. `rate` is MSY over Bmsy, and `spread` the log sd of the catch at that rate.
 
     A rule's rate and escapement speak of all removals. It sets the `recorded_share` of them.
@@ -32,15 +32,15 @@ class Assessment(NamedTuple):
     first_year: int
 
 
-def assessment_of(fit: Fit, first_year: int) -> Assessment:
+def estimates_of(fit: Fit, first_year: int) -> Estimates:
     best, recorded = np.maximum(fit.draws("Bmsy"), 1e-300), fit.recorded_share()
     rate = fit.draws("MSY") / best
     low, high = np.quantile(np.log(recorded * rate * fit.draws("biomass")[:, -1] + 1e-300), [0.25, 0.75])
     size, biomass, rate, share = np.median([fit.draws("K"), best, rate, recorded], axis=1)
-    return Assessment(size, biomass, rate, share, float(high - low) / 1.349, first_year)
+    return Estimates(size, biomass, rate, share, float(high - low) / 1.349, first_year)
 
 
-def built_in_rule(given: RuleSettings, scale: float, known: Assessment, reference: ReferenceSettings) -> Rule:
+def built_in_rule(given: RuleSettings, scale: float, known: Estimates, reference: ReferenceSettings) -> Rule:
     unlimited = _unlimited(given, known, reference)
 
     def rule(biomass: Array, last_catch: Array, year: int) -> Array:
@@ -53,7 +53,7 @@ def built_in_rule(given: RuleSettings, scale: float, known: Assessment, referenc
     return rule
 
 
-def _unlimited(given: RuleSettings, known: Assessment, reference: ReferenceSettings) -> Callable[..., Array]:
+def _unlimited(given: RuleSettings, known: Estimates, reference: ReferenceSettings) -> Callable[..., Array]:
     recorded, catches, left = known.recorded_share, given.catch or [], given.escapement or 0.0
     rate = recorded * _or(given.rate, known.rate)
     if given.kind == "schedule":

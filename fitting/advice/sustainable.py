@@ -13,9 +13,9 @@ import pandas as pd
 
 from ...models.base import Array, Equilibrium, StockModel
 from ...models.reference_points import yield_curve
-from ..fit import Fit
-from ..settings import ProjectionSettings, ReferenceSettings
-from ..summaries import monte_carlo_error
+from ..posterior.stock_fit import Fit
+from ..posterior.summaries import monte_carlo_error
+from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures, falls_short
 
 USUAL_RISKS = (0.05, 0.1, 0.2, 0.3, 0.5)

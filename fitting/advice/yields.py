@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from ...models.base import INITIAL_DEPLETION, Array
-from ..settings import ReferenceSettings
-from ..summaries import band_of
+from ..posterior.summaries import band_of
+from ..problem.sections import ReferenceSettings
 from .futures import Futures, falls_short
 
 _DRAWS = 300

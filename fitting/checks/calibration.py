@@ -16,12 +16,12 @@ from ...models.base import Array, K
 from ...models.reference_points import maximum_yield
 from ..advice.futures import futures_of, interim_catches, yearly_factors
 from ..advice.sustainable import sustainable_catch
-from ..diagnostics import varies
-from ..fit import Fit, fit_problem
-from ..many import run_jobs
-from ..prior_stocks import Stocks, draw_stocks
-from ..problem import Problem
-from ..settings import ProjectionSettings, ReferenceSettings, SamplerSettings
+from ..posterior.stock_fit import Fit, fit_problem
+from ..problem.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
+from ..problem.stock_problem import Problem
+from ..sampling.convergence import varies
+from ..sampling.parallel import run_jobs
+from .prior_stocks import Stocks, draw_stocks
 from .replicates import observe
 
 LEVELS = (0.5, 0.9)

@@ -5,8 +5,8 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from scipy import stats
 
-from ..diagnostics import LEAST_ESS, MOST_RHAT, ess_and_rhat, varies
-from ..posterior import Posterior
+from ..posterior.base import Posterior
+from ..sampling.convergence import LEAST_ESS, MOST_RHAT, ess_and_rhat, varies
 from .verdicts import Check, judged, not_applicable
 
 _LEAST_BFMI, _LEAST_CHANCE, _BINS, _MOST_PLOTTED = 0.3, 0.001, 10, 6

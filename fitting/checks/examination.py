@@ -6,12 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...data.messages import Notice
-from ..curves import summaries as of_curves
-from ..curves.fit import CurveFit
-from ..ensemble import Ensemble
-from ..fit import Fit
-from ..posterior import Posterior
-from ..settings import CheckSettings
+from ..posterior import curve_summaries as of_curves
+from ..posterior.base import Posterior
+from ..posterior.curve_fit import CurveFit
+from ..posterior.ensemble import Ensemble
+from ..posterior.stock_fit import Fit
+from ..problem.sections import CheckSettings
 from .chains import check_sampler, rank_table
 from .predictive import check_posterior, check_priors
 from .residuals import check_conflict, check_process, check_residuals, residual_table

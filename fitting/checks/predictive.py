@@ -5,10 +5,10 @@ import numpy as np
 from ...data.messages import InputError
 from ...models.base import Array
 from ...models.reference_points import maximum_yield
-from ..diagnostics import varies
-from ..fit import Fit, error_distribution
-from ..prior_stocks import Stocks, draw_stocks
-from ..problem import Problem
+from ..posterior.stock_fit import Fit, error_distribution
+from ..problem.stock_problem import Problem
+from ..sampling.convergence import varies
+from .prior_stocks import Stocks, draw_stocks
 from .replicates import observe
 from .verdicts import Check, judged, not_applicable
 

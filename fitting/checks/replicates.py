@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...models.base import Array
-from ..fit import error_distribution, expected_observations
-from ..prior_stocks import Stocks
-from ..problem import Problem
+from ..posterior.stock_fit import error_distribution, expected_observations
+from ..problem.stock_problem import Problem
+from .prior_stocks import Stocks
 
 
 def observe(problem: Problem, stocks: Stocks, rng: np.random.Generator) -> Array:

@@ -8,7 +8,7 @@ from scipy import stats
 
 from ...data.text import quoted
 from ...models.base import NOISE_SD, Array
-from ..fit import Fit
+from ..posterior.stock_fit import Fit
 from .verdicts import Check, judged, not_applicable
 
 _LEVEL, _LEAST_VALUES, _LEAST_FOR_A_PATTERN, _LEAST_OVERLAP = 0.05, 4, 8, 5

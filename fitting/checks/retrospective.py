@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..fit import Fit, fit_problem
-from ..many import run_jobs
-from ..problem import Problem
-from ..settings import CheckSettings
-from ..skill.forecast import forecast
-from ..skill.peels import peel
-from ..summaries import timeseries
+from ..comparison.forecast import forecast
+from ..comparison.peels import peel
+from ..posterior.stock_fit import Fit, fit_problem
+from ..posterior.summaries import timeseries
+from ..problem.sections import CheckSettings
+from ..problem.stock_problem import Problem
+from ..sampling.parallel import run_jobs
 from .verdicts import Check, judged, not_applicable
 
 _NAMES = ("mohns-rho", "mase", "hindcast-coverage")

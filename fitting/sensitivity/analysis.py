@@ -10,12 +10,12 @@ from ...data.messages import Notice
 from ...data.text import quoted
 from ..advice.futures import futures_of
 from ..advice.sustainable import Sustainable, sustainable_catch
-from ..ensemble import Ensemble
-from ..fit import Fit
-from ..idle_keys import idle_keys
-from ..problem import Problem
-from ..settings import ProjectionSettings, ReferenceSettings, SensitivitySettings
-from ..summaries import rounded
+from ..posterior.ensemble import Ensemble
+from ..posterior.stock_fit import Fit
+from ..posterior.summaries import rounded
+from ..problem.idle_keys import idle_keys
+from ..problem.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
+from ..problem.stock_problem import Problem
 from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
 from .reweighting import prior_influence
 from .survey import survey_value

@@ -13,9 +13,9 @@ from ..advice.futures import Futures, futures_of
 from ..advice.paths import Course
 from ..advice.policies import Policy
 from ..advice.sustainable import Sustainable, sustainable_catch
-from ..fit import Fit, fit_problem
-from ..many import run_jobs
-from ..settings import ProjectionSettings, SamplerSettings
+from ..posterior.stock_fit import Fit, fit_problem
+from ..problem.sections import ProjectionSettings, SamplerSettings
+from ..sampling.parallel import run_jobs
 from .reweighting import log_ratios, reliable_weights
 from .variants import Label, Variant
 

@@ -8,9 +8,9 @@ from arviz_stats.base import array_stats
 from scipy.special import ndtri, softmax
 
 from ...models.base import Array
-from ..diagnostics import varies
-from ..fit import Fit
-from ..problem import Problem
+from ..posterior.stock_fit import Fit
+from ..problem.stock_problem import Problem
+from ..sampling.convergence import varies
 from .variants import powered
 
 SENSITIVE = 0.05  # the threshold of Kallioinen and others (2024)

@@ -16,7 +16,7 @@ from scipy import stats
 
 from ...models.base import Array
 from ..advice.futures import Futures
-from ..diagnostics import varies
+from ..sampling.convergence import varies
 from .outcomes import Ahead
 
 _MOST_INPUTS, _RESAMPLES, _RUN = 9, 20, 25

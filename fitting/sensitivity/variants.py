@@ -12,13 +12,13 @@ from ...data.messages import InputError
 from ...data.series import ABUNDANCE_KINDS
 from ...data.text import quoted
 from ...models.registry import MODELS
-from ..abundance import CATCH_PER
-from ..fit import Fit
-from ..kinds import redefine
-from ..problem import Problem
-from ..settings import CommonModelSettings, ReferenceSettings, SensitivitySettings
-from ..summaries import rounded
-from ..wanted import OF_SERIES, OPTIONAL
+from ..observations.index import CATCH_PER
+from ..posterior.stock_fit import Fit
+from ..posterior.summaries import rounded
+from ..problem.prior_lookup import OF_SERIES, OPTIONAL
+from ..problem.redefinition import redefine
+from ..problem.sections import CommonModelSettings, ReferenceSettings, SensitivitySettings
+from ..problem.stock_problem import Problem
 
 _OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
 MOST_DROPS = 24

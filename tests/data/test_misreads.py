@@ -4,8 +4,8 @@ import pytest
 
 import stockfit
 from stockfit.data.messages import InputError
-from stockfit.sources import keys_and_stock
-from stockfit.study import define_study
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
 
 YEARS = (2001, 2002, 2003)
 CATCH = dict(zip(YEARS, (100, 110, 90), strict=True))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from stockfit.models.recursion import differentiate_smallest_stock, find_smallest_stock
 from stockfit.models.registry import MODELS
+from stockfit.models.smallest_stock import differentiate_smallest_stock, find_smallest_stock
 
 CATCH = np.array([40.0, 90, 120, 0, 80, 100, 60, 70, 30, 50, 65, 45])
 SPECIES = {"max_age": 12, "maturity_age": 4, "growth_rate": 0.3, "weight_exponent": 3.0}

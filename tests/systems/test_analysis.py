@@ -5,10 +5,10 @@ import pytest
 from scipy.integrate import quad
 
 import stockfit
-from stockfit.models.schaefer import Schaefer
-from stockfit.models.systems.flows.equilibria import equilibria
-from stockfit.models.systems.foerster import Rates, exact_total, long_run_growth, march
-from stockfit.models.systems.registry import SYSTEMS
+from stockfit.models.production.schaefer import Schaefer
+from stockfit.systems.analysis.equilibria import equilibria
+from stockfit.systems.equations.foerster import Rates, exact_total, long_run_growth, march
+from stockfit.systems.registry import SYSTEMS
 
 
 def run(system, **settings):

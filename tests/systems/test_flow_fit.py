@@ -9,12 +9,12 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import stockfit
-from stockfit.fitting.nuts import Tuning, run_nuts
-from stockfit.fitting.systems.flow_density import FlowDensity
-from stockfit.fitting.systems.flow_fit import priors_of
-from stockfit.models.systems.flows.experiment import FlowSystem
-from stockfit.models.systems.registry import SYSTEMS
-from stockfit.observed import read_observed
+from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.systems.analysis.experiment import FlowSystem
+from stockfit.systems.fits.flow_density import FlowDensity
+from stockfit.systems.fits.flow_fit import priors_of
+from stockfit.systems.fits.observed import read_observed
+from stockfit.systems.registry import SYSTEMS
 
 TRUTH = {"r": 1.4, "K": 110, "A": 2.2, "B": 14, "c": 1.2, "d": 0.8, "x0": 30, "y0": 9}
 

@@ -10,7 +10,7 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 import stockfit
-from stockfit.fitting.systems.drivers import DRIVERS
+from stockfit.systems.fits.registry import DRIVERS
 
 SIZE, VESSEL = 100_000.0, {"a": 0.1, "tau": 0.0005}
 CATCHES = pd.DataFrame({"year": np.arange(2001, 2011), "catch": 1000.0 + 100 * np.arange(10)})

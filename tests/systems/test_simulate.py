@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.systems.papers import contents
-from stockfit.models.systems.registry import SYSTEMS
+from stockfit.systems.exhibits import contents
+from stockfit.systems.registry import SYSTEMS
 
 
 def contents_of(folder):

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import stockfit
-from stockfit.models.systems.cohorts import Historical
-from stockfit.models.systems.flows.equilibria import rest_at
-from stockfit.models.systems.flows.flow import slopes
-from stockfit.models.systems.forage_web import Rule, paths, recruitment_factors, web_of
-from stockfit.models.systems.licences import response
-from stockfit.models.systems.registry import SYSTEMS
+from stockfit.systems.analysis.equilibria import rest_at
+from stockfit.systems.analysis.flow import slopes
+from stockfit.systems.equations.cohorts import Historical
+from stockfit.systems.equations.forage_web import Rule, paths, recruitment_factors, web_of
+from stockfit.systems.equations.licences import response
+from stockfit.systems.registry import SYSTEMS
 
 CHECKS = json.loads((Path(__file__).parents[1] / "fixtures" / "check_values.json").read_text())
 SYSTEM_OF = {

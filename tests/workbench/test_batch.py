@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 import stockfit
-from stockfit.fitting.many import run_jobs
-from stockfit.folder import safe_name
+from stockfit.fitting.sampling.parallel import run_jobs
+from stockfit.store.folder import safe_name
 
 NAMES = ["cod", "Cod", "../=hake", "sole", "ling", "tusk"]
 

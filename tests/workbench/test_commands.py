@@ -107,7 +107,7 @@ def test_an_interrupted_run_leaves_earlier_results_whole(folder, monkeypatch, wh
 def test_a_move_that_was_cut_short_is_finished_by_the_next_reader(folder, monkeypatch):
     (folder / "mine.txt").write_text("kept")
     with monkeypatch.context() as patch:
-        patch.setattr("stockfit.folder.finish_pending", lambda _: None)
+        patch.setattr("stockfit.store.folder.finish_pending", lambda _: None)
         fresh = stockfit.fit("albacore", seed=2, out=folder)
     assert stockfit.load(folder).summary == fresh.summary
     assert (folder / "mine.txt").read_text() == "kept"

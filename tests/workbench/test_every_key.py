@@ -6,10 +6,10 @@ import pytest
 
 import stockfit
 from stockfit.data.options import DataOptions
-from stockfit.fitting import settings as sections
+from stockfit.fitting.problem import sections
 from stockfit.models.registry import MODELS
-from stockfit.sources import keys_and_stock
-from stockfit.study import About
+from stockfit.study.definition import About
+from stockfit.study.sources import keys_and_stock
 
 PUBLISHED = {"source": "A paper", "harvest_rate": [0.1], "biomass": {"2015": [500]}}
 OTHER_VALUES = {
@@ -156,9 +156,9 @@ def outcome(table, settings, section):
     results = stockfit.fit(table, settings=settings, progress=False)
     if section in STEPS:
         getattr(stockfit, STEPS[section])(results, progress=False)
-    if section == "compare" and results._study.alternatives:
+    if section == "compare" and results._assessment.study.alternatives:
         stockfit.compare(results, progress=False)
-    groups, summary = results._fit.groups, results.summary
+    groups, summary = results._assessment.fit.groups, results.summary
     numbers = [
         x.to_numpy()
         for name in ("posterior", "log_likelihood")

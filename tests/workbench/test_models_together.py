@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.curves.fit import PairDensity
-from stockfit.fitting.likelihood.coordinates import choose_coordinates
-from stockfit.fitting.likelihood.density import Density
+from stockfit.fitting.density.coordinates.choice import choose_coordinates
+from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.posterior.curve_fit import PairDensity
 from stockfit.models.registry import MODELS
-from stockfit.sources import keys_and_stock
-from stockfit.study import define_study
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
 
 QUICK = {"projection": {"long_run_years": 20, "years": 3}, "compare.refits": 1}
 

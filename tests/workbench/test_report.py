@@ -85,7 +85,7 @@ def test_a_report_from_the_saved_folder_says_what_the_first_one_said(finished, t
 
 
 def test_a_notebook_shows_a_summary_and_the_page(finished):
-    from stockfit.notebook import PagePath
+    from stockfit.api.notebook import PagePath
 
     assert "the sustainable catch is" in stockfit.load(finished)._repr_html_()
     assert "&lt;h1&gt;South Atlantic albacore" in PagePath(finished, "report.html")._repr_html_()

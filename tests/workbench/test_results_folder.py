@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 import stockfit
-from stockfit import folder as folders
+from stockfit.store import folder as folders
 
 BRIEF = {"chains": 2, "draws": 20, "tune": 40, "max_attempts": 1}
 QUICK = {"sampler": BRIEF, "projection": {"years": 2, "catch": [10], "long_run_years": 10}}

@@ -1,0 +1,117 @@
+"""Fits side by side: estimates, a projection and predictive skill."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..advice.futures import futures_of
+from ..advice.policies import Policy
+from ..advice.projection import project
+from ..advice.sustainable import sustainable_catch
+from ..posterior.base import Posterior
+from ..posterior.ensemble import SHARED
+from ..posterior.stock_fit import Fit
+from ..problem.definition import Definition
+from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ..problem.stock_problem import Problem
+from .scores import Scores
+
+# Below about 4, a difference in log score is too small for its standard error to mean much.
+_LEAST_DIFFERENCE, _STANDARD_ERRORS = 4.0, 2.0
+_BAND = {"q5": 0.05, "median": 0.5, "q95": 0.95}
+
+
+def difference_in_data(first: Definition, other: Definition) -> str:
+    """What keeps two fits' scores from being compared, or "" if nothing does."""
+    if type(first) is not type(other):
+        return "one is a stock, and one a stock-recruit curve"
+    catches = [(each.years, each.catch) for each in (first, other) if isinstance(each, Problem)]
+    if catches and not np.array_equal(catches[0], catches[1]):
+        return "their catches differ"
+    columns = [name for name in ("time", "value", "spawners") if name in first.observations]
+    same = np.array_equal(first.observations[columns], other.observations[columns])
+    return "" if same else "their observations differ"
+
+
+def side_by_side(
+    fits: Mapping[str, Posterior],
+    scores: Scores,
+    reference: ReferenceSettings,
+    projection: ProjectionSettings,
+    timelines: Mapping[str, ProjectionSettings] | None = None,
+) -> pd.DataFrame:
+    """A row for each fit. Every stock is projected under the first one's latest catch.
+
+    Those in `timelines` have another unit or last year, and keep their own latest and interim catches.
+    """
+    first, own = next(iter(fits.values())), timelines or {}
+
+    def outlook(label: str, fit: Posterior) -> dict[str, Any]:
+        if not (isinstance(fit, Fit) and isinstance(first, Fit)):
+            return {}
+        if label not in own:
+            return _outlook(fit, first.problem.catch[-1], reference, projection)
+        interim = own[label].model_dump(include={"interim_catch", "first_year"})
+        return _outlook(fit, fit.problem.catch[-1], reference, projection.model_copy(update=interim))
+
+    rows = [
+        {
+            "model": label,
+            "kind": fit.problem.model.kind,
+            "converged": fit.sampler["converged"],
+            **_estimates(fit),
+            **outlook(label, fit),
+        }
+        for label, fit in fits.items()
+    ]
+    table = pd.DataFrame(rows)
+    skill = _skill(scores, table, next(iter(fits.values())).settings.seed)
+    return pd.concat([table.iloc[:, :3], skill, table.iloc[:, 3:]], axis=1)
+
+
+def _estimates(fit: Posterior) -> dict[str, float]:
+    is_stock = isinstance(fit, Fit)
+    shown = [*SHARED, "B_threshold", *fit.problem.covariates.effects] if is_stock else fit.problem.free
+    draws = fit.scalars()
+    return {
+        f"{name}_{end}": float(np.quantile(draws[name], share))
+        for name in shown
+        if name in draws
+        for end, share in _BAND.items()
+    }
+
+
+def _outlook(
+    fit: Fit, catch: float, reference: ReferenceSettings, projection: ProjectionSettings
+) -> dict[str, Any]:
+    futures = futures_of(fit, projection)
+    made = project(futures, [Policy("catch", catch)], projection, reference)
+    end = made.bands[made.bands["quantity"] == "depletion"].iloc[-1]
+    return {
+        "sustainable_catch": sustainable_catch(futures, reference, projection).advised,
+        "projected_catch": catch,
+        "projected_year": end["year"],
+        **{f"projected_depletion_{name}": end[name] for name in _BAND},
+        "p_below_soft_limit": made.risk["p_below_soft_limit"].iloc[-1],
+    }
+
+
+def _skill(scores: Scores, table: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """A fit that failed is not ranked. Years are the units of error, since a year's surveys share a state."""
+    columns = ["verdict", "elpd", "elpd_difference", "difference_se", "weight", "method", "scored"]
+    skill = pd.DataFrame(np.nan, index=table["model"], columns=columns).astype(
+        {"verdict": str, "method": str}
+    )
+    skill = skill.assign(verdict="not ranked", method=scores.method, scored=scores.observations)
+    ranked = table["model"][table["converged"]].tolist() if scores.method else []
+    if len(ranked) > 1:
+        yearly = scores.yearly[ranked]
+        gaps = yearly.sub(yearly[yearly.sum().idxmax()], axis=0)
+        behind, error = -gaps.sum(), gaps.std() * np.sqrt(len(gaps))
+        is_worse = (behind > _LEAST_DIFFERENCE) & (behind > _STANDARD_ERRORS * error)
+        skill.loc[ranked, "verdict"] = np.select([behind == 0, is_worse], ["best", "worse"], "as good")
+        weights = scores._replace(yearly=yearly).weights(seed)
+        skill.loc[ranked, columns[1:5]] = np.column_stack([yearly.sum(), gaps.sum(), error, weights])
+    return skill.assign(refits_converged=~skill.index.isin(scores.unreliable)).reset_index(drop=True)

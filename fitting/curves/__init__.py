@@ -1,1 +1,0 @@
-"""Stock-recruit curves, fitted to pairs of spawners and recruits."""

@@ -1,0 +1,1 @@
+"""The posterior density, as a PyMC model and in compiled form."""

@@ -1,0 +1,1 @@
+"""Automatic differentiation inside compiled code."""

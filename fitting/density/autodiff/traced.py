@@ -1,0 +1,262 @@
+"""Reverse-mode differentiation inside Numba, so that a density is written once, as plain arithmetic.
+
+PyTensor does this too, but takes a minute to compile such a model and seconds to load it again.
+
+A `Traced` number is a value and its slope in one node of a tape. A function of one number only changes the
+slope; a function of two adds a node. Floats mix freely with traced numbers, and add no node.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.core.typeconv import Conversion
+from numba.extending import intrinsic, lower_cast, make_attribute_wrapper, models, overload, register_model
+
+from ....models.base import Array
+from ....models.compiling.jit import OPTIONS, inlined, jitable
+
+_FIELDS = {"value": types.float64, "slope": types.float64, "node": types.intp, "tape": types.intp}
+# A tape is rows of 8-byte cells: a node's two parents, then its slope in each. Row 0 holds two counts.
+_ROW, _USED, _CAPACITY = 4, 0, 1
+_PLAIN = (types.Float, types.Integer)
+
+
+class _TracedType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Traced")
+
+    def accepts(self, other: Any) -> bool:
+        return other == self or isinstance(other, _PLAIN)
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, _PLAIN) else None
+
+
+Traced = _TracedType()
+
+
+@register_model(_TracedType)
+class _Layout(models.StructModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, list(_FIELDS.items()))
+
+
+for _field in _FIELDS:
+    make_attribute_wrapper(_TracedType, _field, _field)
+
+
+@lower_cast(types.Float, _TracedType)
+@lower_cast(types.Integer, _TracedType)
+def _constant(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    number = cgutils.create_struct_proxy(Traced)(context, builder)  # the other fields start at zero
+    number.value = context.cast(builder, value, source, types.float64)
+    return number._getvalue()
+
+
+@intrinsic
+def _traced(context: Any, value: Any, slope: Any, node: Any, tape: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, fields: Any) -> Any:
+        return cgutils.make_anonymous_struct(builder, fields)
+
+    return Traced(*_FIELDS.values()), build
+
+
+@intrinsic
+def _cells(context: Any, address: Any, kind: Any) -> Any:
+    pointer = types.CPointer(kind.instance_type)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(types.intp, kind), build
+
+
+@intrinsic
+def lift(context: Any, number: Any) -> Any:
+    """A float as a traced constant; a traced number as it is."""
+    return Traced(Traced), lambda context, builder, signature, arguments: arguments[0]
+
+
+@inlined
+def _record(tape: int, left: int, by_left: float, right: int, by_right: float) -> int:
+    parents, slopes = _cells(tape, np.int64), _cells(tape, np.float64)
+    node = min(parents[_USED], parents[_CAPACITY] - 1)  # a full tape is spoilt, but never overrun
+    parents[_USED] += 1
+    parents[_ROW * node], parents[_ROW * node + 1] = left, right
+    slopes[_ROW * node + 2], slopes[_ROW * node + 3] = by_left, by_right
+    return node
+
+
+@inlined
+def of_one(value: float, x: Any, slope: float) -> Any:
+    """A function of `x` with this value and slope."""
+    return _traced(value, slope * x.slope, x.node, x.tape)
+
+
+@inlined
+def of_two(value: float, x: Any, by_x: float, y: Any, by_y: float) -> Any:
+    """A function of `x` and `y` with this value and these slopes."""
+    by_x, by_y = by_x * x.slope, by_y * y.slope
+    if (x.node == y.node) | (x.node == 0) | (y.node == 0):
+        by_x, by_y = by_x if x.node else 0.0, by_y if y.node else 0.0
+        return _traced(value, by_x + by_y, x.node | y.node, x.tape | y.tape)
+    return _traced(value, 1.0, _record(x.tape, x.node, by_x, y.node, by_y), x.tape)
+
+
+def _for_traced(function: Any) -> Callable[[Callable[..., Any]], Any]:
+    """Use the decorated rule wherever compiled code calls `function` with a traced number."""
+
+    def register(rule: Callable[..., Any]) -> Any:
+        def one(x: Any) -> Any:
+            return rule if x == Traced else None
+
+        def two(x: Any, y: Any) -> Any:
+            return rule if Traced in (x, y) and all(Traced.accepts(z) for z in (x, y)) else None
+
+        chooser = one if rule.__code__.co_argcount == 1 else two
+        overload(function, jit_options={**OPTIONS, "forceinline": True}, strict=False)(chooser)
+        return rule
+
+    return register
+
+
+@_for_traced(operator.add)
+@_for_traced(operator.iadd)
+def _add(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    return of_two(a.value + b.value, a, 1.0, b, 1.0)
+
+
+@_for_traced(operator.sub)
+@_for_traced(operator.isub)
+def _subtract(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    return of_two(a.value - b.value, a, 1.0, b, -1.0)
+
+
+@_for_traced(operator.mul)
+@_for_traced(operator.imul)
+def _multiply(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    return of_two(a.value * b.value, a, b.value, b, a.value)
+
+
+@_for_traced(operator.truediv)
+def _divide(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    inverse = 1.0 / b.value
+    return of_two(a.value * inverse, a, inverse, b, -a.value * inverse * inverse)
+
+
+@_for_traced(operator.pow)
+def _power(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    if b.node == 0 and b.value == 1.0:
+        return a
+    value = a.value**b.value
+    return of_two(value, a, b.value * value / a.value, b, value * np.log(a.value) if b.node else 0.0)
+
+
+@_for_traced(operator.neg)
+def _negate(x: Any) -> Any:
+    return of_one(-x.value, x, -1.0)
+
+
+@_for_traced(np.exp)
+def _exp(x: Any) -> Any:
+    value = np.exp(x.value)
+    return of_one(value, x, value)
+
+
+@_for_traced(np.log)
+def _log(x: Any) -> Any:
+    return of_one(np.log(x.value), x, 1.0 / x.value)
+
+
+@_for_traced(np.sqrt)
+def _sqrt(x: Any) -> Any:
+    value = np.sqrt(x.value)
+    return of_one(value, x, 0.5 / value)
+
+
+@inlined
+def larger(x: Any, y: Any) -> Any:
+    a, b = lift(x), lift(y)
+    return a if a.value > b.value else b
+
+
+@jitable
+def softplus(x: Any) -> Any:
+    """ln(1 + exp(x)), without overflow."""
+    if x.value < -700.0:
+        return lift(0.0)
+    small = np.exp(-abs(x.value))
+    return of_one(max(x.value, 0.0) + np.log1p(small), x, (1.0 if x.value > 0.0 else small) / (1.0 + small))
+
+
+@jitable
+def vector(size: int) -> Any:
+    """Traced zeros."""
+    numbers = np.empty(size, Traced)
+    for i in range(size):
+        numbers[i] = lift(0.0)
+    return numbers
+
+
+@jitable
+def values_of(numbers: Any) -> Array:
+    values = np.empty(len(numbers))
+    for i in range(len(numbers)):
+        values[i] = numbers[i].value
+    return values
+
+
+@jitable
+def new_tape(capacity: int) -> Array:
+    tape = np.empty(_ROW * capacity)
+    counts = _cells(tape.ctypes.data, np.int64)
+    counts[_USED], counts[_CAPACITY] = 1, capacity
+    return tape
+
+
+@jitable
+def nodes_needed(tape: Array) -> int:
+    """If this is more than the tape's capacity, its gradients are void: repeat on a longer one."""
+    return _cells(tape.ctypes.data, np.int64)[_USED]
+
+
+@jitable
+def variables(values: Array, tape: Array) -> Any:
+    """New independent variables."""
+    numbers, address = np.empty(len(values), Traced), np.intp(tape.ctypes.data)
+    for i in range(len(values)):
+        numbers[i] = _traced(values[i], 1.0, _record(address, 0, 0.0, 0, 0.0), address)
+    return numbers
+
+
+@jitable
+def gradient(result: Any, inputs: Any, tape: Array) -> Array:
+    """The slopes of `result` in `inputs`, which came from one call of `variables`."""
+    parents, slopes = _cells(tape.ctypes.data, np.int64), _cells(tape.ctypes.data, np.float64)
+    weights, found = np.zeros(min(parents[_USED], parents[_CAPACITY])), np.empty(len(inputs))
+    weights[result.node] = result.slope
+    for node in range(result.node, inputs[-1].node if len(inputs) else 0, -1):
+        weight = weights[np.uintp(node)]
+        if weight != 0.0:  # an unused branch may hold infinite slopes
+            weights[np.uintp(parents[_ROW * node])] += weight * slopes[_ROW * node + 2]
+            weights[np.uintp(parents[_ROW * node + 1])] += weight * slopes[_ROW * node + 3]
+    for i in range(len(inputs)):
+        found[i] = weights[inputs[i].node]
+    return found
+
+
+@jitable
+def with_slopes(number: Any, arguments: Any, slopes: Array) -> Any:
+    """`number`, which also depends on `arguments` through a kernel whose adjoint gave `slopes`."""
+    for i in range(len(arguments)):
+        number = of_two(number.value, number, 1.0, arguments[i], slopes[i])
+    return number

@@ -1,0 +1,1 @@
+"""The compiled sampler's coordinates. They change its speed, and never the posterior."""

@@ -1,0 +1,67 @@
+"""The choice of the sampler's coordinates for a problem. No choice changes the posterior."""
+
+from typing import NamedTuple
+
+from ....models.base import GROWTH, NOISE_SD, Form
+from ...problem.priors import Prior
+from ...problem.stock_problem import Problem
+from .parameters import centre_and_spread
+
+# After the last observation a stock may run into the bound on F, which is a cliff in most coordinates. So
+# the final biomass gets a made-up observation with a free catchability, the anchor. That integrates to a
+# constant, and gives the sampler a handle on the final state.
+ANCHOR, ANCHOR_SD = "<anchor>", 0.2
+_FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
+_LONG_GAP_YEARS = 3
+_VAGUE_LOG_SD = 1.0
+_LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
+
+
+class Coordinates(NamedTuple):
+    """`priors` are the problem's and the anchor's. `direction` crosses the ridge; see `smoother.py`."""
+
+    form: Form
+    priors: dict[str, Prior]
+    direction: dict[str, float]
+    passes: int
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name, prior in self.priors.items() if not prior.is_fixed]
+
+
+def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
+    """A long gap needs more passes of the smoother. But each pass can wrinkle the map near a collapse, and
+    once the steps are small that matters more, so a retry takes a middling number.
+    """
+    if problem.form != "states":
+        return Coordinates(problem.form, problem.priors, {}, 0)
+    passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
+    if (is_nearly_normal(problem) and not is_retry) or _is_rough(problem):
+        passes = 2
+    return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+
+
+def is_nearly_normal(problem: Problem) -> bool:
+    """With an observation every year and little noise, a cheap map and long steps are enough."""
+    return problem.longest_gap <= 1 and _high_noise(problem) < _LITTLE_NOISE
+
+
+def _is_rough(problem: Problem) -> bool:
+    """Much noise carries a stock that can tip across the bends of its curve, where further passes wander."""
+    return problem.model.threshold_fishing is not None and _high_noise(problem) >= _MUCH_NOISE
+
+
+def _high_noise(problem: Problem) -> float:
+    return float(problem.priors[problem.model.parameters[NOISE_SD].name].quantile(0.95))
+
+
+def _across_the_ridge(problem: Problem) -> dict[str, float]:
+    """Either of the first two directions changes production against catch alike all along the ridge."""
+    priors, catchabilities = problem.priors, set(problem.observations["q"])
+    growth = list(priors)[GROWTH]
+    if priors["K"].is_fixed:
+        return {}
+    if all(q and centre_and_spread(priors[q])[1] > _VAGUE_LOG_SD for q in catchabilities):
+        return {"K": 2.0, **dict.fromkeys([*catchabilities, ANCHOR], -1.0)}
+    return {"K": 1.0} if priors[growth].is_fixed else {"K": 1.0, growth: 1.0}

@@ -1,0 +1,153 @@
+"""The gradient through `smoother.py`, which this retraces backwards. `d_x` is the gradient in x."""
+
+import numpy as np
+
+from ....models.base import GROWTH, NOISE_SD, Array, K
+from ....models.compiling.jit import jitable
+from ..inputs import Inputs
+from . import smoother as s
+from .parameters import DIRECTION
+from .smoother import after_step, leap_share, split
+from .tangent import linearised_adjoint
+
+
+@jitable
+def smooth_adjoint(
+    given: Array, kept: Array, once: Array, d_states: Array, d_step: float, inputs: Inputs
+) -> Array:
+    """The gradient in `given` of the log Jacobian plus a function with these gradients in the results."""
+    passes, states, d_given = len(kept), len(d_states), np.zeros(len(given))
+    yearly, ridge, base = split(given, states)
+    d_yearly, d_ridge, d_base = split(d_given, states)
+    sd, d_kept, d_step_about = base[NOISE_SD], np.zeros((states, s.KEPT)), 0.0
+    for i in range(passes - 1, -1, -1):
+        is_last, step, d_state = i == passes - 1, once[i, s.STEP], 0.0
+        if not is_last:
+            slope = leap_share(step - once[i, s.STEP_ABOUT]) ** 3
+            d_step, d_step_about = d_step + slope * d_step_about, (1.0 - slope) * d_step_about
+        for t in range(states - 1, -1, -1):
+            d_kept[t, s.PRECISION] = 0.0
+            if is_last:
+                d_state += d_states[t]
+                d_shift = d_state / np.sqrt(kept[i, t, s.PRECISION])
+                d_yearly[s.NOISE, t] = d_shift * sd
+                d_base[NOISE_SD] += d_shift * yearly[s.NOISE, t]
+                d_kept[t, s.PRECISION] = (
+                    -0.5 * (1.0 + d_shift * sd * yearly[s.NOISE, t]) / kept[i, t, s.PRECISION]
+                )
+            else:
+                d_change = d_kept[t, s.ABOUT] * leap_share(kept[i, t, s.STATE] - kept[i, t, s.ABOUT]) ** 3
+                d_state += d_change
+                d_kept[t, s.ABOUT] -= d_change
+            d_kept[t, s.LEVEL], d_kept[t, s.LEAN] = d_state, -d_state * step
+            d_kept[t, s.TIE] = -d_state * kept[i, t - 1, s.STATE] if t else 0.0
+            d_step -= d_state * kept[i, t, s.LEAN]
+            d_state *= -kept[i, t, s.TIE]
+
+        d_mean = d_precision = 0.0
+        if i == passes - 2:
+            spread = sd / np.sqrt(once[i, s.STEP_PRECISION])
+            d_log_spread = d_step * spread * ridge[s.ACROSS] + (inputs.priors[K, DIRECTION] != 0.0)
+            d_ridge[s.ACROSS] = d_step * spread
+            d_base[NOISE_SD] += d_log_spread / sd
+            d_precision = -0.5 * d_log_spread / once[i, s.STEP_PRECISION]
+        if not is_last:
+            d_mean, d_step = d_step, 0.0
+        d_ridge_pull = d_mean / once[i, s.STEP_PRECISION]
+        d_ridge_pivot = d_precision - d_ridge_pull * once[i, s.STEP_MEAN]
+        _through_elimination(kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, d_given)
+        d_step_about += _through_dynamics(kept[i], d_kept, once[i, s.STEP_ABOUT], given, d_given, inputs)
+    for t in range(states):
+        d_yearly[s.GUESS, t] = d_kept[t, s.ABOUT]
+    d_ridge[s.STEP_GUESS] = d_step_about
+    return d_given
+
+
+@jitable
+def _through_elimination(
+    kept: Array, d_kept: Array, d_ridge_pivot: float, d_ridge_pull: float, sd: float, d_given: Array
+) -> None:
+    d_yearly, d_ridge, d_base = split(d_given, len(kept))
+    d_ridge[s.RIDGE_PIVOT] += d_ridge_pivot
+    d_ridge[s.RIDGE_PULL] += d_ridge_pull
+    d_pivot = d_cross = d_pull = 0.0
+    for t in range(len(kept)):
+        level, tie, lean, precision = kept[t, s.LEVEL], kept[t, s.TIE], kept[t, s.LEAN], kept[t, s.PRECISION]
+        inverse = 1.0 / precision
+        d_tug = d_kept[t, s.LEVEL] * inverse - d_pull * tie - d_ridge_pull * lean
+        d_tie = d_kept[t, s.TIE] * inverse - d_pivot * tie
+        d_lean = d_kept[t, s.LEAN] * inverse - d_cross * tie - d_ridge_pivot * lean
+        d_precision = d_kept[t, s.PRECISION] - d_tug * level - d_tie * tie - d_lean * lean
+        d_load = d_lean - d_ridge_pivot * lean - d_ridge_pull * level
+        if t:
+            offset, now, following, across = (
+                kept[t, s.OFFSET],
+                kept[t, s.NOW],
+                kept[t, s.NEXT],
+                kept[t, s.BY_STEP],
+            )
+            d_bond = d_tie - d_pivot * tie - d_cross * lean - d_pull * level
+            d_damping = d_precision + d_tug * kept[t, s.ABOUT]
+            d_yearly[s.LINK, t - 1] += d_bond
+            d_base[NOISE_SD] += d_damping * kept[t, s.CURVATURE]
+            d_kept[t, s.ABOUT] += d_tug * sd * kept[t, s.CURVATURE]
+            d_kept[t, s.CURVATURE] = d_damping * sd
+            d_kept[t, s.OFFSET] = -d_tug * following - d_pull * now - d_ridge_pull * across
+            d_kept[t, s.NOW] = d_bond * following + 2.0 * d_pivot * now + d_cross * across - d_pull * offset
+            d_kept[t, s.NEXT] = (
+                2.0 * d_precision * following + d_bond * now + d_load * across - d_tug * offset
+            )
+            d_kept[t, s.BY_STEP] = (
+                d_load * following + d_cross * now + 2.0 * d_ridge_pivot * across - d_ridge_pull * offset
+            )
+        d_pivot, d_cross, d_pull = d_precision, d_load, d_tug
+        d_yearly[s.PIVOT, t] += d_pivot
+        d_yearly[s.CROSS, t] += d_cross
+        d_yearly[s.PULL, t] += d_pull
+
+
+@jitable
+def _through_dynamics(
+    kept: Array, d_kept: Array, step: float, given: Array, d_given: Array, inputs: Inputs
+) -> float:
+    """Returns the gradient in the step about which the dynamics were linearised."""
+    (yearly, _, base), (d_yearly, _, d_base) = split(given, len(kept)), split(d_given, len(kept))
+    parameters, constants, d_parameters = (
+        after_step(base, step, inputs),
+        inputs.constants,
+        np.zeros(len(base)),
+    )
+    by_size, by_growth, per_size = (
+        inputs.priors[K, DIRECTION],
+        inputs.priors[GROWTH, DIRECTION],
+        1.0 / parameters[K],
+    )
+    d_step = d_log_catch = 0.0
+    for t in range(1, len(kept)):
+        before, after, d_offset = kept[t - 1, s.ABOUT], kept[t, s.ABOUT], d_kept[t, s.OFFSET]
+        d_across = d_kept[t, s.BY_STEP] - d_offset * step
+        d_tangent = (
+            d_offset,
+            d_kept[t, s.NOW] - d_offset * before,
+            d_kept[t, s.NEXT] - d_offset * after if kept[t, s.NEXT] > s.LEAST_NEXT else 0.0,
+            -by_size * d_across,
+            by_growth * d_across,
+            d_kept[t, s.CURVATURE],
+        )
+        catch = yearly[s.CATCH, t] * per_size
+        d_before, d_after, d_catch = linearised_adjoint(
+            before, after, parameters, constants, catch, d_tangent, d_parameters
+        )
+        d_kept[t - 1, s.ABOUT] += d_before - d_offset * kept[t, s.NOW]
+        d_kept[t, s.ABOUT] += d_after - d_offset * kept[t, s.NEXT]
+        d_step -= d_offset * kept[t, s.BY_STEP]
+        d_log_catch += d_catch
+        d_yearly[s.SHIFT, t] -= d_offset
+        d_yearly[s.CATCH, t] += d_catch / yearly[s.CATCH, t] if catch > 0.0 else 0.0
+    d_parameters[K] -= d_log_catch * per_size
+    for i in (K, GROWTH):
+        d_step += d_parameters[i] * parameters[i] * inputs.priors[i, DIRECTION]
+        d_parameters[i] *= parameters[i] / base[i]
+    for i in range(len(base)):
+        d_base[i] += d_parameters[i]
+    return d_step

@@ -1,0 +1,190 @@
+"""What a reader must be told about a fit before trusting it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...data.messages import Notice
+from ...data.text import year_ranges
+from ...models.base import NOISE_SD
+from ..problem.stock_problem import Problem
+from ..sampling.convergence import LEAST_ESS, MOST_RHAT
+from ..sensitivity.reweighting import PRIOR_DRIVEN, prior_influence
+from .base import Posterior
+from .ensemble import Ensemble
+from .stock_fit import Fit
+
+ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
+_UNIFORM_SD = 12**-0.5
+_TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
+
+
+def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
+    """The gravest first."""
+    return [
+        *_of_members(fit, of_sampler),
+        *_of_data(fit.problem),
+        *_of_advice(advice),
+        *_of_members(fit, of_priors),
+        *_of_members(fit, _of_rates),
+        *_of_members(fit, _of_fmsy),
+    ]
+
+
+def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
+    if not isinstance(fit, Ensemble):
+        return find(fit)
+    return [
+        Notice(each.code, f"In the {member.problem.model.kind} model: {each.message}")
+        for member in fit.members
+        for each in find(member)
+    ]
+
+
+def of_sampler(fit: Posterior) -> list[Notice]:
+    report = fit.sampler
+    if report["converged"]:
+        return []
+    message = (
+        f"The sampler did not converge in {report['attempts']} attempt(s): {symptoms(report)}. "
+        f"Do not base advice on these numbers. {_remedy(fit)}"
+    )
+    notices = [Notice("not-converged", message)]
+    if report["modes"]:
+        places = " and ".join(
+            f"{mode['median']:.3g} ({len(mode['chains'])} chain(s))" for mode in report["modes"]
+        )
+        message = (
+            f"The data allow separate explanations, with {report['worst']} near {places}. The number of "
+            "chains in each does not tell which is likelier. Fit each by itself with a prior on depletion, "
+            "or add evidence that tells them apart."
+        )
+        notices.append(Notice("separate-modes", message))
+    return notices
+
+
+def symptoms(report: Mapping[str, Any]) -> str:
+    ess = min(report["min_ess"], report["min_tail_ess"])
+    found = [
+        f"{report['divergences']} divergence(s)" if report["divergences"] else "",
+        f"R-hat {report['max_rhat']:.3f} for {report['worst']}" if report["max_rhat"] >= MOST_RHAT else "",
+        f"an effective sample of {ess:.0f}, short of {LEAST_ESS}" if ess < LEAST_ESS else "",
+    ]
+    return "; ".join(filter(None, found))
+
+
+def _remedy(fit: Posterior) -> str:
+    report = fit.sampler
+    cut_short = report["attempts"] == fit.settings.max_attempts or fit.settings.draws < 500
+    remedies = ["Allow more effort with sampler.max_attempts, sampler.draws and sampler.time_budget."]
+    if not cut_short:
+        remedies = ["Allow more time with sampler.time_budget."]
+    if isinstance(fit, Fit) and (report["divergences"] or report["max_rhat"] > 1.1):
+        problem, noise = fit.problem, fit.problem.model.parameters[NOISE_SD].name
+        unobserved = problem.observations["time"].min() - problem.years[0]
+        if not problem.is_stochastic:
+            remedies.append(f"Let the stock vary from year to year: remove priors.{noise} = 0.")
+        if unobserved > 10:
+            remedies.append(
+                f"The first {unobserved:.0f} years have no abundance data: state what is known of the stock "
+                "then with priors.initial_depletion, or begin later with data.start_year."
+            )
+        if np.quantile(fit.draws("harvest_rate").max(axis=1), 0.95) > 0.6 * min(problem.model.max_rate, 2):
+            remedies.append("Some catches take nearly the whole stock: check the largest ones for slips.")
+        remedies.append(
+            "Any outside evidence helps: the species' model.resilience, a biomass estimate, or "
+            "priors.depletion."
+        )
+    return " ".join(remedies)
+
+
+def _of_data(problem: Problem) -> list[Notice]:
+    notices = []
+    if problem.observations.empty:
+        message = (
+            "There are no abundance data, so the stock's status rests on the priors and the catches alone."
+        )
+        notices.append(Notice("no-abundance-data", message))
+    if filled := problem.stock.catch_history().filled:
+        rule = "taken as zero" if problem.stock.options.catch_gaps == "zero" else "interpolated"
+        notices.append(
+            Notice("catch-filled", f"The catch of {year_ranges(filled)} is missing, and was {rule}.")
+        )
+    return notices
+
+
+def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
+    notices = []
+    if advice["sustainable_catch"] == 0:
+        unfished = 1 - advice["p_zero_catch_sustainable"]
+        message = (
+            f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
+            f"chance of being below the soft limit in the long run is {unfished:.0%}."
+        )
+        notices.append(Notice("no-sustainable-catch", message))
+    if advice["p_interim_shortfall"] > advice["risk"]:
+        message = (
+            f"The stock cannot supply the interim catch in {advice['p_interim_shortfall']:.0%} of the draws, "
+            "and the advice then assumes that less was taken. Check projection.interim_catch and its unit. "
+            "If that catch has been landed, add it to the data and fit again."
+        )
+        notices.append(Notice("interim-shortfall", message))
+    return notices
+
+
+def _of_rates(fit: Fit) -> list[Notice]:
+    rates, bound = fit.draws("harvest_rate"), fit.problem.model.max_rate
+    if np.median(rates.max(axis=1)) < 0.67 * bound:
+        return []
+    message = (
+        f"The harvest rate of {fit.problem.years[np.median(rates, axis=0).argmax()]} presses on the model's "
+        f"bound of {bound:g}, so that bound shapes the estimates. Check that year's catch, and the units of "
+        "priors.K and of any biomass."
+    )
+    return [Notice("rate-at-bound", message)]
+
+
+def _of_fmsy(fit: Fit) -> list[Notice]:
+    """The search for the greatest yield may end at the model's bound, and not at a peak."""
+    bound = fit.problem.model.max_rate
+    if (share := (fit.draws("Fmsy") > 0.999 * bound).mean()) <= _TAIL:
+        return []
+    key = "max_harvest_rate" if fit.problem.model.has_recruitment else "max_f"
+    message = (
+        f"In {share:.0%} of the draws the yield still rises at the greatest harvest rate that the model "
+        f"allows (model.{key} = {bound:g}). There MSY, Bmsy and Fmsy mark no peak that fishing can reach, "
+        "and the status against them may look too good. Judge the stock by its depletion."
+    )
+    return [Notice("fmsy-at-bound", message)]
+
+
+def of_priors(fit: Posterior) -> list[Notice]:
+    """Draws fall evenly over their prior if the data say nothing, and in a tail if the data object."""
+    problem, unmoved, conflicts, notices = fit.problem, [], [], []
+    for name in problem.free:
+        shares = problem.priors[name].share_below(fit.draws(name))
+        middle = float(np.median(shares))
+        decisive = name in ("K", *problem.model.productivity)
+        if decisive and shares.std() > 0.85 * _UNIFORM_SD and abs(middle - 0.5) < 0.15:
+            unmoved.append(name)
+        # Less error than expected threatens nothing, and is usual where an index is a model's output.
+        if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
+            low, high = problem.priors[name].quantile([0.025, 0.975])
+            conflicts.append(f"{name} near {np.median(fit.draws(name)):.3g} ({low:.3g} to {high:.3g})")
+    if conflicts:
+        message = (
+            f"The data put {', '.join(conflicts)}, outside the central 95% of the prior, in brackets. Either "
+            "the prior or the model does not suit this stock."
+        )
+        notices.append(Notice("prior-conflict", message))
+    if isinstance(fit, Fit) and fit.sampler["converged"]:
+        influence = prior_influence(fit)
+        unmoved += influence["quantity"][influence["diagnosis"] == PRIOR_DRIVEN].tolist()
+    if unmoved:
+        message = (
+            f"The priors, and not the data, decide {', '.join(dict.fromkeys(unmoved))}. The yield hangs "
+            "on this, so check the priors, and see the sensitivity analysis."
+        )
+        notices.insert(0, Notice("prior-driven", message))
+    return notices

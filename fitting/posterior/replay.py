@@ -1,0 +1,60 @@
+"""Whether saved draws belong to a problem, found by working out again what they imply."""
+
+import numpy as np
+
+from ...models.base import Array, K
+from ...models.compiling.formula import values_at
+from ...models.registry import BUILT_IN
+from ..problem.definition import Definition
+from .base import Posterior
+from .curve_fit import CurveFit, one_step_densities
+from .stock_fit import Fit, observation_densities
+
+_DRAWS, _STEP_ERROR = 21, 1e-5
+_STOCK_SIZES = np.concatenate([np.geomspace(1e-3, 0.01, 5, endpoint=False), np.linspace(0.01, 1.5, 150)])
+
+
+def formula_values(problem: Definition) -> Array:
+    """What a user's formula gives across stock sizes and its priors; nothing for a built-in model.
+
+    Its text would miss a changed constant outside the function, and would object to a new comment.
+    """
+    if type(problem.model) in BUILT_IN:
+        return np.empty(0)
+    sizes = _STOCK_SIZES * (
+        problem.observations["spawners"].max() if "spawners" in problem.observations else 1
+    )
+    shares = np.resize([0.5, 0.1, 0.9], len(sizes))
+    parameters = [problem.priors[each.name].quantile(shares) for each in problem.model.parameters]
+    return values_at(sizes, np.column_stack(parameters), problem.model.constants)
+
+
+def gives_its_likelihood(fit: Posterior) -> bool:
+    """This fails if the date, cv or value of an observation is not that which was fitted."""
+    problem = fit.problem
+    if problem.observations.empty:
+        return True
+    values = {str(name): fit.draws(str(name))[:_DRAWS] for name in fit.groups["posterior"].data_vars}
+    if isinstance(fit, CurveFit):
+        again = one_step_densities(fit.problem, values, values["spawners"], problem.covariates.values)
+    else:
+        assert isinstance(fit, Fit)
+        again = observation_densities(fit.problem, values)
+    return bool(np.allclose(again, fit.pointwise()[:_DRAWS], rtol=1e-6, atol=1e-6))
+
+
+def gives_its_biomass(fit: Fit) -> bool:
+    """This fails if a covariate or the formula is another. A year at a time, so that no error can grow."""
+    model, chosen = fit.problem.model, np.arange(_DRAWS) * len(fit.draws("K")) // _DRAWS
+    parameters, factors, catch = (
+        x[chosen] for x in (fit.model_parameters(), fit.past_factors(), fit.removals())
+    )
+    depletion = fit.draws("biomass")[chosen] / parameters[:, [K]]
+    for t in range(len(fit.problem.years)):
+        now = model.earlier_cohorts + t
+        state = model.state_after(parameters, depletion[:, : t + 1], factors[:, :now].copy(), catch[:, :t])
+        state = model.working_copy(state)
+        model.step(state, parameters, catch[:, t] / parameters[:, K], False, factors[:, now].copy())
+        if not np.median(np.abs(model.depletion(state) / depletion[:, t + 1] - 1)) < _STEP_ERROR:
+            return False
+    return True

@@ -1,0 +1,164 @@
+"""Tables of a fit. Everything is derived draw by draw, and summarised last."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.base import Array
+from ...models.reference_points import yield_curve
+from ..problem.sections import ReferenceSettings
+from ..sampling.convergence import ess_and_rhat, varies
+from .base import Posterior
+from .stock_fit import Fit
+
+BAND = {"q5": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+_POINTS = {"q2.5": 0.025, **BAND, "q97.5": 0.975}
+_BATCHES = 40
+
+
+def rounded(value: Any, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+def band_of(values: Array) -> dict[str, Array]:
+    """As np.quantile down the columns, but a sort is several times faster."""
+    ordered = np.sort(values.T, axis=-1).T
+    places = np.array(list(BAND.values())) * (len(values) - 1)
+    return {
+        name: ordered[low] + (place - low) * (ordered[min(low + 1, len(values) - 1)] - ordered[low])
+        for name, place, low in zip(BAND, places, places.astype(int), strict=True)
+    }
+
+
+def monte_carlo_error(events: np.ndarray, sizes: Sequence[int]) -> Array:
+    """Of the share of rows in which an event happens. `sizes` count the rows of each model.
+
+    Means of batches allow for the correlation along a chain. A share of 0 or 1 is not certain either.
+    """
+    variance: Any = 0.0
+    for part in np.split(events, np.cumsum(sizes)[:-1]):
+        means = np.array([batch.mean(axis=0) for batch in np.array_split(part, min(_BATCHES, len(part)))])
+        variance += (len(part) / len(events)) ** 2 * means.var(axis=0) / max(len(means) - 1, 1)
+    return np.maximum(np.sqrt(variance), 1.0 / len(events))
+
+
+def bands(quantities: Mapping[str, Array], years: np.ndarray) -> pd.DataFrame:
+    """Each quantity has a row for each draw and a column for each of the first years."""
+    parts = [
+        pd.DataFrame({"year": years[: values.shape[1]], "quantity": name, **band_of(values)})
+        for name, values in quantities.items()
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def quantities(fit: Posterior) -> dict[str, dict[str, float]]:
+    """A fixed quantity has the number of draws for its ESS, and an R-hat of 1. An ensemble has its worst."""
+    table = {}
+    for name, values in fit.scalars().items():
+        by_member = [each.chains(name) for each in getattr(fit, "members", [fit])]
+        mixing = np.array([ess_and_rhat(x) if varies(x) else (x.size, 1.0) for x in by_member])
+        ess, rhat = mixing[:, 0].min(), mixing[:, 1].max()
+        points = dict(zip(_POINTS, np.quantile(values, list(_POINTS.values())), strict=True))
+        row = {"mean": values.mean(), "sd": values.std() * varies(values), **points, "ess": ess, "rhat": rhat}
+        table[name] = {key: float(number) for key, number in row.items()}
+    return table
+
+
+def timeseries(fit: Fit, with_next_year: bool = False) -> pd.DataFrame:
+    biomass, rate = fit.draws("biomass")[:, : None if with_next_year else -1], fit.draws("harvest_rate")
+    series = {
+        "biomass": biomass,
+        "depletion": biomass / fit.draws("K")[:, None],
+        "harvest_rate": rate,
+        "B_Bmsy": biomass / fit.draws("Bmsy")[:, None],
+        "F_Fmsy": rate / np.maximum(fit.draws("Fmsy")[:, None], 1e-12),
+    }
+    return bands(series, np.append(fit.problem.years, fit.problem.years[-1] + 1))
+
+
+def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
+    depletion, overfished, overfishing = (
+        fit.draws("depletion"),
+        fit.draws("B_Bmsy") < 1,
+        fit.draws("F_Fmsy") > 1,
+    )
+    events = {
+        "p_below_soft_limit": depletion < reference.soft_limit,
+        "p_below_hard_limit": depletion < reference.hard_limit,
+        "p_above_target": depletion >= reference.target,
+        "p_overfished": overfished,
+        "p_overfishing": overfishing,
+        "p_green": ~overfished & ~overfishing,
+    }
+    if fit.holds("B_threshold"):
+        events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
+        events["p_above_tipping_rate"] = fit.draws("harvest_rate")[:, -1] > fit.draws("F_tipping")
+    sizes = [len(part.draws("K")) for part in fit.parts]
+    return {name: float(happened.mean()) for name, happened in events.items()} | {
+        f"{name}_mcse": float(monte_carlo_error(happened, sizes)) for name, happened in events.items()
+    }
+
+
+def fitted_observations(fit: Fit) -> pd.DataFrame:
+    """Each observation, the band of its expected value, and the total log sd that it was given."""
+    median, sd = fit.expected_observations()
+    rows = fit.problem.observations[["series", "kind", "time", "value"]]
+    return rows.assign(**band_of(median), log_sd=np.median(sd, axis=0))
+
+
+def fitted_series(fit: Fit) -> pd.DataFrame:
+    """The biomass of every year on the scale of each series."""
+    years = np.append(fit.problem.years, fit.problem.years[-1] + 1)
+    scaled = {
+        series: np.concatenate([_on_scale_of(part, series, years) for part in fit.parts])
+        for series in fit.problem.observations["series"].unique()
+    }
+    return bands(scaled or {"biomass": fit.draws("biomass")}, years)
+
+
+def _on_scale_of(fit: Fit, series: str, years: np.ndarray) -> Array:
+    rows = fit.problem.observations[fit.problem.observations["series"] == series]
+    q = rows["q"].iloc[0]
+    scaled = fit.draws("biomass") * (fit.draws(q)[:, None] if q else 1.0)
+    if not fit.holds("log_q_change"):
+        return scaled
+    between = np.array([np.interp(years, rows["time"], unit) for unit in np.eye(len(rows))])
+    return scaled * np.exp(fit.draws("log_q_change")[:, rows.index] @ between)
+
+
+def production_curve(fit: Fit) -> pd.DataFrame:
+    """The yield that a resting stock gives at each depletion, from a thousand of the draws."""
+    rows, grid, every = [], np.linspace(0, 1, 51), max(1, len(fit.draws("K")) // 1000)
+    for part in fit.parts:
+        parameters = np.ascontiguousarray(part.model_parameters()[::every])
+        curve = yield_curve(part.problem.model, parameters, 65)
+        yields = curve.surplus * parameters[:, :1]
+        rows += [
+            np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(curve.depletion, yields, strict=True)
+        ]
+    return pd.DataFrame({"depletion": grid, **band_of(np.array(rows))})
+
+
+def prior_and_posterior(fit: Posterior, bins: int = 40) -> pd.DataFrame:
+    """The share of each in the same bins. Bins are even in the logarithm where the range is wide."""
+    parts = []
+    for name in fit.problem.free:
+        prior, values = fit.problem.priors[name], fit.draws(name)
+        ends = np.quantile(values, [0.001, 0.999])
+        wide = prior.quantile([0.005, 0.995])
+        if not (
+            wide[0] > 0 and wide[1] / wide[0] > 1e4
+        ):  # a flat prior would leave no room for the posterior
+            ends = np.array([min(ends[0], wide[0]), max(ends[1], wide[1])])
+        logged = bool(ends[0] > 0 and ends[1] / ends[0] > 20 and prior.upper > 1)
+        edges = (np.geomspace if logged else np.linspace)(ends[0], ends[1], bins + 1)
+        shares = {
+            "prior": np.diff(prior.share_below(edges)),
+            "posterior": np.histogram(values, edges)[0] / len(values),
+        }
+        parts.append(
+            pd.DataFrame({"parameter": name, "low": edges[:-1], "high": edges[1:], "log": logged, **shares})
+        )
+    return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame({"parameter": []})

@@ -1,0 +1,1 @@
+"""What is fitted: data, a model, priors and settings."""

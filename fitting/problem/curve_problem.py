@@ -1,0 +1,126 @@
+"""Pairs of spawners and recruits, a curve and priors, checked against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data.messages import InputError, Notice
+from ...data.stock import Stock
+from ...data.text import quoted_listing, year_ranges
+from ...models.curves.shapes import Curve
+from ...models.life_history import lognormal
+from .covariates import covariates_of
+from .definition import Definition
+from .prior_lookup import OPTIONAL, plain, resolve, unused_priors
+from .sections import ModelChoice
+from .unused_series import unused_series
+
+_LEAST_PAIRS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class CurveProblem(Definition):
+    """`observations` has a row for each year class: `value` is its recruits. `*_variance` is of logs."""
+
+    model: Curve
+    common: ModelChoice
+
+    @property
+    def has_spawner_error(self) -> bool:
+        return "spawners_median" in self.priors
+
+    @property
+    def latent_count(self) -> int:
+        return len(self.years) * self.has_spawner_error
+
+    @property
+    def has_latent_states(self) -> bool:
+        return self.has_spawner_error or self.has("autocorrelation")
+
+    def impossible(self) -> InputError:
+        return InputError(
+            f"{self.stock.name}: under these priors the curve gives no positive number of recruits. Check "
+            "that they are in the units of the data."
+        )
+
+
+def has_only_pairs(stock: Stock) -> bool:
+    kinds = set(stock.table["kind"])
+    return "catch" not in kinds and {"spawners", "recruits"} <= kinds
+
+
+def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping[str, Any]) -> CurveProblem:
+    pairs, notices = _pairs(stock)
+    notices += unused_series(stock, ("spawners", "recruits"), common.covariates)
+    years, logs = pairs["time"].to_numpy(), np.log(pairs[["spawners", "value"]])
+    spawners, recruits = np.exp(logs.mean()).tolist()
+    defaults = {
+        "recruitment_sd": lognormal(0.6, 0.6),
+        "autocorrelation": 0.0,
+        **model.own_priors(spawners, recruits),
+    }
+    wanted = [plain(each, defaults[each.name]) for each in model.parameters]
+    if specs.get("spawners_sd", 0) != 0 or pairs["spawners_variance"].any():
+        hierarchy = {
+            "spawners_sd": 0.0,
+            "spawners_median": lognormal(spawners, 1.0),
+            "spawners_spread": lognormal(max(float(logs["spawners"].std()), 0.05), 0.5),
+        }
+        wanted += [plain(OPTIONAL[name], default) for name, default in hierarchy.items()]
+    covariates, effects = covariates_of(stock, years, common, on_recruitment=True)
+    wanted += effects
+    notices += unused_priors(
+        specs, [key for each in wanted for key in each.keys], model, stock.table["series"]
+    )
+    return CurveProblem(
+        stock, model, common, years, covariates, pairs, tuple(notices), *resolve(wanted, specs)
+    )
+
+
+def _pairs(stock: Stock) -> tuple[pd.DataFrame, list[Notice]]:
+    spawners, recruits = (_yearly(stock, kind) for kind in ("spawners", "recruits"))
+    joined = pd.concat([spawners.add_suffix("_spawners"), recruits], axis=1, sort=True)
+    usable = (joined["value_spawners"] > 0) & (joined["value"] > 0)
+    if usable.sum() < _LEAST_PAIRS:
+        raise InputError(
+            f"{stock.name}: only {usable.sum()} year(s) have both spawners and recruits above zero, and a "
+            f"curve needs {_LEAST_PAIRS}. Put each year's recruits in the row of their parents' year."
+        )
+    notices = []
+    if not usable.all():
+        message = (
+            f"There is no positive pair of spawners and recruits in {year_ranges(joined.index[~usable])}."
+        )
+        notices.append(Notice("ignored-row", message))
+    joined = joined[usable]
+    variances = np.log1p(joined[["cv_spawners", "cv"]].fillna(joined.mean()).fillna(0.0) ** 2)
+    columns = {
+        "series": "recruits",
+        "time": joined.index,
+        "value": joined["value"],
+        "spawners": joined["value_spawners"],
+        "variance": variances["cv"],
+        "spawners_variance": variances["cv_spawners"],
+    }
+    return pd.DataFrame(columns).reset_index(drop=True), notices
+
+
+def _yearly(stock: Stock, kind: str) -> pd.DataFrame:
+    rows = stock.table[stock.table["kind"] == kind]
+    names = rows["series"].unique()
+    if len(names) != 1:
+        found = f"these are {quoted_listing(names)}" if len(names) else "there is none"
+        raise InputError(
+            f"{stock.name}: a stock-recruit curve needs one series of {kind}, and {found}. Say what each "
+            f'column holds, as in [data] columns = {{ A = "{kind}", B = "ignore" }}.'
+        )
+    years = rows["time"].astype(int)
+    if years.duplicated().any():
+        raise InputError(
+            f"{stock.name}: {kind} has several values in {year_ranges(years[years.duplicated()])}. Give one "
+            "for each year class."
+        )
+    return rows.set_index(years)[["value", "cv"]]

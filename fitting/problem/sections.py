@@ -1,0 +1,246 @@
+"""The study file's sections that steer sampling and advice."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ...models.base import Settings
+
+MOST_DRAWS = 100_000
+MOST_FUTURES = 8_000
+MOST_MEMBERS = 12
+MOST_LEVELS = 100
+
+NonNegative = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+_RULE_KEYS = {
+    "schedule": ("catch",),
+    "rate": ("rate",),
+    "hockey-stick": ("rate", "trigger", "limit"),
+    "ices": ("rate", "trigger", "limit", "percentile"),
+    "escapement": ("escapement", "rate"),
+}
+
+
+class ModelChoice(Settings):
+    kind: str = Field("schaefer", description="`stockfit list` shows the others")
+    covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
+    covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
+
+
+class CommonModelSettings(ModelChoice):
+    """The keys that every model of a stock has."""
+
+    resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
+        "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
+    )
+    catchability: Literal["separate", "shared"] = Field(
+        "separate", description="separate: a q for each index; shared: one for all"
+    )
+    errors: Literal["lognormal", "student-t"] = Field(
+        "lognormal", description="lognormal, or student-t, which gives an outlier less weight"
+    )
+    fixed_observation_sd: float = Field(
+        0.0, ge=0, description="added in quadrature to every observation's sd"
+    )
+    effort: Literal["auto", "use", "ignore"] = Field(
+        "auto", description="auto: catch over effort is an index where there is no other; or use, or ignore"
+    )
+    catch_errors: Literal["use", "ignore"] = Field(
+        "use", description="use: a catch's cv in the data is that year's error; or ignore"
+    )
+    unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
+    )
+
+    @model_validator(mode="after")
+    def _years_in_order(self) -> Self:
+        if self.unreported_years and self.unreported_years[0] > self.unreported_years[1]:
+            raise ValueError("unreported_years must be [first, last]")
+        return self
+
+
+class EnsembleSettings(Settings):
+    """The keys of `[model]` where its `kind` is a list."""
+
+    kind: list[str] = Field(min_length=2, max_length=MOST_MEMBERS, description="the models of the ensemble")
+    weights: Literal["predictive", "equal"] | list[NonNegative] = Field(
+        "predictive", description="predictive, equal, or a number for each model"
+    )
+
+    @model_validator(mode="after")
+    def _one_weight_each(self) -> Self:
+        if len(set(self.kind)) < len(self.kind):
+            raise ValueError("kind names a model twice")
+        if isinstance(self.weights, list) and (len(self.weights) != len(self.kind) or not any(self.weights)):
+            raise ValueError(f"weights needs {len(self.kind)} numbers, one for each kind, and not all 0")
+        return self
+
+
+class ReferenceSettings(Settings):
+    target: float = Field(0.4, gt=0, lt=1, description="the biomass to aim for, as a share of K")
+    soft_limit: float = Field(0.2, gt=0, lt=1, description="below this share of K the stock is depleted")
+    hard_limit: float = Field(0.1, gt=0, lt=1, description="below this share of K it has collapsed")
+    risk: float = Field(0.1, gt=0, lt=1, description="the accepted chance of being below the soft limit")
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        if not self.hard_limit <= self.soft_limit <= self.target:
+            raise ValueError(
+                f"hard_limit ({self.hard_limit:g}), soft_limit ({self.soft_limit:g}) and target "
+                f"({self.target:g}) must rise in that order"
+            )
+        return self
+
+
+class RuleSettings(Settings):
+    """A key that the kind does not use is refused."""
+
+    kind: Literal["schedule", "rate", "hockey-stick", "ices", "escapement"]
+    catch: list[NonNegative] | None = Field(None, min_length=1, max_length=500)
+    rate: NonNegative | None = None
+    trigger: float | None = Field(None, ge=0, le=1)
+    limit: float | None = Field(None, ge=0, le=1)
+    percentile: float | None = Field(None, gt=0, lt=100)
+    escapement: NonNegative | None = None
+    max_rise: NonNegative | None = None
+    max_fall: float | None = Field(None, ge=0, le=1)
+    scale: list[NonNegative] = Field([1.0], min_length=1, max_length=20)
+
+    @model_validator(mode="after")
+    def _keys_of_its_kind(self) -> Self:
+        allowed = _RULE_KEYS[self.kind]
+        for key in sorted({key for keys in _RULE_KEYS.values() for key in keys} - set(allowed)):
+            if getattr(self, key) is not None:
+                raise ValueError(f"the kind {self.kind} has no {key}; it takes {', '.join(allowed)}")
+        if self.kind in ("schedule", "escapement") and getattr(self, allowed[0]) is None:
+            raise ValueError(f"the kind {self.kind} needs the key {allowed[0]}")
+        if self.trigger is not None and (self.limit or 0.0) > self.trigger:
+            raise ValueError("limit must not be above trigger")
+        return self
+
+
+class PublishedSettings(Settings):
+    source: str
+    note: str = ""
+    harvest_rate: list[NonNegative] = Field(min_length=1, max_length=20)
+    biomass: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], list[NonNegative]] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _one_for_each_rate(self) -> Self:
+        if any(len(row) != len(self.harvest_rate) for row in self.biomass.values()):
+            raise ValueError("each year under biomass needs a number for each harvest_rate")
+        return self
+
+
+class ProjectionSettings(Settings):
+    years: int = Field(25, ge=1, le=500, description="how many years to project")
+    catch: list[NonNegative] | None = Field(
+        None, max_length=MOST_LEVELS, description="constant catches; by default, a spread around the advice"
+    )
+    harvest_rate: list[NonNegative] | None = Field(
+        None, max_length=MOST_LEVELS, description="constant rates; by default, a spread around Fmsy"
+    )
+    fmsy_multiple: list[NonNegative] = Field(
+        [], max_length=MOST_LEVELS, description="constant rates, as multiples of each draw's own Fmsy"
+    )
+    rules: dict[str, RuleSettings] = Field({}, max_length=20, description="harvest rules, by name")
+    first_year: int | None = Field(None, description="the first year of advice; by default, the next one")
+    interim_catch: list[NonNegative] = Field(
+        [], max_length=50, description="the catches before first_year; by default, the mean of the last three"
+    )
+    estimate_sd: float = Field(0.2, ge=0, le=3, description="log sd of the estimate that a rule acts on")
+    estimate_autocorrelation: float = Field(0.5, ge=0, le=1, description="of that error, from year to year")
+    estimate_lag: int = Field(1, ge=0, le=20, description="years by which that estimate is out of date")
+    implementation_sd: float = Field(0.0, ge=0, le=3, description="log sd of the catch about what is set")
+    productivity: list[Annotated[float, Field(gt=0, le=5)]] = Field(
+        [], max_length=10, description="other futures, with this share of past recruitment or growth"
+    )
+    rebuild_probability: float = Field(
+        0.7, gt=0, lt=1, description="the stock is rebuilt once this likely to be at its target"
+    )
+    rebuild_by: int | None = Field(None, description="the year to rebuild by; by default, after twice Tmin")
+    published: PublishedSettings | None = Field(
+        None, description="another's projection, to show beside these"
+    )
+    long_run_years: int | None = Field(
+        None, ge=1, le=1000, description="the horizon of the sustainable catch; by default, 100 or more"
+    )
+    covariate_block: int = Field(
+        5, ge=1, le=500, description="future covariates are runs of this many years from their history"
+    )
+    seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
+
+    @field_validator("interim_catch", "productivity", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float) else value
+
+    def of_the_future(self) -> tuple[object, ...]:
+        """The keys on which the sustainable catch depends."""
+        return self.long_run_years, self.seed, self.covariate_block, self.first_year, self.interim_catch
+
+
+class SamplerSettings(Settings):
+    seed: int = Field(1, ge=0, lt=2**63, description="the same seed gives the same numbers")
+    chains: int = Field(4, ge=2, le=32, description="independent runs of the sampler")
+    draws: int = Field(750, ge=10, description="kept from each chain; a hard fit takes more by itself")
+    tune: int = Field(300, ge=10, le=20_000, description="warm-up steps of each chain")
+    max_attempts: int = Field(5, ge=1, le=10, description="tries, each more careful than the last")
+    time_budget: float = Field(
+        180.0, gt=0, description="roughly the CPU-seconds past which no further try is begun"
+    )
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if self.chains * self.draws > MOST_DRAWS:
+            raise ValueError(f"chains times draws must be at most {MOST_DRAWS:,}; lower draws")
+        return self
+
+
+class SensitivitySettings(Settings):
+    sweep: dict[str, Annotated[list[bool | int | float | str], Field(min_length=1, max_length=20)]] | None = (
+        Field(None, description="values to refit at, by parameter, `<series>_cv` or [model] key")
+    )
+    scenarios: dict[str, dict[str, Any]] = Field(
+        {},
+        max_length=30,
+        description="other fits by name, each as changes to [model] and [priors], or a drop",
+    )
+    drop_each_series: bool = Field(True, description="fit again without each series, if there are several")
+    catch_factors: list[Positive] = Field(
+        [1.25], max_length=10, description="fit again as if the true catches were the records times this"
+    )
+    power_scaling: bool = Field(True, description="give the priors and the data more and less weight")
+    survey_cv: list[Annotated[float, Field(gt=0, le=5)]] = Field(
+        [0.1, 0.2, 0.4], max_length=10, description="of one more biomass estimate, whose value is wanted"
+    )
+    harvest_rate: NonNegative | None = Field(
+        None, description="under which future biomass is compared; by default, three quarters of Fmsy"
+    )
+    years_ahead: int | None = Field(
+        None, ge=1, le=500, description="to that future biomass; by default, projection.years"
+    )
+
+
+class CheckSettings(Settings):
+    peels: int = Field(5, ge=0, le=15, description="fits to earlier years, for retrospectives and hindcasts")
+    rho_range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="of Mohn's rho; by default -0.15 to 0.2, or -0.22 to 0.3 for high resilience"
+    )
+    max_rmse: Positive = Field(0.3, description="the greatest root mean square of the log residuals")
+
+    @model_validator(mode="after")
+    def _about_zero(self) -> Self:
+        if self.rho_range and not self.rho_range[0] < 0 < self.rho_range[1]:
+            raise ValueError("rho_range must run from below 0 to above 0")
+        return self
+
+
+class CompareSettings(Settings):
+    models: dict[str, dict[str, Any]] = Field(
+        {}, max_length=30, description="other models by name, each as changes to [model] and [priors]"
+    )
+    refits: int = Field(
+        3, ge=1, le=100, description="fits to earlier years, from which later ones are predicted"
+    )

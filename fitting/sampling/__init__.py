@@ -1,0 +1,1 @@
+"""Engines, retries, convergence, and running many fits."""

@@ -1,1 +1,0 @@
-"""Systems that take their parameters from a posterior, or from observed series."""

@@ -1,1 +1,0 @@
-"""The figures and tables of five papers, computed afresh and held against what each says."""

@@ -1,0 +1,1 @@
+"""How equations become machine code. There is no biology here."""

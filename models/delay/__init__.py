@@ -1,0 +1,1 @@
+"""The delay-difference model: survivors plus recruits."""

@@ -1,0 +1,131 @@
+"""What all surplus-production models share. Each adds a formula, as in `schaefer.py`."""
+
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..base import (
+    GROWTH,
+    STOCK_PARAMETERS,
+    Array,
+    Equilibrium,
+    Harvest,
+    Parameter,
+    PriorSpec,
+    Recursion,
+    Settings,
+    StockModel,
+)
+from ..compiling.formula import ADDRESS, Formula, compiled_formula, values_at
+from ..life_history import LIFE_HISTORIES, lognormal
+from . import step as steps
+
+PRODUCTION_PARAMETERS = (
+    *STOCK_PARAMETERS,
+    Parameter("process_sd", "sd of yearly noise in log biomass", closed=(0.0,)),
+)
+_LEAST_DEPLETION = 1e-9
+
+
+class ProductionSettings(Settings):
+    time: Literal["continuous", "discrete"] = Field(
+        "continuous", description="continuous: catch is taken through the year, so it may exceed the biomass"
+    )
+    max_f: float = Field(
+        2.0, gt=0, le=3, description="bound on fishing mortality in continuous time, per year"
+    )
+    hockey_stick: float = Field(
+        0.0, ge=0, le=0.5, description="below this B/K, production falls in step with biomass; JABBA's Plim"
+    )
+
+
+class ProductionModel(StockModel):
+    """`production(P, r, ...)` is the yearly surplus over K. It is proportional to r, and 0 at P = 1."""
+
+    production: ClassVar[Formula]
+    settings_type: ClassVar[type[ProductionSettings]] = ProductionSettings
+    productivity: ClassVar[tuple[str, ...]] = ("r",)
+    recursion = Recursion(steps.history, steps.adjoint)
+    stochastic_form = "states"
+    has_recruitment = False
+    earlier_cohorts = 1  # the first year's state has noise too
+    is_logistic = False
+
+    def __init__(self, settings: ProductionSettings) -> None:
+        super().__init__(settings)
+        self.continuous = settings.time == "continuous"
+        self.description = f"With P = B/K, the yearly surplus is {self.equation}. "
+        if settings.hockey_stick:
+            limit = f"{settings.hockey_stick:g}"
+            self.description += f"Below P = {limit} it is multiplied by P/{limit}. "
+        step = (
+            "ln B[t+1] = ln B[t] + (surplus(Bm) - C[t]) / Bm + e[t], where Bm is the year's mean biomass"
+            if self.continuous
+            else "B[t+1] = (B[t] + surplus(B[t]) - C[t]) exp(e[t])"
+        )
+        self.equations = (f"surplus(B) = {self.equation}", step, "e[t] ~ Normal(0, process_sd)")
+        if self.continuous:
+            self.max_rate = settings.max_f
+            self.rate_meaning = "catch over the year's mean biomass (fishing mortality, per year)"
+            self.description += (
+                "The catch is taken through the year. Fishing mortality is held to be implausible as it "
+                f"nears {settings.max_f:g} a year: that bound is part of the prior, and it caps the catch in "
+                "projections."
+            )
+        else:
+            self.max_rate = np.inf
+            self.rate_meaning = "catch over the biomass at the start of the year"
+            self.description += (
+                "Growth and catch both act on the biomass at the start of the year. In projections a stock "
+                "that is fished to zero stays there."
+            )
+
+    def idle_keys(self) -> dict[str, str]:
+        return {} if self.continuous else {"model.max_f": "time is discrete"}
+
+    def shape_priors(self) -> dict[str, PriorSpec]:
+        """Default priors of the parameters after r."""
+        return {}
+
+    def typical_shape(self) -> tuple[float, ...]:
+        """Values of those parameters near the middle of their default priors."""
+        return ()
+
+    @cached_property
+    def _typical_peak(self) -> tuple[float, float]:
+        """MSY/K and Fmsy at r = 1."""
+        grid = np.linspace(0, 1, 2001)[1:].tolist()
+        surplus, at = max((type(self).production(x, 1.0, *self.typical_shape()), x) for x in grid)
+        return surplus, surplus / at
+
+    @cached_property
+    def constants(self) -> Array:
+        count, limit, address = len(self.parameters) - GROWTH, self.settings.hockey_stick, 0
+        if limit or not self.is_logistic:
+            address = compiled_formula(type(self).production, steps.per_unit_biomass, GROWTH, count).address
+        own = self.continuous, self.settings.max_f, limit, 4.0 * self._typical_peak[0]
+        return np.array([address, GROWTH, count, *own], dtype=float)
+
+    def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
+        """Resilience speaks of the logistic r, so r is scaled to give every shape the same prior on Fmsy."""
+        life, scale = LIFE_HISTORIES[resilience], 0.5 / self._typical_peak[1]
+        ends = [float(f"{scale * end:.3g}") for end in life.growth_range]
+        return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.5), **self.shape_priors()}
+
+    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
+        return depletion[:, -1:].copy()
+
+    def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
+        return Harvest(*steps.step(state, parameters, demand, by_rate, factor, self.constants))
+
+    def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
+        depletion = 1.0 - position
+        rate = parameters[:, GROWTH] * position
+        if self.constants[ADDRESS]:
+            rate = values_at(np.maximum(depletion, _LEAST_DEPLETION), parameters, self.constants)
+        return Equilibrium(depletion, np.maximum(rate * depletion, 0.0), rate)
+
+    def response_years(self, parameters: Array) -> Array:
+        return 0.5 / (self._typical_peak[1] * parameters[:, GROWTH])

@@ -1,0 +1,19 @@
+"""Logistic surplus production (Schaefer, 1954)."""
+
+from typing import Any
+
+from ..base import Parameter
+from .model import PRODUCTION_PARAMETERS, ProductionModel
+
+
+def logistic(depletion: Any, r: Any) -> Any:
+    return r * depletion * (1.0 - depletion)
+
+
+class Schaefer(ProductionModel):
+    kind = "schaefer"
+    title = "logistic surplus production"
+    equation = "r B (1 - P)"
+    parameters = (*PRODUCTION_PARAMETERS, Parameter("r", "intrinsic rate of growth", "per year"))
+    production = logistic
+    is_logistic = True

@@ -1,0 +1,55 @@
+"""Production that peaks away from K/2, as JABBA writes it (Winker and others, 2018)."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from ..base import Parameter, PriorSpec
+from .model import PRODUCTION_PARAMETERS, ProductionModel, ProductionSettings
+
+_RATE = Parameter("r", "scale of growth: Fmsy times the shape, which is 1 for Fox", "per year")
+
+
+def fox(depletion: Any, r: Any) -> Any:
+    return -r * depletion * np.log(depletion)
+
+
+def pella_tomlinson(depletion: Any, r: Any, shape: Any) -> Any:
+    skew = shape - 1.0 + 1e-30  # so that a shape of 1 gives Fox's curve, not 0/0
+    return -r * depletion * np.expm1(skew * np.log(depletion)) / skew
+
+
+def shape_for(bmsy_over_k: float) -> float:
+    """Solves Bmsy/K = m ** (-1 / (m - 1))."""
+    from scipy.optimize import brentq
+
+    return brentq(lambda m: np.log1p(m - 1.0) / (m - 1.0) + np.log(bmsy_over_k), 1e-3, 1e3)
+
+
+class Fox(ProductionModel):
+    kind = "fox"
+    title = "Fox surplus production"
+    equation = "-r B ln P"
+    parameters = (*PRODUCTION_PARAMETERS, _RATE)
+    production = fox
+
+
+class PellaTomlinsonSettings(ProductionSettings):
+    bmsy_over_k: float = Field(0.4, ge=0.1, le=0.9, description="fixes the shape, unless priors.shape is set")
+
+
+class PellaTomlinson(ProductionModel):
+    kind = "pella-tomlinson"
+    title = "Pella-Tomlinson surplus production"
+    equation = "r B (1 - P^(m - 1)) / (m - 1), where m is the shape"
+    settings_type = PellaTomlinsonSettings
+    parameters = (*PRODUCTION_PARAMETERS, _RATE, Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox"))
+    productivity = ("r", "shape")
+    production = pella_tomlinson
+
+    def typical_shape(self) -> tuple[float, ...]:
+        return (round(shape_for(self.settings.bmsy_over_k), 9),)
+
+    def shape_priors(self) -> dict[str, PriorSpec]:
+        return {"shape": self.typical_shape()[0]}

@@ -1,1 +1,0 @@
-"""The population models of five papers, to run forward."""

@@ -1,1 +1,0 @@
-"""Ordinary differential equations, and the analysis that they all share."""

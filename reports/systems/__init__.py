@@ -1,1 +1,0 @@
-"""Figures of simulations, and the page of the papers."""

@@ -1,0 +1,1 @@
+"""The five papers' other models. Only the workbench imports this wing."""

@@ -1,0 +1,1 @@
+"""Orbits, equilibria and bifurcations of differential equations."""

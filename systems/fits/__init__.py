@@ -1,0 +1,1 @@
+"""Systems that are fitted to data, or driven by a fitted stock."""

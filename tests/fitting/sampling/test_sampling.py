@@ -1,0 +1,124 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import stockfit
+from stockfit.fitting.density.coordinates.choice import choose_coordinates
+from stockfit.fitting.density.starts import best_of_random
+from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.fitting.sampling import nuts
+from stockfit.fitting.sampling.attempts import Plan, escalate
+from stockfit.fitting.sampling.convergence import Verdict, judge
+from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
+
+FIRST = Plan(Tuning(300, 750, 0.9, 8), "")
+GOOD = Verdict(0, 2000, 2000, 1.001, "K", [])
+
+
+def noise(seed=0):
+    return np.random.default_rng(seed).normal(size=(4, 1000))
+
+
+def test_verdict_on_good_and_bad_chains():
+    assert judge({"K": noise(), "fixed": np.ones((4, 1000))}, 0).converged
+    assert not judge({"K": noise()}, 1).converged
+    assert not judge({"K": noise()[:, :50]}, 0).converged
+    assert not judge({"K": np.ones((4, 1000))}, 0).converged
+    stuck = judge({"K": noise(), "r": np.arange(4.0)[:, None] + 0 * noise()}, 0)
+    assert (stuck.converged, stuck.worst, stuck.modes) == (False, "r", [])
+
+
+def test_separate_modes_are_found_but_drift_is_not_one():
+    verdict = judge({"r": noise(1), "K": 10 * noise() + np.array([[1000], [5000], [1000], [1000]])}, 0)
+    assert not verdict.converged
+    assert [(mode["chains"], round(mode["median"], -2)) for mode in verdict.modes] == [
+        ([0, 2, 3], 1000),
+        ([1], 5000),
+    ]
+    assert not judge({"K": np.linspace(0, 10, 1000) + 20 * np.arange(4)[:, None] + 0.1 * noise()}, 0).modes
+
+
+def test_the_remedy_follows_the_symptom():
+    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000).tuning == Tuning(300, 750, 0.97, 8)
+    slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 25_000).tuning
+    assert (slow.draws, slow.target_accept, slow.max_depth) == (3000, 0.9, 10)
+
+
+def test_too_few_draws_are_mended_and_each_attempt_recorded(simulated):
+    results = stockfit.fit(simulated(), settings={"sampler.draws": 30})
+    sampler = results.summary["sampler"]
+    assert results.converged
+    assert [each["converged"] for each in sampler["history"]] == [False] * (sampler["attempts"] - 1) + [True]
+    assert sampler["sampling_cpu_seconds"] == pytest.approx(
+        sum(each["cpu_seconds"] for each in sampler["history"])
+    )
+    assert results.inference_data.posterior.sizes["draw"] == sampler["history"][-1]["draws"]
+
+
+def test_the_time_budget_ends_the_attempts(simulated):
+    results = stockfit.fit(simulated(), settings={"sampler": {"draws": 30, "time_budget": 0.01}})
+    assert (results.converged, results.summary["sampler"]["attempts"]) == (False, 1)
+    assert "time_budget" in results.warnings[0]["message"]
+
+
+def test_a_seed_gives_the_same_draws_on_any_number_of_cores(simulated):
+    results, other = (stockfit.fit(simulated(), seed=seed) for seed in (5, 6))
+    again = fit_problem(results._assessment.study.problem, results._assessment.study.sampler, cores=1)
+    np.testing.assert_array_equal(again.chains("biomass"), results._assessment.fit.chains("biomass"))
+    assert not np.isin(other._assessment.fit.chains("K"), again.chains("K")).any()
+    assert len(set(again.chains("K")[:, 0])) == 4
+
+
+@pytest.mark.slow
+def test_a_seed_gives_the_same_numbers_whichever_process_compiled_the_model(tmp_path):
+    keys = {"sampler": {"draws": 20, "max_attempts": 1}}
+    fit = f"import stockfit; print(stockfit.fit('anchoveta', settings={keys}).summary['quantities'])"
+    printed = set()
+    for cache, first in (("plain", ""), ("other", "import pymc; "), ("plain", "")):
+        environment = {**os.environ, "STOCKFIT_CACHE": str(tmp_path / cache)}
+        printed.add(subprocess.check_output([sys.executable, "-c", first + fit], env=environment))
+    assert list((tmp_path / "other").iterdir())
+    assert len(printed) == 1
+
+
+def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
+    def with_one_chain_elsewhere(*arguments):
+        run = run_nuts(*arguments)
+        run.points[1, :, 3] += 3.0
+        return run
+
+    monkeypatch.setattr("stockfit.fitting.sampling.attempts.run_nuts", with_one_chain_elsewhere)
+    results = stockfit.fit(simulated(), settings={"sampler.max_attempts": 1})
+    assert [each["code"] for each in results.warnings[:2]] == ["not-converged", "separate-modes"]
+    assert sorted(mode["chains"] for mode in results.summary["sampler"]["modes"]) == [[0, 2, 3], [1]]
+
+
+@pytest.mark.parametrize(("chains", "seeds"), [(4, 100), (32, 5)])
+def test_no_two_chains_share_a_start(monkeypatch, chains, seeds):
+    problem = define_study(*keys_and_stock("albacore", {})).problem
+    density, build, given = Density(problem, choose_coordinates(problem)), nuts._model, {}
+
+    def watched(core, target, start_of):
+        return build(core, target, lambda chain_seed: given.setdefault(chain_seed, start_of(chain_seed)))
+
+    monkeypatch.setattr(nuts, "_model", watched)
+    for seed in range(seeds):
+        given.clear()
+        run_nuts(density, density.starts(seed, chains), Tuning(2, 1, 0.8, 1), chains, seed, None)
+        assert len(given) == len(np.unique([*given.values()], axis=0)) == chains
+
+
+def test_each_chain_has_a_start_of_its_own_where_feasible_points_are_rare():
+    class Narrow:
+        def expand(self, points):
+            return None, np.where(np.abs(points - 3.0).max(axis=1) < 0.05, 0.0, -np.inf)
+
+    once = iter([np.full((1, 2), 3.0)])
+    starts = best_of_random(Narrow(), lambda *_, **__: next(once, np.zeros((1, 2))), 1, chains=8)
+    assert len(np.unique(starts, axis=0)) >= 8 and np.isfinite(Narrow().expand(starts)[1]).all()

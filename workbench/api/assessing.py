@@ -1,0 +1,241 @@
+"""The commands, as functions. `settings` takes study keys: {"priors.r": 0.3}, or {"priors": {"r": 0.3}}."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..assessment import Assessment
+from ..data.messages import InputError
+from ..data.stock import Stock
+from ..fitting.posterior.stock_fit import Fit
+from ..progress import Progress
+from ..reports.names import REPORT
+from ..steps import (
+    INFORMATION,
+    add_checks,
+    add_comparison,
+    add_projections,
+    add_sensitivity,
+    change_study,
+    fit_study,
+    note_idle_keys,
+    renew_old_projections,
+)
+from ..store import storage
+from ..study.definition import Study, define_study
+from ..study.keys import overridden, with_shortcuts
+from ..study.sources import Source, keys_and_stock
+from .comparing import compare_results
+from .notebook import PagePath
+from .results import Results, assessment_of
+
+Folder = str | os.PathLike[str]
+Settings = Mapping[str, Any] | None
+
+
+class Projections(NamedTuple):
+    """The tables of the same names in a results folder, and the advice."""
+
+    projections: pd.DataFrame
+    risk: pd.DataFrame
+    sustainable_yield: pd.DataFrame
+    sustainable_catch: float
+
+
+def read_stock(source: Source, **options: Any) -> Stock:
+    """Read one stock from a case, a study, files or DataFrames. `options` are the keys of `[data]`."""
+    return keys_and_stock(source, {"data": options})[1]
+
+
+def fit(
+    source: Source,
+    *,
+    model: str | Sequence[str] | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Results:
+    """Fit a stock. Look at `converged` and `warnings` on the result before using it."""
+    return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=False)
+
+
+def run(
+    source: Source,
+    *,
+    model: str | Sequence[str] | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Results:
+    """Fit, check, project and test sensitivity. With `out`, write the results folder and its report."""
+    return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=True)
+
+
+def project(
+    results: Results | Folder,
+    *,
+    catch: Sequence[float] | None = None,
+    harvest_rate: Sequence[float] | None = None,
+    years: int | None = None,
+    rules: Mapping[str, Callable[..., Any]] | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Projections:
+    """Project a fit, and keep the tables with its results.
+
+    Each of `rules` takes (estimated biomass, last year's catch, year), and returns the year's catches.
+    """
+    if rules is not None and not (isinstance(rules, Mapping) and all(map(callable, rules.values()))):
+        raise InputError('rules: give functions by name, as in rules={"mine": my_rule}.')
+    given = {"catch": catch, "harvest_rate": harvest_rate, "years": years}
+    changes = {**(settings or {}), **{f"projection.{key}": x for key, x in given.items() if x is not None}}
+    with Progress(progress) as shown:
+        opened = _reopen(results, changes, out, shown)
+        add_projections(opened, shown, rules)
+        _keep(opened, out, shown)
+    tables = (opened.tables[name] for name in ("projections", "risk", "sustainable_yield"))
+    return Projections._make([*tables, float(opened.summary["advice"]["sustainable_catch"])])
+
+
+def check(
+    results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
+) -> pd.DataFrame:
+    """Check the sampler, the priors, the residuals and fits to earlier years. Failures become warnings."""
+    with Progress(progress) as shown:
+        opened = _reopen(results, settings, out, shown)
+        add_checks(opened, shown)
+        _keep(opened, out, shown)
+    return opened.tables["checks"]
+
+
+def sensitivity(
+    results: Results | Folder,
+    *,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fit again at each value in `sweep`, such as {"M": [0.03, 0.06]}, and keep the table."""
+    changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
+    with Progress(progress) as shown:
+        opened = _reopen(results, changes, out, shown)
+        add_sensitivity(opened, shown)
+        _keep(opened, out, shown)
+    return opened.tables["sensitivity"]
+
+
+def compare(
+    *results: Results | Folder,
+    rank: bool = True,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Fits side by side. One fit alone is compared with the models under `[compare]` in its study."""
+    with Progress(progress) as shown:
+        if len(results) > 1:
+            every = [assessment_of(each) for each in results]
+            study = _with_later_keys(every[0].study, settings or {})
+            return compare_results(every, study, rank, None if out is None else Path(out), shown)
+        opened = _reopen(results[0], settings, out, shown) if results else None
+        if opened is None or not (opened.study.alternatives or opened.study.ensemble):
+            raise InputError(
+                "There is nothing to compare. Give two or more results folders, or name other models, as in "
+                """--set 'compare.models.Fox={ model.kind = "fox" }'."""
+            )
+        add_comparison(opened, shown, rank)
+        _keep(opened, out, shown)
+    return opened.tables["comparison"]
+
+
+def report(
+    results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
+) -> Path:
+    """Write the report into the results folder, or into `out`, and return the page's path."""
+    with Progress(progress) as shown:
+        opened = _reopen(results, settings, out, shown)
+        if out is None and opened.folder is None:
+            raise InputError('These results have no folder yet. Name one, as in out="results/my-stock".')
+        if "risk" not in opened.tables and isinstance(opened.fit, Fit):
+            add_projections(opened, shown)
+        _keep(opened, out, shown, with_report=True)
+    return PagePath(opened.folder or "", REPORT)
+
+
+def load(folder: Folder) -> Results:
+    """Open a results folder."""
+    return Results(storage.load(Path(folder)))
+
+
+def pymc_model(source: Source, *, model: str | None = None, settings: Settings = None) -> Any:
+    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
+    from ..fitting.density.pymc.model import build_model
+
+    study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model)))
+    if study.ensemble:
+        raise InputError('An ensemble has a PyMC model for each member. Choose one, as in model="fox".')
+    return build_model(study.problem)
+
+
+def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
+    study = define_study(*keys_and_stock(source, changes, note_idle=True))
+    if out is not None:
+        storage.check_destination(Path(out))
+    with Progress(progress) as shown:
+        for notice in study.notices:
+            if notice.code in INFORMATION:
+                shown.tell(f"Note: {notice.message}")
+        assessment = fit_study(study, shown)
+        is_stock = isinstance(assessment.fit, Fit)
+        if whole:
+            add_checks(assessment, shown)
+        if whole and is_stock:
+            add_projections(assessment, shown)
+        if (
+            whole and assessment.summary["sampler"]["converged"]
+        ):  # refits of a fit that failed would only fail more slowly
+            if is_stock:
+                add_sensitivity(assessment, shown)
+            if study.alternatives:
+                add_comparison(assessment, shown)
+        _keep(assessment, out, shown, with_report=whole)
+    return Results(assessment)
+
+
+def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, shown: Progress) -> Assessment:
+    opened = assessment_of(results)
+    if (folder := out if out is not None else opened.folder) is not None:
+        storage.check_destination(Path(folder))
+        storage.catch_up(opened, Path(folder), shown)
+    if changes:
+        change_study(opened, _with_later_keys(opened.study, changes), shown)
+    return opened
+
+
+def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
+    saved = study.spelled_out()
+    keys = overridden(saved, changes)
+    for section in ("data", "model", "priors", "sampler"):
+        if keys[section] != saved[section]:
+            raise InputError(
+                f"A change to [{section}] needs a new fit. Give it to `stockfit run` or `stockfit fit`."
+            )
+    return define_study(keys, study.problem.stock)
+
+
+def _keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+    renew_old_projections(assessment, shown)
+    for notice in note_idle_keys(assessment):
+        shown.tell(f"Note: {notice.message}")
+    if (folder := out if out is not None else assessment.folder) is not None:
+        shown.say("Drawing the report" if with_report else "Saving")
+        storage.save(assessment, Path(folder), with_report, is_step=True)
+    for warning in assessment.summary["warnings"]:
+        shown.tell(f"Warning ({warning['code']}): {warning['message']}")

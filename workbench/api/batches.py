@@ -1,0 +1,187 @@
+"""Fit every stock of a table. Each gets a results folder as it finishes, so a second run resumes."""
+
+import hashlib
+import json
+import os
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import __version__
+from ..data.messages import InputError
+from ..data.read import read_stocks
+from ..data.stock import Stock
+from ..fitting.posterior.quantities import DERIVED
+from ..fitting.sampling.parallel import check_workers, run_jobs
+from ..progress import Progress
+from ..reports.names import BATCH_PAGE
+from ..steps import fit_study
+from ..store.folder import SUMMARY, check_closed, check_writable, reading, replace_files, safe_name, writing
+from ..store.storage import csv_bytes, files_of, load
+from ..study.definition import Study, check_shared_keys, define_study
+from ..study.keys import Keys, overridden, read_keys, with_shortcuts
+from ..study.sources import Table, locate
+
+OVERVIEW, STOCKS = "stocks.csv", "stocks"
+_BAND = ("q5", "median", "q95")
+Row = dict[str, Any]
+
+
+def batch(
+    table: Table | Sequence[Table],
+    *,
+    out: str | os.PathLike[str],
+    stocks: Table | None = None,
+    study: str | os.PathLike[str] | None = None,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Return the rows of `stocks.csv`. `stocks` gives settings by stock, and `study` those that all share."""
+    check_workers(workers, scheduler, Progress(progress).tell)
+    changes = with_shortcuts(settings, model=model, seed=seed)
+    common = read_keys(Path(study)) if study else {}
+    shared = overridden(common, changes)
+    check_shared_keys(shared)
+    tables = list(table) if isinstance(table, list | tuple) else [table]
+    located = locate([*tables, *([] if stocks is None else [stocks])], shared)
+    folder = Path(out)
+    check_writable(folder)
+    with reading(folder):
+        _check_destination(folder)
+
+    with Progress(progress) as shown:
+        shown.say("Reading the stocks")
+        found = read_stocks(located.tables, located.options)
+        with writing(folder):  # two batches in one folder would each list the other's numbers
+            rows, waiting = _sort_out(found, common, changes, folder)
+            shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
+            due = 0.0
+            for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
+                rows[name] = _record(name, outcome, folder)
+                counts = Counter(row["status"] for row in rows.values())
+                shown.count(done, len(waiting), f" ({', '.join(f'{n} {x}' for x, n in counts.items())})")
+                if (began := time.monotonic()) > due:  # a long table is rewritten less often
+                    with suppress(InputError):  # a look at it in Excel must not stop the fits
+                        replace_files(folder, {OVERVIEW: csv_bytes(_overview(rows, found)), BATCH_PAGE: None})
+                    due = began + 20 * (time.monotonic() - began)
+            from ..reports.page import batch_page  # Matplotlib is slow to import
+
+            overview = _overview(rows, found)
+            replace_files(folder, {OVERVIEW: csv_bytes(overview), BATCH_PAGE: batch_page(overview)})
+    return overview
+
+
+def _check_destination(folder: Path) -> None:
+    check_closed(folder, (OVERVIEW, BATCH_PAGE))
+    if (folder / OVERVIEW).exists() and not (folder / OVERVIEW).read_bytes().startswith(
+        b"stock,status,message"
+    ):
+        raise InputError(
+            f"{folder}: its {OVERVIEW} is not a batch's, and would be overwritten. Choose another --out."
+        )
+    if (folder / BATCH_PAGE).exists() and not (folder / OVERVIEW).exists():
+        raise InputError(f"{folder}: its {BATCH_PAGE} would be overwritten. Choose another --out.")
+
+
+def _sort_out(
+    found: dict[str, Stock | InputError], common: Keys, changes: Keys, folder: Path
+) -> tuple[dict[str, Row], dict[str, Study]]:
+    """The rows of the stocks that are done or cannot be fitted, and the studies of the rest."""
+    rows, waiting = {}, {}
+    for name, stock in found.items():
+        try:
+            if isinstance(stock, InputError):
+                raise stock
+            study = define_study(
+                {**overridden(overridden(common, stock.suggested), changes), "name": name}, stock
+            )
+        except InputError as error:
+            rows[name] = _record(name, error, folder)
+            continue
+        if summary := _summary_if_done(study, folder / STOCKS / safe_name(name)):
+            rows[name] = _row(name, summary)
+        else:
+            waiting[name] = study
+    return rows, waiting
+
+
+def _fingerprint(study: Study) -> str:
+    return hashlib.sha256(
+        "\n".join([__version__, study.to_toml(), study.problem.stock.to_csv()]).encode()
+    ).hexdigest()
+
+
+def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
+    """Later steps may have been run in the folder. It stands, unless they changed what its row shows."""
+    try:
+        saved = load(folder)  # which refuses edited data, and another formula
+    except InputError:
+        return None
+    theirs, summary = saved.study, saved.summary
+    if (
+        summary["versions"]["stockfit"] != __version__
+        or theirs.problem.stock.to_csv() != study.problem.stock.to_csv()
+    ):
+        return None
+    is_from_these_keys = summary.get("fingerprint") == _fingerprint(study)
+    is_same = theirs.spelled_out() == study.spelled_out()
+    return (
+        summary
+        if is_same or (is_from_these_keys and theirs.of_the_advice() == study.of_the_advice())
+        else None
+    )
+
+
+def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
+    assessment = fit_study(study, Progress(False), cores)
+    assessment.summary["fingerprint"] = _fingerprint(study)
+    return files_of(assessment, with_report=False)
+
+
+def _record(name: str, outcome: Any, folder: Path) -> Row:
+    if isinstance(outcome, Exception):
+        return {"stock": name, "status": "failed", "message": str(outcome)}
+    try:
+        replace_files(folder / STOCKS / safe_name(name), outcome)
+    except InputError as error:
+        return _record(name, error, folder)
+    return _row(name, json.loads(outcome[SUMMARY]))
+
+
+def _row(name: str, summary: dict[str, Any]) -> Row:
+    sampler, warnings = summary["sampler"], summary["warnings"]
+    return {
+        "stock": name,
+        "status": "ok" if sampler["converged"] else "not-converged",
+        "message": "" if sampler["converged"] else warnings[0]["message"],
+        **{
+            f"{quantity}_{end}": band[end]
+            for quantity, band in summary["quantities"].items()
+            for end in _BAND
+        },
+        "sustainable_catch": summary["advice"].get("sustainable_catch"),
+        **{key: p for key, p in summary["status"].items() if "depensation" in key},
+        **{key: summary[key] for key in ("unit", "status_year")},
+        **{key: sampler[key] for key in ("attempts", "sampling_cpu_seconds")},
+        "warnings": " ".join(dict.fromkeys(each["code"] for each in warnings)),
+        "folder": f"{STOCKS}/{safe_name(name)}",
+    }
+
+
+def _overview(by_name: dict[str, Row], order: Iterable[str]) -> pd.DataFrame:
+    """The quantities that every model has come first, whichever stocks failed."""
+    rows = [by_name[name] for name in order if name in by_name]
+    common = [f"{name}_{end}" for name in ("K", *(each.name for each in DERIVED)) for end in _BAND]
+    first = ["stock", "status", "message", *common]
+    rest = dict.fromkeys(key for row in rows for key in row if key not in first)
+    table = pd.DataFrame(rows, columns=[*first, *sorted(rest, key=lambda key: not key.endswith(_BAND))])
+    return table.astype({key: "Int64" for key in ("status_year", "attempts") if key in table})

@@ -1,0 +1,71 @@
+"""Calibrate a study, and write what is found."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..data.messages import InputError
+from ..fitting.checks import calibration
+from ..fitting.problem.stock_problem import Problem
+from ..fitting.sampling.parallel import check_workers
+from ..progress import Progress
+from ..reports.names import CALIBRATION_PAGE
+from ..store.owned_files import check_free, write_owned
+from ..store.storage import csv_bytes
+from ..study.definition import define_study
+from ..study.keys import with_shortcuts
+from ..study.sources import Source, keys_and_stock
+
+_MOST_SIMULATIONS = 10_000
+_TABLES = {"coverage": "calibration.csv", "fits": "fits.csv", "ranks": "ranks.csv"}
+_RECORD = "calibration.json"
+
+
+class Calibration(NamedTuple):
+    """`fits` has a row for each simulated stock, and `ranks` one for each of its quantities."""
+
+    coverage: pd.DataFrame
+    fits: pd.DataFrame
+    ranks: pd.DataFrame
+    summary: dict[str, Any]
+
+
+def calibrate(
+    source: Source,
+    *,
+    simulations: int = 100,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+) -> Calibration:
+    """Simulate stocks from the study's priors, fit each, and count how often intervals hold the truth."""
+    if not 2 <= simulations <= _MOST_SIMULATIONS:
+        raise InputError(f"--simulations: give from 2 to {_MOST_SIMULATIONS:,}.")
+    check_workers(workers, scheduler, Progress(progress).tell)
+    study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model, seed=seed)))
+    if study.ensemble or not isinstance(study.problem, Problem):
+        raise InputError(
+            "Calibration needs a catch history, and one model of the stock. Choose it with --model."
+        )
+    if out is not None:
+        check_free(Path(out), [*_TABLES.values(), CALIBRATION_PAGE], _RECORD)
+    with Progress(progress) as shown:
+        shown.say(f"Fitting {simulations} simulated stocks")
+        sections = study.sampler, study.reference, study.projection
+        found = calibration.calibrate(study.problem, simulations, *sections, shown.count, workers, scheduler)
+    about = {"name": study.about.name, "model": study.problem.model.kind, "seed": study.sampler.seed}
+    made = Calibration(*found, about | calibration.overview(found.fits, study.reference.risk))
+    if out is not None:
+        from ..reports.page import calibration_files  # Matplotlib is slow to import
+
+        files = calibration_files(made.summary, made.coverage, calibration.rank_histograms(made.ranks))
+        files |= {file: csv_bytes(getattr(made, name)) for name, file in _TABLES.items()}
+        write_owned(Path(out), files, made.summary, _RECORD)
+    return made

@@ -1,0 +1,109 @@
+"""The public face of an assessment."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..assessment import Assessment
+from ..data.stock import Stock
+from ..fitting.sampling.nuts import as_arviz
+from ..steps import stock_fit
+from ..store import storage
+from .notebook import summary_html
+
+
+class Results:
+    """Made by `fit`, `run` or `load`. A table is None until its step has been run."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        self._assessment = assessment
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self._assessment.summary
+
+    @property
+    def folder(self) -> Path | None:
+        return self._assessment.folder
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.summary["sampler"]["converged"])
+
+    @property
+    def warnings(self) -> list[dict[str, str]]:
+        return list(self.summary["warnings"])
+
+    @property
+    def sustainable_catch(self) -> float:
+        stock_fit(self._assessment, "A sustainable catch")
+        return float(self.summary["advice"]["sustainable_catch"])
+
+    @property
+    def stock(self) -> Stock:
+        return self._assessment.study.problem.stock
+
+    @property
+    def inference_data(self) -> Any:
+        """The draws, as the installed ArviZ holds them: InferenceData before version 1, then a DataTree."""
+        return as_arviz(self._assessment.fit.groups)
+
+    @property
+    def quantities(self) -> pd.DataFrame:
+        return pd.DataFrame.from_dict(self.summary["quantities"], orient="index").rename_axis("quantity")
+
+    @property
+    def timeseries(self) -> pd.DataFrame:
+        return self._assessment.tables["timeseries"]
+
+    @property
+    def projections(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("projections")
+
+    @property
+    def risk(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("risk")
+
+    @property
+    def sustainable_yield(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("sustainable_yield")
+
+    @property
+    def sensitivity(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("sensitivity")
+
+    @property
+    def checks(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("checks")
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table that has been made, by the name of its file."""
+        return dict(self._assessment.tables)
+
+    @property
+    def comparison(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("comparison")
+
+    @property
+    def curve(self) -> pd.DataFrame | None:
+        return self._assessment.tables.get("curve")
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write a results folder. Later steps on these results keep it up to date."""
+        return storage.save(self._assessment, Path(folder))
+
+    def _repr_html_(self) -> str:
+        return summary_html(self.summary)
+
+    def __repr__(self) -> str:
+        verdict = "converged" if self.converged else "NOT CONVERGED"
+        table = self.quantities[["q5", "median", "q95"]].to_string(float_format="{:.4g}".format)
+        warnings = "".join(f"\nWarning: {each['message']}" for each in self.warnings)
+        return f"{self.summary['name']} ({self.summary['model']}, {verdict})\n{table}{warnings}"
+
+
+def assessment_of(results: Results | str | os.PathLike[str]) -> Assessment:
+    return results._assessment if isinstance(results, Results) else storage.load(Path(results))

@@ -1,0 +1,30 @@
+"""A fit and all that has been made from it: what the steps add to, and what a results folder holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .fitting.advice import outlook
+from .fitting.advice.sustainable import Sustainable
+from .fitting.checks import examination
+from .fitting.posterior.base import Posterior
+from .fitting.sensitivity import analysis
+from .study.definition import Study
+
+FORMAT = 1
+TABLES = ("timeseries", *outlook.TABLES, *examination.TABLES, *analysis.TABLES, "comparison", "curve")
+
+
+@dataclass(eq=False)
+class Assessment:
+    study: Study
+    fit: Posterior
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+    sustainable: Sustainable | None = None
+    rules: dict[str, Callable[..., Any]] = field(default_factory=dict)  # those that are Python functions
+    folder: Path | None = None
+    revision: dict[str, tuple[int, ...]] = field(default_factory=dict)  # of the folder, when last seen

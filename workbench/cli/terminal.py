@@ -1,0 +1,93 @@
+"""What the commands print on standard output."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import typer
+
+from ..data.messages import Guess, column_guess
+from ..data.options import COLUMN_ROLES
+from ..data.remedies import Proposal, Refusal
+from ..data.stock import Stock
+from ..data.text import printable, quoted, toml_value, year_ranges
+from ..reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
+from ..reports.wording import number
+
+_SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
+_MOST_COLUMNS = 8
+
+
+def describe_results(summary: dict[str, Any]) -> str:
+    unit = f", in {summary['unit']}" if summary["unit"] and summary["advice"] else ""
+    lines = [
+        f"{summary['name']}: {summary['model']} model{unit}",
+        f"{'':<16}{'5%':>12}{'median':>12}{'95%':>12}",
+    ]
+    for name in summary["quantities"]:
+        if summary["advice"] and name not in _SHOWN:
+            continue
+        band = summary["quantities"][name]
+        lines.append(f"{name:<16}" + "".join(f"{number(band[end]):>12}" for end in ("q5", "median", "q95")))
+    return printable("\n".join([*lines, *findings(summary), *outlook(summary), *trust(summary)]))
+
+
+def describe_comparison(table: pd.DataFrame) -> str:
+    columns = ["verdict", "elpd_difference", "difference_se", "weight", "MSY_median", "depletion_median"]
+    shown = table.set_index("model").filter([*columns, "sustainable_catch"]).dropna(axis=1, how="all")
+    text = shown.rename_axis(None).to_string(float_format=lambda x: number(round(x, 3)), na_rep="")
+    return printable("\n".join([text, *comparison_findings(table, "")]))
+
+
+def describe_calibration(summary: dict[str, Any], coverage: pd.DataFrame) -> str:
+    lines = [f"{'':<24}{'50% interval':>14}{'90% interval':>14}  ranks"]
+    for row in coverage.itertuples():
+        held = (row.coverage_50, row.coverage_50_se), (row.coverage_90, row.coverage_90_se)
+        lines.append(
+            f"{row.quantity:<24}{''.join(f'{p:>9.0%} ±{se:>3.0%}' for p, se in held)}  {row.verdict}"
+        )
+    return printable("\n".join([*lines, *calibration_findings(summary, coverage)]))
+
+
+def ask_about(refusal: Refusal) -> Proposal:
+    """Put each guess to the user. The refusal stands if they turn down one that is not about a column."""
+    print(printable("\n".join(refusal.problems)), end="\n\n")
+    answers = []
+    for guess in refusal.proposal.guesses:
+        if guess.column:
+            answers.append(column_guess(guess.column, _ask_role(guess), ""))
+        elif typer.confirm(printable(f"Set {guess.key} = {toml_value(guess.value)}? ({guess.reason})"), None):
+            answers.append(guess._replace(reason="", is_weak=False))
+        elif not guess.is_weak:
+            raise refusal
+    return replace(refusal.proposal, guesses=tuple(answers))
+
+
+def _ask_role(guess: Guess) -> str:
+    question = printable(
+        f"What does {quoted(guess.column)} hold? Perhaps {quoted(guess.value)} ({guess.reason})"
+    )
+    while True:
+        role = str(typer.prompt(question, "ignore" if guess.is_weak else printable(guess.value))).strip(' "')
+        if role.partition(":")[0] in COLUMN_ROLES:
+            return role
+        print(f"Answer with one of: {', '.join(COLUMN_ROLES)}.")
+
+
+def describe_stock(stock: Stock) -> str:
+    lines = [f"{stock.name} (catch in {stock.unit or 'an unstated unit'})"]
+    for (series, kind), rows in stock.table.groupby(["series", "kind"], sort=False):
+        errors = f", {rows['cv'].notna().sum()} with a cv" if rows["cv"].notna().any() else ""
+        values = " to ".join(dict.fromkeys(map(number, rows["value"].agg(["min", "max"]))))
+        lines.append(
+            f"  {series} ({kind}): {len(rows)} value(s){errors}, {values}, in {year_ranges(rows['time'])}"
+        )
+    if stock.table["series"].nunique() <= _MOST_COLUMNS:
+        repeats = stock.table.assign(repeat=stock.table.groupby(["series", "time"]).cumcount())
+        wide = repeats.pivot(index=["time", "repeat"], columns="series", values="value")
+        wide = wide[stock.table["series"].unique()].droplevel("repeat").rename(index="{:.8g}".format)
+        lines += [
+            "",
+            wide.rename_axis(index=None, columns="time").to_string(na_rep="", float_format="{:.10g}".format),
+        ]
+    return printable("\n".join(lines))

@@ -1,0 +1,88 @@
+"""What posterior.nc records of its data and study, so that edited ones cannot pass as those fitted."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..fitting.posterior.base import Posterior
+from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
+from ..fitting.posterior.stock_fit import Fit
+from ..fitting.problem.stock_problem import Problem
+from ..study.definition import Study
+
+
+def write_record(groups: xr.DataTree, study: Study) -> None:
+    groups["posterior"].attrs.update(
+        study=json.dumps(_fitted_keys(study)),
+        study_file=study.to_toml(),
+        data_file=study.problem.stock.to_csv(),
+        formula_values=json.dumps(_formula_values(study)),
+    )
+
+
+def study_as_saved(groups: xr.DataTree) -> str | None:
+    """The text of study.toml when the folder's tables were made."""
+    return groups["posterior"].attrs.get("study_file")
+
+
+def edit_against_record(study: Study, groups: xr.DataTree) -> str:
+    """What differs from the fit, or "". Keys that a later release adds are not recorded, and do not count."""
+    record, keys = groups["posterior"].attrs, _fitted_keys(study)
+    if "data_file" in record:
+        then, now = (
+            Counter(text.splitlines()) for text in (record["data_file"], study.problem.stock.to_csv())
+        )
+        if row := next(iter((now - then) + (then - now)), None):
+            return f"data.csv, at the row {row}"
+    for key, value in json.loads(record.get("study", "{}")).items():
+        if keys.get(key) != value:
+            return {"years": "the years", "priors": "[priors]"}.get(key, f"model.{key}")
+    if "formula_values" in record:
+        values = json.loads(record["formula_values"]), _formula_values(study)
+        if len(values[0]) != len(values[1]) or not np.allclose(*values, 1e-9, 1e-12, equal_nan=True):
+            return "the formula that was given to register_model"
+    return "" if _has_its_observations(study, groups["observed_data"]) else "data.csv"
+
+
+def edit_against_draws(fit: Posterior) -> str:
+    """A folder may have no record of its data or formula, but its draws still show an edit."""
+    if "data_file" in fit.groups["posterior"].attrs:
+        return ""
+    for member in getattr(fit, "members", [fit]):
+        problem = member.problem
+        if not gives_its_likelihood(member):
+            return "data.csv"
+        if not isinstance(member, Fit):
+            continue
+        if problem.has_catch_error and not member.holds("removals"):
+            return "model.catch_errors"
+        if (problem.covariates.effects or len(formula_values(problem))) and not gives_its_biomass(member):
+            return "a covariate in data.csv" if problem.covariates.effects else "the model's formula"
+    return ""
+
+
+def _fitted_keys(study: Study) -> dict[str, Any]:
+    keys, years = study.spelled_out(), study.problem.years
+    priors = {name: spec for name, spec in keys["priors"].items() if spec != []}
+    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": priors}
+
+
+def _formula_values(study: Study) -> list[float]:
+    return np.concatenate([formula_values(member) for member in study.members]).tolist()
+
+
+def _has_its_observations(study: Study, observed: Any) -> bool:
+    """In their order too, since the draws have a column for each."""
+    problem, rows = study.problem, study.problem.observations
+    expected = {"series": rows["series"], "time": rows["time"]}
+    if isinstance(problem, Problem):
+        expected |= {"catch": problem.catch, "abundance": rows["value"]}
+    else:
+        expected |= {"spawners": rows["spawners"], "recruits": rows["value"]}
+    return all(
+        (observed[name].to_numpy().tolist() if name in observed else []) == values.tolist()
+        for name, values in expected.items()
+    )

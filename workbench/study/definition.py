@@ -1,0 +1,170 @@
+"""A study: checked keys, and the problem that they set for a stock. Nothing here compiles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import tomli_w
+from pydantic import BaseModel, ConfigDict, Field
+
+from ..data.keys import suggest, validated
+from ..data.messages import InputError, Notice
+from ..data.stock import Stock
+from ..fitting.advice.policies import refuse_impossible_policies
+from ..fitting.comparison.table import difference_in_data
+from ..fitting.problem.definition import Definition
+from ..fitting.problem.prior_lookup import check_priors
+from ..fitting.problem.sections import (
+    CheckSettings,
+    CompareSettings,
+    EnsembleSettings,
+    ProjectionSettings,
+    ReferenceSettings,
+    SamplerSettings,
+    SensitivitySettings,
+)
+from ..fitting.problem.stock_problem import Problem
+from ..fitting.sampling.attempts import most_draws
+from ..fitting.sensitivity.variants import Variant, sweep_variants
+from .keys import Keys, overridden
+from .model_keys import (
+    alternatives_to,
+    choose_model,
+    define_member,
+    dump,
+    keys_of_absent_models,
+    members_of,
+    priors_for,
+    scenarios_of,
+    spell_out,
+)
+
+DATA_FILE = "data.csv"
+_LATER_SECTIONS: dict[str, type[BaseModel]] = {
+    "reference": ReferenceSettings,
+    "projection": ProjectionSettings,
+    "sampler": SamplerSettings,
+    "sensitivity": SensitivitySettings,
+    "check": CheckSettings,
+    "compare": CompareSettings,
+}
+SECTIONS = ("data", "model", "priors", *_LATER_SECTIONS)
+
+
+class About(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str = Field(description="the report's title")
+    notes: list[str] = Field([], description="cautions to show at the top of the report")
+    credit: str = Field("", description="where the data come from")
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    about: About
+    members: tuple[Definition, ...]  # one, unless there is an ensemble
+    ensemble: EnsembleSettings | None
+    alternatives: dict[str, Definition]
+    scenarios: dict[str, Any]
+    reference: ReferenceSettings
+    projection: ProjectionSettings
+    sampler: SamplerSettings
+    sensitivity: SensitivitySettings
+    check: CheckSettings
+    compare: CompareSettings
+    notices: tuple[Notice, ...]
+
+    @property
+    def problem(self) -> Any:
+        return self.members[0]
+
+    def spelled_out(self) -> Keys:
+        """Every key in force. With the canonical data beside it, this study gives the same numbers again."""
+        members = [spell_out(member) for member in self.members]
+        keys = {
+            **self.about.model_dump(),
+            "data": dump(self.problem.stock.options.for_canonical(DATA_FILE)),
+            **members[0],
+            **{name: dump(getattr(self, name)) for name in _LATER_SECTIONS},
+        }
+        if self.ensemble:
+            keys["model"] = {key: x for each in members for key, x in each["model"].items()} | dump(
+                self.ensemble
+            )
+            keys["priors"] = {each["model"]["kind"]: each["priors"] for each in members}
+        keys["compare"]["models"] = {label: spell_out(each) for label, each in self.alternatives.items()}
+        return keys
+
+    def of_the_advice(self) -> tuple[object, ...]:
+        """The later keys on which the status and the sustainable catch depend."""
+        return self.reference, self.projection.of_the_future()
+
+    def to_toml(self) -> str:
+        return tomli_w.dumps(self.spelled_out())
+
+
+def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
+    """The study's own keys win over those that the data files suggest."""
+    _check_sections(given)
+    keys = {"name": stock.name, **overridden(stock.suggested, given)}
+    about = validated(About, {key: keys[key] for key in About.model_fields if key in keys}, "")
+    ensemble, models = members_of(keys.get("model", {}))
+    reference = validated(ReferenceSettings, keys.get("reference", {}), "reference")
+    projection = validated(ProjectionSettings, keys.get("projection", {}), "projection")
+    sampler = validated(SamplerSettings, keys.get("sampler", {}), "sampler")
+    sensitivity = validated(SensitivitySettings, keys.get("sensitivity", {}), "sensitivity")
+    compare = validated(CompareSettings, keys.get("compare", {}), "compare")
+
+    priors = dict(keys.get("priors", {}))
+    if "q" in given.get("priors", {}):  # which a suggestion for one series would otherwise outrank
+        priors = {
+            key: spec for key, spec in priors.items() if key in given["priors"] or not key.startswith("q_")
+        }
+    members = tuple(define_member(model, priors, stock) for model in models)
+    for member in members:
+        most_draws(member, sampler)
+        if reason := difference_in_data(members[0], member):
+            raise InputError(f"model.kind: the models cannot form an ensemble, as {reason}.")
+        if isinstance(member, Problem):
+            refuse_impossible_policies(member, projection)
+            sweep_variants(Variant(member, reference), sensitivity.sweep or {})
+    alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
+    scenarios = scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios)
+    notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
+    notices += dict.fromkeys(notice for member in members for notice in member.notices)
+    kinds = {each.model.kind for each in (*members, *alternatives.values(), *scenarios.values())}
+    notices += keys_of_absent_models(keys, kinds, bool(ensemble))
+    return Study(
+        about,
+        members,
+        ensemble,
+        alternatives,
+        scenarios,
+        reference,
+        projection,
+        sampler,
+        sensitivity,
+        validated(CheckSettings, keys.get("check", {}), "check"),
+        compare,
+        tuple(notices),
+    )
+
+
+def check_shared_keys(keys: Mapping[str, Any]) -> None:
+    """The mistakes that show without any stock."""
+    _check_sections(keys)
+    models = [choose_model(each)[1] for each in members_of(keys.get("model", {}))[1]]
+    for name, kind in _LATER_SECTIONS.items():
+        validated(kind, keys.get(name, {}), name)
+    for model in models:
+        check_priors(priors_for(model.kind, keys.get("priors", {})), model)
+
+
+def _check_sections(keys: Mapping[str, Any]) -> None:
+    known = [*About.model_fields, *SECTIONS]
+    for key, value in keys.items():
+        if key not in known:
+            raise InputError(f"{key}: a study has no such key or section. {suggest(key, known)}")
+        if key in SECTIONS and not isinstance(value, dict):
+            example = "kind" if key == "model" else "KEY"
+            raise InputError(f"{key}: this is a section. Write [{key}], then {example} = ... below it.")
