@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from stockfit.fitting.problem.redefinition import fit_any
+from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.sampling.parallel import run_jobs
 from stockfit.study.definition import Study, define_study
 from stockfit.study.sources import keys_and_stock
@@ -33,7 +33,7 @@ def problem_of(source: Any, settings: Mapping[str, Any]) -> Any:
 
 def fit_quietly(source: Any, settings: Mapping[str, Any], cores: int | None) -> Any:
     study = study_of(source, settings)
-    return fit_any(study.problem, study.sampler, cores)
+    return fit_problem(study.problem, study.sampler, cores)
 
 
 def each(work: Callable[[Any, int | None], Any], jobs: Mapping[Any, Any]) -> dict[Any, Any]:

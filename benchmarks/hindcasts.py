@@ -16,7 +16,7 @@ from fits import BRIEF, each, european_halves, study_of
 import stockfit
 from stockfit.fitting.checks.retrospective import hindcast, mase, peel_years
 from stockfit.fitting.comparison.peels import peel
-from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.fitting.posterior.fitter import fit_problem
 
 YEARS = 5
 WIDE = {  # chosen on the first half

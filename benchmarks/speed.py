@@ -29,9 +29,9 @@ from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.paths import Course
 from stockfit.fitting.advice.policies import Policy
 from stockfit.fitting.advice.projection import project
-from stockfit.fitting.density.coordinates.choice import choose_coordinates
 from stockfit.fitting.density.stock_density import Density
 from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.fitting.sampling.starts import starts_for
 
 Figures = Iterator[tuple[str, float]]
 ENOUGH = 1000  # effective draws
@@ -98,13 +98,13 @@ def _bare_seconds(density: Density, points: np.ndarray) -> float:
 
 def _density_of(source: Any) -> Density:
     problem = problem_of(source, {})
-    return Density(problem, choose_coordinates(problem))
+    return Density(problem)
 
 
 def gradient(seed: int, _: Path) -> Figures:
     for case in ("albacore", "orh3b"):
         density = _density_of(case)
-        arguments = density, density.starts(seed), Tuning(300, 750, density.first_target, 8), 4, seed, 1
+        arguments = density, starts_for(density, seed), Tuning(300, 750, density.first_target, 8), 4, seed, 1
         run, seconds = timed(lambda arguments=arguments: run_nuts(*arguments))
         bare = _bare_seconds(density, run.points.reshape(-1, density.size))
         yield f"{case}: bare gradient, µs", 1e6 * bare
@@ -155,7 +155,7 @@ def _steady_stock(years: int, indices: int, seed: int) -> pd.DataFrame:
 
 def scaling(seed: int, scratch: Path) -> Figures:
     densities = [_density_of(_steady_stock(*shape, seed)) for shape in ((20, 1), (200, 1), (20, 10))]
-    base, long, wide = (_bare_seconds(each, np.tile(each.starts(seed), (50, 1))) for each in densities)
+    base, long, wide = (_bare_seconds(each, np.tile(starts_for(each, seed), (50, 1))) for each in densities)
     yield from {"gradient at 10 times the years": long / base, "at 10 times the indices": wide / base}.items()
     costs = []
     for count in (3, 30):

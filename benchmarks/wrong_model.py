@@ -13,7 +13,7 @@ import pandas as pd
 from fits import BRIEF, each, study_of
 
 from stockfit.fitting.checks.examination import examine
-from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.models.age.model import AgeStructured
 from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.reference_points import maximum_yield

@@ -1,1 +1,1 @@
-"""Forward dynamics and reference points, in NumPy and Numba."""
+"""Forward dynamics and reference points. There are no statistics here."""

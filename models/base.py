@@ -6,38 +6,17 @@ to the start of the next. Inside a model, biomass and catch are shares of the un
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict
 
-Array = NDArray[np.float64]
-PriorSpec = float | dict[str, Any]
+from .compiling.arithmetic import lesser
+from .compiling.formula import ModelFormula
+from .compiling.jit import inlined
+from .parameters import STOCK, Array, Parameter, PriorSpec, Values
+
 Form = Literal["recursion", "states", "recruits"]
-
-# Every model's parameters begin with these three; the fourth depends on the kind of model.
-K, INITIAL_DEPLETION, NOISE_SD = range(3)
-GROWTH = AUTOCORRELATION = 3
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A named quantity and its domain. `closed` lists the ends at which it may be fixed."""
-
-    name: str
-    meaning: str
-    unit: str = ""  # "{unit}" stands for the unit of catch
-    lower: float = 0.0
-    upper: float = np.inf
-    closed: tuple[float, ...] = ()
-
-
-STOCK_PARAMETERS = (
-    Parameter("K", "unfished biomass, B0", "{unit}"),
-    Parameter("initial_depletion", "first year's biomass over K, before noise"),
-)
 
 
 class Settings(BaseModel):
@@ -46,8 +25,17 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
+class Variation(NamedTuple):
+    """What a model's process noise acts on. `effect_sd` is the prior sd of one sd of a covariate there."""
+
+    sd: Parameter
+    acts_on: str
+    has_mean_one: bool  # or else its multipliers have a median of 1
+    effect_sd: float
+
+
 class Recursion(NamedTuple):
-    """Jitable functions that run the step through a catch history; see `recursion.py`."""
+    """Jitable functions that run the step through a catch history; see `smallest_stock.py`."""
 
     history: Callable[..., Any]
     adjoint: Callable[..., Any]
@@ -58,6 +46,23 @@ class Harvest(NamedTuple):
 
     taken: Array
     rate: Array
+
+
+class Year(NamedTuple):
+    """What one step predicts. `headroom` is the greatest catch allowed less the one wanted, over K."""
+
+    state: Any  # at the start of the next year
+    taken: Any
+    rate: Any
+    headroom: Any
+
+
+@inlined
+def harvested(fishable: Any, demand: Any, by_rate: bool, max_rate: float) -> tuple[Any, Any, Any]:
+    """The catch taken, its rate and the headroom, under a demand for a catch or a rate."""
+    wanted, most = demand * fishable if by_rate else demand, max_rate * fishable
+    taken = lesser(wanted, most)
+    return taken, taken / (fishable + 1e-300), most - wanted
 
 
 class Equilibrium(NamedTuple):
@@ -75,9 +80,11 @@ class Model:
     title: ClassVar[str]
     equation: ClassVar[str]
     settings_type: ClassVar[type[Settings]] = Settings
-    parameters: ClassVar[tuple[Parameter, ...]]
+    parameters: ClassVar[tuple[Parameter, ...]]  # those of its noise are apart
+    variation: ClassVar[Variation]
     productivity: ClassVar[tuple[str, ...]] = ()  # the parameters that decide the yield
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
+    formula: ModelFormula | None = None
     description: str
     equations: tuple[str, ...] = ()  # as plain text, for a report
 
@@ -88,32 +95,56 @@ class Model:
         """Another process has its own addresses for compiled formulas."""
         return type(self), (self.settings,)
 
-    def idle_keys(self) -> dict[str, str]:
-        """The study keys that cannot change this model's dynamics, each with the reason."""
+    def idle_keys(self, at_default: frozenset[str]) -> dict[str, str]:
+        """The study keys that cannot change this model, each with the reason, given its default priors."""
         return {}
 
-    @property
-    def constants(self) -> Array:
-        """The settings, as the kernels take them."""
-        raise NotImplementedError
+    def rows(self, values: Values) -> Array:
+        """A row of the model's parameters for each draw."""
+        return np.column_stack([np.ravel(values[each.name]).astype(float) for each in self.parameters])
 
 
 class StockModel(Model, ABC):
-    """Arrays of parameters and of states have a row per draw."""
+    """`start`, `advance` and `measure` define it for one stock, in plain arithmetic that PyMC can follow.
+
+    The other methods run the same equations compiled, on arrays with a row for each draw.
+    """
 
     recursion: ClassVar[Recursion]
     stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
-    has_recruitment: ClassVar[bool]
+    rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
     # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
     threshold_fishing: ClassVar[float | None] = None
 
     max_rate: float  # no year's harvest rate exceeds this
     earlier_cohorts: int = 0  # deviations from before the first year
+    unseen_years: int = 0  # before a deviation shows in the biomass
     rate_meaning: str
+
+    @property
+    @abstractmethod
+    def constants(self) -> Any:
+        """The settings, as a NamedTuple that compiled code can take."""
 
     @abstractmethod
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Priors for every parameter but K, whose default scales with the data."""
+
+    @abstractmethod
+    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
+        """The state at the start of the first year, as a vector."""
+
+    @abstractmethod
+    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
+        """A year under a catch, as a share of K. `factor` multiplies its growth or its recruits."""
+
+    def measure(self, state: Any) -> Any:
+        """Biomass over K, of states along the last axis."""
+        return state[..., 0]
+
+    def plausibility(self, rate: Any) -> Any:
+        """The log prior weight of a year's harvest rate, in a fit with noise."""
+        return 0.0 * rate
 
     @abstractmethod
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
@@ -126,7 +157,7 @@ class StockModel(Model, ABC):
 
     def first_depletion(self, parameters: Array, earlier_factors: Array) -> Array:
         """For a model whose `state_after` reads the depletion."""
-        return parameters[:, INITIAL_DEPLETION] * earlier_factors[:, -1]
+        return parameters[:, STOCK.initial_depletion] * earlier_factors[:, -1]
 
     @abstractmethod
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
@@ -149,14 +180,11 @@ class StockModel(Model, ABC):
     def response_years(self, parameters: Array) -> Array:
         """Roughly how long the stock takes to answer a change in fishing."""
 
-    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array]:
-        """The state and parameters, if growth or recruitment is from now on this share of what it was.
-
-        A model with recruits must also have the factors of `step` and `equilibrium` multiplied.
+    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
+        """If growth or recruitment is from now on this share of what it was: the state, the parameters, and
+        a multiplier for the factors of `step` and `equilibrium`.
         """
-        changed = parameters.copy()
-        changed[:, GROWTH] *= 1.0 if self.has_recruitment else share
-        return state, changed
+        return state, parameters, share
 
     def working_copy(self, state: Array) -> Array:
         """A copy, laid out as `step` runs fastest."""
@@ -164,10 +192,3 @@ class StockModel(Model, ABC):
 
     def depletion(self, state: Array) -> Array:
         return state[:, 0].copy()
-
-    def autocorrelation(self, parameters: Array) -> Array:
-        return parameters[:, AUTOCORRELATION] if self.has_recruitment else np.zeros(len(parameters))
-
-    def log_factor(self, deviation: Any, sd: Any) -> Any:
-        """Noise on recruits has mean 1; noise on biomass has median 1 (Meyer and Millar, 1999)."""
-        return deviation - sd**2 / 2 if self.has_recruitment else deviation

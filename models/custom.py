@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .base import Model, Parameter, PriorSpec
+from .base import Model
 from .compiling.formula import Formula
-from .curves.shapes import NOISE_PARAMETERS, Curve
+from .curves.model import Curve
 from .delay.model import BevertonHolt
-from .production.model import PRODUCTION_PARAMETERS, ProductionModel
-from .recruitment import MORTALITY, RECRUITMENT_PARAMETERS, recruitment_priors
+from .parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from .production.model import ProductionModel
+from .recruitment import MORTALITY, recruitment_priors
 
 Priors = Mapping[str, PriorSpec]
 
@@ -17,7 +18,7 @@ def production_model(
     formula: Formula, own: Sequence[Parameter], priors: Priors, typical: Sequence[float]
 ) -> type[Model]:
     class Custom(ProductionModel):
-        parameters = (*PRODUCTION_PARAMETERS, *own)
+        parameters = (*STOCK_PARAMETERS, *own)
         productivity = tuple(each.name for each in own)
         production = formula
 
@@ -32,7 +33,7 @@ def production_model(
 
 def recruitment_model(formula: Formula, own: Sequence[Parameter], priors: Priors, _: Any) -> type[Model]:
     class Custom(BevertonHolt):
-        parameters = (*RECRUITMENT_PARAMETERS[: MORTALITY + 1], *own)
+        parameters = (*STOCK_PARAMETERS, MORTALITY, *own)
         productivity = ("M", *(each.name for each in own))
         recruitment = formula
 
@@ -44,7 +45,7 @@ def recruitment_model(formula: Formula, own: Sequence[Parameter], priors: Priors
 
 def curve_model(formula: Formula, own: Sequence[Parameter], priors: Priors, _: Any) -> type[Model]:
     class Custom(Curve):
-        parameters = (*own, *NOISE_PARAMETERS)
+        parameters = tuple(own)
         recruits = formula
 
         def own_priors(self, spawners: float, recruits: float) -> dict[str, PriorSpec]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .base import PriorSpec
+from .parameters import PriorSpec
 
 
 class LifeHistory(NamedTuple):

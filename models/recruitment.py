@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from .base import STOCK_PARAMETERS, Parameter, PriorSpec
+from .base import Variation
 from .compiling.jit import jitable
 from .life_history import LIFE_HISTORIES, lognormal
+from .parameters import Parameter, PriorSpec
 
-MORTALITY, STEEPNESS = 4, 5
 _LOG_FIFTH = float(np.log(0.2))
 
 NOISE_EQUATION = "ln f[t] + recruitment_sd² / 2 is AR(1), with the sd recruitment_sd"
-RECRUITMENT_PARAMETERS = (
-    *STOCK_PARAMETERS,
-    Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)),
-    Parameter("autocorrelation", "correlation of successive years' recruitment", lower=-1.0, upper=1.0),
-    Parameter("M", "natural mortality", "per year"),
-    Parameter("steepness", "share of unfished recruitment at 20% of K", lower=0.2, upper=1.0, closed=(1.0,)),
+ON_RECRUITS = Variation(
+    Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)), "recruitment", True, 0.5
+)
+MORTALITY = Parameter("M", "natural mortality", "per year")
+STEEPNESS = Parameter(
+    "steepness", "share of unfished recruitment at 20% of K", lower=0.2, upper=1.0, closed=(1.0,)
 )
 
 

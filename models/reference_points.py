@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .base import Array, Equilibrium, StockModel
+from .base import Equilibrium, StockModel
+from .parameters import Array
 
 _GOLDEN = (np.sqrt(5.0) - 1.0) / 2.0
 _GRID = np.linspace(0, 1, 25)
@@ -26,8 +27,8 @@ def yield_curve(
 ) -> Equilibrium:
     """Equilibria from unfished to fished out: a row per draw, a column per point."""
     positions = np.linspace(0, 1, points) if isinstance(points, int) else points
-    columns = [model.equilibrium(parameters, np.full(len(parameters), at), factor) for at in positions]
-    return Equilibrium(*(np.stack(part, axis=1) for part in zip(*columns, strict=True)))
+    rows, at = np.repeat(parameters, len(positions), axis=0), np.tile(positions, len(parameters))
+    return Equilibrium(*(part.reshape(-1, len(positions)) for part in model.equilibrium(rows, at, factor)))
 
 
 def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from .base import Array, K
 from .compiling.jit import jitable
+from .parameters import STOCK, Array
 
 _LARGEST_STOCK_OVER_CATCH = 1e9
 
@@ -33,9 +33,7 @@ def supply_margin(headroom: Array) -> float:
 
 
 @jitable
-def find_smallest_stock(
-    history: Any, parameters: Array, factors: Array, constants: Array, catch: Array
-) -> Any:
+def find_smallest_stock(history: Any, parameters: Array, factors: Array, constants: Any, catch: Array) -> Any:
     """The least K that supplies every catch (inf if none does) and its tightest year, by regula falsi.
 
     SciPy's root finders cannot be called from compiled code.
@@ -45,7 +43,7 @@ def find_smallest_stock(
     high, high_margin = np.inf, np.inf
     guess, side = 0.8 * catch.sum(), 0
     for iteration in range(200):
-        trial[K] = guess
+        trial[STOCK.K] = guess
         margin = guess * supply_margin(history(trial, factors, constants, catch)[1])
         if margin >= 0.0:
             high, high_margin = guess, margin
@@ -69,21 +67,21 @@ def find_smallest_stock(
         guess = min(max(guess, low + tolerance), high - tolerance)
     headroom = np.zeros(len(catch))
     if high < np.inf:
-        trial[K] = high
+        trial[STOCK.K] = high
         headroom = history(trial, factors, constants, catch)[1]
     return high, headroom.argmin()
 
 
 @jitable
 def differentiate_smallest_stock(
-    adjoint: Any, parameters: Array, factors: Array, constants: Array, catch: Array, size: float, year: int
+    adjoint: Any, parameters: Array, factors: Array, constants: Any, catch: Array, size: float, year: int
 ) -> Any:
     """By the implicit function theorem: the tightest year's headroom stays zero."""
     trial, tightest = parameters.copy(), np.zeros(len(catch))
-    trial[K], tightest[year] = size, 1.0
+    trial[STOCK.K], tightest[year] = size, 1.0
     d_parameters, d_factors, d_catch = adjoint(
         trial, factors, constants, catch, np.zeros(len(catch) + 1), tightest
     )
-    scale = -1.0 / d_parameters[K]
-    d_parameters[K] = 0.0
+    scale = -1.0 / d_parameters[STOCK.K]
+    d_parameters[STOCK.K] = 0.0
     return d_parameters * scale, d_factors * scale, d_catch * scale

@@ -9,9 +9,9 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import stockfit
-from stockfit.fitting.density.coordinates.choice import choose_coordinates
 from stockfit.fitting.density.stock_density import Density
-from stockfit.models.age.model import AgeStructured, per_recruit
+from stockfit.models.age.model import AgeStructured
+from stockfit.models.age.step import per_recruit
 from stockfit.models.delay.model import BevertonHolt
 from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.recruitment import half_saturation, relative_recruits
@@ -267,7 +267,7 @@ def index_likelihood(given):
     keys = {"model": {"time": "discrete"}, "priors": priors}
     known = stockfit.fit(table, settings={**keys, "priors.q": given["q"]}).inference_data
     problem = define_study(*keys_and_stock(table, keys)).problem
-    density = Density(problem, choose_coordinates(problem))
+    density = Density(problem)
     return {
         "loglik": known.log_likelihood["abundance"].sum("observation").mean().item(),
         "q_hat": np.exp(brentq(lambda log_q: density(np.array([log_q]))[1][0], -2, 1)),

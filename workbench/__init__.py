@@ -4,22 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api.assessing import (
-        Projections,
-        check,
-        compare,
-        fit,
-        load,
-        project,
-        pymc_model,
-        read_stock,
-        report,
-        run,
-        sensitivity,
-    )
+    from .api.assessing import Projections, check, compare, fit, load, project, report, run, sensitivity
     from .api.batches import batch
     from .api.calibrating import Calibration, calibrate
     from .api.catalogue import available
+    from .api.extending import from_draws, prior_predictive, pymc_model
     from .api.papers import reproduce_papers
     from .api.registration import register_model
     from .api.results import Results
@@ -42,8 +31,10 @@ __all__ = [
     "check",
     "compare",
     "fit",
+    "from_draws",
     "init",
     "load",
+    "prior_predictive",
     "project",
     "pymc_model",
     "read_stock",
@@ -65,7 +56,10 @@ _HOMES = {
     "available": "api.catalogue",
     "batch": "api.batches",
     "calibrate": "api.calibrating",
+    "from_draws": "api.extending",
     "init": "study.template",
+    "prior_predictive": "api.extending",
+    "pymc_model": "api.extending",
     "register_model": "api.registration",
     "reproduce_papers": "api.papers",
     "simulate": "api.simulation",

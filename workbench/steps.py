@@ -23,8 +23,9 @@ from .fitting.posterior.base import Posterior
 from .fitting.posterior.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
 from .fitting.posterior.curve_fit import CurveFit
 from .fitting.posterior.ensemble import Ensemble, combine
+from .fitting.posterior.fitter import fit_problem
 from .fitting.posterior.stock_fit import Fit
-from .fitting.problem.redefinition import fit_any
+from .fitting.sampling.attempts import CANNOT_REFIT
 from .fitting.sensitivity import analysis
 from .progress import Progress
 from .study.definition import Study
@@ -54,7 +55,12 @@ _TABLES_OF = {
 
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
-    fits = [fit_any(member, study.sampler, cores, progress.say) for member in study.members]
+    fits = [fit_problem(member, study.sampler, cores, progress.say) for member in study.members]
+    return assess(study, fits, progress, cores)
+
+
+def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None = None) -> Assessment:
+    """From the fit of each member."""
     fit, tables, notices = fits[0], {}, list(study.notices)
     if study.ensemble:
         fit, tables["comparison"] = _weighted(study, fits, notices, progress)
@@ -82,7 +88,7 @@ def note_idle_keys(assessment: Assessment) -> list[Notice]:
 
 
 def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, Any]:
-    problem = study.problem
+    problem, library = study.problem, "nutpie" if fit.sampler["engine"] == "compiled" else "pymc"
     summary = {
         "format": FORMAT,
         "name": study.about.name,
@@ -98,10 +104,10 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
         "default_priors": sorted(problem.defaulted),
         "versions": {
             "stockfit": __version__,
-            **{name: version(name) for name in ("nutpie", "numba", "numpy")},
+            **{name: version(name) for name in (library, "numba", "numpy")},
         },
     }
-    if isinstance(fit, Ensemble):
+    if study.ensemble:
         summary["model"] = "ensemble"
         summary["members"] = [
             {
@@ -225,12 +231,14 @@ def add_sensitivity(assessment: Assessment, progress: Progress) -> None:
 def add_comparison(assessment: Assessment, progress: Progress, rank: bool = True) -> None:
     """With the study's other models. One that is the study's own only lends it a name."""
     study, fits, notices = assessment.study, {}, []
-    own = {each.problem.model.kind: each for each in getattr(assessment.fit, "members", [assessment.fit])}
+    if not assessment.fit.can_refit:
+        raise InputError(f"compare.models: {CANNOT_REFIT} Sample each model, and compare their results.")
+    own = {each.problem.model.kind: each for each in assessment.fit.members}
     for label, problem in study.alternatives.items():
         same = next((kind for kind, fit in own.items() if fit.problem.is_same_as(problem)), None)
         progress.say(f"Comparing: fitting {label}")
         try:
-            fits[label] = own.pop(same) if same else fit_any(problem, study.sampler)
+            fits[label] = own.pop(same) if same else fit_problem(problem, study.sampler)
         except InputError as error:
             notices.append(Notice("comparison-failed", f"There is no fit of {label}. {error}"))
     fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits

@@ -1,12 +1,12 @@
 """Where each draw of a fit stands today, and the noise that it will meet."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ...models.base import NOISE_SD, Array, K, StockModel
+from ...models.base import StockModel
+from ...models.parameters import Array, Values
 from ..posterior.stock_fit import Fit
 from ..problem.sections import MOST_FUTURES, ProjectionSettings
 from ..problem.stock_problem import Problem
@@ -38,7 +38,7 @@ class Futures:
     @property
     def size(self) -> Array:
         """K in units of recorded catch, in which all advice is given."""
-        return self.parameters[:, K] * self.fit.recorded_share()[self.chosen]
+        return self.draws("K") * self.fit.recorded_share()[self.chosen]
 
     @property
     def msy(self) -> Array:
@@ -49,9 +49,8 @@ class Futures:
         return _generator(self.seed, stream)
 
     def factors(self, years: int) -> Array:
-        found = yearly_factors(
-            self.fit.problem, self.draws, self.last_deviation, self.seed, self.block, years
-        )
+        values = {name: self.draws(name) for name in self.fit.problem.priors}
+        found = yearly_factors(self.fit.problem, values, self.last_deviation, self.seed, self.block, years)
         return self.recruit_share * found
 
     def after_interim(self, years: int) -> tuple[Array, Array]:
@@ -73,8 +72,7 @@ class Futures:
         return ~falls_short(self.model.step(state, self.parameters, demand, False, factor).taken, demand)
 
     def with_productivity(self, share: float) -> Self:
-        state, parameters = self.model.less_productive(self.state, self.parameters, share)
-        on_recruits = share if self.model.has_recruitment else 1.0
+        state, parameters, on_recruits = self.model.less_productive(self.state, self.parameters, share)
         return replace(self, state=state, parameters=parameters, recruit_share=on_recruits)
 
     def rows(self, kept: np.ndarray) -> Self:
@@ -88,27 +86,18 @@ def _generator(seed: tuple[int, ...], stream: int) -> np.random.Generator:
 
 
 def yearly_factors(
-    problem: Problem,
-    values: Callable[[str], Array],
-    previous: Array,
-    seed: tuple[int, ...],
-    block: int,
-    years: int,
+    problem: Problem, values: Values, previous: Array, seed: tuple[int, ...], block: int, years: int
 ) -> Array:
     """The multipliers, a row for each year. A longer horizon begins with the same rows."""
-    model, covariates = problem.model, problem.covariates
-    parameters = np.column_stack([values(each.name) for each in model.parameters])
-    sd, rho = parameters[:, NOISE_SD], model.autocorrelation(parameters)
-    deviations, fresh = _generator(seed, 2).standard_normal((years, len(sd))), sd * np.sqrt(1.0 - rho**2)
-    for row in deviations:
-        row[:] = previous = rho * previous + fresh * row
-    logs = model.log_factor(deviations, sd)
+    noise, covariates = problem.noise, problem.covariates
+    normals = _generator(seed, 2).standard_normal((years, len(previous)))
+    logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
     if covariates.effects:
         # Blocks wrap round the end of the history, so that every year is drawn equally often.
         length, ahead = len(covariates.values), np.arange(years)
-        starts = _generator(seed, 3).integers(length, size=(-(-years // block), len(sd)))
+        starts = _generator(seed, 3).integers(length, size=(-(-years // block), len(previous)))
         places = (starts[ahead // block] + (ahead % block)[:, None]) % length
-        logs += sum(covariates.values[places, i] * values(name) for i, name in enumerate(covariates.effects))
+        logs += sum(covariates.values[places, i] * values[name] for i, name in enumerate(covariates.effects))
     return np.exp(logs)
 
 
@@ -138,6 +127,7 @@ def interim_catches(problem: Problem, settings: ProjectionSettings) -> tuple[flo
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:
     parameters, factors = fit.model_parameters()[chosen], fit.past_factors()[chosen]
-    depletion = fit.draws("biomass")[chosen] / parameters[:, [K]]
+    depletion = fit.draws("biomass")[chosen] / fit.draws("K")[chosen, None]
     state = fit.problem.model.state_after(parameters, depletion, factors, fit.removals()[chosen])
-    return Futures(fit, chosen, parameters, state, fit.deviations()[chosen, -1], seed, block)
+    last = fit.draws("deviation")[chosen, -1] if fit.holds("deviation") else np.zeros(len(chosen))
+    return Futures(fit, chosen, parameters, state, last, seed, block)

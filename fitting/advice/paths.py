@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.base import Array, K
+from ...models.noise.autoregressive import autoregressive
+from ...models.noise.process import next_deviation
+from ...models.parameters import Array
 from ..problem.sections import ProjectionSettings
 from .futures import Futures, falls_short
 from .policies import Policy
@@ -87,23 +89,19 @@ def _past_depletion(futures: Futures, lag: int) -> Array:
     """A row for each of the last `lag` years, and one for the year after them."""
     biomass = futures.draws("biomass")
     places = np.arange(biomass.shape[1] - 1 - lag, biomass.shape[1]).clip(0)
-    return biomass.T[places] / futures.parameters[:, K]
+    return biomass.T[places] / futures.draws("K")
 
 
 def _noise(
     futures: Futures, years: int, first_error: Array, size: float, settings: ProjectionSettings
 ) -> _Noise:
     """The first estimate is the fit's median, so its error is the posterior's. Later ones drift from it."""
-    shape, sd, rho = (
-        (years, len(futures.state)),
-        settings.implementation_sd,
-        settings.estimate_autocorrelation,
-    )
+    shape, sd = (years, len(futures.state)), settings.implementation_sd
     implementation = np.ones((years, 1))
     if sd:
         implementation = np.exp(sd * futures.generator(5).standard_normal(shape) - sd**2 / 2)
-    errors = settings.estimate_sd * np.sqrt(1 - rho**2) * futures.generator(6).standard_normal(shape)
-    errors[0] = np.log(first_error)
+    errors = futures.generator(6).standard_normal(shape)
+    errors[0], own = np.log(first_error), (settings.estimate_sd, settings.estimate_autocorrelation)
     for t in range(1, years):
-        errors[t] += rho * errors[t - 1]
+        errors[t] = next_deviation(autoregressive(t, own, None), errors[t - 1], errors[t])
     return _Noise(futures.factors(years), implementation, size * np.exp(errors))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..posterior.summaries import band_of, bands, monte_carlo_error
 from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .policies import first_year_of

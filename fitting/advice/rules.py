@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...data.text import quoted
-from ...models.base import Array
+from ...models.parameters import Array
 from ..posterior.stock_fit import Fit
 from ..problem.sections import ReferenceSettings, RuleSettings
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array, Equilibrium, StockModel
+from ...models.base import Equilibrium, StockModel
+from ...models.parameters import Array
 from ...models.reference_points import yield_curve
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import monte_carlo_error

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.base import INITIAL_DEPLETION, Array
+from ...models.parameters import STOCK, Array
 from ..posterior.summaries import band_of
 from ..problem.sections import ReferenceSettings
 from .futures import Futures, falls_short
@@ -77,7 +77,7 @@ def _run(
     few = futures.rows(np.arange(_DRAWS) * len(futures.state) // _DRAWS)
     model, best = few.model, few.draws("MSY") / few.draws("K")
     parameters = np.tile(few.parameters, (len(multiples), 1))
-    parameters[:, INITIAL_DEPLETION] = 1.0
+    parameters[:, STOCK.initial_depletion] = 1.0
     state = model.working_copy(
         model.first_state(parameters, np.ones((len(parameters), model.earlier_cohorts)))
     )

@@ -4,7 +4,6 @@ If the likelihood and the sampler are right, the truth is equally likely to have
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,17 +11,16 @@ import pandas as pd
 from scipy import stats
 
 from ...data.messages import InputError
-from ...models.base import Array, K
-from ...models.reference_points import maximum_yield
+from ...models.parameters import Array
 from ..advice.futures import futures_of, interim_catches, yearly_factors
 from ..advice.sustainable import sustainable_catch
-from ..posterior.stock_fit import Fit, fit_problem
+from ..posterior.fitter import fit_problem
+from ..posterior.stock_fit import Fit
 from ..problem.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import varies
 from ..sampling.parallel import run_jobs
-from .prior_stocks import Stocks, draw_stocks
-from .replicates import observe
+from .prior_stocks import Stocks, draw_all_stocks
 
 LEVELS = (0.5, 0.9)
 _RANK_BINS, _TRUE_FUTURES = 10, 200
@@ -57,21 +55,17 @@ def calibrate(
 ) -> Calibration:
     """Every simulated stock has the study's own catches, dates of observation and priors."""
     rng = np.random.default_rng([sampler.seed, 6])
-    stocks = draw_stocks(problem, count, rng)
-    if len(stocks.state) < count:
-        raise InputError(
-            f"Only {len(stocks.state)} stocks could be drawn that supply the catches. Ask for no more "
-            "simulations than that, or allow a larger or more productive stock."
-        )
+    stocks = draw_all_stocks(problem, count, rng)
+    seen = {kind.name: kind.simulate(stocks.values, rng) for kind in problem.kinds("data")}
     trials = {
         i + 1: Trial(
-            replace(problem, observations=problem.observations.assign(value=values)),
-            Stocks(*(part[[i]] for part in stocks)),
+            problem.with_seen({name: x[i] for name, x in seen.items()}),
+            stocks.rows([i]),
             sampler.model_copy(update={"seed": int(rng.integers(2**62))}),
             reference,
             projection,
         )
-        for i, values in enumerate(observe(problem, stocks, rng))
+        for i in range(count)
     }
     fits, ranks = [], []
     for done, (number, outcome) in enumerate(run_jobs(_try, trials, workers, scheduler), 1):
@@ -108,27 +102,20 @@ def _try(trial: Trial, cores: int | None) -> tuple[dict[str, Any], list[dict[str
 
 
 def _true_values(problem: Problem, truth: Stocks) -> dict[str, float]:
-    best, named = maximum_yield(problem.model, truth.model_parameters(problem)), truth.named(problem)
-    derived = {
-        "K": named["K"],
-        "MSY": named["K"] * best.surplus,
-        "depletion": truth.depletion[:, -2],
-        "B_Bmsy": truth.depletion[:, -2] / np.maximum(best.depletion, 1e-12),
-        "F_Fmsy": truth.rate[:, -1] / np.maximum(best.rate, 1e-12),
-    }
-    return {name: float(value[0]) for name, value in (derived | named).items()}
+    names = "K", "MSY", "depletion", "B_Bmsy", "F_Fmsy", *problem.priors
+    return {name: float(truth.values[name][0]) for name in names}
 
 
 def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
     """Take the interim catches and then the advised one from the true stock, in many futures."""
     problem, model, truth = trial.problem, trial.problem.model, trial.truth
     found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
-    true = Stocks(*(np.repeat(part, _TRUE_FUTURES, axis=0) for part in truth))
-    named, rows, state = true.named(problem), true.model_parameters(problem), model.working_copy(true.state)
+    true = truth.rows(np.zeros(_TRUE_FUTURES, int))
+    named, rows, state = true.values, model.rows(true.values), model.working_copy(true.state)
     catches = [*interim_catches(problem, trial.projection), *[found.advised] * found.horizon]
-    size = rows[:, K] / (named["catch_multiplier"] if problem.unreported[-1] else 1.0)
+    size = named["K"] / (named["catch_multiplier"] if problem.catches.unreported[-1] else 1.0)
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
-    factors = yearly_factors(problem, named.__getitem__, true.last_deviation, seed, block, len(catches))
+    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, len(catches))
     for catch, factor in zip(catches, factors, strict=True):
         model.step(state, rows, catch / size, False, factor)
     below = model.depletion(state) < trial.reference.soft_limit

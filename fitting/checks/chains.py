@@ -33,7 +33,6 @@ def check_sampler(fit: Posterior, ranks: pd.DataFrame) -> list[Check]:
             not_applicable(name, "", "Every parameter is fixed, so nothing was sampled.") for name in _NAMES
         ]
     rhat, divergences = report["max_rhat"], report["divergences"]
-    bfmi = float(np.min(array_stats.bfmi(fit.groups["sample_stats"]["energy"].to_numpy())))
     enough = "There are enough effective draws.", "There are too few effective draws."
     return [
         judged("r-hat", "", rhat, MOST_RHAT, rhat < MOST_RHAT, "The chains agree.", "The chains disagree."),
@@ -50,17 +49,20 @@ def check_sampler(fit: Posterior, ranks: pd.DataFrame) -> list[Check]:
             "No trajectory diverged.",
             "Some trajectories diverged, so part of the posterior may be missing.",
         ),
-        judged(
-            "energy",
-            "",
-            bfmi,
-            _LEAST_BFMI,
-            bfmi >= _LEAST_BFMI,
-            "Each chain moves freely between levels of energy.",
-            "A chain is slow to change its energy, so the tails may be poorly explored.",
-        ),
+        _of_energy(fit),
         _of_ranks(fit, ranks),
     ]
+
+
+def _of_energy(fit: Posterior) -> Check:
+    if "energy" not in fit.groups["sample_stats"]:
+        return not_applicable("energy", "", "The sampler recorded no energy.")
+    bfmi = float(np.min(array_stats.bfmi(fit.groups["sample_stats"]["energy"].to_numpy())))
+    words = (
+        "Each chain moves freely between levels of energy.",
+        "A chain is slow to change its energy, so the tails may be poorly explored.",
+    )
+    return judged("energy", "", bfmi, _LEAST_BFMI, bfmi >= _LEAST_BFMI, *words)
 
 
 def _of_ranks(fit: Posterior, ranks: pd.DataFrame) -> Check:

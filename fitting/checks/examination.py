@@ -6,10 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...data.messages import Notice
-from ..posterior import curve_summaries as of_curves
 from ..posterior.base import Posterior
-from ..posterior.curve_fit import CurveFit
-from ..posterior.ensemble import Ensemble
 from ..posterior.stock_fit import Fit
 from ..problem.sections import CheckSettings
 from .chains import check_sampler, rank_table
@@ -48,16 +45,15 @@ def examine(
     fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None = None
 ) -> Examination:
     """An ensemble has every member checked, and keeps the other tables of its weightiest."""
-    if isinstance(fit, Ensemble):
-        found = [_of_one(member, settings, count_done, cores) for member in fit.members]
-        checks = [
-            check._replace(series=f"{member.problem.model.kind}: {check.series}".removesuffix(": "))
-            for member, (own, _) in zip(fit.members, found, strict=True)
-            for check in own
-        ]
-        tables = found[fit.weights.index(max(fit.weights))][1]
-    else:
-        checks, tables = _of_one(fit, settings, count_done, cores)
+    found = [_of_one(member, settings, count_done, cores) for member in fit.members]
+    checks = [
+        check._replace(series=f"{member.problem.model.kind}: {check.series}".removesuffix(": "))
+        if found[1:]
+        else check
+        for member, (own, _) in zip(fit.members, found, strict=True)
+        for check in own
+    ]
+    tables = found[fit.weights.index(max(fit.weights))][1]
     table = pd.DataFrame(checks)
     return Examination({"checks": table, **tables}, _warnings(table))
 
@@ -65,16 +61,14 @@ def examine(
 def _of_one(
     fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None
 ) -> tuple[list[Check], dict[str, pd.DataFrame]]:
-    ranks = rank_table(fit)
+    ranks, residuals = rank_table(fit), residual_table(fit)
     checks = check_sampler(fit, ranks)
-    if isinstance(fit, CurveFit):
-        residuals = of_curves.residual_table(fit)
+    if not isinstance(fit, Fit):
         reason = "This is a check of a stock, and needs a catch history."
         checks += check_residuals(residuals, None)
         checks += [not_applicable(name, "", reason) for name in ("prior-predictive", "mohns-rho", "mase")]
         return checks, {"ranks": ranks, "residuals": residuals}
-    assert isinstance(fit, Fit)
-    residuals, past = residual_table(fit), look_back(fit, settings, count_done, cores)
+    past = look_back(fit, settings, count_done, cores)
     checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
     checks += [*check_process(fit), *check_conflict(residuals), *past.checks]
     return checks, {"ranks": ranks, "residuals": residuals, **past.tables}

@@ -3,13 +3,11 @@
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.base import Array
-from ...models.reference_points import maximum_yield
-from ..posterior.stock_fit import Fit, error_distribution
-from ..problem.stock_problem import Problem
+from ...models.parameters import Array
+from ..observations.kind import Observations
+from ..posterior.stock_fit import Fit
 from ..sampling.convergence import varies
 from .prior_stocks import Stocks, draw_stocks
-from .replicates import observe
 from .verdicts import Check, judged, not_applicable
 
 _STOCKS, _LEAST_STOCKS, _LEAST_VALUES = 1000, 200, 4
@@ -20,22 +18,25 @@ _NO_DATA = "There are no abundance data."
 def check_priors(fit: Fit) -> list[Check]:
     problem, rng = fit.problem, np.random.default_rng([fit.settings.seed, 10])
     names, reason = ("prior-predictive", "contraction"), _NO_DATA
-    if len(problem.observations):
+    if not fit.can_refit:
+        reason = "stockfit cannot draw from the terms of your own PyMC model."
+    elif problem.kinds("data"):
         reason = "The priors almost never give a stock that can supply the catches."
         try:
             if len((stocks := draw_stocks(problem, _STOCKS, rng)).state) >= _LEAST_STOCKS:
-                return [*_prior_predictive(problem, stocks, rng), *_contractions(fit, stocks)]
+                found = [_prior_predictive(kind, stocks, rng) for kind in problem.kinds("data")]
+                return [*(check for checks in found for check in checks), *_contractions(fit, stocks)]
         except InputError:
             pass
         return [Check(names[0], "", 0.0, _LEAST_CHANCE, "fail", reason), not_applicable(names[1], "", reason)]
     return [not_applicable(name, "", reason) for name in names]
 
 
-def _prior_predictive(problem: Problem, stocks: Stocks, rng: np.random.Generator) -> list[Check]:
+def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generator) -> list[Check]:
     """A series' level, its trend and its roughness, against those of stocks from the priors."""
-    simulated, checks = np.log(observe(problem, stocks, rng) + 1e-300), []
-    for series, rows in problem.observations.groupby("series", sort=False):
-        if len(rows) < _LEAST_VALUES and rows["kind"].iloc[0] == "index":
+    simulated, checks = np.log(kind.simulate(stocks.values, rng) + 1e-300), []
+    for series, rows in kind.rows.groupby("series", sort=False):
+        if len(rows) < _LEAST_VALUES and "q" in rows and rows["q"].iloc[0]:
             checks.append(not_applicable("prior-predictive", series, _too_few(len(rows))))
             continue
         seen, possible = (
@@ -64,10 +65,8 @@ def _features(logs: Array) -> dict[str, Array]:
 
 def _contractions(fit: Fit, stocks: Stocks) -> list[Check]:
     """One less the ratio of variances, on the scale of the prior's ranks, where no long tail can dominate."""
-    problem, before = fit.problem, stocks.named(fit.problem)
-    before["MSY"] = before["K"] * maximum_yield(problem.model, stocks.model_parameters(problem)).surplus
-    before["depletion"], checks = stocks.depletion[:, -2], []
-    for name in ("K", *problem.model.productivity, "MSY", "depletion"):
+    before, checks = stocks.values, []
+    for name in fit.problem.leading_quantities:
         if not varies(before[name]):
             continue
         ranks = np.searchsorted(np.sort(before[name]), fit.draws(name)) / len(before[name])
@@ -82,13 +81,15 @@ def _contractions(fit: Fit, stocks: Stocks) -> list[Check]:
 
 
 def check_posterior(fit: Fit) -> list[Check]:
+    rng = np.random.default_rng([fit.settings.seed, 11])
+    checks = [check for kind in fit.problem.kinds("data") for check in _posterior_predictive(kind, fit, rng)]
+    return checks or [not_applicable("posterior-predictive", "", _NO_DATA)]
+
+
+def _posterior_predictive(kind: Observations, fit: Fit, rng: np.random.Generator) -> list[Check]:
     """The sum of squares and the largest of a series' residuals, against those of replicates."""
-    rows, checks = fit.problem.observations, []
-    if rows.empty:
-        return [not_applicable("posterior-predictive", "", _NO_DATA)]
-    median, sd = fit.expected_observations()
-    seen, rng = np.log(rows["value"].to_numpy() / median) / sd, np.random.default_rng([fit.settings.seed, 11])
-    replicated = error_distribution(fit.scalars()).rvs(size=seen.shape, random_state=rng)
+    rows, seen, checks = kind.rows, kind.residual(fit.values), []
+    replicated = kind.errors(fit.values).rvs(size=seen.shape, random_state=rng)
     for series, part in rows.groupby("series", sort=False):
         if len(part) < _LEAST_VALUES:
             checks.append(not_applicable("posterior-predictive", series, _too_few(len(part))))

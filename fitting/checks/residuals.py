@@ -7,18 +7,21 @@ import pandas as pd
 from scipy import stats
 
 from ...data.text import quoted
-from ...models.base import NOISE_SD, Array
+from ...models.parameters import Array
+from ..posterior.base import Posterior
 from ..posterior.stock_fit import Fit
 from .verdicts import Check, judged, not_applicable
 
 _LEVEL, _LEAST_VALUES, _LEAST_FOR_A_PATTERN, _LEAST_OVERLAP = 0.05, 4, 8, 5
 
 
-def residual_table(fit: Fit) -> pd.DataFrame:
+def residual_table(fit: Posterior) -> pd.DataFrame:
     """A residual is ln(observed / fitted median)."""
-    rows, (median, sd) = fit.problem.observations, fit.expected_observations()
-    residual = np.log(rows["value"] / np.median(median, axis=0))
-    return rows[["series", "time"]].assign(residual=residual, log_sd=np.median(sd, axis=0))
+    parts = []
+    for kind in fit.problem.kinds("data") or [fit.problem.observed[fit.problem.leading_kind]]:
+        median, sd = np.median(fit.expected(kind.name), axis=1)
+        parts.append(kind.rows[["series", "time"]].assign(residual=np.log(kind.seen / median), log_sd=sd))
+    return pd.concat(parts, ignore_index=True)
 
 
 def runs_chance(residuals: Array) -> float:
@@ -89,16 +92,9 @@ def check_process(fit: Fit) -> list[Check]:
     if observed < _LEAST_FOR_A_PATTERN:
         reason = f"This needs {_LEAST_FOR_A_PATTERN} observed years, and the data have {observed}."
         return [not_applicable(name, "", reason) for name in names]
-    parameters, times = fit.model_parameters(), problem.observations["time"]
-    rho, deviations = problem.model.autocorrelation(parameters)[:, None], fit.draws("deviation")
-    fresh = (deviations[:, 1:] - rho * deviations[:, :-1]) / (parameters[:, [NOISE_SD]] * np.sqrt(1 - rho**2))
+    times, fresh = problem.observations["time"], problem.noise.innovations(fit.values, fit.draws("deviation"))
     # Only the deviations that observations can have seen: those of recruits show once the fish mature.
-    years = (
-        problem.years[-1]
-        + 1
-        + np.arange(-fresh.shape[1], 0)
-        + (getattr(problem.model.settings, "maturity_age", 1) - 1)
-    )
+    years, fresh = problem.noise.years[1:] + problem.model.unseen_years, fresh[:, 1:]
     fresh = fresh[:, (years >= int(times.min())) & (years < times.max())]
     if (count := fresh.shape[1]) < _LEAST_FOR_A_PATTERN - 1:
         return [not_applicable(name, "", "The observations have seen too few deviations.") for name in names]

@@ -9,10 +9,12 @@ from scipy import stats
 
 from ..comparison.forecast import forecast
 from ..comparison.peels import peel
-from ..posterior.stock_fit import Fit, fit_problem
+from ..posterior.fitter import fit_problem
+from ..posterior.stock_fit import Fit
 from ..posterior.summaries import timeseries
 from ..problem.sections import CheckSettings
 from ..problem.stock_problem import Problem
+from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
 from .verdicts import Check, judged, not_applicable
 
@@ -63,6 +65,8 @@ def look_back(
         reason = f"check.peels is under {_LEAST_PEELS}."
     if not fit.sampler["converged"]:
         reason = "The fit did not converge."
+    if not fit.can_refit:
+        reason = CANNOT_REFIT
     if reason:
         return Retrospective([not_applicable(name, "", reason) for name in _NAMES], {})
 

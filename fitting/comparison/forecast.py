@@ -4,17 +4,18 @@ The peel's draws are particles, which the model's own step carries forward. With
 reweights them once it has been predicted, so that every prediction is one step ahead.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from ...models.base import NOISE_SD, Array, K
 from ..advice.futures import falls_short, futures_from
-from ..density.coordinates.states import log_plausibility
-from ..posterior.curve_fit import CurveFit, one_step_densities
-from ..posterior.stock_fit import Fit, error_distribution
+from ..observations.index import SERIES_COLUMNS, Indices, step_in_log_q
+from ..observations.recruits import true_spawners
+from ..posterior.curve_fit import CurveFit
+from ..posterior.stock_fit import Fit
 from ..problem.curve_problem import CurveProblem
 from ..problem.stock_problem import Problem
 
@@ -30,48 +31,43 @@ class _Particles:
         count = len(fit.draws("K"))
         futures = futures_from(fit, np.arange(_PARTICLES) * count // _PARTICLES, (fit.settings.seed,))
         self.problem, self.rng = problem, futures.generator(4)
-        self.covariates = problem.covariates.values + problem.covariates.means - fit.problem.covariates.means
+        self.covariates = problem.covariates.centred_as(fit.problem.covariates)
         self.values = {name: futures.draws(name) for name in fit.problem.priors}
         self.values |= {"<row>": futures.parameters, "<state>": futures.state, "<e>": futures.last_deviation}
-        self.series = {
-            str(row.series): row for row in fit.problem.observations.itertuples()
-        }  # the last of each
+        # The last row of each series, which names its parameters as the peel does.
+        self.last = fit.problem.observations.reset_index().groupby("series").last()
         changes = futures.draws("log_q_change") if fit.holds("log_q_change") else None
-        for name, row in self.series.items():
-            self.values[f"<q>{name}"] = np.zeros(_PARTICLES) if changes is None else changes[:, row.Index]
+        for name, place in self.last["index"].items():
+            self.values[f"<q>{name}"] = np.zeros(_PARTICLES) if changes is None else changes[:, place]
         self.log_weights = np.zeros(_PARTICLES)
 
-    def advance(self, t: int) -> tuple[Array, Array]:
-        """Take the catch of the problem's year t. Returns the log biomass before and after."""
+    def advance(self, t: int) -> None:
+        """Take the catch of the problem's year t. `biomass` becomes that at the year's start and end."""
         problem, model, values = self.problem, self.problem.model, self.values
-        rows, state = values["<row>"], values["<state>"]
-        sd, rho = rows[:, NOISE_SD], model.autocorrelation(rows)
-        values["<e>"] = rho * values["<e>"] + sd * np.sqrt(1 - rho**2) * self.rng.standard_normal(len(sd))
-        effects = zip(problem.covariates.effects, self.covariates[t], strict=True)
-        factor = np.exp(model.log_factor(values["<e>"], sd) + sum(values[name] * x for name, x in effects))
-        demand = problem.true_catch(values, self.rng.standard_normal(len(sd)), t) / rows[:, K]
+        normals, state = self.rng.standard_normal((2, _PARTICLES)), values["<state>"]
+        values["<e>"] = problem.noise.draws(values, normals[:1], model.earlier_cohorts + t, values["<e>"])[0]
+        effect = self.covariates._replace(values=self.covariates.values[[t]]).effect(values)
+        factor = np.exp(problem.noise.log_factors(values, values["<e>"][:, None]) + effect)[:, 0]
+        demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
         before = model.depletion(state)
-        harvest = model.step(state, rows, demand, False, factor)
+        harvest = model.step(state, values["<row>"], demand, False, factor)
         self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
-        if problem.form == "states":
-            self.log_weights += log_plausibility(harvest.rate, model.max_rate)
-        return np.log(rows[:, K] * before + 1e-300), np.log(rows[:, K] * model.depletion(state) + 1e-300)
+        self.log_weights += problem.plausibility(harvest.rate)
+        values["biomass"] = values["K"][:, None] * np.column_stack([before, model.depletion(state)])
 
-    def predict(self, row: Any, log_biomass: Array, learn: bool) -> list[Any]:
-        values, seen = self.values, self.series[row.series]
-        drift = np.sqrt(row.gap) * values.get(seen.drift_sd, 0.0) * self.rng.standard_normal(len(log_biomass))
-        values[f"<q>{row.series}"] = change = (
-            values[f"<q>{row.series}"] + row.gap * values.get(seen.creep, 0.0) + drift
-        )
-        mean = log_biomass + change + np.log(values.get(seen.q, 1.0))
-        sd = np.hypot(row.log_sd, values[seen.extra_sd]) + 1e-9
-        errors, residual = error_distribution(values), ((np.log(row.value) - mean) / sd)[:, None]
-        densities = errors.logpdf(residual)[:, 0] - np.log(sd * row.value)
+    def predict(self, row: Any, learn: bool) -> list[Any]:
+        values, names = self.values, self.last.loc[row.series, SERIES_COLUMNS]
+        own = (values.get(names[column], 0.0) for column in ("creep", "drift_sd"))
+        values[f"<q>{row.series}"] += step_in_log_q(row.gap, *own, self.rng.standard_normal(_PARTICLES))
+        whole = self.problem.observed[Indices.name]
+        kind = replace(whole, rows=whole.rows.loc[[row.Index]].assign(place=0, **names))
+        now = values | {"log_q_change": values[f"<q>{row.series}"][:, None]}
+        densities, shares = kind.log_density(now)[:, 0], kind.errors(now).cdf(kind.residual(now))[:, 0]
         log_weights = self.log_weights - logsumexp(self.log_weights)
         weights = np.exp(log_weights)
         self.log_weights = log_weights + learn * densities
-        median = np.exp(np.quantile(mean, 0.5, weights=weights, method="inverted_cdf"))
-        return [row.Index, logsumexp(log_weights + densities), median, weights @ errors.cdf(residual)[:, 0]]
+        median = np.quantile(kind.expected(now)[0][:, 0], 0.5, weights=weights, method="inverted_cdf")
+        return [row.Index, logsumexp(log_weights + densities), median, weights @ shares]
 
     def resample(self) -> None:
         weights = np.exp(self.log_weights - logsumexp(self.log_weights))
@@ -90,27 +86,23 @@ def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFra
     if isinstance(problem, CurveProblem):
         return _of_curve(peeled, problem, rows.index)
     particles, found = _Particles(peeled, problem), []
-    years, fractions = problem.year_and_fraction(rows["time"])
-    for t in range(len(peeled.problem.years), years.max() + 1 if len(rows) else 0):
-        before, after = particles.advance(t)
-        for row, late in zip(rows[years == t].itertuples(), fractions[years == t], strict=True):
-            found.append(particles.predict(row, (1 - late) * before + late * after, learn))
+    for t in range(len(peeled.problem.years), rows["place"].max() + 1 if len(rows) else 0):
+        particles.advance(t)
+        found += [particles.predict(row, learn) for row in rows[rows["place"] == t].itertuples()]
         particles.resample()
     return pd.DataFrame(found, columns=COLUMNS)
 
 
 def _of_curve(peeled: CurveFit, problem: CurveProblem, wanted: pd.Index) -> pd.DataFrame:
     """One step ahead. A curve has no state but its deviation, so reweighting the draws is enough."""
-    values, rows, known = peeled.scalars(), problem.observations, len(peeled.problem.years)
-    logs = np.tile(np.log(rows["spawners"].to_numpy()), (len(values["recruitment_sd"]), 1))
-    if peeled.problem.has_spawner_error:
-        error = rows["spawners_variance"].to_numpy() + values["spawners_sd"][:, None] ** 2
-        noise_share = error / (error + values["spawners_spread"][:, None] ** 2)
-        noise = np.random.default_rng([peeled.settings.seed, 4]).standard_normal(logs.shape)
-        logs += noise_share * (np.log(values["spawners_median"])[:, None] - logs)
-        logs += np.sqrt(error * (1 - noise_share)) * noise
-    spawners = np.hstack([peeled.draws("spawners"), np.exp(logs[:, known:])])
-    covariates = problem.covariates.values + problem.covariates.means - peeled.problem.covariates.means
-    densities = one_step_densities(problem, values, spawners, covariates)
+    values, known = peeled.scalars(), len(peeled.problem.years)
+    logs = np.tile(np.log(problem.spawners.seen), (len(values["recruitment_sd"]), 1))
+    if peeled.problem.latents:
+        normals = np.random.default_rng([peeled.settings.seed, 4]).standard_normal(logs.shape)
+        hierarchy = (values[name][:, None] for name in ("spawners_median", "spawners_spread"))
+        logs = true_spawners(logs, problem.spawners.error(values), *hierarchy, normals)
+    values["spawners"] = np.hstack([peeled.draws("spawners"), np.exp(logs[:, known:])])
+    covariates = problem.covariates.centred_as(peeled.problem.covariates)
+    densities = replace(problem.recruits, covariates=covariates).log_density(values)
     joint = logsumexp(np.cumsum(densities[:, wanted], axis=1), axis=0) - np.log(len(densities))
     return pd.DataFrame({"observation": wanted, "log_density": np.diff(joint, prepend=0.0)})

@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...data.series import ABUNDANCE_KINDS
+from ..observations.index import SERIES_COLUMNS
 from ..problem.definition import Definition
 from ..problem.redefinition import redefine
-
-_OF_A_SERIES = ("q", "extra_sd", "creep", "drift_sd")
 
 
 def peel(problem: Definition, last_year: int, observed_before: float) -> Any:
@@ -17,7 +16,7 @@ def peel(problem: Definition, last_year: int, observed_before: float) -> Any:
     kept = table["time"].lt(observed_before).where(is_observed, table["time"] < last_year + 1)
     stock = replace(problem.stock, table=table[kept].reset_index(drop=True))
 
-    names = rows[[column for column in _OF_A_SERIES if column in rows]]
+    names = rows[[column for column in SERIES_COLUMNS if column in rows]]
     vanished = set(names.to_numpy().ravel()) - set(names[rows["time"] < observed_before].to_numpy().ravel())
     specs = {name: spec for name, spec in problem.chosen_specs.items() if name not in vanished}
     if "depletion" in specs:

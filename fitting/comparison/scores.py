@@ -8,10 +8,12 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from scipy.special import logsumexp, softmax
 
-from ...models.base import Array
+from ...data.messages import InputError
+from ...models.parameters import Array
 from ..posterior.base import Posterior
+from ..posterior.fitter import fit_problem
 from ..problem.definition import Definition
-from ..problem.redefinition import fit_any
+from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
 from .forecast import forecast
 from .peels import peel
@@ -51,6 +53,8 @@ def score(fits: Mapping[str, Posterior], refits: int, count_done: Callable[[int,
         if all(each is not None for each in pointwise.values()):
             return Scores(LOO, pd.DataFrame(pointwise).groupby(years).sum(), len(years), frozenset())
 
+    if not all(fit.can_refit for fit in fits.values()):
+        raise InputError(f"A ranking needs fits to earlier years. {CANNOT_REFIT} Compare with --no-rank.")
     jobs = {
         (label, first): (fit.problem, fit.settings, first, until)
         for label, fit in fits.items()
@@ -92,6 +96,6 @@ def _blocks(problem: Definition, refits: int) -> list[tuple[int, float]]:
 
 def _score_block(job: tuple[Any, ...], cores: int | None) -> tuple[pd.Series, bool]:
     problem, settings, first, until = job
-    fit = fit_any(peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores)
+    fit = fit_problem(peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores)
     predicted = forecast(fit, problem, until, learn=True)
     return predicted.set_index("observation")["log_density"], fit.sampler["converged"]

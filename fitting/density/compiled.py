@@ -2,17 +2,20 @@
 
 import ctypes
 import threading
-from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import carray, types
+from numba import carray, typeof, types
 
-from ...models.base import Array
 from ...models.compiling.jit import c_function
+from ...models.parameters import Array
+from ..problem.definition import Definition
+from .autodiff import traced_formula  # noqa: F401  (it teaches formulas to take traced numbers)
 from .autodiff.traced import gradient, new_tape, nodes_needed, variables
-from .inputs import RECORD, TAPE, pack
+from .coordinates.parameters import coordinate
+from .layout import Layout
+from .packing import pack, unpack
 
 POINTER = types.CPointer(types.float64)
 _C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
@@ -20,23 +23,40 @@ _COMPILING = threading.Lock()
 _NOT_FINITE = 4  # nutpie rejects the point, and goes on
 
 
+class Parts(NamedTuple):
+    """The jitable functions that a density is made of: those of its noise, observations and model."""
+
+    rule: Any
+    observed: Any = None
+    history: Any = None
+    adjoint: Any = None
+
+
+class Call(NamedTuple):
+    inputs: Any
+    tape_length: np.ndarray  # the density raises it to what it needs
+    gives_path: int
+
+
 @cache
-def _compiled(unpack: Any, path_of: Any, history: Any = None, adjoint: Any = None) -> Any:
+def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
+    rule, observed, history, adjoint = parts  # Numba takes a function as a constant, but not a tuple of them
+
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
         """nutpie's calling convention. `out` takes the gradient, and then the path if that is asked for."""
-        inputs, place, room = unpack(packed), np.intp(size), 0
-        needed = int(inputs.facts[TAPE])
+        call, place, room = unpack(packed, kind), np.intp(size), 0
+        needed = call.tape_length[0]
         while room < needed:
             tape, room = new_tape(needed), needed
             z = variables(carray(point, place), tape)
-            path = path_of(z, inputs, tape, history, adjoint)
+            path = path_of(z, call.inputs, tape, Parts(rule, observed, history, adjoint))
             needed = nodes_needed(tape)
-        if room > inputs.facts[TAPE]:
-            inputs.facts[TAPE] = room
+        if room > call.tape_length[0]:
+            call.tape_length[0] = room
         log_density[0] = total = path.log_density.value
         for i, slope in enumerate(gradient(path.log_density, z, tape)):
             out[i], total = slope, total + slope
-        if inputs.facts[RECORD]:
+        if call.gives_path:
             for part in path[:-1]:
                 for number in part:
                     out[place], place = number.value, place + 1
@@ -48,48 +68,56 @@ def _compiled(unpack: Any, path_of: Any, history: Any = None, adjoint: Any = Non
 class CompiledDensity:
     """Call it with a point for the log density, up to a constant, and its gradient.
 
-    `lengths` are those of the path's parts, which `holder` takes as arrays.
+    `path_of(z, inputs, tape, parts)` gives the parameters, the vectors named in `lengths`, and the density.
     """
 
-    problem: Any
-    first_target: float  # the share of steps to accept at the first attempt
+    first_target = 0.9  # the share of steps to accept at the first attempt
     effort = 5  # the cost of a gradient, for each coordinate
 
     def __init__(
         self,
-        functions: Sequence[Any],
+        problem: Definition,
+        layout: Layout,
+        path_of: Any,
+        parts: Parts,
         inputs: Any,
-        size: int,
-        lengths: Sequence[int],
-        holder: Callable[..., Any],
+        lengths: dict[str, int],
     ) -> None:
+        self.problem, self.layout, self.size = problem, layout, layout.size
+        self._lengths = {"gradient": self.size, "parameters": len(layout.priors) + 1, **lengths}
+        self._data = Call(inputs, np.array([2], dtype=np.int64), 0)
+        self.packed, self._recording = pack(self._data), pack(self._data._replace(gives_path=1))
         with _COMPILING:
-            self.compiled = _compiled(*functions)
+            self.compiled = _compiled(path_of, parts, typeof(self._data))
         self._call = _C_TYPE(self.compiled.address)
-        self.size, self._lengths, self._holder = size, [size, *lengths], holder
-        self.packed = pack(inputs)
-        inputs.facts[RECORD] = True
-        self._recording = pack(inputs)
 
-    def starts(self, seed: int, chains: int = 1) -> Array:
-        """Different feasible points, at least one for each chain."""
-        raise NotImplementedError
-
-    def watched(self, draws: Any) -> dict[str, Array]:
-        """The quantities that must converge."""
-        raise NotImplementedError
+    def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
+        """From each prior without its tails. Some will be infeasible."""
+        points = 0.5 * rng.normal(size=(count, self.size))
+        for name in self.layout.free:
+            prior = self.layout.priors[name]
+            points[:, self.layout.start(name)] = coordinate(
+                prior, prior.quantile(rng.uniform(tail, 1 - tail, count))
+            )
+        return points
 
     def __call__(self, point: Array) -> tuple[float, Array]:
         slopes, densities = self._evaluate(np.reshape(point, (1, self.size)), self.packed, self.size)
         return float(densities[0]), slopes[0]
 
-    def expand(self, points: Array) -> tuple[Any, Array]:
-        """What the points stand for, and their log densities."""
-        shape = points.shape[:-1]
-        flat = points.reshape(int(np.prod(shape)), self.size)
-        records, densities = self._evaluate(flat, self._recording, sum(self._lengths))
-        parts = np.split(records.reshape(*shape, -1), np.cumsum(self._lengths)[:-1], axis=-1)
-        return self._holder(*parts[1:]), densities.reshape(shape)
+    def log_densities(self, points: Array) -> Array:
+        return self._evaluate(points, self.packed, self.size)[1]
+
+    def expand(self, points: Array) -> dict[str, Array]:
+        """What each row of coordinates stands for, by name."""
+        table = self._evaluate(points, self._recording, sum(self._lengths.values()))[0]
+        cuts = np.cumsum(list(self._lengths.values()))[:-1]
+        _, parameters, *paths = np.split(table, cuts, axis=1)
+        values = {name: points[:, self.layout.blocks[name]] for name in self.problem.latents}
+        values |= zip(self.layout.priors, parameters.T, strict=False)
+        return values | {
+            name: x for name, x in zip(list(self._lengths)[2:], paths, strict=True) if x.shape[1]
+        }
 
     def _evaluate(self, points: Array, packed: Array, width: int) -> tuple[Array, Array]:
         points = np.ascontiguousarray(points, dtype=float)

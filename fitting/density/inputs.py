@@ -1,36 +1,52 @@
-"""A problem as a few arrays of numbers, so that one compiled density serves any stock and any priors."""
+"""A stock's problem as compiled code takes it, and the terms that every choice of coordinates shares."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import carray
+import pandas as pd
 from scipy.linalg import solveh_banded
 
-from ...models.base import Array
-from ...models.compiling.jit import inlined, jitable
+from ...models.compiling.jit import jitable
+from ...models.noise.process import log_factor, next_deviation
+from ...models.parameters import Array
+from ..observations.catch import PackedCatches
+from ..observations.index import Sightings, dated, packed_sightings
+from ..observations.kind import Predicted
+from ..problem.definition import Definition
 from ..problem.stock_problem import Problem
-from .coordinates.choice import ANCHOR, ANCHOR_SD, Coordinates
+from .autodiff.traced import lift, vector
+from .coordinates.choice import Coordinates, anchor_rows
 from .coordinates.parameters import prior_table
-
-# The columns of `observed` and of `series`. A series names its parameters by their place; -1 is none.
-SERIES, YEAR, FRACTION, LOG_VALUE, OWN_VARIANCE, SINCE, GAP, POWER = range(8)  # a prior has a power of 0
-SIZE_AT, Q_AT, SD_AT, CREEP_AT, DRIFT_AT = range(5)
-FREE, DEVIATIONS, MAX_RATE, EARLIER_COHORTS, PASSES, RECORD, TAPE = range(7)
-CATCH_SD_AT, MULTIPLIER_AT, DF_AT, EFFECTS_AT, HAS_CATCH_ERROR = range(7, 12)
+from .layout import Layout
 
 _REFERENCE_SD = 0.2
 
 
-class Inputs(NamedTuple):
-    priors: Array
-    series: Array
-    observed: Array
-    catch: Array
+class PackedNoise(NamedTuple):
+    """The places of its parameters, and of the covariates' effects. `covariates` has a row for each year."""
+
+    own_at: np.ndarray
     constants: Array
-    facts: Array
+    has_mean_one: int
+    effects_at: np.ndarray
+    covariates: Array
+
+
+class Inputs(NamedTuple):
+    priors: np.ndarray
+    constants: Any  # the model's
+    noise: PackedNoise
+    catches: PackedCatches
+    observed: tuple[Any, ...]
+    earlier_cohorts: int
+    first_deviation: int  # ABSENT without noise
+    first_other: int  # the latent blocks of the observations run from here to the end
+    # These only steer the coordinates.
+    sightings: Sightings
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
-    yearly: Array  # whether the catch is under-reported, and then each covariate
-    catch_variance: Array
+    anchor: Sightings
+    passes: int
 
 
 class Path(NamedTuple):
@@ -38,104 +54,100 @@ class Path(NamedTuple):
 
     parameters: Any
     log_depletion: Any
-    rate: Any
+    harvest_rate: Any
     deviation: Any
-    catch: Any
-    offset: Any
     log_density: Any
 
 
-def inputs_of(problem: Problem, coordinates: Coordinates) -> Inputs:
-    place = {name: i for i, name in enumerate(coordinates.priors) if name == ANCHOR or problem.has(name)}
-    series, observed = _observation_tables(problem, place)
-    facts = [
-        len(coordinates.free),
-        problem.deviation_count * problem.is_stochastic,
-        problem.model.max_rate,
-        problem.model.earlier_cohorts,
-        coordinates.passes,
-        False,
-        2,  # the kernel raises this to the length of tape that it needs
-        *(place.get(name, -1) for name in ("catch_sd", "catch_multiplier", "observation_df")),
-        min((list(problem.priors).index(name) for name in problem.covariates.effects), default=-1),
-        problem.has_catch_error,
-    ]
-    direction = [coordinates.direction.get(name, 0.0) for name in coordinates.priors]
-    return Inputs(
-        prior_table(coordinates.priors.values(), direction),
-        series,
-        observed,
-        problem.catch,
-        problem.model.constants,
-        np.array(facts, dtype=float),
-        _reference_weights(observed, len(series), len(problem.years) + 1),
-        np.column_stack([problem.unreported, problem.covariates.values]),
-        problem.catch_variance,
+def packed_noise(problem: Definition, layout: Layout) -> PackedNoise:
+    noise, covariates = problem.noise, problem.covariates
+    return PackedNoise(
+        layout.places(each.name for each in noise.parameters),
+        noise.constants,
+        int(noise.variation.has_mean_one),
+        layout.places(covariates.effects),
+        np.ascontiguousarray(covariates.values),
     )
 
 
-def pack(inputs: Inputs) -> Array:
-    """One block of memory: each array's start, rows and columns, and then the arrays."""
-    starts = 3 * len(inputs) + np.cumsum([0, *(part.size for part in inputs)])
-    header = [(start, *part.shape, 1)[:3] for start, part in zip(starts, inputs, strict=False)]
-    return np.concatenate([np.ravel(header), *(part.ravel() for part in inputs)], dtype=float)
-
-
-@inlined
-def list_at(packed: Any, i: int) -> Array:
-    start = int(packed[3 * i])
-    return carray(packed, start + int(packed[3 * i + 1] * packed[3 * i + 2]))[start:]
-
-
-@inlined
-def table_at(packed: Any, i: int) -> Array:
-    return list_at(packed, i).reshape(int(packed[3 * i + 1]), int(packed[3 * i + 2]))
+def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inputs:
+    kinds, power = problem.observed.values(), problem.likelihood_power
+    anchor = dated(anchor_rows(problem, coordinates), problem.years)
+    seen = [rows for kind in kinds if (rows := kind.sightings()) is not None and len(rows)]
+    sightings = packed_sightings(pd.concat([*seen, anchor]), layout)
+    return Inputs(
+        prior_table(layout, coordinates.direction),
+        problem.model.constants,
+        packed_noise(problem, layout),
+        problem.catches.packed(layout, power),
+        tuple(kind.packed(layout, power) for kind in kinds if type(kind).density),
+        problem.model.earlier_cohorts,
+        layout.start("deviation"),
+        len(layout.free) + problem.latents.get("deviation", 0),
+        sightings,
+        _reference_weights(sightings, len(problem.years) + 1),
+        packed_sightings(anchor, layout),
+        coordinates.passes,
+    )
 
 
 @jitable
-def unpack(p: Any) -> Inputs:
-    return Inputs(
-        table_at(p, 0),
-        table_at(p, 1),
-        table_at(p, 2),
-        list_at(p, 3),
-        list_at(p, 4),
-        list_at(p, 5),
-        table_at(p, 6),
-        table_at(p, 7),
-        list_at(p, 8),
-    )
+def _normals_density(observed: Any, parameters: Any, z: Any, first: int, predicted: Predicted) -> Any:
+    density = lift(0.0)
+    for normal in z[first:]:
+        density -= 0.5 * normal * normal
+    return density
 
 
-def _observation_tables(problem: Problem, place: dict[str, int]) -> tuple[Array, Array]:
-    """A prior on depletion is one more observation: of B/K, so with neither K nor q in its scale."""
-    power = problem.likelihood_power
-    rows: list[tuple[Any, ...]] = [
-        (("K", x.q, x.extra_sd, x.creep, x.drift_sd), x.time, x.value, x.log_sd, x.since, x.gap, power)
-        for x in problem.observations.itertuples()
-    ]
-    rows += [(("",) * 5, each.year, *each.prior.numbers, 0, 0, False) for each in problem.depletion_priors]
-    if ANCHOR in place:
-        rows.append((("K", ANCHOR, "", "", ""), problem.years[-1] + 1, 1.0, ANCHOR_SD, 0, 0, False))
-    series: dict[tuple[int, ...], int] = {}
-    observed = np.empty((len(rows), 8))
-    for i, (names, time, value, sd, *rest) in enumerate(rows):
-        number = series.setdefault(tuple(place.get(name, -1) for name in names), len(series))
-        observed[i] = number, *problem.year_and_fraction(time), np.log(value), sd**2, *rest
-    return np.array(list(series), dtype=float).reshape(-1, 5), observed
+@cache
+def density_of_kinds(*densities: Any) -> Any:
+    """One jitable sum of every kind's density, and of that of their latent normals."""
+    if not densities:
+        return _normals_density
+    own, others = densities[0], density_of_kinds(*densities[1:])
+
+    def total(observed: Any, parameters: Any, z: Any, first: int, predicted: Predicted) -> Any:
+        return own(observed[0], parameters, z, predicted) + others(
+            observed[1:], parameters, z, first, predicted
+        )
+
+    return jitable(total)
 
 
-def _reference_weights(observed: Array, series: int, states: int) -> Array:
+@jitable
+def noise_terms(noise: PackedNoise, parameters: Any) -> tuple[Any, Any]:
+    """The noise's own parameters, and the covariates' effect in each year."""
+    own, shift = vector(len(noise.own_at)), vector(len(noise.covariates))
+    for i, place in enumerate(noise.own_at):
+        own[i] = parameters[place]
+    for i, place in enumerate(noise.effects_at):
+        for t in range(len(shift)):
+            shift[t] += noise.covariates[t, i] * parameters[place]
+    return own, shift
+
+
+@jitable
+def from_normals(rule: Any, own: Any, noise: PackedNoise, normals: Any) -> tuple[Any, Any, Any]:
+    """The first deviations, their multipliers, and the log density of the normals."""
+    deviation, factors, density = vector(len(normals)), vector(len(normals)), lift(0.0)
+    for t in range(len(normals)):
+        deviation[t] = next_deviation(rule(t, own, noise.constants), deviation[t - 1], normals[t])
+        factors[t] = np.exp(log_factor(deviation[t], own[0], noise.has_mean_one))
+        density -= 0.5 * normals[t] * normals[t]
+    return deviation, factors, density
+
+
+def _reference_weights(sightings: Sightings, states: int) -> Array:
     """The mean of a random walk through the observations, which is linear in their scales."""
     step = _REFERENCE_SD**-2
-    bands, pulls = np.zeros((2, states)), np.zeros((states, 2 + series))
+    bands, pulls = np.zeros((2, states)), np.zeros((states, 2 + len(sightings.series)))
     bands[0], bands[0, -1], bands[1] = 2 * step, step, -step
     pulls[0, 1] = step
-    for row in observed:
-        t, weight = int(row[YEAR]), 1.0 / (row[OWN_VARIANCE] + _REFERENCE_SD**2)
-        shares = np.array([1.0 - row[FRACTION], row[FRACTION]])
+    for row in sightings.rows:
+        t, weight = row["place"], 1.0 / (row["variance"] + _REFERENCE_SD**2)
+        shares = np.array([1.0 - row["late"], row["late"]])
         bands[0, t : t + 2] += weight * shares**2
         bands[1, t] += weight * shares.prod()
-        pulls[t : t + 2, 0] += weight * shares * row[LOG_VALUE]
-        pulls[t : t + 2, 2 + int(row[SERIES])] -= weight * shares
+        pulls[t : t + 2, 0] += weight * shares * row["log_value"]
+        pulls[t : t + 2, 2 + row["series"]] -= weight * shares
     return np.ascontiguousarray(solveh_banded(bands, pulls, lower=True))

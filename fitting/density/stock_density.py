@@ -1,50 +1,72 @@
 """The density of a stock model, in the form that suits it."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...models.base import Array, Form
-from ..posterior.quantities import Draws, derived_quantities
+from ...models.base import Form
+from ...models.parameters import Array
 from ..problem.stock_problem import Problem
-from .compiled import CompiledDensity
-from .coordinates.choice import Coordinates, is_nearly_normal
+from .compiled import CompiledDensity, Parts
+from .coordinates.choice import ANCHOR, choose_coordinates, is_nearly_normal
 from .coordinates.recruits import recruits_path
 from .coordinates.recursion import recursion_path
 from .coordinates.states import states_path
-from .inputs import inputs_of, unpack
-from .starts import best_of_random, random_stocks
+from .inputs import density_of_kinds, inputs_of
+from .layout import Layout
 
 _PATHS: dict[Form, Any] = {"recursion": recursion_path, "states": states_path, "recruits": recruits_path}
 _LONG_GAP_YEARS = 10
 
 
 class Density(CompiledDensity):
-    def __init__(self, problem: Problem, coordinates: Coordinates) -> None:
-        self.problem, self.coordinates = problem, coordinates
+    problem: Problem
+
+    def __init__(self, problem: Problem, is_retry: bool = False) -> None:
+        self.coordinates = coordinates = choose_coordinates(problem, is_retry)
         self.first_target, self.effort = _first_target(problem), 5 + coordinates.passes
-        form, years, inputs = coordinates.form, len(problem.years), inputs_of(problem, coordinates)
-        kernels = problem.model.recursion if form == "recursion" else ()
-        deviations = problem.deviation_count * problem.is_stochastic
-        lengths = [len(coordinates.priors), years + 1, years, deviations, years, len(inputs.observed)]
-        size = len(coordinates.free) + problem.latent_count
-        super().__init__((unpack, _PATHS[form], *kernels), inputs, size, lengths, Draws)
+        layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
+        observed = density_of_kinds(*filter(None, (type(kind).density for kind in problem.observed.values())))
+        kernels = problem.model.recursion if problem.form == "recursion" else ()
+        super().__init__(
+            problem,
+            layout,
+            _PATHS[problem.form],
+            Parts(type(problem.noise).rule, observed, *kernels),
+            inputs_of(problem, layout, coordinates),
+            {
+                "log_depletion": years + 1,
+                "harvest_rate": years,
+                "deviation": problem.latents.get("deviation", 0),
+            },
+        )
 
-    def starts(self, seed: int, chains: int = 1) -> Array:
-        random_points = partial(random_stocks, self.problem, self.coordinates, self.size)
-        return best_of_random(self, random_points, seed, chains)
+    def expand(self, points: Array) -> dict[str, Array]:
+        values = super().expand(points)
+        return values | {"biomass": values["K"][:, None] * np.exp(values["log_depletion"])}
 
-    def watched(self, draws: Draws) -> dict[str, Array]:
-        """Every parameter and reference point, and the biomass of every year."""
-        problem, biomass = self.problem, draws.parameters[..., :1] * np.exp(draws.log_depletion)
-        if np.median(draws.rate.max(axis=-1)) > problem.model.max_rate:  # the priors overpower a soft bound
-            raise problem.impossible()
-        return {
-            **{name: draws.parameters[..., i] for i, name in enumerate(problem.priors)},
-            **derived_quantities(problem, draws),
-            **{f"biomass in {problem.years[0] + t}": biomass[..., t] for t in range(biomass.shape[-1])},
-        }
+    def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
+        points, layout, direction = (
+            super().random_points(count, rng, tail),
+            self.layout,
+            self.coordinates.direction,
+        )
+        log_size = log_median = np.log(layout.priors["K"].quantile(0.5))
+        if "K" in layout.free:
+            points[:, layout.start("K")] += rng.exponential(0.5, count)  # likelier to supply the catches
+            log_size = points[:, layout.start("K")].copy()
+
+        # A vague q would put the stock far from its index, so start with the index's peak a little below K.
+        peaks = {**self.problem.observations.groupby("q")["value"].quantile(0.9), ANCHOR: 1.0}
+        for name in [name for name in layout.free if name in peaks]:
+            column, fitting = points[:, layout.start(name)], np.log(peaks[name]) - log_size
+            column[:] = np.clip(fitting + rng.uniform(0, 0.7, count), column.min(), column.max())
+
+        for name, moved in direction.items():
+            points[:, layout.start(name)] -= (log_size - log_median) * moved / direction["K"]
+        if direction:
+            points[:, layout.start("K")] = 0.5 * rng.normal(size=count)  # the step across the ridge
+        return points
 
 
 def _first_target(problem: Problem) -> float:

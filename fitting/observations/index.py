@@ -1,108 +1,242 @@
-"""The observations that a fit uses, and the parameters of their series."""
+"""Indices and estimates of biomass: ln I ~ Normal(ln(q B), own variance + extra variance), or Student's t.
 
-from collections.abc import Mapping
-from typing import Any
+ln q may creep and drift from each series' first date. Within a year, biomass changes exponentially.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
-from ...data.catch_history import CatchHistory
-from ...data.messages import InputError, Notice
-from ...data.series import ABUNDANCE_KINDS
-from ...data.stock import Stock
-from ...data.text import quoted, quoted_listing, year_ranges
+from ...data.messages import InputError
+from ...data.text import quoted
+from ...models.compiling.arithmetic import columns
+from ...models.compiling.jit import inlined, jitable
+from ...models.parameters import Parameter, Values
+from ..density.autodiff.traced import lift, of_one, of_two, vector
+from ..density.layout import ABSENT, Layout
+from ..density.packing import records
 from ..problem import default_priors
-from ..problem.prior_lookup import Wanted, of_series
-from ..problem.priors import Prior
-from ..problem.sections import CommonModelSettings
-from ..problem.unused_series import unused_series
+from ..problem.prior_lookup import Wanted, of_series, plain
+from .kind import Distribution, Given, Observations, Predicted
 
-CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the index that is made from it
-
-
-def observations_of(
-    stock: Stock, history: CatchHistory, common: CommonModelSettings
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """The stock's rows that the catches reach, with `log_sd`, and the years `since` and `gap` in a series."""
-    rows, years, used = stock.observations(), history.years, ["catch", *ABUNDANCE_KINDS]
-    notices: list[Notice] = []
-    effort = stock.table[stock.table["kind"] == "effort"]
-    if len(effort) and (common.effort == "use" or (common.effort == "auto" and rows.empty)):
-        made = _catch_per_effort(effort, history, notices)
-        rows, used = pd.concat([rows, made], ignore_index=True) if len(rows) else made, [*used, "effort"]
-    notices += unused_series(stock, used, common.covariates)
-    usable = rows["time"].between(years[0], years[-1] + 1)
-    if not usable.all():
-        message = (
-            f"Abundance values of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "
-            f"carry the stock from {years[0]} to the start of {years[-1] + 1}. Add those years' catches to "
-            "use them."
-        )
-        notices.append(Notice("observations-unused", message))
-    rows = rows[usable].reset_index(drop=True)
-    times = rows.groupby("series")["time"]
-    variance = np.log1p(rows["cv"].fillna(0.0) ** 2) + common.fixed_observation_sd**2
-    since, gap = rows["time"] - times.transform("min"), times.diff().fillna(0.0)
-    return rows.assign(log_sd=np.sqrt(variance), since=since, gap=gap), notices
+_Q = Parameter("q", "catchability of {}")
+_EXTRA_SD = Parameter("observation_sd", "sd of log {}, beyond its own cv", closed=(0.0,))
+_CREEP = Parameter("creep", "yearly rise in the log catchability of {}", "per year", lower=-np.inf)
+_DRIFT = Parameter("drift_sd", "sd of the yearly drift in the log catchability of {}", closed=(0.0,))
+_DF = Parameter("observation_df", "degrees of freedom of the observations' errors", lower=1.0)
+_DEFAULT_DF = 4.0
+SERIES_COLUMNS = ["size", "q", "extra_sd", "creep", "drift_sd"]  # each holds a parameter's name, or ""
 
 
-def _catch_per_effort(effort: pd.DataFrame, history: CatchHistory, notices: list[Notice]) -> pd.DataFrame:
-    """C = q E B for the year's mean biomass, so C/E is an index at mid-year."""
-    names = effort["series"].unique()
-    if len(names) > 1:
-        raise InputError(
-            f"There are several series of effort, {quoted_listing(names)}, for one total catch. Give each "
-            'fleet\'s catch over its effort as an index, or set model.effort = "ignore".'
-        )
-    yearly = effort.groupby(effort["time"].astype(int)).agg(value=("value", "sum"), cv=("cv", "mean"))
-    catch = pd.Series(history.catch, history.years).drop(list(history.filled), errors="ignore")
-    catch = catch.reindex(yearly.index)
-    usable = (catch > 0) & (yearly["value"] > 0)
-    name = CATCH_PER + names[0]
-    message = f"The catch over {quoted(names[0])} is fitted as the index {quoted(name)}, at mid-year."
-    if not usable.all():
-        message += f" It has no value in {year_ranges(yearly.index[~usable])}, for want of catch or effort."
-    notices.append(Notice("assumed", message))
-    columns = {"time": yearly.index + 0.5, "value": catch / yearly["value"], "cv": yearly["cv"]}
-    rows = pd.DataFrame({"series": name, "kind": "index", **columns})[usable].reset_index(drop=True)
-    return rows.assign(cv=rows["cv"].fillna(rows["cv"].mean()))
+def dated(rows: pd.DataFrame, years: np.ndarray) -> pd.DataFrame:
+    """With the `place` in `years` of the year that holds each time, and how `late` in that year it is."""
+    since = rows["time"].to_numpy(dtype=float) - years[0]
+    place = np.minimum(since.astype(np.int64), len(years) - 1)
+    return rows.assign(place=place, late=since - place)
 
 
-def series_parameters(
-    rows: pd.DataFrame, size: float, shared: bool, specs: Mapping[str, Any]
-) -> tuple[pd.DataFrame, list[Wanted]]:
-    """The rows gain the names of their `q`, `extra_sd`, `creep` and `drift_sd`, or "" for none."""
+@inlined
+def within_year(start: Any, end: Any, late: Any) -> Any:
+    return (1.0 - late) * start + late * end
+
+
+@inlined
+def step_in_log_q(gap: Any, creep: Any, drift_sd: Any, normal: Any) -> Any:
+    """Over the `gap` years since the series' last observation."""
+    return gap * creep + np.sqrt(gap) * drift_sd * normal
+
+
+class Sightings(NamedTuple):
+    """Rows of this kind, for compiled code. `series` has the places of each one's parameters."""
+
+    rows: np.ndarray
+    series: np.ndarray
+    first_normal: int
+    df_at: int
+    power: float
+
+
+def packed_sightings(rows: pd.DataFrame, layout: Layout, df: str = "", power: float = 1.0) -> Sightings:
+    names = rows.reindex(columns=SERIES_COLUMNS).astype(object).fillna("")
+    numbers, distinct = pd.factorize(pd.Series(names.itertuples(index=False), dtype=object))
+    series = {key: layout.places(each[i] for each in distinct) for i, key in enumerate(SERIES_COLUMNS)}
+    own = rows.reindex(columns=["late", "value", "log_sd", "gap"]).astype(float).fillna(0.0)
+    packed = records(
+        series=numbers,
+        place=rows["place"].to_numpy(dtype=int),
+        late=own["late"],
+        log_value=np.log(own["value"]),
+        variance=own["log_sd"] ** 2,
+        gap=own["gap"],
+    )
+    return Sightings(packed, records(**series), layout.start("drift"), layout.place(df), power)
+
+
+class Errors(NamedTuple):
+    """For each series, ln(q K) and the extra variance; for each observation, the change in ln q."""
+
+    log_scale: Any
+    variance: Any
+    offset: Any
+
+
+@jitable
+def errors_of(packed: Sightings, parameters: Any, z: Any) -> Errors:
+    count, place = len(packed.series), packed.first_normal
+    log_scale, variance, level, offset = vector(count), vector(count), vector(count), vector(len(packed.rows))
+    for i, at in enumerate(packed.series):
+        for factor in (at["size"], at.q):
+            if factor != ABSENT:
+                log_scale[i] += np.log(parameters[factor])
+        variance[i] = parameters[at.extra_sd] * parameters[at.extra_sd]
+    for i, row in enumerate(packed.rows):
+        at, normal = packed.series[row.series], lift(0.0)
+        if at.drift_sd != ABSENT and row.gap > 0.0:
+            normal, place = z[place], place + 1
+        if at.drift_sd != ABSENT or at.creep != ABSENT:
+            level[row.series] += step_in_log_q(row.gap, parameters[at.creep], parameters[at.drift_sd], normal)
+            offset[i] = level[row.series]
+    return Errors(log_scale, variance, offset)
+
+
+@inlined
+def misfit(rows: np.ndarray, i: int, path: Any, errors: Errors) -> tuple[Any, Any]:
+    """Observation i's log residual and its variance."""
+    row = rows[i]
+    state = (
+        path[row.place] if row.late == 0.0 else within_year(path[row.place], path[row.place + 1], row.late)
+    )
+    residual = row.log_value - errors.log_scale[row.series] - errors.offset[i] - state
+    return residual, row.variance + errors.variance[row.series]
+
+
+@jitable
+def _student_constant(df: float) -> float:
+    return math.lgamma(0.5 * (df + 1.0)) - math.lgamma(0.5 * df) - 0.5 * np.log(df)
+
+
+@jitable
+def _student_density(residual: Any, variance: Any, df: Any) -> Any:
+    # Numba has no digamma function.
+    slope = (_student_constant(df.value * 1.0001) - _student_constant(df.value * 0.9999)) / (2e-4 * df.value)
+    tail = (df + 1.0) * np.log(1.0 + residual * residual / (df * variance))
+    return of_one(_student_constant(df.value), df, slope) - 0.5 * (tail + np.log(variance))
+
+
+@jitable
+def sightings_density(packed: Sightings, parameters: Any, z: Any, predicted: Predicted) -> Any:
+    density = lift(0.0)
+    if not len(packed.rows):
+        return density
+    errors = errors_of(packed, parameters, z)
+    for i in range(len(packed.rows)):
+        residual, variance = misfit(packed.rows, i, predicted.log_depletion, errors)
+        if packed.df_at != ABSENT:
+            density += _student_density(residual, variance, parameters[packed.df_at])
+            continue
+        slope = residual.value / variance.value
+        value = -0.5 * (slope * residual.value + np.log(variance.value))
+        density += of_two(value, residual, -slope, variance, 0.5 * (slope * slope - 1.0 / variance.value))
+    return packed.power * density
+
+
+@dataclass(frozen=True, eq=False)
+class Indices(Observations):
+    """`rows` are those of `abundance.py`, dated, with the names of their parameters."""
+
+    is_student: bool
+
+    name, dimension, density = "abundance", "observation", sightings_density
+    parameters, series_parameters = (_DF,), (_Q, _EXTRA_SD, _CREEP, _DRIFT)
+
+    @classmethod
+    def read(cls, given: Given) -> Self:
+        rows, found = dated(given.abundance, given.history.years), _wanted_by_series(given)
+        wanted = {each.parameter.name: each for by_series in found.values() for each in by_series.values()}
+        rows = rows.assign(size="K")
+        for column, by_series in found.items():
+            rows[column] = [by_series[x].parameter.name if x in by_series else "" for x in rows["series"]]
+        is_zero = {"": True} | {name: each.choose(given.specs) == 0 for name, each in wanted.items()}
+        for row in rows.itertuples():
+            if row.log_sd == 0 and is_zero[row.extra_sd]:
+                raise InputError(
+                    f"Series {quoted(row.series)} at {row.time:g} has no error at all: its cv is 0 or "
+                    f"missing, and priors.{row.extra_sd} is 0. Give it a cv above 0, or raise "
+                    f"priors.{row.extra_sd}."
+                )
+        rows["drifts"] = np.array([not is_zero[x] for x in rows["drift_sd"]], bool) & (rows["gap"] > 0)
+        rows["changes"] = rows["drifts"] | np.array([not is_zero[x] for x in rows["creep"]], bool)
+        is_student = given.common.errors == "student-t"
+        return cls(rows, is_student, wanted=[*wanted.values(), *[plain(_DF, _DEFAULT_DF)] * is_student])
+
+    def _by_row(self, values: Values, column: str, absent: float) -> Any:
+        numbers, names = pd.factorize(self.rows[column])
+        own = [values[name] if name else absent + 0.0 * values["K"] for name in names]
+        return columns(own or [values["K"]])[..., numbers]
+
+    def latents(self) -> dict[str, int]:
+        return {"drift": int(self.rows["drifts"].sum())}
+
+    def derived(self, values: Values) -> dict[str, Any]:
+        if not self.rows["changes"].any():
+            return {}
+        drifts, series = self.rows["drifts"].to_numpy(), self.rows["series"].to_numpy()
+        normals = values["drift"][..., (drifts.cumsum() - 1).clip(0)] * drifts if drifts.any() else 0.0
+        own = self._by_row(values, "creep", 0.0), self._by_row(values, "drift_sd", 0.0)
+        steps = step_in_log_q(self.rows["gap"].to_numpy(), *own, normals)
+        return {"log_q_change": steps @ np.triu(1.0 * (series[:, None] == series))}
+
+    def expected(self, values: Values) -> tuple[Any, Any]:
+        place, late, own_sd = (self.rows[column].to_numpy() for column in ("place", "late", "log_sd"))
+        logs = np.log(values["biomass"] + 1e-300)
+        logs = within_year(logs[..., place], logs[..., place + 1], late) + values.get("log_q_change", 0.0)
+        sd = np.sqrt(own_sd**2 + self._by_row(values, "extra_sd", 0.0) ** 2)
+        return self._by_row(values, "q", 1.0) * np.exp(logs), sd
+
+    def errors(self, values: Values) -> Any:
+        return stats.t(values[_DF.name][..., None]) if self.is_student else stats.norm
+
+    def distribution(self, values: Values) -> Distribution | None:
+        if not self.is_student:
+            return super().distribution(values)
+        median, sd = self.expected(values)
+        arguments = {"nu": values[_DF.name], "mu": np.log(median), "sigma": sd}
+        return Distribution("log_abundance", "StudentT", arguments, np.log(self.seen))
+
+    def sightings(self) -> pd.DataFrame:
+        return self.rows
+
+    def packed(self, layout: Layout, power: float) -> Sightings:
+        return packed_sightings(self.rows, layout, _DF.name, power)
+
+    def sentences(self) -> list[str]:
+        errors = "Student-t errors in their logarithms" if self.is_student else "lognormal errors"
+        return [f"Observations have {errors}."]
+
+
+def _wanted_by_series(given: Given) -> dict[str, dict[str, Wanted]]:
+    rows, size = given.abundance, given.size
     indices = rows[rows["kind"] == "index"]
     groups = dict(list(indices.groupby("series", sort=False)))
     one_index, one_series = len(groups) == 1, rows["series"].nunique() == 1
     found: dict[str, dict[str, Wanted]] = {
         "q": {
-            series: of_series("q", series, default_priors.catchability(part["value"], size), one_index)
+            series: of_series(_Q, series, default_priors.catchability(part["value"], size), one_index)
             for series, part in groups.items()
         },
         "extra_sd": {
-            series: of_series("observation_sd", series, default_priors.observation_sd(part), one_series)
+            series: of_series(_EXTRA_SD, series, default_priors.observation_sd(part), one_series)
             for series, part in rows.groupby("series", sort=False)
         },
     }
-    if shared and groups:
-        common = of_series("q", "every index", default_priors.catchability(indices["value"], size), True)
+    if given.common.catchability == "shared" and groups:
+        common = of_series(_Q, "every index", default_priors.catchability(indices["value"], size), True)
         found["q"] = dict.fromkeys(groups, Wanted(common.parameter, ("q",), common.default))
-    for stem in ("creep", "drift_sd"):
-        possible = {series: of_series(stem, series, 0.0, one_index) for series in groups}
-        found[stem] = {series: each for series, each in possible.items() if set(each.keys) & set(specs)}
-    names = {
-        column: [by_series[series].parameter.name if series in by_series else "" for series in rows["series"]]
-        for column, by_series in found.items()
-    }
-    wanted = {each.parameter.name: each for by_series in found.values() for each in by_series.values()}
-    return rows.assign(**names), list(wanted.values())
-
-
-def refuse_exact_observations(observations: pd.DataFrame, priors: dict[str, Prior]) -> None:
-    for row in observations.itertuples():
-        if row.log_sd == 0 and priors[row.extra_sd].is_zero:
-            raise InputError(
-                f"Series {quoted(row.series)} at {row.time:g} has no error at all: its cv is 0 or missing, "
-                f"and priors.{row.extra_sd} is 0. Give it a cv above 0, or raise priors.{row.extra_sd}."
-            )
+    for kind in (_CREEP, _DRIFT):
+        possible = {series: of_series(kind, series, 0.0, one_index) for series in groups}
+        found[kind.name] = {series: x for series, x in possible.items() if set(x.keys) & set(given.specs)}
+    return found

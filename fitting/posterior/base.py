@@ -1,18 +1,20 @@
 """What every kind of fit has: its problem and its draws, held in ArviZ's groups."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import xarray as xr
 
-from ...models.base import Array
+from ...models.parameters import Array, Values
+from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import SamplerSettings
-from ..sampling.attempts import Sample
+from ..sampling.engines import ENGINES, flat
 
 DRAW = ("chain", "draw")
-_PRIOR_DRAWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,34 @@ class Posterior:
     settings: SamplerSettings
     groups: xr.DataTree
     sampler: dict[str, Any]
+
+    weights: tuple[float, ...] = field(default=(1.0,), kw_only=True)  # of the members
+
+    density: ClassVar[type[CompiledDensity]]
+
+    @staticmethod
+    def quantities(problem: Any, values: Values) -> dict[str, Array]:
+        """Those derived from each draw."""
+        return {}
+
+    @classmethod
+    def watched(cls, problem: Any, values: Values) -> dict[str, Array]:
+        """Those that must converge."""
+        return {name: values[name] for name in problem.priors}
+
+    @property
+    def members(self) -> Sequence[Self]:
+        """The whole fit of each model."""
+        return [self]
+
+    @property
+    def parts(self) -> Sequence[Self]:
+        """The fits of single models whose draws, in this order, make up this one."""
+        return [self]
+
+    @property
+    def can_refit(self) -> bool:
+        return self.settings.engine in ENGINES
 
     def holds(self, name: str) -> bool:
         return name in self.groups["posterior"]
@@ -39,38 +69,20 @@ class Posterior:
         variables = self.groups["posterior"].data_vars
         return {str(name): self.draws(str(name)) for name in variables if variables[name].ndim == 2}
 
-    def pointwise(self) -> Array:
-        """The log likelihood of each observation."""
-        values = next(iter(self.groups["log_likelihood"].data_vars.values())).to_numpy()
-        return values.reshape(-1, values.shape[-1])
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        return {str(name): self.draws(str(name)) for name in self.groups["posterior"].data_vars}
 
+    def pointwise(self, name: str | None = None) -> Array:
+        """The log likelihood of each observation of a kind: by default, the leading one."""
+        return flat(self.groups["log_likelihood"][name or self.problem.leading_kind])
 
-def as_groups(
-    problem: Definition,
-    settings: SamplerSettings,
-    drawn: Sample,
-    posterior: xr.Dataset,
-    observed: xr.Dataset,
-    name: str,
-    pointwise: Array,
-) -> xr.DataTree:
-    """`name` is that of the problem's observations."""
-    rows, rng = problem.observations, np.random.default_rng([settings.seed, 1])
-    numbering = {dimension: np.arange(posterior.sizes[dimension]) for dimension in DRAW}
-    prior = {
-        key: (DRAW, each.quantile(rng.random((1, _PRIOR_DRAWS)))) for key, each in problem.priors.items()
-    }
-    groups = {
-        "posterior": posterior.assign_coords(numbering),
-        "prior": xr.Dataset(prior, {"chain": [0], "draw": np.arange(_PRIOR_DRAWS)}),
-        "sample_stats": xr.Dataset({key: (DRAW, x) for key, x in drawn.statistics.items()}, numbering),
-    }
-    if len(rows):
-        labels = {
-            "observation": np.arange(len(rows)),
-            "series": ("observation", rows["series"].to_numpy(dtype=object)),
-            "time": ("observation", rows["time"].to_numpy()),
-        }
-        groups["log_likelihood"] = xr.Dataset({name: ((*DRAW, "observation"), pointwise)}, numbering | labels)
-        observed = observed.assign({name: ("observation", rows["value"].to_numpy())}).assign_coords(labels)
-    return xr.DataTree.from_dict({**groups, "observed_data": observed})
+    def log_likelihood(self) -> Array:
+        totals = (self.pointwise(kind.name).sum(axis=1) for kind in self.problem.kinds("data"))
+        return sum(totals, np.zeros(len(self.draws(next(iter(self.problem.priors))))))
+
+    def expected(self, name: str | None = None) -> tuple[Array, Array]:
+        """The median and total log sd of each observation of a kind."""
+        found = [x.problem.observed[name or x.problem.leading_kind].expected(x.values) for x in self.parts]
+        medians, sds = zip(*(np.broadcast_arrays(*each) for each in found), strict=True)
+        return np.concatenate(medians), np.concatenate(sds)

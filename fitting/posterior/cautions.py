@@ -7,12 +7,10 @@ import numpy as np
 
 from ...data.messages import Notice
 from ...data.text import year_ranges
-from ...models.base import NOISE_SD
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.reweighting import PRIOR_DRIVEN, prior_influence
 from .base import Posterior
-from .ensemble import Ensemble
 from .stock_fit import Fit
 
 ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
@@ -33,7 +31,7 @@ def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
 
 
 def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
-    if not isinstance(fit, Ensemble):
+    if len(fit.members) == 1:
         return find(fit)
     return [
         Notice(each.code, f"In the {member.problem.model.kind} model: {each.message}")
@@ -44,8 +42,11 @@ def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
 
 def of_sampler(fit: Posterior) -> list[Notice]:
     report = fit.sampler
+    fallback = [
+        Notice("engine-fallback", f"PyMC sampled this fit, which is slower. {report.get('fallback')}")
+    ]
     if report["converged"]:
-        return []
+        return fallback * ("fallback" in report)
     message = (
         f"The sampler did not converge in {report['attempts']} attempt(s): {symptoms(report)}. "
         f"Do not base advice on these numbers. {_remedy(fit)}"
@@ -61,7 +62,7 @@ def of_sampler(fit: Posterior) -> list[Notice]:
             "or add evidence that tells them apart."
         )
         notices.append(Notice("separate-modes", message))
-    return notices
+    return notices + fallback * ("fallback" in report)
 
 
 def symptoms(report: Mapping[str, Any]) -> str:
@@ -76,12 +77,16 @@ def symptoms(report: Mapping[str, Any]) -> str:
 
 def _remedy(fit: Posterior) -> str:
     report = fit.sampler
+    if not fit.can_refit:
+        return "Sample your model again, with more draws and a higher target_accept."
     cut_short = report["attempts"] == fit.settings.max_attempts or fit.settings.draws < 500
     remedies = ["Allow more effort with sampler.max_attempts, sampler.draws and sampler.time_budget."]
     if not cut_short:
         remedies = ["Allow more time with sampler.time_budget."]
+    if fit.settings.engine == "pymc":
+        remedies.insert(0, 'The default, sampler.engine = "compiled", copes with harder posteriors.')
     if isinstance(fit, Fit) and (report["divergences"] or report["max_rhat"] > 1.1):
-        problem, noise = fit.problem, fit.problem.model.parameters[NOISE_SD].name
+        problem, noise = fit.problem, fit.problem.model.variation.sd.name
         unobserved = problem.observations["time"].min() - problem.years[0]
         if not problem.is_stochastic:
             remedies.append(f"Let the stock vary from year to year: remove priors.{noise} = 0.")
@@ -150,7 +155,7 @@ def _of_fmsy(fit: Fit) -> list[Notice]:
     bound = fit.problem.model.max_rate
     if (share := (fit.draws("Fmsy") > 0.999 * bound).mean()) <= _TAIL:
         return []
-    key = "max_harvest_rate" if fit.problem.model.has_recruitment else "max_f"
+    key = fit.problem.model.rate_key
     message = (
         f"In {share:.0%} of the draws the yield still rises at the greatest harvest rate that the model "
         f"allows (model.{key} = {bound:g}). There MSY, Bmsy and Fmsy mark no peak that fishing can reach, "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
-from .curve_fit import CurveFit, log_means
+from .curve_fit import CurveFit
 from .summaries import band_of, bands, monte_carlo_error
 
 _LOW_SHARE = 0.2
@@ -17,33 +17,21 @@ def curve_table(fit: CurveFit) -> pd.DataFrame:
         [*np.linspace(0, 1.1 * seen.max(), 61)[1:], *np.geomspace(seen.min() / 2, seen.max(), 40)]
     )
     values = fit.scalars()
-    logs = log_means(fit.problem, values, np.tile(grid, (len(values["recruitment_sd"]), 1)))
-    sd = values["recruitment_sd"][:, None]
-    noise = sd * np.random.default_rng([fit.settings.seed, 3]).standard_normal(sd.shape) - 0.5 * sd**2
+    logs = fit.problem.model.log_recruits(values, np.tile(grid, (len(values["recruitment_sd"]), 1)))
+    normals = np.random.default_rng([fit.settings.seed, 3]).standard_normal((1, len(logs)))
+    noise = fit.problem.noise.log_factors(values, fit.problem.noise.draws(values, normals).T)
     low, high = np.quantile(np.exp(logs + noise), [0.05, 0.95], axis=0)
     return pd.DataFrame({"spawners": grid, **band_of(np.exp(logs)), "year_q5": low, "year_q95": high})
 
 
 def timeseries(fit: CurveFit) -> pd.DataFrame:
     problem, values, spawners = fit.problem, fit.scalars(), fit.draws("spawners")
-    logs = log_means(problem, values, spawners)
-    for name, column in zip(problem.covariates.effects, problem.covariates.values.T, strict=True):
-        logs += np.outer(values[name], column)
-    median = logs - 0.5 * values["recruitment_sd"][:, None] ** 2
-    deviation = np.log(problem.observations["value"].to_numpy()) - median
+    log_curve = problem.model.log_recruits(values, spawners)
+    logs = log_curve + problem.covariates.effect(values)
+    deviation = np.log(problem.recruits.seen) - problem.recruits.about_curve(values, log_curve)
     return bands(
         {"spawners": spawners, "expected_recruits": np.exp(logs), "deviation": deviation}, problem.years
     )
-
-
-def residual_table(fit: CurveFit) -> pd.DataFrame:
-    """What is left of each year's deviation, once the one before has carried over."""
-    years, rho = fit.problem.years, np.median(fit.draws("autocorrelation"))
-    fresh = timeseries(fit).query("quantity == 'deviation'")["median"].to_numpy(copy=True)
-    carried = rho ** np.diff(years)
-    fresh[1:] -= carried * fresh[:-1]
-    sd = np.median(fit.draws("recruitment_sd")) * np.sqrt(1 - np.append(0, carried) ** 2)
-    return pd.DataFrame({"series": "recruits", "time": years, "residual": fresh, "log_sd": sd})
 
 
 def status(fit: CurveFit) -> dict[str, float]:

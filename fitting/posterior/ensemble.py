@@ -7,26 +7,30 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..problem.sections import MOST_FUTURES
 from .base import DRAW
 from .quantities import DERIVED
 from .stock_fit import Fit
 
 SHARED = ("K", *(each.name for each in DERIVED))
+_BY_DRAW = ("posterior", "log_likelihood", "posterior_predictive")
 
 
 @dataclass(frozen=True, eq=False)
 class Ensemble(Fit):
     """`problem` is the first member's. `groups` has what all the members share."""
 
-    members: tuple[Fit, ...]
-    weights: tuple[float, ...]
+    fits: tuple[Fit, ...]
     thinned: tuple[Fit, ...]
 
     @property
-    def parts(self) -> list[Fit]:
-        return list(self.thinned)
+    def members(self) -> Any:
+        return self.fits
+
+    @property
+    def parts(self) -> Any:
+        return self.thinned
 
     def draws(self, name: str) -> Array:
         return np.concatenate([part.draws(name) for part in self.thinned])
@@ -34,40 +38,37 @@ class Ensemble(Fit):
     def scalars(self) -> dict[str, Array]:
         return {name: self.draws(name) for name in SHARED}
 
-    def expected_observations(self) -> tuple[Array, Array]:
-        medians, sds = zip(*(part.expected_observations() for part in self.thinned), strict=True)
-        return np.concatenate(medians), np.concatenate(sds)
-
 
 def combine(members: Sequence[Fit], weights: Sequence[float]) -> Ensemble:
     first = members[0]
     length = min(first.settings.draws, MOST_FUTURES // first.settings.chains)
     counts = np.diff(np.round(np.cumsum([0, *weights]) * length)).astype(int)
     thinned = [_thinned(member, count) for member, count in zip(members, counts, strict=True) if count]
-    pieces = [part.groups["posterior"].to_dataset()[[*SHARED, "biomass", "harvest_rate"]] for part in thinned]
-    mixed = xr.concat(pieces, "draw")
-    mixed["member"] = DRAW, np.tile(np.repeat(np.arange(len(members)), counts), (first.settings.chains, 1))
     # Dealt evenly along each chain, so that ArviZ does not take a change of model for drift.
     order = np.argsort(np.concatenate([(np.arange(count) + 0.5) / count for count in counts if count]))
-    mixed = mixed.isel(draw=order).assign_coords(draw=np.arange(length))
-    groups = xr.DataTree.from_dict(
-        {"posterior": mixed, "observed_data": first.groups["observed_data"].to_dataset()}
-    )
+    mixed = {"observed_data": first.groups["observed_data"].to_dataset()}
+    for name in [name for name in _BY_DRAW if name in first.groups]:
+        shared = [*SHARED, "biomass", "harvest_rate"] if name == "posterior" else list(first.groups[name])
+        pieces = [part.groups[name].to_dataset()[shared] for part in thinned]
+        mixed[name] = xr.concat(pieces, "draw").isel(draw=order).assign_coords(draw=np.arange(length))
+    places = np.repeat(np.arange(len(members)), counts)[order]
+    mixed["posterior"]["member"] = DRAW, np.tile(places, (first.settings.chains, 1))
+    groups = xr.DataTree.from_dict(mixed)
     return Ensemble(
         first.problem,
         first.settings,
         groups,
         _worst_of(members),
         tuple(members),
-        tuple(weights),
         tuple(thinned),
+        weights=tuple(weights),
     )
 
 
 def _thinned(fit: Fit, count: int) -> Fit:
     kept = np.arange(count) * fit.chains("K").shape[1] // count
-    posterior = fit.groups["posterior"].to_dataset().isel(draw=kept)
-    return replace(fit, groups=xr.DataTree.from_dict({"posterior": posterior}))
+    groups = {name: fit.groups[name].to_dataset().isel(draw=kept) for name in _BY_DRAW if name in fit.groups}
+    return replace(fit, groups=xr.DataTree.from_dict(groups))
 
 
 def _worst_of(members: Sequence[Fit]) -> dict[str, Any]:

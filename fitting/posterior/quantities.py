@@ -1,12 +1,13 @@
 """Reference points and status, derived draw by draw."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...models.base import Array, K, Parameter
+from ...models.base import Equilibrium, StockModel
+from ...models.compiling.arithmetic import greater
+from ...models.parameters import Array, Parameter, Values
 from ...models.reference_points import maximum_yield, tipping_points
-from ..problem.stock_problem import Problem
 
 DERIVED = (
     Parameter("MSY", "maximum sustainable yield, without noise", "{unit}"),
@@ -24,45 +25,30 @@ COLLAPSE = (
 )
 
 
-class Draws(NamedTuple):
-    """The last axis runs over parameters or years; those before it, over draws."""
-
-    parameters: Array
-    log_depletion: Array
-    rate: Array
-    deviation: Array
-    catch: Array
-    offset: Array  # of ln q, by observation
-
-
-def _rows(problem: Problem, draws: Draws) -> Array:
-    count = len(problem.model.parameters)
-    return np.ascontiguousarray(draws.parameters[..., :count]).reshape(-1, count)
-
-
-def derived_quantities(problem: Problem, draws: Draws) -> dict[str, Array]:
-    size, depletion = draws.parameters[..., K], np.exp(draws.log_depletion[..., -2])
-    best_depletion, best_yield, best_rate = (
-        part.reshape(size.shape) for part in maximum_yield(problem.model, _rows(problem, draws))
-    )
+def status_against(best: Equilibrium, values: Values) -> dict[str, Any]:
+    """The quantities of `DERIVED`, given the equilibrium of greatest yield."""
+    depletion = values["biomass"][..., -2] / values["K"]
     return {
-        "MSY": size * best_yield,
-        "Bmsy": size * best_depletion,
-        "Fmsy": best_rate,
+        "MSY": values["K"] * best.surplus,
+        "Bmsy": values["K"] * best.depletion,
+        "Fmsy": best.rate,
         "depletion": depletion,
-        "B_Bmsy": depletion / np.maximum(best_depletion, 1e-12),
-        "F_Fmsy": draws.rate[..., -1] / np.maximum(best_rate, 1e-12),
+        "B_Bmsy": depletion / greater(best.depletion, 1e-12),
+        "F_Fmsy": values["harvest_rate"][..., -1] / greater(best.rate, 1e-12),
     }
 
 
-def collapse_quantities(problem: Problem, draws: Draws, fmsy: Array) -> dict[str, Array]:
-    if (multiple := problem.model.threshold_fishing) is None:
+def derived_quantities(model: StockModel, values: Values) -> dict[str, Array]:
+    return status_against(maximum_yield(model, model.rows(values)), values)
+
+
+def collapse_quantities(model: StockModel, values: Values) -> dict[str, Array]:
+    if model.threshold_fishing is None:
         return {}
-    found = tipping_points(problem.model, _rows(problem, draws), multiple * fmsy.ravel())
-    threshold, rate, recovery = (x.reshape(fmsy.shape) for x in (found.threshold, found.rate, found.recovery))
+    found = tipping_points(model, model.rows(values), model.threshold_fishing * values["Fmsy"])
     return {
-        "B_threshold": threshold * draws.parameters[..., K],
-        "F_tipping": rate,
-        "tipping_margin": rate / np.maximum(fmsy, 1e-12) - 1.0,
-        "F_recovery": recovery,
+        "B_threshold": found.threshold * values["K"],
+        "F_tipping": found.rate,
+        "tipping_margin": found.rate / np.maximum(values["Fmsy"], 1e-12) - 1.0,
+        "F_recovery": found.recovery,
     }

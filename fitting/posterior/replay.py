@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ...models.base import Array, K
 from ...models.compiling.formula import values_at
+from ...models.parameters import Array
 from ...models.registry import BUILT_IN
 from ..problem.definition import Definition
 from .base import Posterior
-from .curve_fit import CurveFit, one_step_densities
-from .stock_fit import Fit, observation_densities
+from .stock_fit import Fit
 
 _DRAWS, _STEP_ERROR = 21, 1e-5
 _STOCK_SIZES = np.concatenate([np.geomspace(1e-3, 0.01, 5, endpoint=False), np.linspace(0.01, 1.5, 150)])
@@ -19,28 +18,23 @@ def formula_values(problem: Definition) -> Array:
 
     Its text would miss a changed constant outside the function, and would object to a new comment.
     """
-    if type(problem.model) in BUILT_IN:
+    if type(problem.model) in BUILT_IN or problem.model.formula is None:
         return np.empty(0)
     sizes = _STOCK_SIZES * (
         problem.observations["spawners"].max() if "spawners" in problem.observations else 1
     )
     shares = np.resize([0.5, 0.1, 0.9], len(sizes))
-    parameters = [problem.priors[each.name].quantile(shares) for each in problem.model.parameters]
-    return values_at(sizes, np.column_stack(parameters), problem.model.constants)
+    parameters = problem.model.rows({name: prior.quantile(shares) for name, prior in problem.priors.items()})
+    return values_at(sizes, parameters, problem.model.formula.compiled())
 
 
 def gives_its_likelihood(fit: Posterior) -> bool:
     """This fails if the date, cv or value of an observation is not that which was fitted."""
-    problem = fit.problem
-    if problem.observations.empty:
-        return True
-    values = {str(name): fit.draws(str(name))[:_DRAWS] for name in fit.groups["posterior"].data_vars}
-    if isinstance(fit, CurveFit):
-        again = one_step_densities(fit.problem, values, values["spawners"], problem.covariates.values)
-    else:
-        assert isinstance(fit, Fit)
-        again = observation_densities(fit.problem, values)
-    return bool(np.allclose(again, fit.pointwise()[:_DRAWS], rtol=1e-6, atol=1e-6))
+    values = {name: draws[:_DRAWS] for name, draws in fit.values.items()}
+    return all(
+        np.allclose(kind.log_density(values), fit.pointwise(kind.name)[:_DRAWS], rtol=1e-6, atol=1e-6)
+        for kind in fit.problem.kinds("data")
+    )
 
 
 def gives_its_biomass(fit: Fit) -> bool:
@@ -49,12 +43,13 @@ def gives_its_biomass(fit: Fit) -> bool:
     parameters, factors, catch = (
         x[chosen] for x in (fit.model_parameters(), fit.past_factors(), fit.removals())
     )
-    depletion = fit.draws("biomass")[chosen] / parameters[:, [K]]
+    size = fit.draws("K")[chosen]
+    depletion = fit.draws("biomass")[chosen] / size[:, None]
     for t in range(len(fit.problem.years)):
         now = model.earlier_cohorts + t
         state = model.state_after(parameters, depletion[:, : t + 1], factors[:, :now].copy(), catch[:, :t])
         state = model.working_copy(state)
-        model.step(state, parameters, catch[:, t] / parameters[:, K], False, factors[:, now].copy())
+        model.step(state, parameters, catch[:, t] / size, False, factors[:, now].copy())
         if not np.median(np.abs(model.depletion(state) / depletion[:, t + 1] - 1)) < _STEP_ERROR:
             return False
     return True

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ...models.reference_points import yield_curve
 from ..problem.sections import ReferenceSettings
 from ..sampling.convergence import ess_and_rhat, varies
@@ -57,7 +57,7 @@ def quantities(fit: Posterior) -> dict[str, dict[str, float]]:
     """A fixed quantity has the number of draws for its ESS, and an R-hat of 1. An ensemble has its worst."""
     table = {}
     for name, values in fit.scalars().items():
-        by_member = [each.chains(name) for each in getattr(fit, "members", [fit])]
+        by_member = [each.chains(name) for each in fit.members]
         mixing = np.array([ess_and_rhat(x) if varies(x) else (x.size, 1.0) for x in by_member])
         ess, rhat = mixing[:, 0].min(), mixing[:, 1].max()
         points = dict(zip(_POINTS, np.quantile(values, list(_POINTS.values())), strict=True))
@@ -103,7 +103,7 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
 
 def fitted_observations(fit: Fit) -> pd.DataFrame:
     """Each observation, the band of its expected value, and the total log sd that it was given."""
-    median, sd = fit.expected_observations()
+    median, sd = fit.expected()
     rows = fit.problem.observations[["series", "kind", "time", "value"]]
     return rows.assign(**band_of(median), log_sd=np.median(sd, axis=0))
 
@@ -134,7 +134,7 @@ def production_curve(fit: Fit) -> pd.DataFrame:
     for part in fit.parts:
         parameters = np.ascontiguousarray(part.model_parameters()[::every])
         curve = yield_curve(part.problem.model, parameters, 65)
-        yields = curve.surplus * parameters[:, :1]
+        yields = curve.surplus * part.draws("K")[::every, None]
         rows += [
             np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(curve.depletion, yields, strict=True)
         ]

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...models.base import Array
 from ...models.life_history import lognormal
+from ...models.parameters import Array
 
 LEAST_YEARS = 10
 NOISE_MULTIPLE = 2.0  # real stocks stray further from the model than those with an index reveal year by year

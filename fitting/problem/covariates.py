@@ -1,6 +1,6 @@
 """Covariates, which add to each year's deviation in log growth or recruitment."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,12 +8,12 @@ from ...data.keys import suggest
 from ...data.messages import InputError
 from ...data.stock import Stock
 from ...data.text import quoted, year_ranges
-from ...models.base import Array
+from ...models.base import Variation
+from ...models.parameters import Array, Parameter, Values
 from .prior_lookup import Wanted, of_series
 from .sections import ModelChoice
 
-# The prior sd of the effect of one sd of a covariate.
-_ON_GROWTH, _ON_RECRUITMENT = 0.25, 0.5
+EFFECT = Parameter("effect", "change in log growth or recruitment for each unit of {}", lower=-np.inf)
 
 
 class Covariates(NamedTuple):
@@ -23,9 +23,20 @@ class Covariates(NamedTuple):
     values: Array
     means: Array
 
+    def effect(self, values: Values, earlier: int = 0) -> Any:
+        """On each year's deviation, along the last axis, after `earlier` years without any."""
+        yearly = np.pad(self.values, ((earlier, 0), (0, 0)))
+        terms = (
+            values[name][..., None] * column for name, column in zip(self.effects, yearly.T, strict=True)
+        )
+        return sum(terms, np.zeros(len(yearly)))
+
+    def centred_as(self, other: "Covariates") -> "Covariates":
+        return self._replace(values=self.values + self.means - other.means, means=other.means)
+
 
 def covariates_of(
-    stock: Stock, years: np.ndarray, common: ModelChoice, on_recruitment: bool
+    stock: Stock, years: np.ndarray, common: ModelChoice, variation: Variation
 ) -> tuple[Covariates, list[Wanted]]:
     names = list(dict.fromkeys(common.covariates))
     values = np.empty((len(years), len(names)))
@@ -34,8 +45,8 @@ def covariates_of(
         values[:, i] = yearly_values(stock, name, years - common.covariate_lag)
         if np.ptp(values[:, i]) == 0:
             raise InputError(f"model.covariates: {quoted(name)} never changes, so it can explain nothing.")
-        sigma = (_ON_RECRUITMENT if on_recruitment else _ON_GROWTH) / values[:, i].std()
-        wanted.append(of_series("effect", name, {"dist": "normal", "mean": 0.0, "sigma": float(sigma)}))
+        sigma = variation.effect_sd / values[:, i].std()
+        wanted.append(of_series(EFFECT, name, {"dist": "normal", "mean": 0.0, "sigma": float(sigma)}))
     means = values.mean(axis=0)
     return Covariates([each.parameter.name for each in wanted], values - means, means), wanted
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,14 @@ import pandas as pd
 from ...data.messages import InputError, Notice
 from ...data.stock import Stock
 from ...data.text import quoted_listing, year_ranges
-from ...models.curves.shapes import Curve
+from ...models.curves.model import Curve
 from ...models.life_history import lognormal
+from ...models.noise.registry import noise_for
+from ..observations.recruits import SPAWNERS_MEDIAN, SPAWNERS_SD, SPAWNERS_SPREAD, Recruits, Spawners
 from .covariates import covariates_of
 from .definition import Definition
-from .prior_lookup import OPTIONAL, plain, resolve, unused_priors
+from .known_priors import unused_priors
+from .prior_lookup import plain, resolve
 from .sections import ModelChoice
 from .unused_series import unused_series
 
@@ -28,17 +31,22 @@ class CurveProblem(Definition):
     model: Curve
     common: ModelChoice
 
-    @property
-    def has_spawner_error(self) -> bool:
-        return "spawners_median" in self.priors
+    leading_kind = Recruits.name
 
     @property
-    def latent_count(self) -> int:
-        return len(self.years) * self.has_spawner_error
+    def recruits(self) -> Recruits:
+        return cast(Recruits, self.observed[Recruits.name])
+
+    @property
+    def spawners(self) -> Spawners:
+        return cast(Spawners, self.observed[Spawners.name])
 
     @property
     def has_latent_states(self) -> bool:
-        return self.has_spawner_error or self.has("autocorrelation")
+        return self.latent_count > 0 or any(self.has(each.name) for each in self.noise.parameters[1:])
+
+    def dimensions(self) -> dict[str, np.ndarray]:
+        return super().dimensions() | {"year": self.years}
 
     def impossible(self) -> InputError:
         return InputError(
@@ -62,21 +70,27 @@ def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping
         "autocorrelation": 0.0,
         **model.own_priors(spawners, recruits),
     }
-    wanted = [plain(each, defaults[each.name]) for each in model.parameters]
+    noise = noise_for(model, np.arange(years[0], years[-1] + 1), specs)
+    own = [each for each in (*model.parameters, *noise.parameters) if each.name in {*defaults, *specs}]
+    wanted, hierarchy = [plain(each, defaults.get(each.name, 0.0)) for each in own], []
     if specs.get("spawners_sd", 0) != 0 or pairs["spawners_variance"].any():
-        hierarchy = {
-            "spawners_sd": 0.0,
-            "spawners_median": lognormal(spawners, 1.0),
-            "spawners_spread": lognormal(max(float(logs["spawners"].std()), 0.05), 0.5),
-        }
-        wanted += [plain(OPTIONAL[name], default) for name, default in hierarchy.items()]
-    covariates, effects = covariates_of(stock, years, common, on_recruitment=True)
-    wanted += effects
+        hierarchy = [
+            plain(SPAWNERS_SD, 0.0),
+            plain(SPAWNERS_MEDIAN, lognormal(spawners, 1.0)),
+            plain(SPAWNERS_SPREAD, lognormal(max(float(logs["spawners"].std()), 0.05), 0.5)),
+        ]
+    covariates, effects = covariates_of(stock, years, common, model.variation)
+    wanted += hierarchy + effects
+    seen = pairs.assign(value=pairs["spawners"], variance=pairs["spawners_variance"])
+    observed = {
+        Spawners.name: Spawners(seen, wanted=hierarchy),
+        Recruits.name: Recruits(pairs.assign(t=years - years[0]), model, noise, covariates),
+    }
     notices += unused_priors(
         specs, [key for each in wanted for key in each.keys], model, stock.table["series"]
     )
     return CurveProblem(
-        stock, model, common, years, covariates, pairs, tuple(notices), *resolve(wanted, specs)
+        stock, model, common, years, covariates, noise, observed, tuple(notices), *resolve(wanted, specs)
     )
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ...models.base import Array, PriorSpec
 from ...models.life_history import LIFE_HISTORIES, lognormal
+from ...models.parameters import Array, PriorSpec
 
 _TOO_FEW_TO_ESTIMATE_ERROR = 5
 

@@ -1,14 +1,18 @@
 """What every kind of problem has: data, a model and priors."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
 from ...data.messages import InputError, Notice
 from ...data.stock import Stock
-from ...models.base import Model, Parameter
+from ...models.base import Model
+from ...models.noise.process import Noise
+from ...models.parameters import Array, Parameter, Values
+from ..observations.kind import Observations
 from .covariates import Covariates
 from .priors import Prior
 from .sections import ModelChoice
@@ -21,14 +25,30 @@ class Definition:
     common: ModelChoice
     years: np.ndarray
     covariates: Covariates
-    observations: pd.DataFrame  # with at least `series`, `time` and `value`
+    noise: Noise
+    observed: dict[str, Observations]  # by the name of each kind
     notices: tuple[Notice, ...]
-    parameters: dict[str, Parameter]  # the model's own first, in its order
+    parameters: dict[str, Parameter]
     priors: dict[str, Prior]
     specs: dict[str, Any]  # the priors in force, as a study would write them
     defaulted: frozenset[str]  # those that the study did not set
     at_default: frozenset[str]  # those, and any that a saved study merely spells out
     keys_used: frozenset[str]  # the keys under [priors] that set any of them
+    likelihood_power: float = 1.0  # other than 1 only to test sensitivity
+
+    leading_kind: ClassVar[str]  # the kind of data by which models are scored
+
+    @property
+    def observations(self) -> pd.DataFrame:
+        return self.observed[self.leading_kind].rows
+
+    def kinds(self, role: str) -> list[Observations]:
+        return [kind for kind in self.observed.values() if kind.role == role and len(kind.rows)]
+
+    def with_seen(self, seen: Mapping[str, Array]) -> Self:
+        """With other values for some kinds of observation."""
+        changed = {name: self.observed[name].with_seen(values) for name, values in seen.items()}
+        return replace(self, observed=self.observed | changed)
 
     def has(self, name: str) -> bool:
         return name in self.priors and not self.priors[name].is_zero
@@ -43,9 +63,53 @@ class Definition:
         return {name: spec for name, spec in self.specs.items() if name not in self.at_default}
 
     @property
+    def latents(self) -> dict[str, int]:
+        """The blocks of unknowns besides the parameters, and their lengths."""
+        return {
+            name: size for kind in self.observed.values() for name, size in kind.latents().items() if size
+        }
+
+    @property
     def latent_count(self) -> int:
-        """The unknowns besides the parameters."""
-        raise NotImplementedError
+        return sum(self.latents.values())
+
+    @property
+    def leading_quantities(self) -> list[str]:
+        """Those of which a reader asks first."""
+        return self.free
+
+    def dimensions(self) -> dict[str, np.ndarray]:
+        """The labels of each axis that a variable may have."""
+        return {
+            kind.dimension: np.arange(len(kind.rows)) for kind in self.observed.values() if len(kind.rows)
+        }
+
+    def predictions(self) -> dict[str, str]:
+        """What the model gives the observations and the advice, each with its axis."""
+        return {}
+
+    def derived(self, values: Values) -> dict[str, tuple[str, Any]]:
+        """What the kinds of observation derive, each with its axis."""
+        kinds = self.observed.values()
+        return {name: (kind.dimension, x) for kind in kinds for name, x in kind.derived(values).items()}
+
+    def completed(self, values: Values) -> dict[str, Any]:
+        return {**values, **{name: x for name, (_, x) in self.derived(values).items()}}
+
+    def sentences(self) -> list[str]:
+        """How the data are fitted, for a report."""
+        found = [self.model.description]
+        if any(self.has(each.name) for each in self.noise.parameters[1:]):
+            found.append(self.noise.description)
+        if names := self.common.covariates:
+            found.append(
+                f"Each year's deviation has a term in {' and '.join(names)}, less its mean, so the "
+                "estimates are those of an average year."
+            )
+        return found + [sentence for kind in self.observed.values() for sentence in kind.sentences()]
+
+    def equations(self) -> list[str]:
+        return list(self.model.equations)
 
     @property
     def has_latent_states(self) -> bool:

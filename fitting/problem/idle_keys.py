@@ -9,7 +9,7 @@ from .stock_problem import Problem
 
 def idle_keys(problem: Definition) -> dict[str, str]:
     """Each with the reason. Keys that the model does not have at all are announced where it is chosen."""
-    idle = problem.model.idle_keys()
+    idle = problem.model.idle_keys(problem.at_default)
     if not problem.common.covariates:
         idle["model.covariate_lag"] = "model.covariates names no series"
     if not isinstance(problem, Problem):
@@ -24,7 +24,7 @@ def idle_keys(problem: Definition) -> dict[str, str]:
         "model.catch_errors": (not (table["cv"][table["kind"] == "catch"] > 0).any(), "no catch has a cv"),
         "priors.autocorrelation": (not problem.is_stochastic, "there is no noise"),
     }
-    if common.unreported_years and not problem.unreported.any():
+    if common.unreported_years and not problem.catches.unreported.any():
         keys = "model.unreported_years", "priors.catch_multiplier"
         idle |= dict.fromkeys(keys, "model.unreported_years holds no year of the catches")
     for column in ("creep", "drift_sd"):
@@ -36,8 +36,6 @@ def idle_keys(problem: Definition) -> dict[str, str]:
             _keeps_priors(problem, common=other),
             "the study states every prior that it would set",
         )
-    if getattr(problem.model.settings, "bmsy_over_k", None) and not {"shape", "r"} & problem.at_default:
-        idle["model.bmsy_over_k"] = "the study states priors.shape and priors.r"
     return idle | {key: reason for key, (is_idle, reason) in conditions.items() if is_idle}
 
 

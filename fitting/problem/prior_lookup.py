@@ -1,40 +1,12 @@
 """From the keys under `[priors]` to the prior of each parameter that a fit has."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...data.keys import suggest
-from ...data.messages import InputError, Notice
-from ...models.base import Model, Parameter, PriorSpec
-from ...models.registry import MODELS
+from ...data.messages import Notice
+from ...models.parameters import Parameter, PriorSpec
 from .priors import Prior, read_prior
-
-_ANY = float("-inf")
-# A fit has these only where the study asks for them, or the data do.
-OPTIONAL = {
-    each.name: each
-    for each in (
-        Parameter("catch_sd", "sd of log catch about the recorded catch", closed=(0.0,)),
-        Parameter("catch_multiplier", "true catch over recorded catch"),
-        Parameter("observation_df", "degrees of freedom of the observations' errors", lower=1.0),
-        Parameter("depletion", "biomass over K in a named year"),
-        Parameter("spawners_sd", "sd of the error in log spawners, beyond their own cv", closed=(0.0,)),
-        Parameter("spawners_median", "median of the true spawners"),
-        Parameter("spawners_spread", "sd of the true log spawners"),
-    )
-}
-# Each of these stands for every series, and with a series' name after it, for that one.
-OF_SERIES = {
-    each.name: each
-    for each in (
-        Parameter("q", "catchability of {}"),
-        Parameter("observation_sd", "sd of log {}, beyond its own cv", closed=(0.0,)),
-        Parameter("creep", "yearly rise in the log catchability of {}", "per year", lower=_ANY),
-        Parameter("drift_sd", "sd of the yearly drift in the log catchability of {}", closed=(0.0,)),
-        Parameter("effect", "change in log growth or recruitment for each unit of {}", lower=_ANY),
-    )
-}
 
 
 @dataclass(frozen=True)
@@ -73,11 +45,11 @@ def plain(parameter: Parameter, default: PriorSpec) -> Wanted:
     return Wanted(parameter, (parameter.name,), default)
 
 
-def of_series(stem: str, series: str, default: PriorSpec, is_alone: bool = False) -> Wanted:
-    """With one series, the name is the stem alone."""
+def of_series(kind: Parameter, series: str, default: PriorSpec, is_alone: bool = False) -> Wanted:
+    """`kind` stands for every series, and with a series' name after it, for that one alone."""
+    stem = kind.name
     name = stem if is_alone else f"{stem}_{series}".replace("/", "%2F")  # NetCDF allows no slash in a name
-    kind = OF_SERIES[stem]
-    parameter = Parameter(name, kind.meaning.format(series), kind.unit, kind.lower, kind.upper, kind.closed)
+    parameter = replace(kind, name=name, meaning=kind.meaning.format(series))
     return Wanted(parameter, (f"{stem}_{series}", name, stem), default)
 
 
@@ -91,24 +63,6 @@ def resolve(wanted: Sequence[Wanted], specs: Mapping[str, Any]) -> Resolved:
     return Resolved(parameters, priors, in_force, defaulted, at_default, used)
 
 
-def unused_priors(
-    specs: Mapping[str, Any], known: Iterable[str], model: Model, series: Iterable[str]
-) -> list[Notice]:
-    """One study may hold priors for several models. A name that none of them knows is a mistake."""
-    known = dict.fromkeys(known)
-    endings = ["", *(f"_{name}" for name in series)]
-    elsewhere = {each.name for other in MODELS.values() for each in other.parameters}
-    elsewhere |= {*OPTIONAL, *(stem + ending for stem in OF_SERIES for ending in endings)}
-    unused = [key for key in specs if key not in known]
-    for key in unused:
-        if key not in elsewhere:
-            raise InputError(f"priors.{key}: there is no such parameter. {suggest(key, known)}")
-    if not unused:
-        return []
-    message = f"These priors are not used by the {model.kind} model on these data: {', '.join(unused)}."
-    return [Notice("unused-prior", message)]
-
-
 def outranked_priors(specs: Mapping[str, Any], wanted: Sequence[Wanted], resolved: Resolved) -> list[Notice]:
     keys = dict.fromkeys(key for each in wanted for key in each.keys)
     return [
@@ -116,16 +70,3 @@ def outranked_priors(specs: Mapping[str, Any], wanted: Sequence[Wanted], resolve
         for key in keys
         if key in specs and key not in resolved.keys_used
     ]
-
-
-def check_priors(specs: Mapping[str, Any], model: Model) -> None:
-    """As far as can be done without data, which name the series."""
-    kinds = {each.name: each for each in model.parameters} | OPTIONAL | OF_SERIES
-    for key in specs:
-        for stem in OF_SERIES:
-            if key.startswith(f"{stem}_") and key not in kinds:
-                kinds[key] = of_series(stem, key.removeprefix(f"{stem}_"), 0.0).parameter
-    unused_priors(specs, kinds, model, [])
-    for key, spec in specs.items():
-        if key in kinds and key != "depletion":
-            read_prior(spec, kinds[key])

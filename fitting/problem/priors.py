@@ -10,7 +10,7 @@ from scipy import optimize, stats
 
 from ...data.keys import suggest
 from ...data.messages import InputError
-from ...models.base import Array, Parameter, PriorSpec
+from ...models.parameters import Array, Parameter, PriorSpec
 
 # Each family's required keys. Any may add `lower` and `upper`, which truncate it; a beta they rescale.
 FAMILIES = {

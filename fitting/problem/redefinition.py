@@ -1,17 +1,13 @@
-"""Define and fit a problem of either kind: a stock, or a stock-recruit curve."""
+"""Define a problem for any model, or define it again with something changed."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from ...data.stock import Stock
 from ...models.base import Model
-from ...models.curves.shapes import Curve
-from ..posterior.curve_fit import fit_curve
-from ..posterior.stock_fit import fit_problem
-from ..sampling.attempts import Announce
-from .curve_problem import CurveProblem, define_curve
+from ...models.curves.model import Curve
+from .curve_problem import define_curve
 from .definition import Definition
-from .sections import SamplerSettings
 from .stock_problem import define_problem
 
 
@@ -30,10 +26,3 @@ def redefine(
 ) -> Any:
     in_force = problem.specs if specs is None else specs
     return define(stock or problem.stock, model or problem.model, common or problem.common, in_force)
-
-
-def fit_any(
-    problem: Any, settings: SamplerSettings, cores: int | None = None, announce: Announce = lambda _: None
-) -> Any:
-    fitter: Any = fit_curve if isinstance(problem, CurveProblem) else fit_problem
-    return fitter(problem, settings, cores, announce)

@@ -182,6 +182,9 @@ class ProjectionSettings(Settings):
 
 
 class SamplerSettings(Settings):
+    engine: Literal["compiled", "pymc", "external"] = Field(
+        "compiled", description="compiled, or pymc, which gives the PyMC model to pm.sample"
+    )
     seed: int = Field(1, ge=0, lt=2**63, description="the same seed gives the same numbers")
     chains: int = Field(4, ge=2, le=32, description="independent runs of the sampler")
     draws: int = Field(750, ge=10, description="kept from each chain; a hard fit takes more by itself")

@@ -2,75 +2,92 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ...data.messages import InputError, Notice
+from ...data.messages import InputError
 from ...data.stock import Stock
-from ...data.text import year_ranges
-from ...models.base import NOISE_SD, Array, Form, StockModel
-from ..observations.index import observations_of, refuse_exact_observations, series_parameters
+from ...models.base import Form, StockModel
+from ...models.noise.registry import noise_for
+from ...models.parameters import STOCK_PARAMETERS, Array, Values
+from ..observations.catch import Catches
+from ..observations.index import Indices
+from ..observations.kind import Given
+from ..observations.registry import KINDS
 from . import default_priors
+from .abundance import observations_of
 from .catch_only import learned_priors
 from .covariates import covariates_of
 from .definition import Definition
-from .prior_lookup import OPTIONAL, outranked_priors, plain, resolve, unused_priors
-from .priors import Prior, read_prior
+from .known_priors import other_keys, unused_priors
+from .prior_lookup import outranked_priors, plain, resolve
 from .sections import CommonModelSettings
-
-STUDENT_DF = 4.0
-
-
-@dataclass(frozen=True)
-class DepletionPrior:
-    year: int
-    prior: Prior
 
 
 @dataclass(frozen=True, eq=False)
 class Problem(Definition):
-    """`observations` is as `abundance.py` makes it."""
-
     model: StockModel
     common: CommonModelSettings
-    catch: Array
-    catch_variance: Array  # of each year's log catch, from its own cv
-    unreported: np.ndarray  # the years to which `catch_multiplier` applies
-    depletion_priors: tuple[DepletionPrior, ...]
-    likelihood_power: float = 1.0  # other than 1 only to test sensitivity
+
+    leading_kind = Indices.name
+
+    @property
+    def catches(self) -> Catches:
+        return cast(Catches, self.observed[Catches.name])
+
+    @property
+    def catch(self) -> Array:
+        """As recorded."""
+        return self.catches.seen
 
     @property
     def is_stochastic(self) -> bool:
-        return self.has(self.model.parameters[NOISE_SD].name)
-
-    @property
-    def has_catch_error(self) -> bool:
-        return self.has("catch_sd") or bool(self.catch_variance.any())
+        return self.has(self.model.variation.sd.name)
 
     @property
     def form(self) -> Form:
         return self.model.stochastic_form if self.is_stochastic else "recursion"
 
     @property
-    def deviation_count(self) -> int:
-        return self.model.earlier_cohorts + len(self.years)
+    def latents(self) -> dict[str, int]:
+        return ({"deviation": len(self.noise.years)} if self.is_stochastic else {}) | super().latents
 
     @property
-    def drifting(self) -> np.ndarray:
-        """The observations before which catchability takes a random step."""
-        rows = self.observations
-        return np.array([self.has(name) for name in rows["drift_sd"]], bool) & (rows["gap"].to_numpy() > 0)
-
-    @property
-    def latent_count(self) -> int:
-        yearly = self.deviation_count * self.is_stochastic + len(self.years) * self.has_catch_error
-        return yearly + int(self.drifting.sum())
+    def leading_quantities(self) -> list[str]:
+        return ["K", *self.model.productivity, "MSY", "depletion"]
 
     @property
     def longest_gap(self) -> float:
         """The most years that pass without an observation."""
         return float(np.diff(np.sort([self.years[0], *self.observations["time"], self.years[-1]])).max())
+
+    def dimensions(self) -> dict[str, np.ndarray]:
+        years = {"year": np.append(self.years, self.years[-1] + 1), "catch_year": self.years}
+        return super().dimensions() | years | {"deviation_year": self.noise.years}
+
+    def predictions(self) -> dict[str, str]:
+        of_noise = {"deviation": "deviation_year"} if self.is_stochastic else {}
+        return {"biomass": "year", "harvest_rate": "catch_year", **of_noise}
+
+    def factors(self, values: Values) -> Any:
+        """The multipliers of growth or recruits: the earlier cohorts', and then each year's."""
+        logs = self.noise.log_factors(values, values.get("deviation", 0.0))
+        return np.exp(logs + self.covariates.effect(values, self.model.earlier_cohorts))
+
+    def plausibility(self, rate: Any) -> Any:
+        return self.model.plausibility(rate) * float(self.is_stochastic)
+
+    def sentences(self) -> list[str]:
+        return [
+            *super().sentences(),
+            "Parameters under which a catch could not have been taken are ruled out.",
+        ]
+
+    def equations(self) -> list[str]:
+        errors = "Normal" if self.common.errors == "lognormal" else "Student-t"
+        line = f"ln observation ~ {errors}(ln(q B), sd), with sd² = ln(1 + cv²) + observation_sd²"
+        return super().equations() + [line] * bool(len(self.observations))
 
     def impossible(self) -> InputError:
         return InputError(
@@ -79,112 +96,36 @@ class Problem(Definition):
             "unit of the catch, or allow a larger or more productive stock."
         )
 
-    def true_catch(self, values: Mapping[str, Any], errors: Any, t: Any = slice(None)) -> Any:
-        """C m exp(sd z), with sd² = ln(1 + cv²) + catch_sd², for the years `t` and standard normals z.
-
-        The multiplier m applies in the unreported years. This serves NumPy and PyTensor alike.
-        """
-        sd = np.sqrt(self.catch_variance[t] + values.get("catch_sd", 0.0) ** 2)
-        multiplier = values.get("catch_multiplier", 1.0) ** self.unreported[t].astype(float)
-        return self.catch[t] * multiplier * np.exp(sd * errors)
-
-    def year_and_fraction(self, time: Any) -> tuple[Any, Any]:
-        """The place in `years` of the year that holds a time, and how far through that year it is."""
-        since = np.asarray(time, dtype=float) - self.years[0]
-        year = np.minimum(since.astype(np.int64), len(self.years) - 1)
-        return year, since - year
-
 
 def define_problem(
     stock: Stock, model: StockModel, common: CommonModelSettings, specs: Mapping[str, Any]
 ) -> Problem:
     history = stock.catch_history()
-    observations, notices = observations_of(stock, history, common)
-    catch_variance = _catch_variance(stock, history.years, common, notices)
-    size = default_priors.typical_size(history.catch, observations, common.resilience)
+    years, (abundance, notices) = history.years, observations_of(stock, history, common)
+    size = default_priors.typical_size(history.catch, abundance, common.resilience)
     defaults: dict[str, Any] = {
         "K": default_priors.unfished_biomass(size),
         "initial_depletion": default_priors.initial_depletion(history.catch),
         **model.default_priors(common.resilience),
     }
-    if observations.empty:
+    if abundance.empty:
         defaults |= learned_priors(history.catch, defaults)
-    wanted = [plain(each, defaults[each.name]) for each in model.parameters]
-    observations, of_series = series_parameters(observations, size, common.catchability == "shared", specs)
-    covariates, effects = covariates_of(stock, history.years, common, model.has_recruitment)
-    wanted += of_series + effects
-    wanted += [plain(OPTIONAL[name], 0.0) for name in ("catch_sd", "catch_multiplier") if name in specs]
-    if common.errors == "student-t":
-        wanted.append(plain(OPTIONAL["observation_df"], STUDENT_DF))
+    in_force = {**defaults, **specs}
+    noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
+    observed = {
+        kind.name: kind.read(Given(stock, history, abundance, size, common, in_force)) for kind in KINDS
+    }
+    covariates, effects = covariates_of(stock, years, common, model.variation)
 
+    own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]
+    wanted = [plain(each, defaults.get(each.name, 0.0)) for each in own if each.name in in_force]
+    wanted += [each for kind in observed.values() for each in kind.wanted] + effects
     resolved = resolve(wanted, specs)
-    known = [key for each in wanted for key in each.keys] + ["depletion"]
-    notices += unused_priors(specs, known, model, {*stock.table["series"], *observations["series"]})
+    for key in other_keys():
+        if key in defaults or specs.get(key, []) != []:
+            resolved = resolved.adding(key, in_force[key], defaults.get(key, []), key in specs)
+    known = [key for each in wanted for key in each.keys] + other_keys()
+    notices += [each for kind in observed.values() for each in kind.notices]
+    notices += unused_priors(specs, known, model, {*stock.table["series"], *abundance["series"]})
     notices += outranked_priors(specs, wanted, resolved)
-    refuse_exact_observations(observations, resolved.priors)
-    if observations.empty:
-        learned = defaults["depletion"]
-        resolved = resolved.adding(
-            "depletion", specs.get("depletion", learned), learned, "depletion" in specs
-        )
-    elif specs.get("depletion", []) != []:
-        resolved = resolved.adding("depletion", specs["depletion"], [], True)
-    return Problem(
-        stock,
-        model,
-        common,
-        history.years,
-        covariates,
-        observations,
-        tuple(notices),
-        *resolved,
-        history.catch,
-        catch_variance,
-        _unreported(history.years, common, specs),
-        _depletion_priors(resolved.specs.get("depletion", []), history.years),
-    )
-
-
-def _catch_variance(
-    stock: Stock, years: np.ndarray, common: CommonModelSettings, notices: list[Notice]
-) -> Array:
-    """As in any series, a missing cv takes the mean of the others."""
-    rows = stock.table[stock.table["kind"] == "catch"]
-    cv = rows["cv"].set_axis(rows["time"].astype(int)).reindex(years)
-    if not (cv > 0).any():
-        return np.zeros(len(years))
-    if common.catch_errors == "ignore":
-        message = 'The catches\' cvs are not used. To use them, fit with model.catch_errors = "use".'
-        notices.append(Notice("ignored-column", message))
-        return np.zeros(len(years))
-    if cv.isna().any():
-        message = (
-            f"The catch has no CV in {year_ranges(years[cv.isna()])}. The mean of its other CVs, "
-            f"{cv.mean():.3g}, is used there."
-        )
-        notices.append(Notice("missing-cv", message))
-    return np.log1p(cv.fillna(cv.mean()).to_numpy() ** 2)
-
-
-def _unreported(years: np.ndarray, common: CommonModelSettings, specs: Mapping[str, Any]) -> np.ndarray:
-    first, last = common.unreported_years or (years[0], years[-1])
-    if common.unreported_years and "catch_multiplier" not in specs:
-        raise InputError("model.unreported_years: say by how much too, as in priors.catch_multiplier = 1.3.")
-    return (years >= first) & (years <= last) & ("catch_multiplier" in specs)
-
-
-def _depletion_priors(specs: Any, years: np.ndarray) -> tuple[DepletionPrior, ...]:
-    found = []
-    for spec in specs if isinstance(specs, list) else [specs]:
-        if not isinstance(spec, dict):
-            raise InputError("priors.depletion: write it as { year = 2010, range = [0.2, 0.6] }.")
-        year = spec.get("year", int(years[-1]))
-        if not isinstance(year, int) or not years[0] <= year <= years[-1] + 1:
-            raise InputError(
-                f"priors.depletion: year must be from {years[0]} to {years[-1] + 1}, not {year!r}."
-            )
-        prior = read_prior({key: x for key, x in spec.items() if key != "year"}, OPTIONAL["depletion"])
-        if prior.family != "lognormal" or prior.shares_at_bounds != (0.0, 1.0):
-            raise InputError("priors.depletion: give a range, or a lognormal without lower and upper.")
-        found.append(DepletionPrior(year, prior))
-    return tuple(found)
+    return Problem(stock, model, common, years, covariates, noise, observed, tuple(notices), *resolved)

@@ -5,31 +5,35 @@ Every attempt uses the same seed and the same posterior, and the last one is kep
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...data.messages import InputError
+from ...models.parameters import Array, Values
 from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import MOST_DRAWS, SamplerSettings
 from .convergence import LEAST_ESS, Verdict, judge
-from .nuts import Tuning, load_nutpie, run_nuts
+from .engines import ENGINES, Drawn
+from .nuts import Tuning, UnexpectedNutpie
+from .starts import starts_for
 
 Announce = Callable[[str], None]
 
 _LATER_TARGETS = (0.97, 0.99, 0.997, 0.999)
 _MOST_NUMBERS = 20_000_000
-# The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
-_SECONDS_PER_GRADIENT_AND_COORDINATE = 8e-8
+CANNOT_REFIT = (
+    "The draws came from your own PyMC model, and stockfit cannot fit again without losing the terms that "
+    "you added."
+)
 
 
 class Sample(NamedTuple):
     """`report` is the `sampler` section of summary.json."""
 
-    draws: Any
-    statistics: dict[str, np.ndarray]
+    drawn: Drawn
     report: dict[str, Any]
 
 
@@ -40,45 +44,60 @@ class Plan(NamedTuple):
 
 def sample(
     problem: Definition,
-    density_for: Callable[[bool], CompiledDensity],
+    density_of: Callable[[Any, bool], CompiledDensity],
+    watched: Callable[[Values], dict[str, Array]],
     settings: SamplerSettings,
     cores: int | None,
     announce: Announce,
 ) -> Sample:
-    """`density_for` is told whether the attempt is a retry."""
-    most = most_draws(problem, settings)
+    """`density_of` is told whether the attempt is a retry. `watched` gives what must converge."""
+    if settings.engine not in ENGINES:
+        raise InputError(
+            f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
+        )
+    most, compiling, spent = most_draws(problem, settings), 0.0, 0.0
     attempts: list[dict[str, Any]] = []
-    compiling = spent = 0.0
     while True:
         announce("Loading the model (compiled at its first use)")
         began = time.perf_counter()
-        density = density_for(bool(attempts))
+        density = density_of(problem, bool(attempts))
         compiling += time.perf_counter() - began
-        starts = density.starts(settings.seed, settings.chains)
+        starts = starts_for(density, settings.seed, settings.chains)
         if density.size == 0:
             return _known(density, settings, compiling)
         if not attempts:
-            plan = Plan(Tuning(settings.tune, settings.draws, density.first_target, 8), "the defaults")
-        load_nutpie()
+            plan = Plan(_first_tuning(density, settings), "the defaults")
 
         announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
         began = time.process_time()
-        run = run_nuts(density, starts, plan.tuning, settings.chains, settings.seed, cores)
-        seconds = time.process_time() - began
-        draws = density.expand(run.points)[0]
-        verdict = judge(density.watched(draws), int(run.statistics["diverging"].sum()))
-        attempts.append(
-            {"reason": plan.reason, **plan.tuning._asdict(), **_figures(verdict), "cpu_seconds": seconds}
-        )
+        try:
+            drawn = ENGINES[settings.engine](density, starts, plan.tuning, settings, cores)
+        except UnexpectedNutpie as error:
+            by_pymc = settings.model_copy(update={"engine": "pymc"})
+            found = sample(problem, density_of, watched, by_pymc, cores, announce)
+            return found._replace(report=found.report | {"fallback": str(error)})
+        seconds, verdict = time.process_time() - began, verdict_on(drawn, watched(drawn.values))
+        attempts.append(attempt_record(plan.reason, plan.tuning._asdict(), verdict, seconds))
 
-        cost = run.steps * density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
-        spent += cost
-        following = escalate(plan, verdict, run.statistics["reached_max_treedepth"].mean(), most)
-        expected = cost * max(2.0, following.tuning.draws / plan.tuning.draws)
+        spent += drawn.cost
+        following = escalate(plan, verdict, drawn.statistics["reached_max_treedepth"].mean(), most)
+        expected = drawn.cost * max(2.0, following.tuning.draws / plan.tuning.draws)
         hopeless = following.tuning == plan.tuning or spent + expected > settings.time_budget
         if verdict.converged or hopeless or len(attempts) == settings.max_attempts:
-            return Sample(draws, run.statistics, _report(verdict, attempts, compiling))
+            return Sample(drawn, sampler_report(settings, verdict, attempts, compiling))
         plan = following
+
+
+def _first_tuning(density: CompiledDensity, settings: SamplerSettings) -> Tuning:
+    """PyMC's coordinates are the plain ones, which need a longer warm-up and smaller steps."""
+    if settings.engine == "pymc":
+        return Tuning(3 * settings.tune, settings.draws, 0.95, 10)
+    return Tuning(settings.tune, settings.draws, density.first_target, 8)
+
+
+def verdict_on(drawn: Drawn, quantities: Mapping[str, Array]) -> Verdict:
+    diverging = drawn.statistics["diverging"]
+    return judge({name: x.reshape(diverging.shape) for name, x in quantities.items()}, int(diverging.sum()))
 
 
 def most_draws(problem: Definition, settings: SamplerSettings) -> int:
@@ -115,16 +134,26 @@ def _known(density: CompiledDensity, settings: SamplerSettings, compiling: float
     """With every parameter fixed and no noise, each draw is the one possible history."""
     shape = settings.chains, settings.draws
     count = float(math.prod(shape))
-    report = _report(Verdict(0, count, count, 1.0, "K", []), [], compiling)
-    return Sample(density.expand(np.empty((*shape, 0)))[0], {"diverging": np.zeros(shape, bool)}, report)
+    report = sampler_report(settings, Verdict(0, count, count, 1.0, "K", []), [], compiling)
+    values = density.expand(np.empty((int(count), 0)))
+    return Sample(Drawn(values, {"diverging": np.zeros(shape, bool)}), report)
 
 
 def _figures(verdict: Verdict) -> dict[str, Any]:
     return {name: getattr(verdict, name) for name in ("converged", *Verdict._fields)}
 
 
-def _report(verdict: Verdict, attempts: list[dict[str, Any]], compiling: float) -> dict[str, Any]:
+def attempt_record(
+    reason: str, tuning: Mapping[str, Any], verdict: Verdict, seconds: float
+) -> dict[str, Any]:
+    return {"reason": reason, **tuning, **_figures(verdict), "cpu_seconds": seconds}
+
+
+def sampler_report(
+    settings: SamplerSettings, verdict: Verdict, attempts: list[dict[str, Any]], compiling: float
+) -> dict[str, Any]:
     return {
+        "engine": settings.engine,
         **_figures(verdict),
         "attempts": len(attempts),
         "compile_seconds": compiling,

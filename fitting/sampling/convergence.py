@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from arviz_stats.base import array_stats
 
-from ...models.base import Array
+from ...models.parameters import Array
 
 MOST_RHAT, LEAST_ESS = 1.01, 400
 _AXES = {"chain_axis": 0, "draw_axis": 1}

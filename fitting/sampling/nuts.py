@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
@@ -12,12 +11,13 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numba import types
 
-from ...models.base import Array
+from ...data.messages import InputError
 from ...models.compiling.jit import c_function
+from ...models.parameters import Array
 from ..density.compiled import POINTER
 
 _CORE = "nutpie._lib"
-_STATISTICS = {
+STATISTICS = {
     "diverging": "diverging",
     "energy": "energy",
     "logp": "lp",
@@ -29,6 +29,10 @@ _STATISTICS = {
 }
 
 
+class UnexpectedNutpie(InputError):
+    """Its compiled core is no public interface, and may change."""
+
+
 class Target(Protocol):
     """A C function of `size` coordinates, and the numbers that it reads."""
 
@@ -36,7 +40,7 @@ class Target(Protocol):
     compiled: Any
 
     @property
-    def packed(self) -> Array: ...
+    def packed(self) -> np.ndarray: ...
 
 
 class Run(NamedTuple):
@@ -67,15 +71,6 @@ def load_nutpie() -> Any:
         spec.loader.exec_module(sys.modules[_CORE])
     _copier()
     return sys.modules[_CORE]
-
-
-def as_arviz(groups: Any) -> Any:
-    """A DataTree, as the installed ArviZ wants it."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # ArviZ announces its next version on import
-        import arviz
-
-    return arviz.from_datatree(groups) if arviz.__version__.startswith("0.") else groups
 
 
 @cache
@@ -117,16 +112,18 @@ def run_nuts(
 
     # nutpie asks for a start with a random number, not with the chain's place. So a rehearsal on one core,
     # where the chains ask in a fixed order, deals the rows out first.
-    model = _model(load_nutpie(), density, start_of)
-    _sample(model, _REHEARSAL, chains, seed, cores=1)
-    draws, statistics = _sample(model, tuning, chains, seed, cores)
-    kept = {name: _column(statistics, column)[:, tuning.tune :, 0] for column, name in _STATISTICS.items()}
-    return Run(
-        _column(draws, "point")[:, tuning.tune :].copy(), kept, int(_column(statistics, "n_steps").sum())
-    )
+    try:
+        model = _model(load_nutpie(), density, start_of)
+        _sample(model, _REHEARSAL, chains, seed, cores=1)
+    except (ImportError, AttributeError, TypeError, KeyError, ValueError) as error:
+        raise UnexpectedNutpie(
+            f"The installed nutpie is not one that stockfit can call ({type(error).__name__}: {error}). "
+            'Install one that is with: pip install "nutpie>=0.16.8,<0.17"'
+        ) from error
+    return _sample(model, tuning, chains, seed, cores)
 
 
-def _sample(model: Any, tuning: Tuning, chains: int, seed: int, cores: int | None) -> Any:
+def _sample(model: Any, tuning: Tuning, chains: int, seed: int, cores: int | None) -> Run:
     core = load_nutpie()
     settings = core.PyNutsSettings.LowRank(seed)
     settings.num_tune, settings.num_draws, settings.num_chains = tuning.tune, tuning.draws, chains
@@ -145,7 +142,11 @@ def _sample(model: Any, tuning: Tuning, chains: int, seed: int, cores: int | Non
     except BaseException:
         sampler.abort()
         raise
-    return sampler.take_results().get_arrow_trace()
+    draws, statistics = sampler.take_results().get_arrow_trace()
+    kept = {name: _column(statistics, column)[:, tuning.tune :, 0] for column, name in STATISTICS.items()}
+    return Run(
+        _column(draws, "point")[:, tuning.tune :].copy(), kept, int(_column(statistics, "n_steps").sum())
+    )
 
 
 def _column(chains: list[Any], name: str) -> np.ndarray:

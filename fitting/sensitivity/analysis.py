@@ -10,7 +10,6 @@ from ...data.messages import Notice
 from ...data.text import quoted
 from ..advice.futures import futures_of
 from ..advice.sustainable import Sustainable, sustainable_catch
-from ..posterior.ensemble import Ensemble
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.idle_keys import idle_keys
@@ -50,7 +49,7 @@ def analyse(
     )
     rows = [["base", "base", "base", *row] for row in outcome(fit, found, ahead, "this fit")]
     tables = {"survey_value": survey_value(futures, found, settings.survey_cv)}
-    if isinstance(fit, Ensemble):
+    if len(fit.members) > 1:
         for member in fit.members:
             own = sustainable_catch(futures_of(member, projection), reference, projection)
             rows += [

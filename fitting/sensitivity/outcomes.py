@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
-from ...models.base import Array
+from ...data.text import listing
+from ...models.parameters import Array
 from ..advice.futures import Futures, futures_of
 from ..advice.paths import Course
 from ..advice.policies import Policy
 from ..advice.sustainable import Sustainable, sustainable_catch
-from ..posterior.stock_fit import Fit, fit_problem
+from ..posterior.fitter import fit_problem
+from ..posterior.stock_fit import Fit
 from ..problem.sections import ProjectionSettings, SamplerSettings
+from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
 from .reweighting import log_ratios, reliable_weights
 from .variants import Label, Variant
@@ -76,13 +79,19 @@ def outcomes(
         how = ("reweighted", weights) if np.ptp(weights) else ("this fit", None)
         results[label] = outcome(fit, own, ahead._replace(harvest_rate=rate), *how)
     rest = {label: variant for label, variant in variants.items() if label not in results}
+    notices = []
+    if rest and not fit.can_refit:
+        message = (
+            f"The sensitivity leaves out {listing(dict.fromkeys(x.factor for x in rest))}. {CANNOT_REFIT}"
+        )
+        notices, rest = [Notice("sensitivity-skipped", message)], {}
     refit = partial(_refit, sampler=fit.settings, ahead=ahead)
     for done, (label, result) in enumerate(run_jobs(refit, rest, workers=1), 1):
         results[label] = result
         count_done(done, len(rest))
 
-    rows, notices = [], []
-    for label in variants:
+    rows = []
+    for label in [label for label in variants if label in results]:
         result, where = results[label], f"{label.factor} = {label.level}"
         if isinstance(result, Exception):
             notices.append(Notice("sensitivity-failed", f"There is no fit at {where}. {result}"))

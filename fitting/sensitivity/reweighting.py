@@ -7,7 +7,7 @@ import pandas as pd
 from arviz_stats.base import array_stats
 from scipy.special import ndtri, softmax
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..posterior.stock_fit import Fit
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import varies
@@ -30,24 +30,20 @@ def log_ratios(fit: Fit, other: Problem) -> Array | None:
     )
     if not is_alike:
         return None
-    ratios = _of_depletion(fit, other) - _of_depletion(fit, own)
+    ratios = _of_stated_priors(fit, other) - _of_stated_priors(fit, own)
     for name, new in other.priors.items():
         if new != (old := own.priors[name]):
             if new.is_fixed or old.is_fixed or new.lower < old.lower or new.upper > old.upper:
                 return None
             ratios += new.log_density(fit.draws(name)) - old.log_density(fit.draws(name))
     if other.likelihood_power != own.likelihood_power:
-        ratios += (other.likelihood_power - own.likelihood_power) * fit.pointwise().sum(axis=1)
+        ratios += (other.likelihood_power - own.likelihood_power) * fit.log_likelihood()
     return ratios
 
 
-def _of_depletion(fit: Fit, problem: Problem) -> Array:
-    total = np.zeros(len(fit.draws("K")))
-    for each in problem.depletion_priors:
-        median, sigma = each.prior.numbers
-        depletion = fit.draws("biomass")[:, each.year - problem.years[0]] / fit.draws("K")
-        total -= 0.5 * (np.log(depletion / median) / sigma) ** 2
-    return total
+def _of_stated_priors(fit: Fit, problem: Problem) -> Array:
+    totals = (kind.log_density(fit.values).sum(axis=1) for kind in problem.kinds("prior"))
+    return sum(totals, np.zeros(len(fit.draws("K"))))
 
 
 def reliable_weights(ratios: Array | None) -> Array | None:
@@ -68,13 +64,13 @@ def reliable_weights(ratios: Array | None) -> Array | None:
 def prior_influence(fit: Fit) -> pd.DataFrame:
     """How far each quantity's distribution moves with the weight of the priors, and with that of the data."""
     problem, powers = fit.problem, (1 / _NUDGE, _NUDGE)
-    of_data = fit.pointwise().sum(axis=1) if len(problem.observations) else np.zeros(len(fit.draws("K")))
+    of_data = fit.log_likelihood()
     weights = {
         "prior": [softmax(log_ratios(fit, powered(problem, None, power))) for power in powers],
         "likelihood": [softmax((power - 1) * of_data) for power in powers],
     }
     rows = []
-    for name in ("K", *problem.model.productivity, "MSY", "depletion"):
+    for name in problem.leading_quantities:
         if varies(values := fit.draws(name)):
             ranks = values.argsort().argsort()[None] / len(values)  # so that no long tail or unit matters
             with np.errstate(all="ignore"):

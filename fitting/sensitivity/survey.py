@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 from scipy.special import softmax
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..advice.futures import Futures
 from ..advice.sustainable import Sustainable
 

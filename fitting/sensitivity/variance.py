@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..advice.futures import Futures
 from ..sampling.convergence import varies
 from .outcomes import Ahead
@@ -47,7 +47,8 @@ def shapley_shares(inputs: Array, output: Array) -> Array:
 def variance_shares(futures: Futures, ahead: Ahead) -> pd.DataFrame:
     """The band of each share comes from resampling runs of draws."""
     problem = futures.fit.problem
-    names = [each.name for each in problem.model.parameters] + list(problem.covariates.effects)
+    own = [each.name for each in (*problem.model.parameters, *problem.noise.parameters)]
+    names = [*(x for x in problem.priors if x in own), *problem.covariates.effects]
     inputs = {
         name: np.log(values) if problem.parameters[name].lower >= 0 else values
         for name in names[: _MOST_INPUTS - 1]

@@ -11,11 +11,13 @@ from ...data.keys import suggest, validated
 from ...data.messages import InputError
 from ...data.series import ABUNDANCE_KINDS
 from ...data.text import quoted
+from ...models.noise.registry import parameters_with_noise
 from ...models.registry import MODELS
-from ..observations.index import CATCH_PER
+from ..observations.catch import Catches
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
-from ..problem.prior_lookup import OF_SERIES, OPTIONAL
+from ..problem.abundance import CATCH_PER
+from ..problem.known_priors import series_parameters
 from ..problem.redefinition import redefine
 from ..problem.sections import CommonModelSettings, ReferenceSettings, SensitivitySettings
 from ..problem.stock_problem import Problem
@@ -45,8 +47,7 @@ def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[La
     settings = [*problem.model.settings_type.model_fields, *CommonModelSettings.model_fields]
     known = [
         *problem.priors,
-        "catch_sd",
-        "catch_multiplier",
+        *_optional(problem),
         "catch_cv",
         *cvs,
         *settings,
@@ -56,7 +57,7 @@ def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[La
     elsewhere = {
         name
         for model in MODELS.values()
-        for name in (*model.settings_type.model_fields, *(p.name for p in model.parameters))
+        for name in (*model.settings_type.model_fields, *(p.name for p in parameters_with_noise(model)))
     }
     variants = {}
     for factor, levels in sweep.items():
@@ -68,6 +69,11 @@ def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[La
             except InputError as error:
                 raise InputError(f"sensitivity.sweep.{factor} = {level!r}: {error}") from None
     return variants
+
+
+def _optional(problem: Problem) -> list[str]:
+    """The parameters that a sweep may add."""
+    return [each.name for each in (*Catches.parameters, *problem.noise.parameters)]
 
 
 def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Variant:
@@ -83,7 +89,7 @@ def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Varian
 
 def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
     stock, model, common = problem.stock, problem.model, problem.common
-    if factor in problem.priors or factor in OPTIONAL:
+    if factor in problem.priors or factor in _optional(problem):
         return redefine(problem, specs={**problem.specs, factor: level})
     if series is not None or factor == "catch_cv":
         if isinstance(level, str | bool) or level < 0:
@@ -133,7 +139,7 @@ def without(problem: Problem, names: Sequence[str]) -> Problem:
     gone = _rows_behind(table, names)
     if not (table["kind"] == "effort")[_rows_behind(table, known)].any():
         gone |= table["kind"] == "effort"  # or it would be fitted in place of the last index
-    theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in OF_SERIES for name in names}
+    theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in series_parameters() for name in names}
     # The priors that are left stay as they were, defaults too, so that only the data change.
     specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
     return redefine(
@@ -167,7 +173,5 @@ def powered(problem: Problem, names: Sequence[str] | None, power: float) -> Prob
         name: prior.powered(power) if names is None or name in names else prior
         for name, prior in problem.priors.items()
     }
-    on_depletion = [
-        replace(x, prior=x.prior.powered(1.0 if names else power)) for x in problem.depletion_priors
-    ]
-    return replace(problem, priors=priors, depletion_priors=tuple(on_depletion))
+    observed = {name: kind.powered(1.0 if names else power) for name, kind in problem.observed.items()}
+    return replace(problem, priors=priors, observed=observed)

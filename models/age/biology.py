@@ -5,7 +5,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ..base import Array, Settings
+from ..base import Settings
+from ..parameters import Array
 
 
 class AgeStructuredSettings(Settings):

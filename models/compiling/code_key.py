@@ -11,6 +11,8 @@ from inspect import isfunction
 from pathlib import Path
 from typing import Any
 
+from numba import types
+
 # Parsing every file in full would add a tenth of a second to each run.
 _IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -31,6 +33,8 @@ def _described(value: Any, modules: list[str]) -> Any:
     """Adds the module of each function that it meets to `modules`."""
     if isinstance(value, tuple):
         return [_described(each, modules) for each in value]
+    if isinstance(value, types.Type):
+        return str(value)  # its pickle differs from process to process
     if not isfunction(value):
         return pickle.dumps(value)
     modules.append(value.__module__)

@@ -1,11 +1,12 @@
 """How stockfit compiles its kernels."""
 
 from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
 from numba import njit
 from numba.core.ccallback import CFunc
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from .code_key import code_key
 from .disk_cache import KeptCode
@@ -28,6 +29,20 @@ def inlined(function: Callable[..., Any]) -> Any:
 def uncounted(function: Callable[..., Any]) -> Any:
     """As `jitable`, for a function that allocates nothing. Counting references would cost half its time."""
     return register_jitable(_nrt=False, **OPTIONS)(function)
+
+
+def compiled_as(version: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Compiled code runs `version` in place of the decorated function, for plain numbers and arrays."""
+
+    def register(function: Callable[..., Any]) -> Any:
+        def choose(*kinds: Any) -> Any:
+            return version if all(type(each).__module__.startswith("numba.") for each in kinds) else None
+
+        choose.__signature__ = signature(version)  # type: ignore[attr-defined]
+        overload(function, jit_options={**OPTIONS, "forceinline": True}, strict=False)(choose)
+        return function
+
+    return register
 
 
 def kernel(function: Callable[..., Any]) -> Any:

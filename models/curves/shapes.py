@@ -1,55 +1,16 @@
-"""Stock-recruit curves, which are fitted to pairs of spawners and recruits, with no catch."""
+"""The built-in stock-recruit curves."""
 
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from ..base import Array, Model, Parameter, PriorSpec
-from ..compiling.formula import Formula, compiled_formula, values_at
-from ..compiling.jit import jitable
 from ..life_history import lognormal
+from ..parameters import Parameter, PriorSpec
+from .model import Curve
 
-# These follow a curve's own parameters.
-NOISE_PARAMETERS = (
-    Parameter("recruitment_sd", "sd of log recruitment about the curve"),
-    Parameter("autocorrelation", "correlation of successive years' recruitment", lower=-1.0, upper=1.0),
-)
 _MOST = Parameter("max_recruits", "recruits of a very large stock", "as recruits")
 _HALF = Parameter("half_spawners", "spawners that give half of those", "as spawners")
 _VAGUE = 1.5
-
-
-@jitable
-def logarithm(recruits: Any, spawners: float, own: Any, constants: Any) -> float:
-    return np.log(recruits(spawners, *own))
-
-
-class Curve(Model):
-    """`recruits(spawners, ...)` is the mean recruitment. It is proportional to its first parameter."""
-
-    recruits: ClassVar[Formula]
-
-    def __init__(self, settings: Any) -> None:
-        super().__init__(settings)
-        self.description = f"With S spawners, the mean recruitment is {self.equation}."
-
-    @property
-    def own_count(self) -> int:
-        return len(self.parameters) - len(NOISE_PARAMETERS)
-
-    @cached_property
-    def constants(self) -> Array:
-        address = compiled_formula(type(self).recruits, logarithm, 0, self.own_count).address
-        return np.array([address, 0, self.own_count], dtype=float)
-
-    def own_priors(self, spawners: float, recruits: float) -> dict[str, PriorSpec]:
-        """Defaults that scale with the geometric means of the data."""
-        raise NotImplementedError
-
-    def log_recruits(self, spawners: Array, parameters: Array) -> Array:
-        """For one number of spawners in each row of parameters."""
-        return values_at(np.ascontiguousarray(spawners), parameters, self.constants)
 
 
 def beverton_holt(spawners: Any, max_recruits: Any, half_spawners: Any) -> Any:
@@ -74,7 +35,7 @@ class BevertonHoltCurve(Curve):
     kind = "sr-beverton-holt"
     title = "Beverton-Holt stock-recruit curve"
     equation = "max_recruits × S / (half_spawners + S)"
-    parameters = (_MOST, _HALF, *NOISE_PARAMETERS)
+    parameters = (_MOST, _HALF)
     recruits = beverton_holt
 
     def own_priors(self, spawners: float, recruits: float) -> dict[str, PriorSpec]:
@@ -89,7 +50,6 @@ class DepensatoryCurve(Curve):
         _MOST,
         _HALF,
         Parameter("depensation", "exponent on spawners; above 1, scarce fish breed poorly"),
-        *NOISE_PARAMETERS,
     )
     recruits = depensatory
 
@@ -104,7 +64,6 @@ class RickerCurve(Curve):
     parameters = (
         Parameter("max_recruits", "recruits at the curve's peak", "as recruits"),
         Parameter("peak_spawners", "spawners that give the most recruits", "as spawners"),
-        *NOISE_PARAMETERS,
     )
     recruits = ricker
 
@@ -122,7 +81,6 @@ class HockeyStickCurve(Curve):
     parameters = (
         _MOST,
         Parameter("break_spawners", "spawners below which recruitment falls", "as spawners"),
-        *NOISE_PARAMETERS,
     )
     recruits = hockey_stick
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..base import Parameter, PriorSpec
 from ..life_history import lognormal
-from .model import PRODUCTION_PARAMETERS, ProductionModel
+from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from .model import ProductionModel
 
 _RATE = Parameter("r", "greatest rate of growth per unit of biomass", "per year")
 _THRESHOLD, _IMMIGRATION = 0.05, 0.008
@@ -27,7 +27,7 @@ class Allee(ProductionModel):
     title = "surplus production with an Allee threshold"
     equation = "4 r B (1 - P) (P - A) / (1 - A)², where A is the threshold"
     parameters = (
-        *PRODUCTION_PARAMETERS,
+        *STOCK_PARAMETERS,
         _RATE,
         Parameter("threshold", "B/K below which the stock dies out unfished", upper=1.0, closed=(0.0,)),
     )
@@ -47,7 +47,7 @@ class Catastrophe(ProductionModel):
     title = "surplus production with schooling and immigration"
     equation = "4 r K (P² (1 - P) + e (1 - P³)), where e is the immigration"
     parameters = (
-        *PRODUCTION_PARAMETERS,
+        *STOCK_PARAMETERS,
         _RATE,
         Parameter("immigration", "yearly inflow, over 4 r K", upper=_MOST_IMMIGRATION, closed=(0.0,)),
     )

@@ -1,31 +1,19 @@
 """What all surplus-production models share. Each adds a formula, as in `schaefer.py`."""
 
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ..base import (
-    GROWTH,
-    STOCK_PARAMETERS,
-    Array,
-    Equilibrium,
-    Harvest,
-    Parameter,
-    PriorSpec,
-    Recursion,
-    Settings,
-    StockModel,
-)
-from ..compiling.formula import ADDRESS, Formula, compiled_formula, values_at
+from ..base import Equilibrium, Harvest, Recursion, Settings, StockModel, Variation, Year
+from ..compiling.arithmetic import greater
+from ..compiling.formula import NO_FORMULA, Formula, ModelFormula, values_at
 from ..life_history import LIFE_HISTORIES, lognormal
-from . import step as steps
+from ..parameters import Array, Parameter, PriorSpec
+from . import kernels
+from .step import AT, Constants, continuous_year, discrete_year, per_unit_biomass, plausibility
 
-PRODUCTION_PARAMETERS = (
-    *STOCK_PARAMETERS,
-    Parameter("process_sd", "sd of yearly noise in log biomass", closed=(0.0,)),
-)
 _LEAST_DEPLETION = 1e-9
 
 
@@ -47,15 +35,23 @@ class ProductionModel(StockModel):
     production: ClassVar[Formula]
     settings_type: ClassVar[type[ProductionSettings]] = ProductionSettings
     productivity: ClassVar[tuple[str, ...]] = ("r",)
-    recursion = Recursion(steps.history, steps.adjoint)
+    recursion = Recursion(kernels.history, kernels.adjoint)
     stochastic_form = "states"
-    has_recruitment = False
+    variation = Variation(
+        Parameter("process_sd", "sd of yearly noise in log biomass", closed=(0.0,)), "growth", False, 0.25
+    )
+    rate_key = "max_f"
     earlier_cohorts = 1  # the first year's state has noise too
     is_logistic = False
 
     def __init__(self, settings: ProductionSettings) -> None:
         super().__init__(settings)
         self.continuous = settings.time == "continuous"
+        if settings.hockey_stick or not self.is_logistic:
+            ramp = settings.hockey_stick, float(self.continuous)
+            self.formula = ModelFormula(
+                type(self).production, per_unit_biomass, AT.r, len(self.parameters), ramp
+            )
         self.description = f"With P = B/K, the yearly surplus is {self.equation}. "
         if settings.hockey_stick:
             limit = f"{settings.hockey_stick:g}"
@@ -82,7 +78,7 @@ class ProductionModel(StockModel):
                 "that is fished to zero stays there."
             )
 
-    def idle_keys(self) -> dict[str, str]:
+    def idle_keys(self, at_default: frozenset[str]) -> dict[str, str]:
         return {} if self.continuous else {"model.max_f": "time is discrete"}
 
     def shape_priors(self) -> dict[str, PriorSpec]:
@@ -101,12 +97,9 @@ class ProductionModel(StockModel):
         return surplus, surplus / at
 
     @cached_property
-    def constants(self) -> Array:
-        count, limit, address = len(self.parameters) - GROWTH, self.settings.hockey_stick, 0
-        if limit or not self.is_logistic:
-            address = compiled_formula(type(self).production, steps.per_unit_biomass, GROWTH, count).address
-        own = self.continuous, self.settings.max_f, limit, 4.0 * self._typical_peak[0]
-        return np.array([address, GROWTH, count, *own], dtype=float)
+    def constants(self) -> Constants:
+        formula = self.formula.compiled() if self.formula else NO_FORMULA
+        return Constants(formula, int(self.continuous), self.settings.max_f, 4.0 * self._typical_peak[0])
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Resilience speaks of the logistic r, so r is scaled to give every shape the same prior on Fmsy."""
@@ -114,18 +107,37 @@ class ProductionModel(StockModel):
         ends = [float(f"{scale * end:.3g}") for end in life.growth_range]
         return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.5), **self.shape_priors()}
 
+    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
+        return parameters[AT.initial_depletion] * earlier_factors
+
+    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
+        living = greater(state[0], _LEAST_DEPLETION)
+        if self.continuous:
+            year = continuous_year(living, parameters, catch, factor, constants)
+        else:
+            year = discrete_year(living, parameters, catch, False, factor, constants)
+        return year._replace(state=year.state[None])
+
+    def plausibility(self, rate: Any) -> Any:
+        return plausibility(rate, self.max_rate)
+
+    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
+        changed = parameters.copy()
+        changed[:, AT.r] *= share
+        return state, changed, 1.0
+
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         return depletion[:, -1:].copy()
 
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return Harvest(*steps.step(state, parameters, demand, by_rate, factor, self.constants))
+        return Harvest(*kernels.step(state, parameters, demand, by_rate, factor, self.constants))
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         depletion = 1.0 - position
-        rate = parameters[:, GROWTH] * position
-        if self.constants[ADDRESS]:
-            rate = values_at(np.maximum(depletion, _LEAST_DEPLETION), parameters, self.constants)
+        rate = parameters[:, AT.r] * position
+        if self.formula:
+            rate = values_at(np.maximum(depletion, _LEAST_DEPLETION), parameters, self.constants.formula)
         return Equilibrium(depletion, np.maximum(rate * depletion, 0.0), rate)
 
     def response_years(self, parameters: Array) -> Array:
-        return 0.5 / (self._typical_peak[1] * parameters[:, GROWTH])
+        return 0.5 / (self._typical_peak[1] * parameters[:, AT.r])

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..base import Parameter
-from .model import PRODUCTION_PARAMETERS, ProductionModel
+from ..parameters import STOCK_PARAMETERS, Parameter
+from .model import ProductionModel
 
 
 def logistic(depletion: Any, r: Any) -> Any:
@@ -14,6 +14,6 @@ class Schaefer(ProductionModel):
     kind = "schaefer"
     title = "logistic surplus production"
     equation = "r B (1 - P)"
-    parameters = (*PRODUCTION_PARAMETERS, Parameter("r", "intrinsic rate of growth", "per year"))
+    parameters = (*STOCK_PARAMETERS, Parameter("r", "intrinsic rate of growth", "per year"))
     production = logistic
     is_logistic = True

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from ..base import Parameter, PriorSpec
-from .model import PRODUCTION_PARAMETERS, ProductionModel, ProductionSettings
+from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from .model import ProductionModel, ProductionSettings
 
 _RATE = Parameter("r", "scale of growth: Fmsy times the shape, which is 1 for Fox", "per year")
 
@@ -31,7 +31,7 @@ class Fox(ProductionModel):
     kind = "fox"
     title = "Fox surplus production"
     equation = "-r B ln P"
-    parameters = (*PRODUCTION_PARAMETERS, _RATE)
+    parameters = (*STOCK_PARAMETERS, _RATE)
     production = fox
 
 
@@ -44,9 +44,13 @@ class PellaTomlinson(ProductionModel):
     title = "Pella-Tomlinson surplus production"
     equation = "r B (1 - P^(m - 1)) / (m - 1), where m is the shape"
     settings_type = PellaTomlinsonSettings
-    parameters = (*PRODUCTION_PARAMETERS, _RATE, Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox"))
+    parameters = (*STOCK_PARAMETERS, _RATE, Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox"))
     productivity = ("r", "shape")
     production = pella_tomlinson
+
+    def idle_keys(self, at_default: frozenset[str]) -> dict[str, str]:
+        stated = {"model.bmsy_over_k": "the study states priors.shape and priors.r"}
+        return super().idle_keys(at_default) | ({} if {"shape", "r"} & at_default else stated)
 
     def typical_shape(self) -> tuple[float, ...]:
         return (round(shape_for(self.settings.bmsy_over_k), 9),)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..options import Values
 from .equilibria import Rest, communities, embedded, rest_at, roots
 from .flow import Flow, slopes

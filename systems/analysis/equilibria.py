@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..options import Values
 from .flow import Flow, slopes
 

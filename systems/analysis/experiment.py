@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, System, Table
 from ..options import Setting, Values, choice, chosen, count, switch
 from .continuation import diagram

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..options import Values
 
 _TINY_STEP = 1e-100

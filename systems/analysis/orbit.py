@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from ..options import Values
 from .flow import Flow
 

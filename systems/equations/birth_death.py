@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, System
 from ..options import SEED, Values, chosen, count
 from .foerster import AGEING, BIRTHS, DEATHS, SNAPSHOTS, Rates, exact_density, march

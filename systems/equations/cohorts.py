@@ -6,7 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...models.age.biology import AgeStructuredSettings
-from ...models.base import Array, K, StockModel
+from ...models.base import StockModel
+from ...models.parameters import STOCK, Array
 from ...models.recruitment import half_saturation, relative_recruits
 from ..options import Values
 
@@ -27,20 +28,20 @@ class Standard:
 
     def __init__(self, model: StockModel, parameters: Array, earlier_factors: Array) -> None:
         self._model, self._parameters = model, parameters
-        state = model.state_after(parameters, parameters[:, [1]], earlier_factors, np.empty(0))
+        state = model.first_state(parameters, earlier_factors)
         self.start, self._recruits = state[:, :-1], state[:, -1:]
 
     def biomass(self, numbers: Array) -> Array:
-        return self._model.depletion(self._state(numbers)) * self._parameters[:, K]
+        return self._model.depletion(self._state(numbers)) * self._parameters[:, STOCK.K]
 
     def year(
         self, numbers: Array, demand: Any, by_rate: bool = True, factor: Any = 1.0
     ) -> tuple[Array, Array]:
         state, ones = self._state(numbers), np.ones(len(numbers))
         parameters = self._parameters * ones[:, None]
-        share = demand * ones / (1.0 if by_rate else parameters[:, K])
+        share = demand * ones / (1.0 if by_rate else parameters[:, STOCK.K])
         taken = self._model.step(state, parameters, share, by_rate, factor * ones).taken
-        return state[:, :-1], taken * parameters[:, K]
+        return state[:, :-1], taken * parameters[:, STOCK.K]
 
     def _state(self, numbers: Array) -> Array:
         return np.hstack([numbers, np.broadcast_to(self._recruits, (len(numbers), 1))])

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from ..analysis.experiment import described, timing
 from ..analysis.orbit import Orbit
 from ..base import Outcome, System

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, System
 from ..options import Setting, Values, chosen, count, published
 from .food_webs import SOURCE

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, System, Table
 from ..options import SEED, Setting, Values, choice, count, published
 from .forage_web import Rule, Web, paths, recruitment_factors, web_of

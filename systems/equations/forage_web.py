@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.base import Array
 from ...models.compiling.jit import kernel
+from ...models.parameters import Array
 from ..options import Values
 
 _FLOOR = 0.001

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, Table
 
 Map = Callable[[Any], Any]

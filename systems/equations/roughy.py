@@ -7,7 +7,7 @@ import numpy as np
 from ...data.messages import InputError
 from ...models.age.biology import AgeStructuredSettings
 from ...models.age.model import AgeStructured
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Outcome, System
 from ..options import SEED, Values, choice, chosen, count, published
 from .cohorts import Cohorts, Historical, Standard, WholeFish
@@ -74,7 +74,7 @@ def standard_cohorts(values: Values) -> Standard:
     keys = {"maturity_age": values["a_m"], "fished_age": values["a_f"], "crowding": values["crowding"]}
     model = AgeStructured(AgeStructuredSettings(**keys))
     known = {"K": values["B0"], "initial_depletion": 1.0, "M": values["M"], "steepness": values["h"]}
-    parameters = np.array([[known.get(each.name, 0.0) for each in model.parameters]], dtype=float)
+    parameters = model.rows(known)
     return Standard(model, parameters, np.ones((1, model.earlier_cohorts)))
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from ...data.bundled import CASES
 from ...data.read import read_stock
-from ...models.base import Array
+from ...models.parameters import Array
 from ..equations.roughy import ROUGHY, standard_cohorts
 from .exhibit import Claim, Exhibit, Run, near, run, series
 from .panel import Panel, lines

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...fitting.posterior.summaries import BAND
-from ...models.base import Array
+from ...models.parameters import Array
 from ..base import Table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...fitting.advice.futures import Futures
-from ...models.base import Array
+from ...models.parameters import Array
 from ...models.production.collapse import Catastrophe
 from ..base import Outcome
 from ..equations.anchovy import MARKET

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...fitting.advice.futures import Futures, falls_short
-from ...models.base import Array, K
+from ...models.parameters import Array
 from ...models.production.model import ProductionModel
 from ..base import Outcome
 from ..equations.licences import LICENCES, response
@@ -81,7 +81,7 @@ def _run(fitted: Fitted, values: Values) -> Outcome:
     catch_of = partial(response, a=a, tau=tau, m=values["m"])
 
     def vessel(depletion: Array) -> Array:
-        return catch_of(depletion * futures.parameters[:, K]) / futures.size
+        return catch_of(depletion * futures.draws("K")) / futures.size
 
     risk = values["risk"] or fitted.reference.risk
     limits = np.sort(_largest_fleets(futures, vessel, fitted.reference.soft_limit, fitted.horizon))

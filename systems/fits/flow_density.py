@@ -16,8 +16,8 @@ from scipy import special
 
 from ...fitting.density.compiled import POINTER
 from ...fitting.problem.priors import Prior
-from ...models.base import Array
 from ...models.compiling.jit import c_function, jitable, kernel
+from ...models.parameters import Array
 from ..analysis.flow import Flow
 
 _REACH, _KNOTS = 7.0, 2801  # of each table, in z

@@ -13,8 +13,8 @@ from ...fitting.posterior.summaries import band_of
 from ...fitting.problem.priors import Prior, read_prior
 from ...fitting.sampling.convergence import Verdict, ess_and_rhat, judge
 from ...fitting.sampling.nuts import Tuning, run_nuts
-from ...models.base import Array, Parameter
 from ...models.life_history import lognormal
+from ...models.parameters import Array, Parameter
 from ..analysis.experiment import FlowSystem
 from ..analysis.orbit import integrate
 from ..base import Outcome

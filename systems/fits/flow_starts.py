@@ -4,7 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from ...data.messages import InputError
-from ...models.base import Array
+from ...models.parameters import Array
 from .flow_density import FlowDensity
 
 MOST_STEPS = 8192

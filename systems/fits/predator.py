@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.base import Array
 from ...models.delay.model import BevertonHolt
+from ...models.parameters import Array
 from ..base import Outcome, Table
 from ..equations.forage import WEB_SETTINGS, LongRun
 from ..equations.forage_web import Rule, paths, web_of

@@ -6,7 +6,7 @@ from ...data.messages import InputError
 from ...data.units import parse_unit
 from ...fitting.advice.futures import Futures
 from ...models.age.model import AgeStructured
-from ...models.base import Array, K
+from ...models.parameters import Array
 from ..base import Outcome, Table
 from ..equations.cohorts import Standard, WholeFish
 from ..equations.roughy import INDIVIDUALS, RATE, YEARS
@@ -45,7 +45,7 @@ def _real_count(futures: Futures) -> float | None:
     start = Standard(
         futures.model, futures.parameters, np.ones((len(futures.state), futures.model.earlier_cohorts))
     )
-    count = float(np.median(start.start.sum(axis=1) * futures.parameters[:, K])) * unit.size * 1000
+    count = float(np.median(start.start.sum(axis=1) * futures.draws("K"))) * unit.size * 1000
     return float(f"{count:.2g}") if 100 < count < _MOST_FISH else None
 
 

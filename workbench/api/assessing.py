@@ -98,7 +98,7 @@ def project(
     with Progress(progress) as shown:
         opened = _reopen(results, changes, out, shown)
         add_projections(opened, shown, rules)
-        _keep(opened, out, shown)
+        keep(opened, out, shown)
     tables = (opened.tables[name] for name in ("projections", "risk", "sustainable_yield"))
     return Projections._make([*tables, float(opened.summary["advice"]["sustainable_catch"])])
 
@@ -110,7 +110,7 @@ def check(
     with Progress(progress) as shown:
         opened = _reopen(results, settings, out, shown)
         add_checks(opened, shown)
-        _keep(opened, out, shown)
+        keep(opened, out, shown)
     return opened.tables["checks"]
 
 
@@ -127,7 +127,7 @@ def sensitivity(
     with Progress(progress) as shown:
         opened = _reopen(results, changes, out, shown)
         add_sensitivity(opened, shown)
-        _keep(opened, out, shown)
+        keep(opened, out, shown)
     return opened.tables["sensitivity"]
 
 
@@ -151,7 +151,7 @@ def compare(
                 """--set 'compare.models.Fox={ model.kind = "fox" }'."""
             )
         add_comparison(opened, shown, rank)
-        _keep(opened, out, shown)
+        keep(opened, out, shown)
     return opened.tables["comparison"]
 
 
@@ -165,23 +165,13 @@ def report(
             raise InputError('These results have no folder yet. Name one, as in out="results/my-stock".')
         if "risk" not in opened.tables and isinstance(opened.fit, Fit):
             add_projections(opened, shown)
-        _keep(opened, out, shown, with_report=True)
+        keep(opened, out, shown, with_report=True)
     return PagePath(opened.folder or "", REPORT)
 
 
 def load(folder: Folder) -> Results:
     """Open a results folder."""
     return Results(storage.load(Path(folder)))
-
-
-def pymc_model(source: Source, *, model: str | None = None, settings: Settings = None) -> Any:
-    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
-    from ..fitting.density.pymc.model import build_model
-
-    study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model)))
-    if study.ensemble:
-        raise InputError('An ensemble has a PyMC model for each member. Choose one, as in model="fox".')
-    return build_model(study.problem)
 
 
 def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
@@ -205,7 +195,7 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
                 add_sensitivity(assessment, shown)
             if study.alternatives:
                 add_comparison(assessment, shown)
-        _keep(assessment, out, shown, with_report=whole)
+        keep(assessment, out, shown, with_report=whole)
     return Results(assessment)
 
 
@@ -230,7 +220,7 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
     return define_study(keys, study.problem.stock)
 
 
-def _keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+def keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
     renew_old_projections(assessment, shown)
     for notice in note_idle_keys(assessment):
         shown.tell(f"Note: {notice.message}")

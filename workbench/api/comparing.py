@@ -67,7 +67,7 @@ def _labelled(assessments: Sequence[Assessment]) -> dict[str, tuple[Posterior, A
     fits = {}
     for place, each in enumerate(assessments, 1):
         name = each.folder.resolve().name if each.folder else each.summary["model"]
-        members = getattr(each.fit, "members", ())
+        members = each.fit.members if each.study.ensemble else ()
         for label, fit in [(f"{name}: {x.problem.model.kind}", x) for x in members] or [(name, each.fit)]:
             fits[f"{label} ({place})" if label in fits else label] = fit, each
     return fits

@@ -11,10 +11,12 @@ from numba.core.errors import NumbaError
 
 from ..data.messages import InputError
 from ..fitting.posterior.quantities import COLLAPSE, DERIVED
-from ..fitting.problem.prior_lookup import OF_SERIES, OPTIONAL
+from ..fitting.problem.known_priors import optional_parameters, series_parameters
 from ..fitting.problem.priors import read_prior
 from ..models import custom
-from ..models.base import Model, Parameter
+from ..models.base import Model
+from ..models.noise.registry import parameters_with_noise
+from ..models.parameters import Parameter
 from ..models.registry import BUILT_IN, MODELS
 from ..study.keys import overridden
 
@@ -25,7 +27,12 @@ _FAMILIES = {
     "curve": (custom.curve_model, "{}"),
 }
 _VARIABLES = ("biomass", "harvest_rate", "deviation", "removals", "year", "chain", "draw", "member")
-_TAKEN = {*OPTIONAL, *OF_SERIES, *_VARIABLES, *(each.name for each in (*DERIVED, *COLLAPSE))}
+_TAKEN = {
+    *optional_parameters(),
+    *series_parameters(),
+    *_VARIABLES,
+    *(each.name for each in (*DERIVED, *COLLAPSE)),
+}
 
 
 def register_model(
@@ -76,7 +83,7 @@ def _model_from(family: str, formula: Formula, priors: dict[str, Any]) -> type[M
     typical = [float(read_prior(priors.get(each.name, 0.3), each).quantile(0.5)) for each in own]
     make, wording = _FAMILIES[family]
     model = make(formula, own, priors, typical)
-    every = [each.name for each in model.parameters]
+    every = [each.name for each in parameters_with_noise(model)]
     if clash := [name for name in names if name in _TAKEN or every.count(name) > 1]:
         raise InputError(f"stockfit has its own use for the name {clash[0]}. Rename that argument.")
     model.equation = wording.format(f"the user's function {formula.__name__}{inspect.signature(formula)}")
@@ -89,7 +96,8 @@ def _model_from(family: str, formula: Formula, priors: dict[str, Any]) -> type[M
             f"the curve must be proportional to {names[0]}. Write it as {names[0]} times a shape."
         )
     try:
-        model(model.settings_type()).constants  # noqa: B018
+        if own_formula := model(model.settings_type()).formula:
+            own_formula.compiled()
     except NumbaError as error:
         reason = next((line for line in str(error).splitlines()[1:] if line.strip()), "")
         raise InputError(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..assessment import Assessment
 from ..data.stock import Stock
-from ..fitting.sampling.nuts import as_arviz
+from ..fitting.posterior.groups import as_arviz
 from ..steps import stock_fit
 from ..store import storage
 from .notebook import summary_html

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..fitting.posterior.base import Posterior
+from ..fitting.posterior.groups import observed_group
 from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
 from ..fitting.posterior.stock_fit import Fit
-from ..fitting.problem.stock_problem import Problem
 from ..study.definition import Study
 
 
@@ -51,13 +51,13 @@ def edit_against_draws(fit: Posterior) -> str:
     """A folder may have no record of its data or formula, but its draws still show an edit."""
     if "data_file" in fit.groups["posterior"].attrs:
         return ""
-    for member in getattr(fit, "members", [fit]):
+    for member in fit.members:
         problem = member.problem
         if not gives_its_likelihood(member):
             return "data.csv"
         if not isinstance(member, Fit):
             continue
-        if problem.has_catch_error and not member.holds("removals"):
+        if member.problem.catches.has_error and not member.holds("removals"):
             return "model.catch_errors"
         if (problem.covariates.effects or len(formula_values(problem))) and not gives_its_biomass(member):
             return "a covariate in data.csv" if problem.covariates.effects else "the model's formula"
@@ -76,13 +76,7 @@ def _formula_values(study: Study) -> list[float]:
 
 def _has_its_observations(study: Study, observed: Any) -> bool:
     """In their order too, since the draws have a column for each."""
-    problem, rows = study.problem, study.problem.observations
-    expected = {"series": rows["series"], "time": rows["time"]}
-    if isinstance(problem, Problem):
-        expected |= {"catch": problem.catch, "abundance": rows["value"]}
-    else:
-        expected |= {"spawners": rows["spawners"], "recruits": rows["value"]}
-    return all(
-        (observed[name].to_numpy().tolist() if name in observed else []) == values.tolist()
-        for name, values in expected.items()
+    expected = observed_group(study.problem).variables
+    return set(expected) == set(observed.variables) and all(
+        observed[name].to_numpy().tolist() == x.to_numpy().tolist() for name, x in expected.items()
     )

@@ -9,12 +9,11 @@ from ..assessment import Assessment
 from ..fitting.advice.sustainable import USUAL_RISKS
 from ..fitting.posterior import summaries
 from ..fitting.posterior.base import Posterior
-from ..fitting.posterior.ensemble import Ensemble
 from ..fitting.posterior.quantities import COLLAPSE, DERIVED
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.definition import Definition
-from ..fitting.problem.stock_problem import Problem
 from ..fitting.sampling.convergence import varies
+from ..models.parameters import Parameter
 from ..reports.content import Content, CurveContent, FitContent
 
 _POINTS_IN_A_CLOUD = 1000
@@ -43,13 +42,13 @@ def _shared(assessment: Assessment) -> dict[str, Any]:
         "study": study.spelled_out(),
         "timeseries": assessment.tables["timeseries"],
         "tables": assessment.tables,
-        "equations": list(dict.fromkeys(line for member in study.members for line in _equations(member))),
+        "equations": list(dict.fromkeys(line for member in study.members for line in member.equations())),
         "pair_draws": _pair_draws(assessment.fit),
     }
-    if not isinstance(assessment.fit, Ensemble):
+    if not study.ensemble:
         return shared | {
             "model_title": problem.model.title,
-            "methods": [_method(problem)],
+            "methods": [" ".join(problem.sentences())],
             "parameters": pd.DataFrame(_parameter_rows(problem, summary, with_priors=True)),
             "distributions": summaries.prior_and_posterior(assessment.fit),
         }
@@ -63,7 +62,7 @@ def _shared(assessment: Assessment) -> dict[str, Any]:
     weights = ", ".join(f"{section['model']} ({section['weight']:.0%})" for _, section in members)
     return shared | {
         "model_title": f"an ensemble of {weights}",
-        "methods": [f"{member.model.kind}: {_method(member)}" for member in study.members],
+        "methods": [f"{member.model.kind}: {' '.join(member.sentences())}" for member in study.members],
         "parameters": pd.DataFrame(rows),
         "distributions": pd.DataFrame({"parameter": []}),
     }
@@ -71,6 +70,7 @@ def _shared(assessment: Assessment) -> dict[str, Any]:
 
 def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: bool) -> list[dict[str, Any]]:
     priors = problem.priors if with_priors else {}
+    added = [Parameter(name, "added to the PyMC model") for name in section["sampler"].get("added", [])]
     return [
         {
             "name": each.name,
@@ -80,50 +80,15 @@ def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: b
             "is_default": each.name in priors and each.name in section["default_priors"],
             **section["quantities"][each.name],
         }
-        for each in (*problem.parameters.values(), *DERIVED, *COLLAPSE)
+        for each in (*problem.parameters.values(), *added, *DERIVED, *COLLAPSE)
         if each.name in section["quantities"]
     ]
 
 
-def _method(problem: Definition) -> str:
-    sentences = [problem.model.description]
-    if names := problem.common.covariates:
-        sentences.append(
-            f"Each year's deviation has a term in {' and '.join(names)}, less its mean, so the estimates are "
-            "those of an average year."
-        )
-    if not isinstance(problem, Problem):
-        return " ".join([*sentences, "Recruits are lognormal about it."])
-    sentences += [
-        f"Depletion in {x.year} has the prior {x.prior.describe()}." for x in problem.depletion_priors
-    ]
-    if problem.catch_variance.any():
-        sentences.append("Each year's true catch is lognormal about the recorded one, with its stated cv.")
-    if problem.unreported.any():
-        years = problem.years[problem.unreported]
-        sentences.append(f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier.")
-    if problem.unreported[-1]:
-        sentences.append("That is taken to go on: MSY counts all removals, but advice is in recorded catch.")
-    errors = (
-        "lognormal errors" if problem.common.errors == "lognormal" else "Student-t errors in their logarithms"
-    )
-    sentences.append(f"Observations have {errors}.")
-    return " ".join([*sentences, "Parameters under which a catch could not have been taken are ruled out."])
-
-
-def _equations(problem: Definition) -> list[str]:
-    lines = list(problem.model.equations)
-    if isinstance(problem, Problem) and len(problem.observations):
-        errors = "Normal" if problem.common.errors == "lognormal" else "Student-t"
-        lines.append(f"ln observation ~ {errors}(ln(q B), sd), with sd² = ln(1 + cv²) + observation_sd²")
-    return lines
-
-
 def _pair_draws(fit: Posterior) -> pd.DataFrame:
     """Of four quantities at most."""
-    problem, draws = fit.problem, fit.scalars()
-    names = ["K", *problem.model.productivity, "MSY", "depletion"] if isinstance(fit, Fit) else problem.free
-    names = [name for name in names if name in draws and varies(draws[name])][:4]
+    draws = fit.scalars()
+    names = [name for name in fit.problem.leading_quantities if name in draws and varies(draws[name])][:4]
     table = pd.DataFrame({name: draws[name] for name in names})
     return table[:: max(1, len(table) // _POINTS_IN_A_CLOUD)]
 

@@ -16,11 +16,10 @@ from ..data.messages import InputError
 from ..data.stock import Stock
 from ..data.text import spreadsheet_safe, undo_spreadsheet_safe
 from ..fitting.posterior.base import Posterior
-from ..fitting.posterior.curve_fit import CurveFit
 from ..fitting.posterior.ensemble import combine
+from ..fitting.posterior.fitter import FITS
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.sections import MOST_MEMBERS
-from ..fitting.problem.stock_problem import Problem
 from ..progress import Progress
 from ..reports.names import REPORT, REPORT_FILES, WORKBOOK
 from ..steps import change_study
@@ -77,7 +76,7 @@ def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes | Non
     """None for each file that these results lack, since an older one would not belong with them."""
     files: dict[str, bytes | None] = dict.fromkeys(_ALL_FILES)
     write_record(assessment.fit.groups, assessment.study)
-    fits = [assessment.fit, *getattr(assessment.fit, "members", ())]
+    fits = [assessment.fit, *(assessment.fit.members if assessment.study.ensemble else ())]
     with tempfile.TemporaryDirectory() as scratch:
         for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
             fit.groups.to_netcdf(Path(scratch, POSTERIOR), engine="h5netcdf")
@@ -210,8 +209,7 @@ def _as_written(keys: Keys, stock: Stock) -> Keys:
 
 def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: Path) -> Posterior:
     if not study.ensemble:
-        kind: Any = Fit if isinstance(study.problem, Problem) else CurveFit
-        return kind(study.problem, study.sampler, groups, summary["sampler"])
+        return FITS[type(study.problem)](study.problem, study.sampler, groups, summary["sampler"])
     problems: Any = study.members
     members = [
         Fit(problem, study.sampler, _read(folder / name, _groups), section["sampler"])

@@ -13,7 +13,7 @@ from ..data.stock import Stock
 from ..fitting.advice.policies import refuse_impossible_policies
 from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.definition import Definition
-from ..fitting.problem.prior_lookup import check_priors
+from ..fitting.problem.known_priors import check_stated_priors
 from ..fitting.problem.sections import (
     CheckSettings,
     CompareSettings,
@@ -157,7 +157,7 @@ def check_shared_keys(keys: Mapping[str, Any]) -> None:
     for name, kind in _LATER_SECTIONS.items():
         validated(kind, keys.get(name, {}), name)
     for model in models:
-        check_priors(priors_for(model.kind, keys.get("priors", {})), model)
+        check_stated_priors(priors_for(model.kind, keys.get("priors", {})), model)
 
 
 def _check_sections(keys: Mapping[str, Any]) -> None:

@@ -18,7 +18,9 @@ from ..fitting.problem.sections import CommonModelSettings, EnsembleSettings, Mo
 from ..fitting.problem.stock_problem import Problem
 from ..fitting.sensitivity.variants import without
 from ..models.base import Model
-from ..models.curves.shapes import BevertonHoltCurve, Curve
+from ..models.curves.model import Curve
+from ..models.curves.shapes import BevertonHoltCurve
+from ..models.noise.registry import parameters_with_noise
 from ..models.registry import MODELS
 from .keys import Keys, overridden
 
@@ -116,7 +118,12 @@ def _changed(base: Definition, keys: Keys, change: Keys) -> Definition:
     ensemble, members = members_of(changed["model"])
     if ensemble:
         raise InputError("model.kind: name one model.")
-    return define_member(members[0], changed["priors"], base.stock)
+    other, priors = MODELS.get(str(members[0]["kind"]), type(base.model)), changed["priors"]
+    if base.model.variation.has_mean_one and not other.variation.has_mean_one:
+        # How recruitment persists says nothing of how growth does.
+        stated = overridden({"priors": {}}, change)["priors"]
+        priors = {name: spec for name, spec in priors.items() if name != "autocorrelation" or name in stated}
+    return define_member(members[0], priors, base.stock)
 
 
 def choose_model(keys: Keys) -> tuple[ModelChoice, Model, list[Notice]]:
@@ -138,7 +145,9 @@ def choose_model(keys: Keys) -> tuple[ModelChoice, Model, list[Notice]]:
     unused = [key for key in keys if key not in own]
     for key in unused:
         if not any(key in section.model_fields for section in sections):
-            is_parameter = any(key == each.name for model in MODELS.values() for each in model.parameters)
+            is_parameter = any(
+                key == each.name for model in MODELS.values() for each in parameters_with_noise(model)
+            )
             remedy = f"It is a parameter: write priors.{key}." if is_parameter else suggest(key, own)
             raise InputError(f"model.{key}: there is no such key. {remedy}")
     notices = []

@@ -8,6 +8,7 @@ slope; a function of two adds a node. Floats mix freely with traced numbers, and
 
 import operator
 from collections.abc import Callable
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,9 @@ from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, make_attribute_wrapper, models, overload, register_model
 
-from ....models.base import Array
+from ....models.compiling.arithmetic import greater
 from ....models.compiling.jit import OPTIONS, inlined, jitable
+from ....models.parameters import Array
 
 _FIELDS = {"value": types.float64, "slope": types.float64, "node": types.intp, "tape": types.intp}
 # A tape is rows of 8-byte cells: a node's two parents, then its slope in each. Row 0 holds two counts.
@@ -107,52 +109,50 @@ def of_two(value: float, x: Any, by_x: float, y: Any, by_y: float) -> Any:
     return _traced(value, 1.0, _record(x.tape, x.node, by_x, y.node, by_y), x.tape)
 
 
-def _for_traced(function: Any) -> Callable[[Callable[..., Any]], Any]:
+def for_traced(function: Any) -> Callable[[Callable[..., Any]], Any]:
     """Use the decorated rule wherever compiled code calls `function` with a traced number."""
 
     def register(rule: Callable[..., Any]) -> Any:
-        def one(x: Any) -> Any:
-            return rule if x == Traced else None
+        def chooser(*kinds: Any) -> Any:
+            numbers = kinds if len(kinds) <= 2 else kinds[:1]  # a formula takes one, and then its parameters
+            return rule if Traced in numbers and all(map(Traced.accepts, numbers)) else None
 
-        def two(x: Any, y: Any) -> Any:
-            return rule if Traced in (x, y) and all(Traced.accepts(z) for z in (x, y)) else None
-
-        chooser = one if rule.__code__.co_argcount == 1 else two
+        chooser.__signature__ = signature(rule)  # type: ignore[attr-defined]
         overload(function, jit_options={**OPTIONS, "forceinline": True}, strict=False)(chooser)
         return rule
 
     return register
 
 
-@_for_traced(operator.add)
-@_for_traced(operator.iadd)
+@for_traced(operator.add)
+@for_traced(operator.iadd)
 def _add(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     return of_two(a.value + b.value, a, 1.0, b, 1.0)
 
 
-@_for_traced(operator.sub)
-@_for_traced(operator.isub)
+@for_traced(operator.sub)
+@for_traced(operator.isub)
 def _subtract(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     return of_two(a.value - b.value, a, 1.0, b, -1.0)
 
 
-@_for_traced(operator.mul)
-@_for_traced(operator.imul)
+@for_traced(operator.mul)
+@for_traced(operator.imul)
 def _multiply(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     return of_two(a.value * b.value, a, b.value, b, a.value)
 
 
-@_for_traced(operator.truediv)
+@for_traced(operator.truediv)
 def _divide(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     inverse = 1.0 / b.value
     return of_two(a.value * inverse, a, inverse, b, -a.value * inverse * inverse)
 
 
-@_for_traced(operator.pow)
+@for_traced(operator.pow)
 def _power(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     if b.node == 0 and b.value == 1.0:
@@ -161,30 +161,30 @@ def _power(x: Any, y: Any) -> Any:
     return of_two(value, a, b.value * value / a.value, b, value * np.log(a.value) if b.node else 0.0)
 
 
-@_for_traced(operator.neg)
+@for_traced(operator.neg)
 def _negate(x: Any) -> Any:
     return of_one(-x.value, x, -1.0)
 
 
-@_for_traced(np.exp)
+@for_traced(np.exp)
 def _exp(x: Any) -> Any:
     value = np.exp(x.value)
     return of_one(value, x, value)
 
 
-@_for_traced(np.log)
+@for_traced(np.log)
 def _log(x: Any) -> Any:
     return of_one(np.log(x.value), x, 1.0 / x.value)
 
 
-@_for_traced(np.sqrt)
+@for_traced(np.sqrt)
 def _sqrt(x: Any) -> Any:
     value = np.sqrt(x.value)
     return of_one(value, x, 0.5 / value)
 
 
-@inlined
-def larger(x: Any, y: Any) -> Any:
+@for_traced(greater)
+def _greater(x: Any, y: Any) -> Any:
     a, b = lift(x), lift(y)
     return a if a.value > b.value else b
 

@@ -4,20 +4,30 @@ from typing import Any
 
 import numpy as np
 
-from ....models.base import Array
-from ....models.compiling.formula import COUNT, FIRST, formula_adjoint, value_and_slope
+from ....models.compiling.formula import formula_adjoint, value_and_slope, value_at
 from ....models.compiling.jit import jitable
-from .traced import of_one, values_of, with_slopes
+from .traced import for_traced, of_one, values_of, with_slopes
 
 
 @jitable
-def traced_value_and_slope(x: Any, parameters: Any, constants: Array) -> tuple[Any, Any]:
-    plain, slopes = values_of(parameters), np.zeros((2, len(parameters)))
-    value, slope = value_and_slope(x.value, plain, constants)
-    formula_adjoint(x.value, plain, constants, 1.0, 0.0, slopes[0])
-    bend = formula_adjoint(x.value, plain, constants, 0.0, 1.0, slopes[1])
-    first, end = int(constants[FIRST]), int(constants[FIRST] + constants[COUNT])
+def _with_own_slopes(
+    value: float, x: Any, parameters: Any, formula: Any, d_value: float, d_slope: float
+) -> Any:
+    slopes, first, end = np.zeros(len(parameters)), formula.first, formula.end
+    by_log = formula_adjoint(x.value, values_of(parameters), formula, d_value, d_slope, slopes)
+    return with_slopes(of_one(value, x, by_log / x.value), parameters[first:end], slopes[first:end])
+
+
+@for_traced(value_at)
+def _value(x: Any, parameters: Any, formula: Any) -> Any:
+    value = value_and_slope(x.value, values_of(parameters), formula)[0]
+    return _with_own_slopes(value, x, parameters, formula, 1.0, 0.0)
+
+
+@for_traced(value_and_slope)
+def _value_and_slope(x: Any, parameters: Any, formula: Any) -> tuple[Any, Any]:
+    value, slope = value_and_slope(x.value, values_of(parameters), formula)
     return (
-        with_slopes(of_one(value, x, slope / x.value), parameters[first:end], slopes[0, first:end]),
-        with_slopes(of_one(slope, x, bend / x.value), parameters[first:end], slopes[1, first:end]),
+        _with_own_slopes(value, x, parameters, formula, 1.0, 0.0),
+        _with_own_slopes(slope, x, parameters, formula, 0.0, 1.0),
     )

@@ -8,9 +8,9 @@ The map is one-to-one for any guide: a poor one costs only speed.
 from typing import Any, NamedTuple
 
 from ....models.compiling.jit import inlined, jitable
+from ...observations.index import Errors, misfit
 from ..autodiff.traced import lift, vector
-from ..inputs import FRACTION, YEAR, Inputs
-from ..observations import Errors, misfit
+from ..inputs import Inputs
 
 
 class Guide(NamedTuple):
@@ -39,10 +39,10 @@ def reference_path(first: Any, errors: Errors, inputs: Inputs) -> Any:
 @jitable
 def start_guide(first: Any, variance: Any, errors: Errors, inputs: Inputs) -> Guide:
     """The reference, and each year's own observations. `variance` is that of the deviations."""
-    reference, observed = reference_path(first, errors, inputs), inputs.observed
+    reference, observed = reference_path(first, errors, inputs), inputs.sightings.rows
     pivot, link, pull = vector(len(reference)), vector(len(reference)), vector(len(reference))
     for i in range(len(observed)):
-        t, late = int(observed[i, YEAR]), observed[i, FRACTION]
+        t, late = observed[i].place, observed[i].late
         residual, own = misfit(observed, i, reference, errors)
         weight = variance / own
         tug = weight * residual

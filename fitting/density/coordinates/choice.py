@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from ....models.base import GROWTH, NOISE_SD, Form
+import pandas as pd
+
 from ...problem.priors import Prior
 from ...problem.stock_problem import Problem
 from .parameters import centre_and_spread
@@ -20,14 +21,9 @@ _LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
 class Coordinates(NamedTuple):
     """`priors` are the problem's and the anchor's. `direction` crosses the ridge; see `smoother.py`."""
 
-    form: Form
     priors: dict[str, Prior]
     direction: dict[str, float]
     passes: int
-
-    @property
-    def free(self) -> list[str]:
-        return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
 
 def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
@@ -35,11 +31,16 @@ def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
     once the steps are small that matters more, so a retry takes a middling number.
     """
     if problem.form != "states":
-        return Coordinates(problem.form, problem.priors, {}, 0)
+        return Coordinates(problem.priors, {}, 0)
     passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
     if (is_nearly_normal(problem) and not is_retry) or _is_rough(problem):
         passes = 2
-    return Coordinates("states", problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+    return Coordinates(problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+
+
+def anchor_rows(problem: Problem, coordinates: Coordinates) -> pd.DataFrame:
+    row = {"time": problem.years[-1] + 1, "value": 1.0, "log_sd": ANCHOR_SD, "size": "K", "q": ANCHOR}
+    return pd.DataFrame([row])[: int(ANCHOR in coordinates.priors)]
 
 
 def is_nearly_normal(problem: Problem) -> bool:
@@ -53,15 +54,14 @@ def _is_rough(problem: Problem) -> bool:
 
 
 def _high_noise(problem: Problem) -> float:
-    return float(problem.priors[problem.model.parameters[NOISE_SD].name].quantile(0.95))
+    return float(problem.priors[problem.model.variation.sd.name].quantile(0.95))
 
 
 def _across_the_ridge(problem: Problem) -> dict[str, float]:
     """Either of the first two directions changes production against catch alike all along the ridge."""
     priors, catchabilities = problem.priors, set(problem.observations["q"])
-    growth = list(priors)[GROWTH]
     if priors["K"].is_fixed:
         return {}
     if all(q and centre_and_spread(priors[q])[1] > _VAGUE_LOG_SD for q in catchabilities):
         return {"K": 2.0, **dict.fromkeys([*catchabilities, ANCHOR], -1.0)}
-    return {"K": 1.0} if priors[growth].is_fixed else {"K": 1.0, growth: 1.0}
+    return {"K": 1.0} if priors["r"].is_fixed else {"K": 1.0, "r": 1.0}

@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ....models.base import GROWTH, INITIAL_DEPLETION, NOISE_SD, K
 from ....models.compiling.jit import inlined, jitable
-from ....models.production.step import LOGISTIC_RATE
+from ....models.production.step import AT
+from ...observations.index import Errors, errors_of, misfit
 from ..autodiff.traced import lift, vector
-from ..extras import Extras
-from ..inputs import FRACTION, Q_AT, SERIES, SIZE_AT, YEAR, Inputs
-from ..observations import Errors, errors_of, misfit
+from ..inputs import Inputs
 from .backward_filter import reference_path
-from .parameters import DIRECTION, pull_of_priors
+from .parameters import pull_of_priors
 from .smoother import (
     ACROSS,
     CATCH,
@@ -36,28 +34,27 @@ from .smoother import (
 
 
 @jitable
-def gather(base: Any, parameters: Any, extras: Extras, z: Any, inputs: Inputs) -> Any:
+def gather(base: Any, parameters: Any, catch: Any, shift: Any, z: Any, inputs: Inputs) -> Any:
     """One vector, as `split` reads it. `base` gives the `parameters` as they are before the step."""
-    states = len(inputs.catch) + 1
-    given, errors = vector(given_size(states, len(parameters))), errors_of(parameters, extras.offset, inputs)
+    states = len(inputs.catches.rows) + 1
+    given, errors = vector(given_size(states, len(parameters))), errors_of(inputs.sightings, parameters, z)
     yearly, ridge, kept = split(given, states)
     for i in range(len(parameters)):
         kept[i] = parameters[i]
     for t in range(states):
-        yearly[NOISE, t] = z[len(base) + t]
+        yearly[NOISE, t] = z[inputs.first_deviation + t]
     for t in range(1, states):
-        yearly[CATCH, t], yearly[SHIFT, t] = extras.catch[t - 1], extras.shift[t - 1]
-    variance = parameters[NOISE_SD] * parameters[NOISE_SD]
+        yearly[CATCH, t], yearly[SHIFT, t] = catch[t - 1], shift[t - 1]
+    variance = parameters[inputs.noise.own_at[0]] ** 2.0
     pivot, pull = pull_of_priors(base, inputs.priors)
-    ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[K]
-    yearly[PIVOT, 0], yearly[PULL, 0] = lift(1.0), np.log(parameters[INITIAL_DEPLETION])
+    ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[0]
+    yearly[PIVOT, 0], yearly[PULL, 0] = lift(1.0), np.log(parameters[AT.initial_depletion])
 
-    moved = np.zeros(len(inputs.series))  # how far a unit step moves each series' ln(q K)
-    for series in range(len(moved)):
-        for place in (inputs.series[series, SIZE_AT], inputs.series[series, Q_AT]):
-            moved[series] += inputs.priors[int(place), DIRECTION] if place >= 0 else 0.0
-    _add_observations(yearly, ridge, variance, errors, inputs.observed, moved)
-    ridge[STEP_GUESS] = _guess(yearly[GUESS], extras.catch, parameters, errors, inputs, moved)
+    moved = np.zeros(len(inputs.sightings.series))  # how far a unit step moves each series' ln(q K)
+    for series, at in enumerate(inputs.sightings.series):
+        moved[series] = inputs.priors[at["size"]].direction + inputs.priors[at.q].direction
+    _add_observations(yearly, ridge, variance, errors, inputs.sightings.rows, moved)
+    ridge[STEP_GUESS] = _guess(yearly[GUESS], catch, parameters, errors, inputs, moved)
     return given
 
 
@@ -67,7 +64,7 @@ def _add_observations(
 ) -> None:
     zeros = vector(yearly.shape[1])
     for i in range(len(observed)):
-        t, late, along = int(observed[i, YEAR]), observed[i, FRACTION], moved[int(observed[i, SERIES])]
+        t, late, along = observed[i].place, observed[i].late, moved[observed[i].series]
         value, own = misfit(observed, i, zeros, errors)
         weight = variance / own
         tug = weight * value
@@ -86,7 +83,7 @@ def _add_observations(
 def _guess(out: Any, catch: Any, parameters: Any, errors: Errors, inputs: Inputs, moved: Any) -> Any:
     """A path through the observations, at the step where a logistic stock would just renew the catch."""
     # Years before any observation start high: from below, the passes may find the unstable equilibrium.
-    path, first = reference_path(lift(0.0), errors, inputs), np.log(parameters[INITIAL_DEPLETION])
+    path, first = reference_path(lift(0.0), errors, inputs), np.log(parameters[AT.initial_depletion])
     for t in range(min(len(path), 8)):
         path[t] += first * (inputs.reference[t, 1] * 0.6**t)
     follows = np.zeros(len(path))
@@ -94,14 +91,14 @@ def _guess(out: Any, catch: Any, parameters: Any, errors: Errors, inputs: Inputs
         for t in range(len(path)):
             follows[t] -= inputs.reference[t, 2 + series] * moved[series]
     step = lift(0.0)
-    if inputs.priors[K, DIRECTION] + inputs.priors[GROWTH, DIRECTION] == 2.0:
+    if inputs.priors[AT.K].direction + inputs.priors[AT.r].direction == 2.0:
         biomass, rate, total = lift(0.0), lift(0.0), 1e-9
-        for t in range(len(inputs.catch)):
+        for t in range(len(inputs.catches.rows)):
             weight, depletion = follows[t] ** 8 + 1e-6, np.exp(path[t])  # observed years count most
             biomass, rate = biomass + weight * depletion, rate + weight * catch[t] / depletion
             total += weight
-        r = parameters[GROWTH] * inputs.constants[LOGISTIC_RATE]
-        step = np.log((biomass + rate / (parameters[K] * (r + 0.02))) / total)
+        r = parameters[AT.r] * inputs.constants.logistic_rate
+        step = np.log((biomass + rate / (parameters[AT.K] * (r + 0.02))) / total)
     for t in range(len(path)):
         out[t] = path[t] - follows[t] * step
     return step

@@ -5,19 +5,20 @@ logarithm (or, if it can be negative, itself), bent smoothly only near a bound. 
 q K = constant therefore stay straight. A fixed parameter has no coordinate.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ....models.base import Array, K
+from ....models.compiling.arithmetic import greater
 from ....models.compiling.jit import jitable
+from ....models.parameters import STOCK, Array
 from ...problem.priors import FAMILIES, Prior
-from ..autodiff.traced import larger, lift, of_one, softplus, vector
+from ..autodiff.traced import lift, of_one, softplus, vector
+from ..layout import Layout
+from ..packing import records
 
 _LOGNORMAL, _NORMAL, _HALF_NORMAL, _UNIFORM, _LOGUNIFORM, _BETA, _GAMMA, _INVERSE_GAMMA, _FIXED = range(9)
-_FAMILY, _A, _B, _ON_VARIANCE, _SPAN_LOW, _SPAN_HIGH, _LOGGED, _LOW, _HIGH, _SOFTNESS, _PLACE = range(11)
-_CENTRE, _SPREAD, DIRECTION = range(11, 14)
 
 
 def coordinate(prior: Prior, value: Array | float) -> Array:
@@ -34,27 +35,30 @@ def centre_and_spread(prior: Prior) -> tuple[float, float]:
     return centre, (high - low) / 1.349
 
 
-def prior_table(priors: Iterable[Prior], direction: Iterable[float]) -> Array:
-    rows, place = [], 0
-    for prior, moved in zip(priors, direction, strict=True):
+def prior_table(layout: Layout, direction: Mapping[str, float]) -> np.ndarray:
+    """`direction` is how far a step across the ridge moves each coordinate."""
+    rows = []
+    for name, prior in {**layout.priors, "": Prior("fixed", (0.0,), 0.0, 0.0)}.items():
         centre, spread = centre_and_spread(prior)
-        family = (
-            [*FAMILIES, "fixed"].index(prior.family),
-            prior.numbers[0],
-            prior.numbers[-1],
-            prior.on_variance,
-        )
-        bounds = coordinate(prior, np.array([prior.lower, prior.upper]))
-        softness = min(0.5, 0.67 * spread)
-        rows.append([*family, *prior.span, prior.lower >= 0, *bounds, softness, place, centre, spread, moved])
-        place += not prior.is_fixed
-    return np.array(rows, dtype=float)
+        low, high = coordinate(prior, np.array([prior.lower, prior.upper], dtype=float))
+        row = {"family": [*FAMILIES, "fixed"].index(prior.family), "on_variance": prior.on_variance}
+        row |= {"place": layout.start(name), "is_logged": prior.lower >= 0}
+        numbers = {
+            "a": prior.numbers[0],
+            "b": prior.numbers[-1],
+            "span_low": prior.span[0],
+            "span_high": prior.span[1],
+        }
+        numbers |= {"low": low, "high": high, "softness": min(0.5, 0.67 * spread), "centre": centre}
+        numbers |= {"spread": spread, "direction": direction.get(name, 0.0)}
+        rows.append(row | {key: float(number) for key, number in numbers.items()})
+    return records(**{key: [row[key] for row in rows] for key in rows[0]})
 
 
 @jitable
-def _family_density(x: float, row: Array) -> tuple[float, float]:
+def _family_density(x: float, row: Any) -> tuple[float, float]:
     """The log density, up to a constant, and its slope."""
-    family, a, b = row[_FAMILY], row[_A], row[_B]
+    family, a, b = row.family, row.a, row.b
     if family == _LOGNORMAL:
         distance = np.log(x / a)
         return -0.5 * (distance / b) ** 2 - distance, -(distance / b**2 + 1.0) / x
@@ -64,7 +68,7 @@ def _family_density(x: float, row: Array) -> tuple[float, float]:
     if family == _LOGUNIFORM:
         return -np.log(x), -1.0 / x
     if family == _BETA:
-        above, below = x - row[_SPAN_LOW], row[_SPAN_HIGH] - x
+        above, below = x - row.span_low, row.span_high - x
         return (a - 1.0) * np.log(above) + (b - 1.0) * np.log(below), (a - 1.0) / above - (b - 1.0) / below
     if family == _GAMMA:
         return (a - 1.0) * np.log(x) - b * x, (a - 1.0) / x - b
@@ -74,32 +78,32 @@ def _family_density(x: float, row: Array) -> tuple[float, float]:
 
 
 @jitable
-def constrain_one(z: Any, row: Array, floor: Any) -> tuple[Any, Any]:
+def constrain_one(z: Any, row: Any, floor: Any) -> tuple[Any, Any]:
     """A parameter's value, kept above `floor`, and the log prior density of its coordinate."""
-    if row[_FAMILY] == _FIXED:
-        return lift(row[_A]), lift(0.0)
-    bent, density = z[int(row[_PLACE])], lift(0.0)
-    low, softness = lift(row[_LOW]), row[_SOFTNESS]
+    if row.family == _FIXED:
+        return lift(row.a), lift(0.0)
+    bent, density = z[row.place], lift(0.0)
+    low, softness = lift(row.low), row.softness
     if floor.value > 0.0:
-        low, softness = larger(low, np.log(floor)), 1.0  # so that the value is close to floor + exp(z)
-    if low.value > -np.inf or row[_HIGH] < np.inf:
-        rise, drop = softplus((low - bent) / softness), softplus((bent - row[_HIGH]) / softness)
+        low, softness = greater(low, np.log(floor)), 1.0  # so that the value is close to floor + exp(z)
+    if low.value > -np.inf or row.high < np.inf:
+        rise, drop = softplus((low - bent) / softness), softplus((bent - row.high) / softness)
         bent, density = bent + softness * (rise - drop), -(rise + drop)
-        if row[_HIGH] - low.value < 36.0 * softness:
-            density += np.log(1.0 - np.exp((low - row[_HIGH]) / softness))
+        if row.high - low.value < 36.0 * softness:
+            density += np.log(1.0 - np.exp((low - row.high) / softness))
 
     value = bent
-    if row[_LOGGED]:
+    if row.is_logged:
         value, density = np.exp(bent), density + bent
     stated = value
-    if row[_ON_VARIANCE]:
+    if row.on_variance:
         stated, density = value * value, density + bent
     family, slope = _family_density(stated.value, row)
     return value, density + of_one(family, stated, slope)
 
 
 @jitable
-def constrain(z: Any, table: Array, skipped: int) -> tuple[Any, Any]:
+def constrain(z: Any, table: np.ndarray, skipped: int) -> tuple[Any, Any]:
     """All the parameters but the first `skipped`, and their density."""
     values, density = vector(len(table)), lift(0.0)
     for i in range(skipped, len(table)):
@@ -109,34 +113,34 @@ def constrain(z: Any, table: Array, skipped: int) -> tuple[Any, Any]:
 
 
 @jitable
-def is_fixed(row: Array) -> bool:
-    return row[_FAMILY] == _FIXED
+def is_fixed(row: Any) -> bool:
+    return row.family == _FIXED
 
 
 @jitable
-def start_of_step(z: Any, table: Array) -> Any:
+def start_of_step(z: Any, table: np.ndarray) -> Any:
     """K's coordinate is spent on the step across the ridge, which therefore starts from K's prior median."""
     base = z.copy()
-    if table[K, DIRECTION]:
-        base[K] = lift(table[K, _CENTRE])
+    if table[STOCK.K].direction:
+        base[table[STOCK.K].place] = lift(table[STOCK.K].centre)
     return base
 
 
 @jitable
-def move(base: Any, table: Array, step: Any) -> Any:
+def move(base: Any, table: np.ndarray, step: Any) -> Any:
     moved = base.copy()
     for row in table:
-        if row[DIRECTION]:
-            moved[int(row[_PLACE])] += row[DIRECTION] * step
+        if row.direction:
+            moved[row.place] += row.direction * step
     return moved
 
 
 @jitable
-def pull_of_priors(base: Any, table: Array) -> tuple[float, Any]:
+def pull_of_priors(base: Any, table: np.ndarray) -> tuple[float, Any]:
     """The priors' log density along the step b, roughly, as pull b - pivot b²/2."""
-    pivot, pull = 0.0 if table[K, DIRECTION] else 1e12, lift(0.0)
+    pivot, pull = 0.0 if table[STOCK.K].direction else 1e12, lift(0.0)
     for row in table:
-        if row[DIRECTION]:
-            pivot += (row[DIRECTION] / row[_SPREAD]) ** 2
-            pull += row[DIRECTION] / row[_SPREAD] ** 2 * (row[_CENTRE] - base[int(row[_PLACE])])
+        if row.direction:
+            pivot += (row.direction / row.spread) ** 2
+            pull += row.direction / row.spread**2 * (row.centre - base[row.place])
     return pivot, pull

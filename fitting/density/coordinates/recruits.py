@@ -7,17 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from ....models.base import AUTOCORRELATION, INITIAL_DEPLETION, NOISE_SD, Array, K
-from ....models.compiling.formula import ADDRESS
+from ....models.compiling.arithmetic import greater
+from ....models.compiling.formula import value_and_slope
 from ....models.compiling.jit import inlined, jitable
-from ....models.delay.model import DEPENSATION, LAG, first_depletion, survival
-from ....models.recruitment import STEEPNESS, half_saturation, relative_recruits
-from ..autodiff.traced import larger, lift, softplus, vector
-from ..autodiff.traced_formula import traced_value_and_slope
-from ..deviations import autocorrelated
-from ..extras import extras_of
-from ..inputs import EARLIER_COHORTS, FREE, MAX_RATE, Inputs, Path
-from ..observations import errors_of, observation_density
+from ....models.delay.step import AT, Constants, first_depletion, survival
+from ....models.noise.process import log_factor, next_deviation
+from ....models.parameters import Array
+from ....models.recruitment import half_saturation, relative_recruits
+from ...observations.catch import true_catch
+from ...observations.index import errors_of
+from ...observations.kind import Predicted
+from ..autodiff.traced import lift, softplus, vector
+from ..compiled import Parts
+from ..inputs import Inputs, Path, from_normals, noise_terms
 from .backward_filter import pass_back, start_guide
 from .parameters import constrain
 
@@ -37,26 +39,27 @@ def _guided_gain(centre: Any, width: Any, least: Any, pivot: Any, pull: Any) -> 
 
 
 @inlined
-def _recruits(spawners: Any, b: Any, parameters: Any, constants: Array) -> tuple[Any, Any]:
+def _recruits(spawners: Any, b: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
     """Recruits over the unfished recruits, and the slope of their logarithm in ln spawners."""
-    if constants[ADDRESS]:
-        value, slope = traced_value_and_slope(spawners, parameters, constants)
+    if constants.formula.address:
+        value, slope = value_and_slope(spawners, parameters, constants.formula)
         return value, slope / value
-    spawning = spawners ** parameters[DEPENSATION]
-    return relative_recruits(spawning, b), parameters[DEPENSATION] * b / (b + spawning)
+    spawning = spawners ** parameters[AT.depensation]
+    return relative_recruits(spawning, b), parameters[AT.depensation] * b / (b + spawning)
 
 
 @jitable
-def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any) -> Path:
+def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     parameters, density = constrain(z, inputs.priors, 0)
-    noise, years, lag = z[int(inputs.facts[FREE]) :], len(inputs.catch), int(inputs.constants[LAG])
-    earlier, extras = int(inputs.facts[EARLIER_COHORTS]), extras_of(parameters, z, inputs)
-    errors, constants = errors_of(parameters, extras.offset, inputs), inputs.constants
-    start, rho = parameters[INITIAL_DEPLETION], parameters[AUTOCORRELATION]
-    sd, bias = parameters[NOISE_SD] * np.sqrt(1.0 - rho * rho), 0.5 * parameters[NOISE_SD] ** 2.0
-    s = survival(parameters, constants)
-    b = lift(0.0) if constants[ADDRESS] else half_saturation(parameters[STEEPNESS], parameters[DEPENSATION])
-    per_size, reserve = 1.0 / parameters[K], 1.0 / inputs.facts[MAX_RATE] - 1.0
+    catches, (own, shift) = true_catch(inputs.catches, parameters, z), noise_terms(inputs.noise, parameters)
+    constants, earlier, years = inputs.constants, inputs.earlier_cohorts, len(catches)
+    noise, lag, start = z[inputs.first_deviation :], constants.lag, parameters[AT.initial_depletion]
+    errors, s = errors_of(inputs.sightings, parameters, z), survival(parameters, constants)
+    sd = parts.rule(earlier, own, inputs.noise.constants).spread  # the coordinates need only a typical one
+    b = lift(0.0)
+    if not constants.formula.address:
+        b = half_saturation(parameters[AT.steepness], parameters[AT.depensation])
+    per_size, reserve = 1.0 / parameters[AT.K], 1.0 / constants.max_rate - 1.0
 
     guide = start_guide(np.log(start), sd * sd, errors, inputs)
     reference, rough = guide.reference, vector(years + 1)
@@ -64,24 +67,27 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any) -> Path:
         rough[t] = np.exp(reference[t])
     for t in range(years - 1, -1, -1):
         relative, slope = _recruits(rough[t + 1 - lag] if t + 1 >= lag else start, b, parameters, constants)
-        expected = (1.0 - s) * relative * np.exp(extras.shift[t])
+        expected = (1.0 - s) * relative * np.exp(shift[t])
         now, following = s * rough[t] / expected, rough[t + 1] / expected
-        residual = following - now + extras.catch[t] * per_size / expected - 1.0
+        residual = following - now + catches[t] * per_size / expected - 1.0
         pass_back(guide, t, residual, -(now + slope) if lag == 1 else -now, following)
 
-    before, factors, of_before = autocorrelated(noise[:earlier], parameters)
+    before, factors, of_before = from_normals(parts.rule, own, inputs.noise, noise[:earlier])
     depletion, states = vector(years + 1), vector(years + 1)
-    rate, deviation, squares = vector(years), vector(earlier + years), 0.0
+    rate, deviation = vector(years), vector(earlier + years)
     for i in range(earlier):
         deviation[i] = before[i]
     depletion[0] = first_depletion(parameters, factors, constants)
     states[0] = np.log(depletion[0])
     for t in range(years):
-        catch, survivors = extras.catch[t] * per_size, s * depletion[t]
+        catch, survivors = catches[t] * per_size, s * depletion[t]
         relative = _recruits(depletion[t + 1 - lag] if t + 1 >= lag else start, b, parameters, constants)[0]
-        carried = rho * deviation[earlier + t - 1]
-        median = (1.0 - s) * relative * np.exp(carried + extras.shift[t] - bias)
-        least = larger(survivors - catch, reserve * catch)
+        law = parts.rule(earlier + t, own, inputs.noise.constants)
+        carried = next_deviation(law, deviation[earlier + t - 1], 0.0)
+        median = (
+            (1.0 - s) * relative * np.exp(log_factor(carried, own[0], inputs.noise.has_mean_one) + shift[t])
+        )
+        least = greater(survivors - catch, reserve * catch)
         needed = least + catch - survivors  # the recruits without which the catch would fail
 
         centre, width = np.log(median), 1.0
@@ -97,9 +103,9 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, _: Any, __: Any) -> Path:
 
         depletion[t + 1], recruits = least + gain, needed + gain
         states[t + 1], rate[t] = np.log(depletion[t + 1]), catch / (depletion[t + 1] + catch)
-        innovation = np.log(recruits / median)
-        deviation[earlier + t] = carried + innovation
-        squares += innovation * innovation
-        density += np.log(gain / (recruits * root))
-    density += of_before + observation_density(states, errors, inputs.observed) - 0.5 * squares / (sd * sd)
-    return Path(parameters, states, rate, deviation, extras.catch, extras.offset, density + extras.density)
+        surprise = np.log(recruits / median)
+        deviation[earlier + t], fresh = carried + surprise, surprise / law.spread
+        density += np.log(gain / (recruits * root) * (sd / law.spread)) - 0.5 * fresh * fresh
+    predicted = Predicted(parameters[AT.K], states, catches)
+    density += of_before + parts.observed(inputs.observed, parameters, z, inputs.first_other, predicted)
+    return Path(parameters, states, rate, deviation, density)

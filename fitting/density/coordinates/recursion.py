@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ....models.base import Array, K
 from ....models.compiling.jit import jitable
+from ....models.parameters import STOCK, Array
 from ....models.smallest_stock import differentiate_smallest_stock, find_smallest_stock
+from ...observations.catch import true_catch
+from ...observations.kind import Predicted
 from ..autodiff.traced import gradient, lift, values_of, variables, vector, with_slopes
-from ..deviations import autocorrelated
-from ..extras import extras_of
-from ..inputs import DEVIATIONS, EARLIER_COHORTS, FREE, Inputs, Path
-from ..observations import errors_of, observation_density
+from ..compiled import Parts
+from ..inputs import Inputs, Path, from_normals, noise_terms
+from ..layout import ABSENT
 from .parameters import constrain, constrain_one, is_fixed
 
 
@@ -26,38 +27,41 @@ def _through_kernel(number: Any, parameters: Any, factors: Any, catch: Any, slop
 
 
 @jitable
-def recursion_path(z: Any, inputs: Inputs, tape: Array, history: Any, adjoint: Any) -> Path:
-    parameters, density = constrain(z, inputs.priors, K + 1)
-    extras, constants = extras_of(parameters, z, inputs), inputs.constants
-    first, earlier, years = int(inputs.facts[FREE]), int(inputs.facts[EARLIER_COHORTS]), len(inputs.catch)
+def recursion_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
+    parameters, density = constrain(z, inputs.priors, STOCK.K + 1)
+    true, (own, shift) = true_catch(inputs.catches, parameters, z), noise_terms(inputs.noise, parameters)
+    constants, earlier, years = inputs.constants, inputs.earlier_cohorts, len(true)
+    history, adjoint = parts.history, parts.adjoint
     deviation, factors = vector(0), vector(earlier + years)
-    if inputs.facts[DEVIATIONS]:
-        deviation, factors, of_noise = autocorrelated(z[first : first + earlier + years], parameters)
+    if inputs.first_deviation != ABSENT:
+        normals = z[inputs.first_deviation : inputs.first_other]
+        deviation, factors, of_noise = from_normals(parts.rule, own, inputs.noise, normals)
         density += of_noise
     else:
         for i in range(len(factors)):
             factors[i] = lift(1.0)
-    for t in range(years if inputs.yearly.shape[1] > 1 else 0):
-        factors[earlier + t] *= np.exp(extras.shift[t])
+    for t in range(years if len(inputs.noise.effects_at) else 0):
+        factors[earlier + t] *= np.exp(shift[t])
 
-    plain, plain_factors, catch = values_of(parameters), values_of(factors), values_of(extras.catch)
+    plain, plain_factors, catch = values_of(parameters), values_of(factors), values_of(true)
     floor = lift(0.0)
-    if not is_fixed(inputs.priors[K]):
+    if not is_fixed(inputs.priors[STOCK.K]):
         size, year = find_smallest_stock(history, plain, plain_factors, constants, catch)
         slopes = differentiate_smallest_stock(adjoint, plain, plain_factors, constants, catch, size, year)
-        floor = _through_kernel(lift(size), parameters, factors, extras.catch, slopes)
-    parameters[K], of_size = constrain_one(z, inputs.priors[K], floor)
-    plain[K] = parameters[K].value
+        floor = _through_kernel(lift(size), parameters, factors, true, slopes)
+    parameters[STOCK.K], of_size = constrain_one(z, inputs.priors[STOCK.K], floor)
+    plain[STOCK.K] = parameters[STOCK.K].value
 
     depletion, headroom, plain_rate = history(plain, plain_factors, constants, catch)
-    errors = errors_of(parameters, extras.offset, inputs)
     states, rate = variables(np.log(depletion), tape), vector(years)
-    fit = observation_density(states, errors, inputs.observed)
+    fit = parts.observed(
+        inputs.observed, parameters, z, inputs.first_other, Predicted(parameters[STOCK.K], states, true)
+    )
     by_depletion = gradient(fit, states, tape) / depletion
     slopes = adjoint(plain, plain_factors, constants, catch, by_depletion, np.zeros(years))
-    density += of_size + extras.density + _through_kernel(fit, parameters, factors, extras.catch, slopes)
+    density += of_size + _through_kernel(fit, parameters, factors, true, slopes)
     for t in range(years):
         rate[t] = lift(plain_rate[t])
         if not headroom[t] >= 0.0:
             density = lift(-np.inf)
-    return Path(parameters, states, rate, deviation, extras.catch, extras.offset, density)
+    return Path(parameters, states, rate, deviation, density)

@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from ....models.base import GROWTH, NOISE_SD, Array, K
 from ....models.compiling.jit import inlined, jitable
-from ..inputs import PASSES, Inputs
-from .parameters import DIRECTION
+from ....models.parameters import Array
+from ....models.production.step import AT
+from ..inputs import Inputs
 from .tangent import linearised
 
-# What is given, by year and once; see `evidence.py`. CATCH and SHIFT are those that lead to a state.
+# What is given, by year and once; see `normal_terms.py`. CATCH and SHIFT are those that lead to a state.
 PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, _YEARLY = range(9)
 RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
 # What a pass keeps, by year. State t is normal about LEVEL - TIE * (state t - 1) - LEAN * step, and the
@@ -53,21 +53,21 @@ def leap_share(change: float) -> float:
 @inlined
 def after_step(base: Array, step: float, inputs: Inputs) -> Array:
     parameters = base.copy()
-    for i in (K, GROWTH):
-        parameters[i] *= np.exp(inputs.priors[i, DIRECTION] * step)
+    for i in (AT.K, AT.r):
+        parameters[i] *= np.exp(inputs.priors[i].direction * step)
     return parameters
 
 
 @jitable
 def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
     """What each pass keeps, by year and once, and the log Jacobian but for a factor of sd in each year."""
-    states, passes = len(inputs.catch) + 1, int(inputs.facts[PASSES])
+    states, passes = len(inputs.catches.rows) + 1, inputs.passes
     yearly, ridge, base = split(given, states)
     kept, once = np.empty((passes, states, KEPT)), np.empty((passes, _KEPT_ONCE))
     for t in range(states):
         kept[0, t, ABOUT] = yearly[GUESS, t]
     once[0, STEP_ABOUT] = ridge[STEP_GUESS]
-    sd, log_jacobian, step = base[NOISE_SD], 0.0, 0.0
+    sd, log_jacobian, step = base[inputs.noise.own_at[0]], 0.0, 0.0
     for i in range(passes):
         _eliminate(kept[i], once[i], given, inputs)
         is_last = i == passes - 1
@@ -76,7 +76,7 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
         if i == passes - 2:  # the last pass is about the step that was drawn
             spread = sd / np.sqrt(once[i, STEP_PRECISION])
             step += spread * ridge[ACROSS]
-            log_jacobian += np.log(spread) if inputs.priors[K, DIRECTION] else 0.0
+            log_jacobian += np.log(spread) if inputs.priors[AT.K].direction else 0.0
         once[i, STEP], state = step, 0.0
         for t in range(states):
             state = kept[i, t, LEVEL] - kept[i, t, TIE] * state - kept[i, t, LEAN] * step
@@ -96,13 +96,13 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
 @jitable
 def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs) -> None:
     """Integrate out the years from the last to the first."""
-    years, step = len(inputs.catch), once[STEP_ABOUT]
+    years, step = len(inputs.catches.rows), once[STEP_ABOUT]
     yearly, ridge, base = split(given, years + 1)
     parameters, constants = after_step(base, step, inputs), inputs.constants
     by_size, by_growth, per_size = (
-        inputs.priors[K, DIRECTION],
-        inputs.priors[GROWTH, DIRECTION],
-        1.0 / parameters[K],
+        inputs.priors[AT.K].direction,
+        inputs.priors[AT.r].direction,
+        1.0 / parameters[AT.K],
     )
     for t in range(1, years + 1):
         before, after = kept[t - 1, ABOUT], kept[t, ABOUT]
@@ -119,7 +119,9 @@ def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs) -> None:
     ridge_pivot, ridge_pull = ridge[RIDGE_PIVOT], ridge[RIDGE_PULL]
     for t in range(years, 0, -1):
         offset, now, following, across = kept[t, OFFSET], kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP]
-        damping = base[NOISE_SD] * kept[t, CURVATURE]  # the size of the term that Gauss-Newton omits
+        damping = (
+            base[inputs.noise.own_at[0]] * kept[t, CURVATURE]
+        )  # the size of the term that Gauss-Newton omits
         precision = pivot + damping + following * following
         bond, load = yearly[LINK, t - 1] + now * following, cross + following * across
         inverse = 1.0 / precision

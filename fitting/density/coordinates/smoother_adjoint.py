@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ....models.base import GROWTH, NOISE_SD, Array, K
 from ....models.compiling.jit import jitable
+from ....models.parameters import Array
+from ....models.production.step import AT
 from ..inputs import Inputs
 from . import smoother as s
-from .parameters import DIRECTION
 from .smoother import after_step, leap_share, split
 from .tangent import linearised_adjoint
 
@@ -19,7 +19,8 @@ def smooth_adjoint(
     passes, states, d_given = len(kept), len(d_states), np.zeros(len(given))
     yearly, ridge, base = split(given, states)
     d_yearly, d_ridge, d_base = split(d_given, states)
-    sd, d_kept, d_step_about = base[NOISE_SD], np.zeros((states, s.KEPT)), 0.0
+    sd_at = inputs.noise.own_at[0]
+    sd, d_kept, d_step_about = base[sd_at], np.zeros((states, s.KEPT)), 0.0
     for i in range(passes - 1, -1, -1):
         is_last, step, d_state = i == passes - 1, once[i, s.STEP], 0.0
         if not is_last:
@@ -31,7 +32,7 @@ def smooth_adjoint(
                 d_state += d_states[t]
                 d_shift = d_state / np.sqrt(kept[i, t, s.PRECISION])
                 d_yearly[s.NOISE, t] = d_shift * sd
-                d_base[NOISE_SD] += d_shift * yearly[s.NOISE, t]
+                d_base[sd_at] += d_shift * yearly[s.NOISE, t]
                 d_kept[t, s.PRECISION] = (
                     -0.5 * (1.0 + d_shift * sd * yearly[s.NOISE, t]) / kept[i, t, s.PRECISION]
                 )
@@ -47,15 +48,15 @@ def smooth_adjoint(
         d_mean = d_precision = 0.0
         if i == passes - 2:
             spread = sd / np.sqrt(once[i, s.STEP_PRECISION])
-            d_log_spread = d_step * spread * ridge[s.ACROSS] + (inputs.priors[K, DIRECTION] != 0.0)
+            d_log_spread = d_step * spread * ridge[s.ACROSS] + (inputs.priors[AT.K].direction != 0.0)
             d_ridge[s.ACROSS] = d_step * spread
-            d_base[NOISE_SD] += d_log_spread / sd
+            d_base[sd_at] += d_log_spread / sd
             d_precision = -0.5 * d_log_spread / once[i, s.STEP_PRECISION]
         if not is_last:
             d_mean, d_step = d_step, 0.0
         d_ridge_pull = d_mean / once[i, s.STEP_PRECISION]
         d_ridge_pivot = d_precision - d_ridge_pull * once[i, s.STEP_MEAN]
-        _through_elimination(kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, d_given)
+        _through_elimination(kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, sd_at, d_given)
         d_step_about += _through_dynamics(kept[i], d_kept, once[i, s.STEP_ABOUT], given, d_given, inputs)
     for t in range(states):
         d_yearly[s.GUESS, t] = d_kept[t, s.ABOUT]
@@ -65,7 +66,13 @@ def smooth_adjoint(
 
 @jitable
 def _through_elimination(
-    kept: Array, d_kept: Array, d_ridge_pivot: float, d_ridge_pull: float, sd: float, d_given: Array
+    kept: Array,
+    d_kept: Array,
+    d_ridge_pivot: float,
+    d_ridge_pull: float,
+    sd: float,
+    sd_at: int,
+    d_given: Array,
 ) -> None:
     d_yearly, d_ridge, d_base = split(d_given, len(kept))
     d_ridge[s.RIDGE_PIVOT] += d_ridge_pivot
@@ -89,7 +96,7 @@ def _through_elimination(
             d_bond = d_tie - d_pivot * tie - d_cross * lean - d_pull * level
             d_damping = d_precision + d_tug * kept[t, s.ABOUT]
             d_yearly[s.LINK, t - 1] += d_bond
-            d_base[NOISE_SD] += d_damping * kept[t, s.CURVATURE]
+            d_base[sd_at] += d_damping * kept[t, s.CURVATURE]
             d_kept[t, s.ABOUT] += d_tug * sd * kept[t, s.CURVATURE]
             d_kept[t, s.CURVATURE] = d_damping * sd
             d_kept[t, s.OFFSET] = -d_tug * following - d_pull * now - d_ridge_pull * across
@@ -118,9 +125,9 @@ def _through_dynamics(
         np.zeros(len(base)),
     )
     by_size, by_growth, per_size = (
-        inputs.priors[K, DIRECTION],
-        inputs.priors[GROWTH, DIRECTION],
-        1.0 / parameters[K],
+        inputs.priors[AT.K].direction,
+        inputs.priors[AT.r].direction,
+        1.0 / parameters[AT.K],
     )
     d_step = d_log_catch = 0.0
     for t in range(1, len(kept)):
@@ -144,9 +151,9 @@ def _through_dynamics(
         d_log_catch += d_catch
         d_yearly[s.SHIFT, t] -= d_offset
         d_yearly[s.CATCH, t] += d_catch / yearly[s.CATCH, t] if catch > 0.0 else 0.0
-    d_parameters[K] -= d_log_catch * per_size
-    for i in (K, GROWTH):
-        d_step += d_parameters[i] * parameters[i] * inputs.priors[i, DIRECTION]
+    d_parameters[AT.K] -= d_log_catch * per_size
+    for i in (AT.K, AT.r):
+        d_step += d_parameters[i] * parameters[i] * inputs.priors[i].direction
         d_parameters[i] *= parameters[i] / base[i]
     for i in range(len(base)):
         d_base[i] += d_parameters[i]

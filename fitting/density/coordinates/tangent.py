@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....models.base import GROWTH, Array
 from ....models.compiling.jit import inlined
-from ....models.production.step import CONTINUOUS, growth, growth_adjoint
+from ....models.parameters import Array
+from ....models.production.kernels import growth_adjoint
+from ....models.production.step import AT, Constants, growth
 
 
 class Tangent(NamedTuple):
@@ -21,9 +22,11 @@ class Tangent(NamedTuple):
 
 
 @inlined
-def linearised(now: float, following: float, parameters: Array, constants: Array, catch: float) -> Tangent:
-    r = parameters[GROWTH]
-    if constants[CONTINUOUS]:
+def linearised(
+    now: float, following: float, parameters: Array, constants: Constants, catch: float
+) -> Tangent:
+    r = parameters[AT.r]
+    if constants.continuous:
         change = following - now
         mean = np.exp(now + change * (0.5 + change * (1 / 24)))
         g, slope = growth(mean, parameters, constants)
@@ -43,14 +46,14 @@ def linearised_adjoint(
     now: float,
     following: float,
     parameters: Array,
-    constants: Array,
+    constants: Constants,
     catch: float,
     d: Any,
     d_parameters: Array,
 ) -> tuple[float, float, float]:
     """From the gradient `d` in a `Tangent`, that in the two states and ln catch. Adds to `d_parameters`."""
-    r, (d_deviation, d_now, d_next, d_catch, d_growth, d_curvature) = parameters[GROWTH], d
-    if constants[CONTINUOUS]:
+    r, (d_deviation, d_now, d_next, d_catch, d_growth, d_curvature) = parameters[AT.r], d
+    if constants.continuous:
         change = following - now
         mean, weight = np.exp(now + change * (0.5 + change * (1 / 24))), 0.5 + change * (1 / 12)
         rate, d_pull = catch / mean, d_now + (d_next - d_now) * weight
@@ -61,7 +64,7 @@ def linearised_adjoint(
         )
         d_log_mean += d_curvature * r * mean - d_log_rate
         d_change = d_deviation + (d_next - d_now) * pull * (1 / 12) + d_log_mean * weight
-        d_parameters[GROWTH] += d_curvature * mean
+        d_parameters[AT.r] += d_curvature * mean
         return d_log_mean - d_change, d_change, d_log_rate
     depletion, per_reached = np.exp(now), np.exp(-following)
     g, slope = growth(depletion, parameters, constants)
@@ -69,6 +72,6 @@ def linearised_adjoint(
     d_g, d_slope = -ratio * (d_deviation + d_now + d_growth), -ratio * d_now
     d_log_ratio = d_g * g + d_slope * slope - ratio * (d_deviation + d_now)
     d_log_taken = (d_deviation + d_catch + d_curvature) * catch * per_reached
-    d_parameters[GROWTH] += d_curvature * depletion
+    d_parameters[AT.r] += d_curvature * depletion
     d_log_now = growth_adjoint(depletion, parameters, constants, d_g, d_slope, d_parameters)
     return d_log_now + d_log_ratio + d_curvature * r * depletion, -d_log_ratio - d_log_taken, d_log_taken

@@ -9,7 +9,7 @@ import stockfit
 from stockfit.fitting.comparison.forecast import forecast
 from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.comparison.scores import LFO, LOO, score
-from stockfit.fitting.problem.redefinition import fit_any
+from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -25,7 +25,9 @@ def test_forecasts_of_a_random_walk_are_the_kalman_filters(learn):
     table = pd.DataFrame({"year": 2000 + np.arange(16), "catch": 1e-6, "biomass": 1000 * np.exp(logs)})
     priors = {"K": 1000, "r": 1e-6, "initial_depletion": 1, "process_sd": 0.1, "observation_sd": 0.15}
     study = study_of(table, priors=priors)
-    found = forecast(fit_any(peel(study.problem, 2009, 2010), study.sampler), study.problem, np.inf, learn)
+    found = forecast(
+        fit_problem(peel(study.problem, 2009, 2010), study.sampler), study.problem, np.inf, learn
+    )
 
     mean, variance, expected = 0.0, 0.0, []
     for t, value in enumerate(logs):

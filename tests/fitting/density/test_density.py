@@ -1,12 +1,19 @@
-"""Each compiled density against finite differences, and against the plain PyMC model."""
+"""Each compiled density against recorded values, finite differences and the plain PyMC model."""
+
+import json
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.density.coordinates.choice import ANCHOR, ANCHOR_SD, choose_coordinates
-from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.advice.futures import futures_of
+from stockfit.fitting.advice.paths import Course
+from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.posterior.fitter import FITS, fit_of
+from stockfit.fitting.sampling.attempts import Sample
+from stockfit.fitting.sampling.engines import Drawn
+from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -77,84 +84,85 @@ CASES = {
     "no-survivors": (TABLE, {"kind": "beverton-holt", "survivors": False}, {}),
     "steady-recruits": (TABLE, {"kind": "beverton-holt"}, {"recruitment_sd": 0}),
     "ages": (WITH_BIOMASS, AGES, CORRELATED),
+    "ricker-ages": (TABLE, {**AGES, "recruitment": "ricker", "crowding": 0}, {"recruitment_sd": 0}),
+    "steady-discrete": (TABLE, {"time": "discrete", "hockey_stick": 0.4}, {"process_sd": 0}),
 }
+PAIRS = pd.DataFrame(
+    {
+        "year": [2000, 2001, 2002, 2005, 2006, 2007, 2008, 2009],
+        "spawners": [90.0, 70, 40, 15, 22, 35, 60, 110],
+        "recruits": [5.1, 6.3, 3.2, 1.4, 2.9, 3.1, 6.8, 4.6],
+        "recruits_cv": 0.2,
+    }
+)
+CURVES = {
+    "sr-beverton-holt": (PAIRS, {"kind": "sr-beverton-holt"}, {}),
+    "sr-depensatory": (PAIRS, {"kind": "sr-depensatory"}, {**CORRELATED, "spawners_sd": 0.2}),
+    "sr-ricker": (PAIRS, {"kind": "sr-ricker"}, CORRELATED),
+    "sr-hockey-stick": (PAIRS, {"kind": "sr-hockey-stick"}, {"max_recruits": 6}),
+}
+PERSISTENT = {
+    "persistent": (TABLE, {}, CORRELATED),
+    "persistent-with-extras": (
+        FORCED,
+        {"kind": "fox", "time": "discrete", **EXTRAS},
+        EXTRA_PRIORS | CORRELATED,
+    ),
+}
+EVERY = CASES | CURVES | PERSISTENT
 
 
-@pytest.fixture(params=CASES)
-def case(request):
-    table, model, priors = CASES[request.param]
-    keys = {"model": {"resilience": "medium", **model}, "priors": priors}
-    problem = define_study(*keys_and_stock(table, keys)).problem
-    density = Density(problem, choose_coordinates(problem))
-    return density, density.starts(seed=3)[:5], lambda: stockfit.pymc_model(table, settings=keys)
+def source_and_keys(name):
+    table, model, priors = EVERY[name]
+    return table, {"model": model if name in CURVES else {"resilience": "medium", **model}, "priors": priors}
 
 
-def test_gradient_matches_finite_differences(case, numerical_gradient):
-    density, points, _ = case
-    for point in points:
+def density_of(name):
+    study = define_study(*keys_and_stock(*source_and_keys(name)))
+    return study, FITS[type(study.problem)].density(study.problem, False)
+
+
+@pytest.mark.parametrize("name", CASES | CURVES)
+def test_recorded_values_hold(name, fixtures):
+    """They come from another implementation of the core. Never record them again to make this pass."""
+    expected = json.loads((fixtures / "recorded_values.json").read_text())[name]
+    study, density = density_of(name)
+    points, slopes = (
+        np.hstack([expected[key][x] for x in density.layout.blocks]) for key in ("points", "gradient")
+    )
+    assert set(density.layout.blocks) == set(expected["points"])
+    np.testing.assert_allclose([density(x)[0] for x in points], expected["log_density"], 1e-9)
+    np.testing.assert_allclose([density(x)[1] for x in points], slopes, 1e-5, 1e-5)
+
+    drawn = Drawn(density.expand(points), {"diverging": np.zeros((1, len(points)), bool)})
+    fit = fit_of(study.problem, study.sampler, Sample(drawn, {}))
+    found = fit.values | ({"log_likelihood": fit.pointwise()} if "log_likelihood" in expected else {})
+    if name in CASES:
+        course = Course(futures_of(fit, study.projection), 5, study.projection)
+        for policy in (Policy("catch", 60.0), Policy("harvest_rate", 0.15)):
+            found[f"under_{policy.name}"] = course.follow(policy).depletion
+    for key in set(expected) - {"points", "log_density", "gradient"}:
+        np.testing.assert_allclose(found[key].ravel(), expected[key], 1e-6, err_msg=key)
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_gradient_matches_finite_differences(name, numerical_gradient):
+    density = density_of(name)[1]
+    for point in starts_for(density, seed=3)[:5]:
         expected = numerical_gradient(lambda z: density(z)[0], point)
         np.testing.assert_allclose(density(point)[1], expected, rtol=1e-4, atol=1e-4)
 
 
-def plain_variables(density, point):
-    """The PyMC model's variables at a point of the sampler's space, and the anchor's logarithm."""
-    draws, priors = density.expand(point[None])[0], density.coordinates.priors
-    named = {}
-    for (name, prior), value in zip(priors.items(), draws.parameters[0], strict=True):
-        if not prior.is_fixed:
-            named |= {f"{name}_squared": value**2} if prior.on_variance else {name: value}
-    problem = density.problem
-    drifts = problem.drifting.sum()
-    if problem.has_catch_error:
-        named["catch_error"] = point[len(point) - drifts - len(problem.years) : len(point) - drifts]
-    if drifts:
-        named["drift"] = point[-drifts:]
-    if ANCHOR in named:
-        anchor = np.log(named[ANCHOR])
-        misfit = (np.log(draws.parameters[0, 0]) + anchor + draws.log_depletion[0, -1]) / ANCHOR_SD
-        return named | {ANCHOR: anchor, "log_depletion": draws.log_depletion[0]}, -0.5 * misfit**2
-    return named | ({"deviation": draws.deviation[0]} if density.problem.is_stochastic else {}), 0.0
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", EVERY)
+def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(name, engines_agree):
+    engines_agree(*source_and_keys(name))
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(case):
-    from pymc.model.transform.conditioning import remove_value_transforms
-
-    density, points, build = case
-    plain = remove_value_transforms(build()).compile_logp(mode="FAST_COMPILE")
-    gaps = []
-    for point in points:
-        named, of_anchor = plain_variables(density, point)
-        columns = [
-            np.hstack(list(plain_variables(density, point + shift)[0].values()))
-            - np.hstack(list(plain_variables(density, point - shift)[0].values()))
-            for shift in 1e-5 * np.eye(len(point))
-        ]
-        log_jacobian = np.linalg.slogdet(np.array(columns) / 2e-5)[1]
-        named.pop(ANCHOR, None)
-        gaps.append(density(point)[0] - log_jacobian - of_anchor - plain(named))
-    assert np.ptp([density(point)[0] for point in points]) > 0.5
-    assert np.ptp(gaps) < 1e-3
-
-
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", ["every-family", "pella-tomlinson", "ages"])
-def test_pymc_model_has_a_right_gradient(name, numerical_gradient):
-    table, settings, priors = CASES[name]
-    model = stockfit.pymc_model(table, settings={"model": settings, "priors": priors})
-    start, logp = model.initial_point(), model.compile_logp(mode="FAST_COMPILE")
-    names = [variable.name for variable in model.value_vars]
-    cuts = np.cumsum([start[name].size for name in names])[:-1]
-
-    def score(flat):
-        return logp(
-            {
-                name: part.reshape(start[name].shape)
-                for name, part in zip(names, np.split(flat, cuts), strict=True)
-            }
-        )
-
-    expected = numerical_gradient(score, np.hstack([start[name] for name in names]))
-    np.testing.assert_allclose(
-        model.compile_dlogp(mode="FAST_COMPILE")(start), expected, rtol=1e-4, atol=1e-4
-    )
+@pytest.mark.parametrize(
+    "name", ["every-family", "pella-tomlinson", "ages", "steady-catastrophe", "lagged-recruits"]
+)
+def test_pymc_model_has_a_right_gradient(name, pymc_gradient_is_right):
+    table, keys = source_and_keys(name)
+    pymc_gradient_is_right(stockfit.pymc_model(table, settings=keys))

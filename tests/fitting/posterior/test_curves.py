@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 import stockfit
-from stockfit.fitting.posterior.curve_fit import PairDensity
+from stockfit.fitting.density.curve_density import PairDensity
+from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -90,7 +91,7 @@ def test_the_density_is_the_pymc_models(awkward, numerical_gradient):
     def variables(point):
         return np.hstack(density.expand(point[None])[0])[0]
 
-    for point in density.starts(1)[:4]:
+    for point in starts_for(density, 1)[:4]:
         expected = numerical_gradient(lambda z: density(z)[0], point)
         np.testing.assert_allclose(density(point)[1], expected, rtol=1e-4, atol=1e-4)
         jacobian = [(variables(point + h) - variables(point - h)) / 2e-5 for h in 1e-5 * np.eye(len(point))]

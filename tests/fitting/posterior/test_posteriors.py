@@ -8,7 +8,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.checks.prior_stocks import draw_stocks
-from stockfit.fitting.density.coordinates.states import FADE_FROM, FADE_SD
+from stockfit.models.production.step import FADE_FROM, FADE_SD
 
 QUICK = {"projection.long_run_years": 1}
 

@@ -3,7 +3,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.problem.priors import read_prior
-from stockfit.models.base import Parameter
+from stockfit.models.parameters import Parameter
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 

@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 import stockfit
-from stockfit.fitting.density.coordinates.choice import choose_coordinates
-from stockfit.fitting.density.starts import best_of_random
 from stockfit.fitting.density.stock_density import Density
-from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.sampling import nuts
 from stockfit.fitting.sampling.attempts import Plan, escalate
 from stockfit.fitting.sampling.convergence import Verdict, judge
 from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -93,7 +92,7 @@ def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
         run.points[1, :, 3] += 3.0
         return run
 
-    monkeypatch.setattr("stockfit.fitting.sampling.attempts.run_nuts", with_one_chain_elsewhere)
+    monkeypatch.setattr("stockfit.fitting.sampling.engines.run_nuts", with_one_chain_elsewhere)
     results = stockfit.fit(simulated(), settings={"sampler.max_attempts": 1})
     assert [each["code"] for each in results.warnings[:2]] == ["not-converged", "separate-modes"]
     assert sorted(mode["chains"] for mode in results.summary["sampler"]["modes"]) == [[0, 2, 3], [1]]
@@ -102,7 +101,7 @@ def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
 @pytest.mark.parametrize(("chains", "seeds"), [(4, 100), (32, 5)])
 def test_no_two_chains_share_a_start(monkeypatch, chains, seeds):
     problem = define_study(*keys_and_stock("albacore", {})).problem
-    density, build, given = Density(problem, choose_coordinates(problem)), nuts._model, {}
+    density, build, given = Density(problem), nuts._model, {}
 
     def watched(core, target, start_of):
         return build(core, target, lambda chain_seed: given.setdefault(chain_seed, start_of(chain_seed)))
@@ -110,15 +109,18 @@ def test_no_two_chains_share_a_start(monkeypatch, chains, seeds):
     monkeypatch.setattr(nuts, "_model", watched)
     for seed in range(seeds):
         given.clear()
-        run_nuts(density, density.starts(seed, chains), Tuning(2, 1, 0.8, 1), chains, seed, None)
+        run_nuts(density, starts_for(density, seed, chains), Tuning(2, 1, 0.8, 1), chains, seed, None)
         assert len(given) == len(np.unique([*given.values()], axis=0)) == chains
 
 
 def test_each_chain_has_a_start_of_its_own_where_feasible_points_are_rare():
     class Narrow:
-        def expand(self, points):
-            return None, np.where(np.abs(points - 3.0).max(axis=1) < 0.05, 0.0, -np.inf)
+        def random_points(self, count, rng, tail):
+            return next(once, np.zeros((1, 2)))
+
+        def log_densities(self, points):
+            return np.where(np.abs(points - 3.0).max(axis=1) < 0.05, 0.0, -np.inf)
 
     once = iter([np.full((1, 2), 3.0)])
-    starts = best_of_random(Narrow(), lambda *_, **__: next(once, np.zeros((1, 2))), 1, chains=8)
-    assert len(np.unique(starts, axis=0)) >= 8 and np.isfinite(Narrow().expand(starts)[1]).all()
+    starts = starts_for(Narrow(), 1, chains=8)
+    assert len(np.unique(starts, axis=0)) >= 8 and np.isfinite(Narrow().log_densities(starts)).all()

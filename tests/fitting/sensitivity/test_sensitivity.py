@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 import stockfit
-from stockfit.fitting.posterior.stock_fit import fit_problem
+from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.problem.priors import read_prior
 from stockfit.fitting.sensitivity.reweighting import log_ratios, prior_influence, reliable_weights
 from stockfit.fitting.sensitivity.variance import shapley_shares
-from stockfit.models.base import Parameter
+from stockfit.models.parameters import Parameter
 
 BARE = {"sensitivity": {"catch_factors": [], "power_scaling": False, "sweep": {"risk": [0.3]}}}
 

@@ -1,0 +1,45 @@
+"""A prior as a variable of PyMC."""
+
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from ...problem.priors import Prior
+
+
+def variable(name: str, prior: Prior) -> Any:
+    if prior.is_fixed:
+        return pt.constant(np.float64(prior.numbers[0]))
+    if prior.on_variance:
+        return pm.Deterministic(name, pt.sqrt(_bounded(f"{name}_squared", prior, 2)))
+    return _bounded(name, prior, 1)
+
+
+def _bounded(name: str, prior: Prior, power: int) -> Any:
+    a, b = np.float64(prior.numbers[0]), np.float64(prior.numbers[-1])
+    low, high = np.array(prior.span)
+    log_density = {
+        "lognormal": lambda x: pm.logp(pm.LogNormal.dist(np.log(a), b), x),
+        "normal": lambda x: pm.logp(pm.Normal.dist(a, b), x),
+        "half-normal": lambda x: pm.logp(pm.HalfNormal.dist(a), x),
+        "uniform": lambda x: pm.logp(pm.Uniform.dist(a, b), x),
+        "loguniform": lambda x: -pt.log(x) - np.log(np.log(b / a)),
+        "beta": lambda x: pm.logp(pm.Beta.dist(a, b), (x - low) / (high - low)) - np.log(high - low),
+        "gamma": lambda x: pm.logp(pm.Gamma.dist(a, b), x),
+        "inverse-gamma": lambda x: pm.logp(pm.InverseGamma.dist(a, b), x),
+    }[prior.family]
+    lower, upper = (
+        np.float64(end) ** power if np.isfinite(end) else None for end in (prior.lower, prior.upper)
+    )
+    return pm.CustomDist(
+        name,
+        class_name=prior.describe(),
+        logp=lambda x: log_density(x) - np.log(np.ptp(prior.shares_at_bounds)),
+        random=lambda rng, size: prior.quantile(rng.random(size)) ** power,
+        default_transform=None
+        if lower is upper is None
+        else pm.distributions.transforms.Interval(lower, upper),
+        support_point=lambda rv, size: pt.constant(prior.quantile(0.9 if name == "K" else 0.5) ** power),
+    )

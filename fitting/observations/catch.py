@@ -1,0 +1,140 @@
+"""The recorded catch C. The true one is C m exp(sd z), with sd² = ln(1 + cv²) + catch_sd².
+
+z is standard normal. The multiplier m applies in the unreported years. The model is run with the true catch.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from ...data.messages import InputError, Notice
+from ...data.stock import Stock
+from ...data.text import year_ranges
+from ...models.compiling.jit import inlined, jitable
+from ...models.parameters import Array, Parameter, Values
+from ..density.autodiff.traced import lift, vector
+from ..density.layout import ABSENT, Layout
+from ..density.packing import records
+from ..problem.prior_lookup import plain
+from ..problem.sections import CommonModelSettings
+from .kind import Given, Observations
+
+_SD = Parameter("catch_sd", "sd of log catch about the recorded catch", closed=(0.0,))
+_MULTIPLIER = Parameter("catch_multiplier", "true catch over recorded catch")
+
+
+class PackedCatches(NamedTuple):
+    rows: np.ndarray
+    sd_at: int
+    multiplier_at: int
+    first_normal: int  # ABSENT if the catches have no error
+
+
+@inlined
+def _log_sd(variance: Any, extra: Any) -> Any:
+    return np.sqrt(variance + extra * extra + 1e-300)
+
+
+@jitable
+def true_catch(packed: PackedCatches, parameters: Any, z: Any) -> Any:
+    catch = vector(len(packed.rows))
+    for t, row in enumerate(packed.rows):
+        catch[t] = row.recorded * parameters[packed.multiplier_at] if row.unreported else lift(row.recorded)
+        if packed.first_normal != ABSENT:
+            catch[t] *= np.exp(_log_sd(row.variance, parameters[packed.sd_at]) * z[packed.first_normal + t])
+    return catch
+
+
+@dataclass(frozen=True, eq=False)
+class Catches(Observations):
+    variance: Array  # of each year's log catch, from its own cv
+    unreported: np.ndarray
+    has_error: bool
+
+    name, dimension, role = "catch", "catch_year", "input"
+    parameters = _SD, _MULTIPLIER
+
+    @classmethod
+    def read(cls, given: Given) -> Self:
+        years, specs, notices = given.history.years, given.specs, list[Notice]()
+        variance = _catch_variance(given.stock, years, given.common, notices)
+        return cls(
+            pd.DataFrame({"series": "catch", "time": years, "value": given.history.catch}),
+            variance,
+            _unreported(years, given.common, specs),
+            bool(variance.any()) or specs.get(_SD.name, 0) != 0,
+            wanted=[plain(each, 0.0) for each in cls.parameters if each.name in specs],
+            notices=notices,
+        )
+
+    def latents(self) -> dict[str, int]:
+        return {"catch_error": len(self.rows) * self.has_error}
+
+    def true(self, values: Values, normals: Any, years: Any = slice(None)) -> Any:
+        """The true catches of some `years`, by their places."""
+        multiplier = values.get(_MULTIPLIER.name, np.array(1.0))[..., None] ** (1.0 * self.unreported[years])
+        return self.seen[years] * multiplier * np.exp(self._sd(values, years) * normals)
+
+    def _sd(self, values: Values, years: Any = slice(None)) -> Any:
+        return _log_sd(self.variance[years], values.get(_SD.name, np.array(0.0))[..., None])
+
+    def derived(self, values: Values) -> dict[str, Any]:
+        if not (self.has_error or any(each.parameter == _MULTIPLIER for each in self.wanted)):
+            return {}
+        return {"removals": self.true(values, values.get("catch_error", 0.0))}
+
+    def removals(self, values: Values) -> Any:
+        return values.get("removals", self.seen)
+
+    def expected(self, values: Values) -> tuple[Any, Any]:
+        sd = self._sd(values) * np.ones_like(values["K"])[..., None]
+        return self.seen * np.exp(sd * values.get("catch_error", 0.0)), sd
+
+    def distribution(self, values: Values) -> None:
+        return None
+
+    def packed(self, layout: Layout, power: float) -> PackedCatches:
+        rows = records(recorded=self.seen, variance=self.variance, unreported=self.unreported)
+        places = layout.place(_SD.name), layout.place(_MULTIPLIER.name)
+        return PackedCatches(rows, *places, layout.start("catch_error"))
+
+    def sentences(self) -> list[str]:
+        found, years = [], self.rows["time"].to_numpy()[self.unreported]
+        if self.variance.any():
+            found.append("Each year's true catch is lognormal about the recorded one, with its stated cv.")
+        if len(years):
+            found.append(f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier.")
+        if self.unreported[-1]:
+            found.append("That is taken to go on: MSY counts all removals, but advice is in recorded catch.")
+        return found
+
+
+def _catch_variance(
+    stock: Stock, years: np.ndarray, common: CommonModelSettings, notices: list[Notice]
+) -> Array:
+    """As in any series, a missing cv takes the mean of the others."""
+    rows = stock.table[stock.table["kind"] == "catch"]
+    cv = rows["cv"].set_axis(rows["time"].astype(int)).reindex(years)
+    if not (cv > 0).any():
+        return np.zeros(len(years))
+    if common.catch_errors == "ignore":
+        message = 'The catches\' cvs are not used. To use them, fit with model.catch_errors = "use".'
+        notices.append(Notice("ignored-column", message))
+        return np.zeros(len(years))
+    if cv.isna().any():
+        message = (
+            f"The catch has no CV in {year_ranges(years[cv.isna()])}. The mean of its other CVs, "
+            f"{cv.mean():.3g}, is used there."
+        )
+        notices.append(Notice("missing-cv", message))
+    return np.log1p(cv.fillna(cv.mean()).to_numpy() ** 2)
+
+
+def _unreported(years: np.ndarray, common: CommonModelSettings, specs: Mapping[str, Any]) -> np.ndarray:
+    first, last = common.unreported_years or (years[0], years[-1])
+    if common.unreported_years and "catch_multiplier" not in specs:
+        raise InputError("model.unreported_years: say by how much too, as in priors.catch_multiplier = 1.3.")
+    return (years >= first) & (years <= last) & ("catch_multiplier" in specs)

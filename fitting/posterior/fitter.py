@@ -1,0 +1,32 @@
+"""From a problem to its fit."""
+
+from functools import partial
+from typing import Any
+
+from ..problem.curve_problem import CurveProblem
+from ..problem.definition import Definition
+from ..problem.sections import SamplerSettings
+from ..problem.stock_problem import Problem
+from ..sampling.attempts import Announce, Sample, sample
+from .curve_fit import CurveFit
+from .groups import as_groups
+from .stock_fit import Fit
+
+FITS: dict[type, Any] = {Problem: Fit, CurveProblem: CurveFit}
+
+
+def fit_problem(
+    problem: Definition,
+    settings: SamplerSettings,
+    cores: int | None = None,
+    announce: Announce = lambda _: None,
+) -> Any:
+    kind = FITS[type(problem)]
+    found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, announce)
+    return fit_of(problem, settings, found)
+
+
+def fit_of(problem: Definition, settings: SamplerSettings, found: Sample) -> Any:
+    kind = FITS[type(problem)]
+    groups = as_groups(problem, settings, found.drawn, kind.quantities(problem, found.drawn.values))
+    return kind(problem, settings, groups, found.report)

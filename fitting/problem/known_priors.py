@@ -1,0 +1,64 @@
+"""Every key that `[priors]` may hold, under any model and any data."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ...data.keys import suggest
+from ...data.messages import InputError, Notice
+from ...models.base import Model
+from ...models.noise.registry import parameters_with_noise
+from ...models.parameters import Parameter
+from ...models.registry import MODELS
+from ..observations.kind import Observations
+from ..observations.recruits import Spawners
+from ..observations.registry import KINDS
+from .covariates import EFFECT
+from .prior_lookup import of_series
+from .priors import read_prior
+
+
+def optional_parameters() -> dict[str, Parameter]:
+    """A fit has these only where the study asks for them, or the data do."""
+    kinds: list[type[Observations]] = [*KINDS, Spawners]
+    return {each.name: each for kind in kinds for each in kind.parameters}
+
+
+def series_parameters() -> dict[str, Parameter]:
+    return {each.name: each for each in (*(x for kind in KINDS for x in kind.series_parameters), EFFECT)}
+
+
+def other_keys() -> list[str]:
+    return [key for kind in KINDS for key in kind.keys]
+
+
+def unused_priors(
+    specs: Mapping[str, Any], known: Iterable[str], model: Model, series: Iterable[str]
+) -> list[Notice]:
+    """One study may hold priors for several models. A name that none of them knows is a mistake."""
+    known = dict.fromkeys(known)
+    endings = ["", *(f"_{name}" for name in series)]
+    elsewhere = {each.name for other in MODELS.values() for each in parameters_with_noise(other)}
+    elsewhere |= {*optional_parameters(), *other_keys()}
+    elsewhere |= {stem + ending for stem in series_parameters() for ending in endings}
+    unused = [key for key in specs if key not in known]
+    for key in unused:
+        if key not in elsewhere:
+            raise InputError(f"priors.{key}: there is no such parameter. {suggest(key, known)}")
+    if not unused:
+        return []
+    message = f"These priors are not used by the {model.kind} model on these data: {', '.join(unused)}."
+    return [Notice("unused-prior", message)]
+
+
+def check_stated_priors(specs: Mapping[str, Any], model: Model) -> None:
+    """As far as can be done without data, which name the series."""
+    kinds = {each.name: each for each in parameters_with_noise(type(model))}
+    kinds |= optional_parameters() | series_parameters()
+    for key in specs:
+        for stem, kind in series_parameters().items():
+            if key.startswith(f"{stem}_") and key not in kinds:
+                kinds[key] = of_series(kind, key.removeprefix(f"{stem}_"), 0.0).parameter
+    unused_priors(specs, [*kinds, *other_keys()], model, [])
+    for key, spec in specs.items():
+        if key in kinds:
+            read_prior(spec, kinds[key])

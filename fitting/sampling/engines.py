@@ -1,0 +1,88 @@
+"""One attempt by either engine. Both sample the same posterior, from the same feasible starts."""
+
+import logging
+import math
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...models.parameters import Array
+from ..density.compiled import CompiledDensity
+from ..problem.definition import Definition
+from ..problem.sections import SamplerSettings
+from .nuts import STATISTICS, Tuning, run_nuts
+
+# The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
+_SECONDS_PER_GRADIENT_AND_COORDINATE, _SECONDS_PER_PYMC_GRADIENT = 8e-8, 2e-4
+
+
+class Drawn(NamedTuple):
+    """`values` has a row for each draw, chain after chain. `statistics` are chain by draw."""
+
+    values: dict[str, Array]
+    statistics: dict[str, np.ndarray]
+    cost: float = 0.0
+
+
+def run_compiled(
+    density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings, cores: int | None
+) -> Drawn:
+    run = run_nuts(density, starts, tuning, settings.chains, settings.seed, cores)
+    cost = run.steps * density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
+    return Drawn(density.expand(run.points.reshape(-1, density.size)), run.statistics, cost)
+
+
+def run_pymc(
+    density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings, cores: int | None
+) -> Drawn:
+    """The chains take turns in this process, since PyMC's own processes need a main guard in a script."""
+    import pymc as pm
+
+    from ..density.pymc.model import build_model, start_of
+
+    model, first = build_model(density.problem), density.expand(starts[: settings.chains])
+    logger = logging.getLogger("pymc")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)  # the verdict says all that it would
+    try:
+        with model, warnings.catch_warnings(action="ignore"):
+            draws = pm.sample(
+                tuning.draws,
+                tune=tuning.tune,
+                chains=settings.chains,
+                cores=1,
+                step=pm.NUTS(target_accept=tuning.target_accept, max_treedepth=tuning.max_depth),
+                initvals=[start_of(density.problem, model, first, i) for i in range(settings.chains)],
+                random_seed=settings.seed,
+                progressbar=False,
+                compute_convergence_checks=False,
+            )
+    finally:
+        logger.setLevel(level)
+    if draws["posterior"].sizes["chain"] * draws["posterior"].sizes["draw"] < settings.chains * tuning.draws:
+        raise KeyboardInterrupt  # which PyMC catches, to return the draws so far
+    drawn = drawn_by_pymc(density.problem, draws)
+    steps = drawn.statistics["n_steps"].sum() * (1 + tuning.tune / tuning.draws)
+    return drawn._replace(cost=steps * _SECONDS_PER_PYMC_GRADIENT)
+
+
+def flat(draws: Any) -> Array:
+    values = draws.transpose("chain", "draw", ...).to_numpy()
+    return values.reshape(-1, *values.shape[2:])
+
+
+def drawn_by_pymc(problem: Definition, draws: Any) -> Drawn:
+    """From ArviZ's groups, of either generation."""
+    posterior = draws["posterior"]
+    shape = posterior.sizes["chain"], posterior.sizes["draw"]
+    values = {str(name): flat(posterior[name]) for name in posterior.data_vars}
+    values |= {
+        name: x.quantile(np.zeros(math.prod(shape))) for name, x in problem.priors.items() if x.is_fixed
+    }
+    given = draws.get("sample_stats", {})
+    statistics = {name: flat(given[name]).reshape(shape) for name in STATISTICS.values() if name in given}
+    return Drawn(values, {"diverging": np.zeros(shape, bool)} | statistics)
+
+
+ENGINES = {"compiled": run_compiled, "pymc": run_pymc}

@@ -1,0 +1,32 @@
+"""Dispersed, feasible starting points for the chains."""
+
+import numpy as np
+
+from ...models.parameters import Array
+from ..density.compiled import CompiledDensity
+
+_POOL, _BEST_OF, _ROUNDS = 200, 5, 12
+
+
+def starts_for(density: CompiledDensity, seed: int, chains: int = 1) -> Array:
+    """Each is the best of a few feasible draws, so that no chain starts hopelessly far out."""
+    rng = np.random.default_rng(seed)
+    found: list[Array] = []
+    for attempt in range(_ROUNDS):
+        found += _best_of_each_few(density, density.random_points(_POOL, rng, tail=0.1 * 0.3**attempt))
+        if len(found) >= max(chains, _POOL // _BEST_OF // 2):
+            break
+    for reach in 0.5 ** np.arange(_ROUNDS):  # where feasible points are rare, more lie near those found
+        if 0 < len(found) < chains:
+            near = rng.choice(found, _POOL)
+            found += _best_of_each_few(density, near + reach * rng.normal(size=near.shape))
+    if len(found) < chains:
+        raise density.problem.impossible()
+    return np.array(found)
+
+
+def _best_of_each_few(density: CompiledDensity, points: Array) -> list[Array]:
+    scores = density.log_densities(points)
+    feasible = np.flatnonzero(np.isfinite(scores))
+    groups = [feasible[first : first + _BEST_OF] for first in range(0, len(feasible), _BEST_OF)]
+    return [points[group[scores[group].argmax()]] for group in groups]

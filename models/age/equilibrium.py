@@ -1,0 +1,45 @@
+"""The age-structured stock at rest under a constant harvest rate."""
+
+import numpy as np
+
+from ..compiling.arithmetic import weighted_sum
+from ..compiling.jit import jitable, kernel
+from ..parameters import Array
+from .step import AT, Biology, Constants, biology_of, census, crowded_mortality, per_recruit
+
+
+@jitable
+def _rest(
+    mu: float, rate: float, factor: float, biology: Biology, constants: Constants
+) -> tuple[float, float, float]:
+    """Mature biomass and yield at rest if natural mortality were `mu`, and the mortality that they cause."""
+    mature, fishable, density = census(per_recruit(mu, rate, constants), biology, constants)
+    at_k = factor * biology.unfished_recruits
+    recruits = max(0.0, at_k * (1.0 + biology.b) - biology.b / mature)
+    if constants.is_ricker:
+        recruits = max(0.0, 1.0 + np.log(at_k * mature) / biology.b) / mature
+    return (
+        recruits * mature,
+        rate * recruits * fishable,
+        crowded_mortality(recruits * density, biology, constants),
+    )
+
+
+@kernel
+def at_rest(parameters: Array, rate: Array, factor: float, constants: Constants) -> tuple[Array, Array]:
+    depletion, surplus = np.empty(len(rate)), np.empty(len(rate))
+    for i in range(len(rate)):
+        unfished = weighted_sum(per_recruit(parameters[i, AT.M], 0.0, constants), constants.mature_weight)
+        biology = biology_of(parameters[i], 1.0 / unfished, constants)
+        low, high = crowded_mortality(0.0, biology, constants), biology.mortality
+        # A fished stock may hold more fish than an unfished one, as under Ricker's curve.
+        while low < high and _rest(high, rate[i], factor, biology, constants)[2] > high:
+            low, high = high, 2.0 * high
+        while high - low > 1e-9 * high:  # bisect for the mortality that the resting number of fish causes
+            middle = 0.5 * (low + high)
+            if _rest(middle, rate[i], factor, biology, constants)[2] > middle:
+                low = middle
+            else:
+                high = middle
+        depletion[i], surplus[i], _ = _rest(high, rate[i], factor, biology, constants)
+    return depletion, surplus

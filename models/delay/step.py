@@ -1,0 +1,78 @@
+"""Survivors plus Beverton-Holt recruits, with the catch taken from both.
+
+With P = B/K, c = catch/K, survival s = exp(-M) and the year's recruitment factor f:
+
+    available = s P[t] + (1 - s) R(P[t + 1 - lag]) f
+    P[t + 1]  = available - c                          rate = c / available
+
+R is `relative_recruits`, or a user's formula. As the year's recruits can be caught, the catch may exceed
+P[t]. With s = 0 this is the map of Panova (2008); with s > 0, the prey of Butterworth and Müller.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base import Year, harvested
+from ..compiling.arithmetic import greater
+from ..compiling.formula import CompiledFormula, value_at
+from ..compiling.jit import inlined, jitable
+from ..parameters import STOCK_PARAMETERS, Parameter, layout_of
+from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits
+
+DEPENSATION = Parameter(
+    "depensation", "exponent on spawners; above 1, scarce fish breed poorly", lower=1.0, closed=(1.0,)
+)
+PARAMETERS = (*STOCK_PARAMETERS, MORTALITY, STEEPNESS, DEPENSATION)  # a formula's own replace those after M
+AT = layout_of(PARAMETERS)
+EARLIER_COHORTS = 30
+
+
+class Constants(NamedTuple):
+    formula: CompiledFormula
+    survivors: float
+    lag: int
+    max_rate: float
+
+
+@jitable
+def survival(parameters: Any, constants: Constants) -> Any:
+    return constants.survivors * np.exp(-parameters[AT.M])
+
+
+@jitable
+def over_unfished(recruitment: Any, spawners: Any, own: Any, settings: Any) -> Any:
+    return recruitment(greater(spawners, 1e-100), *own) / recruitment(1.0, *own)
+
+
+@inlined
+def recruits_of(spawners: Any, parameters: Any, constants: Constants) -> Any:
+    if constants.formula.address:
+        return value_at(spawners, parameters, constants.formula)
+    b = half_saturation(parameters[AT.steepness], parameters[AT.depensation])
+    return relative_recruits(spawners ** parameters[AT.depensation], b)
+
+
+@jitable
+def first_depletion(parameters: Any, earlier_factors: Any, constants: Constants) -> Any:
+    """Each earlier cohort moves the first biomass by its share of it."""
+    s, level = survival(parameters, constants), 1.0
+    for cohort in range(EARLIER_COHORTS):
+        level = earlier_factors[cohort] + s * (level - earlier_factors[cohort])
+    return parameters[AT.initial_depletion] * level
+
+
+@jitable
+def delay_year(
+    depletion: Any,
+    spawners: Any,
+    parameters: Any,
+    demand: Any,
+    by_rate: bool,
+    factor: Any,
+    constants: Constants,
+) -> Year:
+    s = survival(parameters, constants)
+    available = s * depletion + (1.0 - s) * recruits_of(spawners, parameters, constants) * factor
+    taken, rate, headroom = harvested(available, demand, by_rate, constants.max_rate)
+    return Year(available - taken, taken, rate, headroom)

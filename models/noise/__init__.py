@@ -1,0 +1,1 @@
+"""Process noise: the yearly deviations of growth or recruitment."""

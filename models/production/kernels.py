@@ -1,0 +1,85 @@
+"""`step.py` through a history and over many draws, and its adjoint. `d_x` is the gradient in x."""
+
+import numpy as np
+
+from ..compiling.formula import formula_adjoint
+from ..compiling.jit import inlined, jitable, kernel
+from ..parameters import Array
+from .step import AT, Constants, any_year, growth, mean_biomass
+
+
+@inlined
+def growth_adjoint(
+    depletion: float,
+    parameters: Array,
+    constants: Constants,
+    d_growth: float,
+    d_slope: float,
+    d_parameters: Array,
+) -> float:
+    """From the gradient in both results of `growth`, that in ln P. Adds to `d_parameters`."""
+    if constants.formula.address:
+        return formula_adjoint(depletion, parameters, constants.formula, d_growth, d_slope, d_parameters)
+    d_parameters[AT.r] += d_growth - (d_growth + d_slope) * depletion
+    return -(d_growth + d_slope) * parameters[AT.r] * depletion
+
+
+@jitable
+def history(
+    parameters: Array, factors: Array, constants: Constants, catch: Array
+) -> tuple[Array, Array, Array]:
+    depletion, headroom, rate = np.empty(len(catch) + 1), np.empty(len(catch)), np.empty(len(catch))
+    depletion[0] = parameters[AT.initial_depletion] * factors[0]
+    for t in range(len(catch)):
+        depletion[t + 1], _, rate[t], headroom[t] = any_year(
+            depletion[t], parameters, catch[t] / parameters[AT.K], False, factors[t + 1], constants
+        )
+    return depletion, headroom, rate
+
+
+@jitable
+def adjoint(
+    parameters: Array,
+    factors: Array,
+    constants: Constants,
+    catch: Array,
+    d_depletion: Array,
+    d_headroom: Array,
+) -> tuple[Array, Array, Array]:
+    depletion = history(parameters, factors, constants, catch)[0]
+    d_parameters, d_factors, d_catch = np.zeros(len(parameters)), np.zeros(len(factors)), np.empty(len(catch))
+    d_next = d_depletion[-1]
+    for t in range(len(catch) - 1, -1, -1):
+        share, now, following = catch[t] / parameters[AT.K], depletion[t], depletion[t + 1]
+        if constants.continuous:
+            mean, weight = mean_biomass(np.log(now), np.log(following))
+            gain = growth(mean, parameters, constants)[1] + share / mean
+            d_log_mean = d_headroom[t] * constants.max_f * mean
+            d_deviation = (d_next * following + weight * d_log_mean) / (1.0 - weight * gain)
+            d_factors[t + 1] = d_deviation / factors[t + 1]
+            growth_adjoint(mean, parameters, constants, d_deviation, 0.0, d_parameters)
+            d_share = -d_deviation / mean - d_headroom[t]
+            d_now = ((1.0 - weight) * (d_log_mean + d_deviation * gain) + d_deviation) / now
+        else:
+            d_left = d_next * factors[t + 1] + d_headroom[t]
+            d_factors[t + 1] = d_next * following / factors[t + 1]
+            d_share, d_now = -d_left, d_left * (1.0 + growth(now, parameters, constants)[0])
+            d_now += growth_adjoint(now, parameters, constants, d_left * now, 0.0, d_parameters) / now
+        d_catch[t] = d_share / parameters[AT.K]
+        d_parameters[AT.K] -= d_catch[t] * share
+        d_next = d_now + d_depletion[t]
+    d_parameters[AT.initial_depletion] = d_next * factors[0]
+    d_factors[0] = d_next * parameters[AT.initial_depletion]
+    return d_parameters, d_factors, d_catch
+
+
+@kernel
+def step(
+    state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Constants
+) -> tuple[Array, Array]:
+    taken, rate = np.empty(len(state)), np.empty(len(state))
+    for i in range(len(state)):
+        state[i, 0], taken[i], rate[i], _ = any_year(
+            state[i, 0], parameters[i], demand[i], by_rate, factor[i], constants
+        )
+    return taken, rate

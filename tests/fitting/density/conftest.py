@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+import stockfit
+from stockfit.fitting.density.coordinates.choice import ANCHOR, ANCHOR_SD
+from stockfit.fitting.posterior.fitter import FITS
+from stockfit.fitting.sampling.starts import starts_for
+from stockfit.study.definition import define_study
+from stockfit.study.sources import keys_and_stock
+
+PLAIN = "FAST_COMPILE"  # a few points are quicker to evaluate than to compile for
+
+
+@pytest.fixture
+def engines_agree():
+    """The compiled density is the PyMC model's, once a numerical Jacobian undoes its coordinates."""
+    from pymc.model.transform.conditioning import remove_value_transforms
+
+    from stockfit.fitting.density.pymc.model import start_of
+
+    def check(table, keys):
+        problem = define_study(*keys_and_stock(table, keys)).problem
+        density = FITS[type(problem)].density(problem, False)
+        model = remove_value_transforms(stockfit.pymc_model(table, settings=keys))
+        plain, points = model.compile_logp(mode=PLAIN), starts_for(density, seed=3)[:4]
+
+        def variables(points):
+            values = density.expand(points)
+            rows = [start_of(problem, model, values, i) for i in range(len(points))]
+            anchors = np.log(values[ANCHOR])[:, None] if ANCHOR in values else np.empty((len(rows), 0))
+            return rows, np.hstack([[np.hstack(list(row.values())) for row in rows], anchors]), values
+
+        gaps, shifts = [], 1e-5 * np.eye(density.size)
+        for point in points:
+            (named,), _, values = variables(point[None])
+            jacobian = (variables(point + shifts)[1] - variables(point - shifts)[1]) / 2e-5
+            anchored = np.log(values[ANCHOR] * values["biomass"][:, -1])[0] if ANCHOR in values else 0.0
+            added = np.linalg.slogdet(jacobian)[1] - 0.5 * (anchored / ANCHOR_SD) ** 2
+            gaps.append(density(point)[0] - added - plain(named))
+        assert np.ptp([density(point)[0] for point in points]) > 0.5
+        assert np.ptp(gaps) < 1e-3
+
+    return check
+
+
+@pytest.fixture
+def pymc_gradient_is_right(numerical_gradient):
+    def check(model):
+        start, logp = model.initial_point(), model.compile_logp(mode=PLAIN)
+        names = [variable.name for variable in model.value_vars]
+        cuts = np.cumsum([start[name].size for name in names])[:-1]
+
+        def score(flat):
+            parts = zip(names, np.split(flat, cuts), strict=True)
+            return logp({name: part.reshape(start[name].shape) for name, part in parts})
+
+        expected = numerical_gradient(score, np.hstack([start[name] for name in names]))
+        np.testing.assert_allclose(model.compile_dlogp(mode=PLAIN)(start), expected, rtol=1e-4, atol=1e-4)
+
+    return check

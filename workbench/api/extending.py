@@ -1,0 +1,100 @@
+"""The PyMC model of a study, for users to extend, and the way back from its draws."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..data.messages import InputError, Notice
+from ..data.text import listing
+from ..fitting.checks.prior_stocks import draw_all_stocks
+from ..fitting.posterior.external import DIGEST, digest_of, fit_from_draws
+from ..fitting.posterior.groups import as_arviz, draws_group, observed_group, replicates_group
+from ..fitting.posterior.quantities import DERIVED
+from ..fitting.posterior.stock_fit import Fit
+from ..fitting.problem.sections import MOST_DRAWS
+from ..fitting.problem.stock_problem import Problem
+from ..progress import Progress
+from ..steps import add_checks, add_projections, assess
+from ..store.storage import check_destination
+from ..study.definition import Study, define_study
+from ..study.keys import with_shortcuts
+from ..study.sources import Source, keys_and_stock
+from .assessing import Folder, Settings, keep
+from .results import Results
+
+
+def pymc_model(source: Source, *, model: str | None = None, settings: Settings = None) -> Any:
+    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
+    import pymc as pm
+
+    from ..fitting.density.pymc.model import build_model
+
+    problem = _of_one_model(source, with_shortcuts(settings, model=model)).problem
+    with build_model(problem) as built:
+        pm.Data(DIGEST, np.float64(digest_of(problem)))
+    return built
+
+
+def from_draws(
+    source: Source,
+    draws: Any,
+    *,
+    model: str | None = None,
+    settings: Settings = None,
+    out: Folder | None = None,
+    progress: bool = True,
+) -> Results:
+    """Results, with checks and projections, from what `pm.sample` gave. With `out`, write the report too."""
+    study = _of_one_model(source, with_shortcuts(settings, model=model))
+    if out is not None:
+        check_destination(Path(out))
+    fit = fit_from_draws(study.problem, study.sampler, draws)
+    added = f" It adds {listing(fit.sampler['added'])}." if fit.sampler["added"] else ""
+    message = (
+        "The draws come from the user's own PyMC model, which may have terms beyond the methods and priors "
+        f"shown here.{added} Checks that need a new fit are left out."
+    )
+    study = replace(study, sampler=fit.settings, notices=(*study.notices, Notice("extended-model", message)))
+    with Progress(progress) as shown:
+        assessment = assess(study, [fit], shown)
+        add_checks(assessment, shown)
+        if isinstance(fit, Fit):
+            add_projections(assessment, shown)
+        keep(assessment, out, shown, with_report=True)
+    return Results(assessment)
+
+
+def prior_predictive(
+    source: Source,
+    *,
+    draws: int = 1000,
+    model: str | None = None,
+    seed: int | None = None,
+    settings: Settings = None,
+) -> Any:
+    """ArviZ's groups of stocks from the priors that could supply the catches, and of what they might show."""
+    study = _of_one_model(source, with_shortcuts(settings, model=model, seed=seed))
+    problem, rng = study.problem, np.random.default_rng([study.sampler.seed, 13])
+    if not isinstance(problem, Problem):
+        raise InputError(
+            "A curve has no catches to supply. Give its pymc_model to pm.sample_prior_predictive."
+        )
+    if not (isinstance(draws, int) and 1 <= draws <= MOST_DRAWS):
+        raise InputError(f"draws: give a whole number from 1 to {MOST_DRAWS:,}.")
+    values = draw_all_stocks(problem, draws, rng).values
+    groups = {
+        "prior": draws_group(problem, values, [each.name for each in DERIVED], 1),
+        "prior_predictive": replicates_group(problem, values, 1, rng),
+        "observed_data": observed_group(problem),
+    }
+    return as_arviz(xr.DataTree.from_dict(groups))
+
+
+def _of_one_model(source: Source, changes: Settings) -> Study:
+    study = define_study(*keys_and_stock(source, changes, note_idle=True))
+    if study.ensemble:
+        raise InputError('An ensemble has a PyMC model for each member. Choose one, as in model="fox".')
+    return study
