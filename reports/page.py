@@ -51,11 +51,12 @@ def batch_page(table: pd.DataFrame) -> bytes:
     return render("batch.html", figure_files({"kobe": kobe_of_stocks}, placed), stocks=table)
 
 
-def render(template: str, files: dict[str, bytes], **shown: Any) -> bytes:
+def render(template: str, files: dict[str, bytes], *folders: Path, **shown: Any) -> bytes:
+    """`folders` hold further templates, which may include those of the reports."""
     images = {
         Path(name).stem: base64.b64encode(x).decode() for name, x in files.items() if name.endswith(".svg")
     }
-    templates = FileSystemLoader(Path(__file__).parent / "templates")
+    templates = FileSystemLoader([Path(__file__).parent / "templates", *folders])
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters |= {name: getattr(wording, name) for name in ("number", "chance", "amount", "ends")}
     return (

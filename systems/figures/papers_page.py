@@ -1,6 +1,7 @@
 """One page that holds each exhibit of the papers beside what the paper says."""
 
 from collections import Counter
+from pathlib import Path
 
 from ...reports.page import render
 from ..exhibits.exhibit import Exhibit, Paper
@@ -19,4 +20,5 @@ def page_files(papers: list[Paper]) -> dict[str, bytes]:
         for exhibit in paper.exhibits:
             files |= figure_files(_anchor(paper, exhibit), exhibit.panels, ["svg"], exhibit.caution)
     counts = Counter(exhibit.verdict for paper in papers for exhibit in paper.exhibits)
-    return {PAGE: render(PAGE, files, papers=papers, anchor=_anchor, counts=counts), **files}
+    page = render(PAGE, files, Path(__file__).parent, papers=papers, anchor=_anchor, counts=counts)
+    return {PAGE: page, **files}
