@@ -10,6 +10,8 @@ from .food_webs import SOURCE, starts
 
 Triple = tuple[float, float, float]
 _LEVELS = {"x": "prey", "y": "predator", "z": "top predator"}
+_VESSEL = {"S": "resource", "x": "first consumer", "y": "second consumer"}
+_RIVALS = {"x": "prey", "y": "first predator", "z": "second predator"}
 
 
 def _chemostat(S: float, x: float, y: float, m1: float, a1: float, m2: float, a2: float) -> Triple:
@@ -23,18 +25,17 @@ def _break_even_resource(values: Values, outcome: Outcome) -> None:
             outcome.numbers[f"lambda_{name}"] = values[f"a{i}"] / (values[f"m{i}"] - 1)
 
 
-_flow = Flow({"S": "resource", "x": "first consumer", "y": "second consumer"}, _chemostat, {"S": (1, None)})
 CHEMOSTAT = flow_system(
     "chemostat",
     "two consumers on a steady inflow",
     SOURCE,
-    _flow,
+    Flow(_VESSEL, _chemostat, {"S": (1, None)}),
     (
         chosen("m1", 2, "greatest growth rate of x"),
         chosen("a1", 0.3, "resource at half that rate"),
         chosen("m2", 3, "greatest growth rate of y"),
         chosen("a2", 1, "resource at half that rate"),
-        *starts(_flow, 1, 0.1, 0.1),
+        *starts(_VESSEL, 1, 0.1, 0.1),
     ),
     duration=80,
     remarks=_break_even_resource,
@@ -89,19 +90,18 @@ _LOWER_LEVELS = (
     chosen("d1", 0.4, "death rate of y"),
     chosen("d2", 0.01, "death rate of z"),
 )
-_flow = Flow(_LEVELS, _chain)
 _CHAIN = (
     *_LOWER_LEVELS,
     chosen("e", 0.05, "greatest intake of z"),
     chosen("f", 0.05, "greatest growth rate of z"),
     chosen("C", 0.5, "y at half that intake"),
-    *starts(_flow, 0.8, 0.2, 8),
+    *starts(_LEVELS, 0.8, 0.2, 8),
 )
 FOOD_CHAIN = flow_system(
     "food-chain",
     "three trophic levels, and chaos",
     SOURCE,
-    _flow,
+    Flow(_LEVELS, _chain),
     (*_CHAIN, chosen("psi", 0, "harvest rate of the prey", closed=True)),
     duration=1500,
 )
@@ -109,18 +109,17 @@ HARVESTED_CHAIN = flow_system(
     "harvested-chain",
     "three trophic levels, with the prey fished",
     SOURCE,
-    _flow,
+    Flow(_LEVELS, _chain),
     (*_CHAIN, chosen("psi", 0.2, "harvest rate of the prey", closed=True)),
     duration=300,
     vary=("psi", 0, 1.2),
 )
 
-_flow = Flow(_LEVELS, _adaptable)
 ADAPTABLE_PREDATOR = flow_system(
     "adaptable-predator",
     "a top predator that eats both levels below it",
     SOURCE,
-    _flow,
+    Flow(_LEVELS, _adaptable),
     (
         *_LOWER_LEVELS,
         chosen("e1", 0.02, "greatest intake of x by z", closed=True),
@@ -129,7 +128,7 @@ ADAPTABLE_PREDATOR = flow_system(
         chosen("E2", 0.5, "y at half that intake"),
         chosen("f", 1, "growth of z per intake"),
         switch("switching", False, "weight each food by its share of the two"),
-        *starts(_flow, 0.8, 0.2, 8),
+        *starts(_LEVELS, 0.8, 0.2, 8),
     ),
     duration=1500,
 )
@@ -150,12 +149,11 @@ def _coexistence(values: Values, outcome: Outcome) -> None:
     outcome.findings.append(f"The conditions that coexistence needs {'hold' if holds else 'do not hold'}.")
 
 
-_flow = Flow({"x": "prey", "y": "first predator", "z": "second predator"}, _rivals)
 COMPETING_PREDATORS = flow_system(
     "competing-predators",
     "two predators on one prey",
     SOURCE,
-    _flow,
+    Flow(_RIVALS, _rivals),
     (
         published("r", 20 * log(2), "prey growth rate"),
         published("K", 1000, "prey capacity"),
@@ -167,7 +165,7 @@ COMPETING_PREDATORS = flow_system(
         published("d2", log(2), "death rate of z"),
         published("gamma1", 0.1, "growth of y per intake"),
         published("gamma2", 1.14, "growth of z per intake"),
-        *starts(_flow, 1, 2, 0.5, are_published=True),
+        *starts(_RIVALS, 1, 2, 0.5, are_published=True),
     ),
     duration=100,
     remarks=_coexistence,

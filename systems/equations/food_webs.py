@@ -8,15 +8,17 @@ from ..base import Outcome
 from ..options import Setting, Values, chosen, published
 
 SOURCE = "Campbell (2005)"
-PREY_AND_PREDATOR = {"x": "prey", "y": "predator"}
+_PREY_AND_PREDATOR = {"x": "prey", "y": "predator"}
 _TWO_SPECIES = {"x": "first species", "y": "second species"}
+_ONE_SPECIES = {"x": "population"}
+_SCALED = {"N": "prey", "P": "predator"}
 Pair = tuple[float, float]
 
 
-def starts(flow: Flow, *sizes: float, are_published: bool = False) -> tuple[Setting, ...]:
+def starts(states: dict[str, str], *sizes: float, are_published: bool = False) -> tuple[Setting, ...]:
     return tuple(
         Setting(f"{name}0", size, f"{meaning} at the start", are_published, closed=True)
-        for (name, meaning), size in zip(flow.states.items(), sizes, strict=True)
+        for (name, meaning), size in zip(states.items(), sizes, strict=True)
     )
 
 
@@ -24,13 +26,12 @@ def _logistic(x: float, r: float, K: float) -> tuple[float]:
     return (r * (1 - x / K),)
 
 
-_flow = Flow({"x": "population"}, _logistic)
 LOGISTIC = flow_system(
     "logistic",
     "logistic growth",
     SOURCE,
-    _flow,
-    (chosen("r", 0.5, "growth rate"), chosen("K", 100, "capacity"), *starts(_flow, 5)),
+    Flow(_ONE_SPECIES, _logistic),
+    (chosen("r", 0.5, "growth rate"), chosen("K", 100, "capacity"), *starts(_ONE_SPECIES, 5)),
     duration=40,
 )
 
@@ -46,18 +47,17 @@ def _invariant(values: Values, outcome: Outcome) -> None:
         outcome.numbers["V"] = a * np.log(y) + d * np.log(x) - c * x - b * y
 
 
-_flow = Flow(PREY_AND_PREDATOR, _lotka_volterra)
 LOTKA_VOLTERRA = flow_system(
     "lotka-volterra",
     "predator and prey, in neutral cycles",
     SOURCE,
-    _flow,
+    Flow(_PREY_AND_PREDATOR, _lotka_volterra),
     (
         published("a", 1, "prey growth rate"),
         published("b", 2, "predation rate"),
         published("c", 1, "predator growth per prey"),
         published("d", 1, "predator death rate"),
-        *starts(_flow, 1, 1, are_published=True),
+        *starts(_PREY_AND_PREDATOR, 1, 1, are_published=True),
     ),
     duration=50,
     remarks=_invariant,
@@ -68,19 +68,18 @@ def _logistic_prey(x: float, y: float, r: float, K: float, b: float, c: float, d
     return r * (1 - x / K) - b * y, c * x - d
 
 
-_flow = Flow(PREY_AND_PREDATOR, _logistic_prey)
 LOGISTIC_PREY = flow_system(
     "logistic-prey",
     "Lotka-Volterra with a capacity for the prey",
     SOURCE,
-    _flow,
+    Flow(_PREY_AND_PREDATOR, _logistic_prey),
     (
         chosen("r", 1, "prey growth rate"),
         chosen("K", 4, "prey capacity"),
         chosen("b", 2, "predation rate"),
         chosen("c", 1, "predator growth per prey"),
         chosen("d", 1, "predator death rate"),
-        *starts(_flow, 1, 1),
+        *starts(_PREY_AND_PREDATOR, 1, 1),
     ),
     duration=60,
 )
@@ -109,26 +108,24 @@ def _holling_settings(*defaults: float, are_published: bool) -> tuple[Setting, .
     )
 
 
-_flow = Flow(PREY_AND_PREDATOR, _holling_2)
 HOLLING_2 = flow_system(
     "holling-2",
     "predators that become sated",
     SOURCE,
-    _flow,
-    (*_holling_settings(2, 90, 3, 10, 1, 0.75, are_published=False), *starts(_flow, 20, 7)),
+    Flow(_PREY_AND_PREDATOR, _holling_2),
+    (*_holling_settings(2, 90, 3, 10, 1, 0.75, are_published=False), *starts(_PREY_AND_PREDATOR, 20, 7)),
     duration=300,
     vary=("K", 5, 100),
 )
 
-_flow = Flow(PREY_AND_PREDATOR, _holling_3)
 HOLLING_3 = flow_system(
     "holling-3",
     "predators that ignore rare prey, and plankton blooms",
     SOURCE,
-    _flow,
+    Flow(_PREY_AND_PREDATOR, _holling_3),
     (
         *_holling_settings(0.3, 108, 0.7, 5.7, 0.05, 0.012, are_published=True),
-        *starts(_flow, 5.184, 2.808),  # the printed (0.048, 0.026), times K
+        *starts(_PREY_AND_PREDATOR, 5.184, 2.808),  # the printed (0.048, 0.026), times K
     ),
     duration=300,
 )
@@ -138,17 +135,16 @@ def _holling_2_scaled(N: float, P: float, rho: float, alpha: float, beta: float)
     return 1 - N / rho - P / (N + 1), beta * (N / (N + 1) - alpha)
 
 
-_flow = Flow({"N": "prey", "P": "predator"}, _holling_2_scaled)
 HOLLING_2_SCALED = flow_system(
     "holling-2-scaled",
     "Holling II predation without units",
     SOURCE,
-    _flow,
+    Flow(_SCALED, _holling_2_scaled),
     (
         chosen("rho", 9, "prey capacity"),
         published("alpha", 0.75, "predator deaths over greatest growth"),
         published("beta", 0.5, "predator growth over prey growth"),
-        *starts(_flow, 2, 1),
+        *starts(_SCALED, 2, 1),
     ),
     duration=600,
     vary=("rho", 0.1, 10),
@@ -184,23 +180,21 @@ def _runaway(values: Values, outcome: Outcome) -> None:
         outcome.findings.append(f"With b at {limit:.4g} or more nothing rests: together, the two {pace}.")
 
 
-_flow = Flow(_TWO_SPECIES, _mutualism)
 MUTUALISM = flow_system(
     "mutualism",
     "two species that help each other",
     SOURCE,
-    _flow,
-    (*_pair_settings(2, 0.2, 0.5, "help"), *starts(_flow, 0.1, 0.1)),
+    Flow(_TWO_SPECIES, _mutualism),
+    (*_pair_settings(2, 0.2, 0.5, "help"), *starts(_TWO_SPECIES, 0.1, 0.1)),
     duration=40,
     remarks=_runaway,
 )
 
-_flow = Flow(_TWO_SPECIES, _competition)
 COMPETITION = flow_system(
     "competition",
     "two species that hinder each other",
     SOURCE,
-    _flow,
-    (*_pair_settings(1, 2, 1.5, "harm"), *starts(_flow, 0.6, 0.2)),
+    Flow(_TWO_SPECIES, _competition),
+    (*_pair_settings(1, 2, 1.5, "harm"), *starts(_TWO_SPECIES, 0.6, 0.2)),
     duration=60,
 )
