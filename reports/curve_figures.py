@@ -1,10 +1,9 @@
 """Figures of a stock-recruit curve."""
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from .content import CurveContent
-from .style import BLUE, INK, fan, number_axis, panels, plain_numbers, year_axis
+from .style import BLUE, INK, fan, log_axis, number_axis, panels, year_axis
 
 
 def curve(content: CurveContent) -> Figure:
@@ -21,10 +20,8 @@ def curve(content: CurveContent) -> Figure:
     grid[1].set(xscale="log", yscale="log", title="Log scales", xlim=(low / 1.5, high * 1.1))
     grid[1].set_ylim(pairs["value"].min() / 4, pairs["value"].max() * 4)
     for axis in (grid[1].xaxis, grid[1].yaxis):
-        ends = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1,) if ends[1] > 100 * ends[0] else (1, 2, 5), numticks=6))
-        axis.set_major_formatter(plain_numbers())
-        axis.set_minor_formatter(NullFormatter())
+        start, end = axis.get_view_interval()
+        log_axis(axis, start, end, steps=(1, 2, 5), ticks=6)
     return figure
 
 

@@ -2,18 +2,10 @@
 
 from itertools import combinations
 
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from .content import FitContent
-from .style import BLUE, MOST_PANELS, ORANGE, number_axis, panels, plain_numbers, short
-
-
-def _label_decades(axis: Axis, low: float, high: float) -> None:
-    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 3), numticks=4))
-    axis.set_major_formatter(plain_numbers())
-    axis.set_minor_formatter(NullFormatter())
+from .style import BLUE, MOST_PANELS, ORANGE, log_axis, number_axis, panels, short
 
 
 def priors(content: FitContent) -> Figure | None:
@@ -32,7 +24,7 @@ def priors(content: FitContent) -> Figure | None:
         number_axis(axes, 3)
         if bins["log"].iloc[0]:
             axes.set_xscale("log")
-            _label_decades(axes.xaxis, edges[0], edges[-1])
+            log_axis(axes.xaxis, edges[0], edges[-1])
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
@@ -57,5 +49,5 @@ def pairs(content: FitContent) -> Figure | None:
             if (low := values.min()) > 0 and values.max() > 5 * values.median():  # a long tail hides the rest
                 axes.set(**{f"{letter}lim": (low / 1.2, values.max() * 1.2)})
                 axes.set(**{f"{letter}scale": "log"})
-                _label_decades(axis, low, values.max())
+                log_axis(axis, low, values.max())
     return figure

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedFormatter, FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedFormatter, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ..data.text import printable
 from .wording import number
@@ -51,7 +52,7 @@ def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figu
         spare.remove()
         axes[i - columns].tick_params(labelbottom=True)
     for one in axes[:count]:
-        one.yaxis.set_major_formatter(plain_numbers())
+        one.yaxis.set_major_formatter(_plain_numbers())
         one.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     return figure, axes[:count]
 
@@ -63,13 +64,20 @@ def label_rows(axes: Axes, places: Any, labels: list[str]) -> None:
     axes.set_ylim(max(places) + 0.6, min(places) - 0.6)
 
 
-def plain_numbers() -> FuncFormatter:
+def _plain_numbers() -> FuncFormatter:
     return FuncFormatter(lambda value, _: number(value, 6))
 
 
 def number_axis(axes: Axes, ticks: int = 5) -> None:
-    axes.xaxis.set_major_formatter(plain_numbers())
+    axes.xaxis.set_major_formatter(_plain_numbers())
     axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 2.5, 5, 10]))
+
+
+def log_axis(axis: Axis, low: float, high: float, steps: tuple[int, ...] = (1, 3), ticks: int = 4) -> None:
+    """`steps` are marked in each decade, unless there are over two decades."""
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else steps, numticks=ticks))
+    axis.set_major_formatter(_plain_numbers())
+    axis.set_minor_formatter(NullFormatter())
 
 
 def year_axis(axes: Axes, ticks: int = 6) -> None:

@@ -11,11 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import NullFormatter
 
-from ...reports.style import BLUE, GREEN, GREY, INK, ORANGE, RED, fan, number_axis, year_axis
+from ...reports.style import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, RED, fan, number_axis, year_axis
 
 Tables = Mapping[str, pd.DataFrame]
 Labels = Mapping[str, str]
-COLOURS = (BLUE, ORANGE, GREEN, RED, "#CC79A7", "#56B4E9", INK)
 COMPANIONS = {"_exact": "von Foerster equation", "_cohort_model": "cohort model", "_q5": "", "_q95": ""}
 _BIFURCATION_MARKS = {"fold": ("o", RED), "Hopf": ("s", GREEN), "transcritical": ("D", ORANGE)}
 _WIDE_RANGE = 1e6  # of the first value, past which a path is drawn in logarithms
@@ -48,7 +47,7 @@ def _label_powers(axis: Axis) -> None:
 def lines(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
     """The first column against each of the others. A paper's own values are drawn as points."""
     x, *names = table = tables["lines"]
-    for name, colour in zip(names, cycle(COLOURS)):
+    for name, colour in zip(names, cycle(PALETTE)):
         known, shown = table[[x, name]].dropna(), label(name, labels) if len(names) > 1 else None
         if name.endswith("(paper)"):
             axes.plot(known[x], known[name], "D", color=INK, markersize=4, label=shown)
@@ -79,7 +78,7 @@ def bars(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
         alpha=0.7,
         label=first if names else None,
     )
-    for name, colour in zip(names, COLOURS[1:], strict=False):
+    for name, colour in zip(names, PALETTE[1:], strict=False):
         axes.step(table[x], table[name], where="mid", color=colour, label=name)
     _finish(axes, x, labels, y or first)
 
@@ -113,7 +112,7 @@ def bands(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
     table = tables["bands"]
     x, rows = table.columns[0], table[table["quantity"] == y]
     groups: Any = rows.groupby("series", sort=False) if "series" in rows else [(None, rows)]
-    for (name, part), colour in zip(groups, cycle(COLOURS)):
+    for (name, part), colour in zip(groups, cycle(PALETTE)):
         fan(axes, part, x, colour)
         axes.lines[-1].set_label(name)
     if "observed" in tables and y in (observed := tables["observed"]):
@@ -145,7 +144,7 @@ def phase_plane(axes: Axes, tables: Tables, labels: Labels, y: str) -> None:
                 axes.contour(grid[x], grid[y], per_head, [0], colors=colour, linestyles=":", linewidths=1.3)
                 axes.plot([], [], ":", color=colour, label=f"{name} steady")
     paths = [table for name, table in tables.items() if name.startswith("trajectory")]
-    for table, colour in zip(paths, COLOURS, strict=False):
+    for table, colour in zip(paths, PALETTE, strict=False):
         axes.plot(table[x], table[y], color=colour, linewidth=1.3 if "field" in tables else 0.6)
         axes.plot(table[x].iloc[0], table[y].iloc[0], "x", color=colour, label="start")
     if "field" in tables:
