@@ -79,6 +79,11 @@ def without_trailing_blanks(row: Row) -> Row:
     return row[:end]
 
 
+def padded(row: Row, width: int) -> Row:
+    """Cut, or filled with empty cells, to this width."""
+    return (*row[:width], *[""] * (width - len(row)))
+
+
 def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
     """Rows are numbered as they would be in a file, with the header as row 1."""
     grid = Grid(origin, "stock")

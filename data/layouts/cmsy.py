@@ -94,17 +94,13 @@ def _table(grid: Grid, header: int) -> Table:
         for cell in headers
     ]
     meanings[stock] = Meaning("stock")
-    table, width = Table(grid, headers, meanings, [], []), len(headers)
+    table, width = Table(grid, headers, meanings), len(headers)
     grid.check_size(0, width * len(grid.rows))
     for row, line in zip(grid.rows[header + 1 :], grid.lines[header + 1 :], strict=True):
         if any(row[width:]):
-            raise InputError(
-                f"{grid.origin}, row {line}: {len(row)} cells under {width} headers. "
-                "Put quotes round any text with the separator in it."
-            )
+            raise table.misfit(row, line, "Put quotes round any text with the separator in it.")
         if sum(map(bool, row)) > 1 or (stock < len(row) and row[stock]):
-            table.rows.append((*row[:width], *[""] * (width - len(row))))
-            table.lines.append(line)
+            table.add_row(row, line)
     if not any(table.stocks):
         raise InputError(f"{grid.origin}: there are no stocks below the header. Add a row for each.")
     return table

@@ -11,7 +11,7 @@ from ..messages import InputError
 from ..series import Point, Series
 from ..tables.columns import note_ignored, read_numbers
 from ..tables.points import present
-from ..tables.reading import NO_STOCK, Reading
+from ..tables.reading import Reading
 from ..tables.roles.headers import OTHER, Meaning, meaning_of
 from ..tables.table import Table, note_titles, row_text
 from ..text import listing, quoted, year_ranges
@@ -104,7 +104,7 @@ def _data_rows(grid: Grid, header: int, reading: Reading) -> Table:
     grid.check_size(0, width * (len(grid.rows) - header))
     first_year = next(at for at, cell in enumerate(headers) if _YEAR.fullmatch(cell))
     meanings = [Meaning(_label(cell) if at < first_year else "catch") for at, cell in enumerate(headers)]
-    table, skipped = Table(grid, headers, meanings, [], []), []
+    table, skipped = Table(grid, headers, meanings), []
     for row, line in zip(grid.rows[header + 1 :], grid.lines[header + 1 :], strict=True):
         is_total = any(words_of(cell[:20])[:1] in (["totals"], ["total"]) for cell in row[:first_year])
         has_figures = any(
@@ -114,14 +114,9 @@ def _data_rows(grid: Grid, header: int, reading: Reading) -> Table:
         if is_total or is_quota or not has_figures or row[0].startswith("FAO. "):
             skipped.append(f"row {line} ({quoted(row_text(row), 40)})")
         elif any(row[width:]):
-            reading.fail(
-                NO_STOCK,
-                f"{grid.origin}, row {line}: {len(row)} cells under {width} headers. "
-                "Put quotes round any name with the separator in it.",
-            )
+            raise table.misfit(row, line, "Put quotes round any name with the separator in it.")
         else:
-            table.rows.append((*row[:width], *[""] * (width - len(row))))
-            table.lines.append(line)
+            table.add_row(row, line)
     if not table.rows:
         raise InputError(
             f"{grid.origin}: there are no rows of data below the header. Export the table again."

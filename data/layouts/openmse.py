@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .. import limits
-from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
+from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, padded, without_trailing_blanks
 from ..cells.numbers import is_missing, looks_numeric
 from ..cells.times import looks_like_year
 from ..messages import InputError
@@ -76,7 +76,7 @@ def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
         headers.append(label)
         meanings.append(meaning)
         lines.append(line)
-        columns.append([*cells[: len(years)], *[""] * (len(years) - len(cells))])
+        columns.append(padded(cells, len(years)))
     meanings = [replace(one, unit=one.unit or unit) if one.role == "catch" else one for one in meanings]
     rows: list[Row] = list(zip(*columns, strict=True))
     reading.note("read", f"{grid.origin}: read with the years across, as in an openMSE sheet.")

@@ -77,7 +77,7 @@ def is_synthesis_file(grid: Grid) -> bool:
 def read_synthesis_table(grid: Grid, header: int, reading: Reading) -> None:
     note_titles(grid, header, reading)
     headers = [cell for cell in without_trailing_blanks(grid.rows[header]) if cell != "#"]
-    table = Table(grid, headers, [Meaning(UNKNOWN)] * len(headers), [], [])
+    table = Table(grid, headers, [Meaning(UNKNOWN)] * len(headers))
     kind, columns = _columns(headers) or ("", [])
     for row, line in zip(grid.rows[header + 1 :], grid.lines[header + 1 :], strict=True):
         cells = list(
@@ -89,11 +89,8 @@ def read_synthesis_table(grid: Grid, header: int, reading: Reading) -> None:
         if grid.separator and len(without_trailing_blanks(cells)) == len(headers) + 1 and headers[0]:
             cells = cells[1:] if cells[0].isdecimal() and len(cells[0]) < 4 else cells  # R's row names
         if any(cells[len(headers) :]) or (grid.separator and len(cells) < len(headers)):
-            raise InputError(
-                f"{grid.origin}, row {line}: {len(cells)} cells under {len(headers)} headers. Correct it."
-            )
-        table.rows.append([*cells, *[""] * len(headers)][: len(headers)])
-        table.lines.append(line)
+            raise table.misfit(cells, line, "Correct it.")
+        table.add_row(cells, line)
     table.meanings[:] = [
         Meaning(OTHER) if at in columns else reading.meaning(one) for at, one in enumerate(headers)
     ]

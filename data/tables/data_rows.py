@@ -28,7 +28,7 @@ def table_under(grid: Grid, header: int, reading: Reading, meaning: Callable[[st
     headers, top, start = header_cells(grid, header, meaning)
     limits.check_limit(grid.origin, len(without_trailing_blanks(headers)), limits.COLUMNS, "columns")
     grid.check_size(0, len(headers) * (len(grid.rows) - start))
-    table = Table(grid, headers, list(map(meaning, headers)), [], [])
+    table = Table(grid, headers, list(map(meaning, headers)))
     note_titles(grid, top, reading)
     if start > top + 1:
         span = f"{grid.lines[top]}-{grid.lines[start - 1]}"

@@ -3,7 +3,7 @@
 import re
 
 from .. import limits
-from ..cells.grid import BLANKS, Row, without_trailing_blanks
+from ..cells.grid import BLANKS, Row, padded, without_trailing_blanks
 from ..cells.numbers import is_missing, looks_numeric, parse_number, plain
 from ..cells.times import looks_like_year
 from ..messages import InputError
@@ -63,10 +63,10 @@ def fit_rows_to_header(table: Table, reading: Reading) -> None:
                 if separator == BLANKS
                 else f"Put quotes round any cell with {quoted(separator)} in it, and name every column."
             )
-            raise InputError(f"{table.origin}, row {line}: {len(row)} cells under {width} headers. {remedy}")
+            raise table.misfit(row, line, remedy)
         if separator and len(row) < named_width:
             short[position] = len(row)
-        table.rows[position] = (*row[:width], *[""] * (width - len(row)))
+        table.rows[position] = padded(row, width)
     if short:
         _judge_short_rows(table, short, reading)
 

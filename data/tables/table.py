@@ -1,10 +1,10 @@
 """A header with its rows of data."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..cells.grid import Grid, Row
+from ..cells.grid import Grid, Row, padded
 from ..messages import InputError
 from ..text import listing, quoted
 from ..units import split_unit, unit_words
@@ -21,13 +21,22 @@ class Table:
     grid: Grid
     headers: list[str]
     meanings: list[Meaning]
-    rows: list[Row]
-    lines: list[int]
+    rows: list[Row] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
     column_lines: list[int] | None = None
 
     @property
     def origin(self) -> str:
         return self.grid.origin
+
+    def add_row(self, row: Row, line: int) -> None:
+        self.rows.append(padded(row, len(self.headers)))
+        self.lines.append(line)
+
+    def misfit(self, row: Row, line: int, remedy: str) -> InputError:
+        return InputError(
+            f"{self.origin}, row {line}: {len(row)} cells under {len(self.headers)} headers. {remedy}"
+        )
 
     def having(self, *roles: str) -> list[int]:
         return [column for column, meaning in enumerate(self.meanings) if meaning.role in roles]

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...data.cells.grid import Grid, Number, frame_grid
+from ...data.cells.grid import Grid, Number, frame_grid, padded, without_trailing_blanks
 from ...data.cells.numbers import is_missing, parse_number
 from ...data.files.decoding import known_encoding
 from ...data.messages import InputError
@@ -24,21 +24,18 @@ _MOST_BYTES, _LEAST_ROWS, _MOST_ROWS = 1_000_000, 4, 2000
 def read_observed(source: Observed, states: Collection[str]) -> pd.DataFrame:
     """In order of time. A missing value is NaN."""
     grid = frame_grid(source, "the data frame") if isinstance(source, pd.DataFrame) else _grid(Path(source))
-    titles = list(grid.rows[0]) if grid.rows else []
-    while titles and not titles[-1]:  # a spreadsheet may end each row with separators
-        titles.pop()
+    # A spreadsheet may end each row with separators.
+    titles = without_trailing_blanks(grid.rows[0]) if grid.rows else []
     header = [_column(cell, states, grid) for cell in titles]
     if "time" not in header or len(header) < 2 or len(set(header)) < len(header):
         raise InputError(f"{grid.origin}: give one column named time, and one for any of {listing(states)}.")
     has_commas = grid.separator != "," and any("," in cell for row in grid.rows[1:] for cell in row)
     rows = []
     for line, row in zip(grid.lines[1:], grid.rows[1:], strict=True):
-        if any(row[len(header) :]):
-            raise InputError(
-                f"{grid.origin}, row {line}: there are more cells than headers. Remove the rest."
-            )
-        cells = zip(header, [*row, *[""] * len(header)], strict=False)
         place = f"{grid.origin}, row {line}"
+        if any(row[len(header) :]):
+            raise InputError(f"{place}: there are more cells than headers. Remove the rest.")
+        cells = zip(header, padded(row, len(header)), strict=True)
         rows.append({name: _value(cell, name, "," if has_commas else ".", place) for name, cell in cells})
     table = pd.DataFrame(rows, columns=["time", *(name for name in states if name in header)], dtype=float)
     table = table.dropna(how="all", subset=table.columns[1:]).dropna(axis=1, how="all")
