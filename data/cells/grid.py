@@ -2,7 +2,7 @@
 
 import datetime
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -46,6 +46,10 @@ class Grid:
                 self.rows.append(row)
                 self.lines.append(line)
         return self
+
+    def find_row(self, is_wanted: Callable[[Row], bool]) -> int | None:
+        """The position of the first such row, among those that could be a header."""
+        return next((at for at, row in enumerate(self.rows[:HEADER_SEARCH_ROWS]) if is_wanted(row)), None)
 
     def check_size(self, rows: int, cells: int) -> None:
         limits.check_limit(self.origin, rows, limits.ROWS, "rows")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import limits
 from ..cells.grid import Grid, Sheet, frame_grid
-from ..layouts.recognition import find_layout, no_table_error
+from ..layouts.recognition import find_reader, no_table_error
 from ..messages import Guess, InputError
 from ..tables.reading import Reading
 from ..tables.roles.headers import ROLE_WORDS
@@ -46,13 +46,13 @@ def _file_grids(path: Path, origin: str, reading: Reading) -> list[Grid]:
         return _choose_sheets(sheets, path, reading)
 
     def decoded(encoding: str) -> Grid:
-        return text_grid(content, encoding, origin, path.stem, lambda top: find_layout(top, reading))
+        return text_grid(content, encoding, origin, path.stem, lambda top: find_reader(top, reading))
 
     if known := known_encoding(content, origin, reading.options.encoding):
         return [decoded(known)]
     # The right code page is one under which the header makes sense.
     for guess in code_pages(content):
-        if find_layout(grid := decoded(guess), reading):
+        if find_reader(grid := decoded(guess), reading):
             remedy = "If its names look wrong, set [data] encoding."
             reading.note("assumed", f"{origin} is not UTF-8, and is read as {guess}. {remedy}")
             return [grid]
@@ -126,7 +126,7 @@ def _choose_sheets(sheets: list[Sheet], path: Path, reading: Reading) -> list[Gr
 
 
 def _sheets_with_tables(sheets: list[Sheet], path: Path, reading: Reading) -> list[Sheet]:
-    tables = [sheet for sheet in sheets if any(find_layout(grid, reading) for grid in sheet.grids)]
+    tables = [sheet for sheet in sheets if any(find_reader(grid, reading) for grid in sheet.grids)]
     chosen = [sheet for sheet in tables if sheet.is_visible] or tables
     chosen = [sheet for sheet in chosen if _RAM_SHEET.fullmatch(slug(sheet.name))] or chosen
     if not chosen:

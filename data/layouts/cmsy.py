@@ -5,7 +5,7 @@ import re
 from collections import Counter
 
 from ..assembly.stock_settings import Range, StockSettings
-from ..cells.grid import HEADER_SEARCH_ROWS, Grid
+from ..cells.grid import Grid, Row
 from ..cells.numbers import is_missing
 from ..messages import InputError
 from ..tables.columns import read_numbers
@@ -43,13 +43,10 @@ _SETTINGS = {_key(header): setting for setting, cmsy in _HEADERS.items() for hea
 _DESCRIPTIONS = ("scientificname", "commonname", "name", "region")
 
 
-def find_settings_header(grid: Grid) -> int | None:
-    for position, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        roles = {meaning_of(cell).role for cell in row[:200]}
-        is_about_stocks = any(_key(cell) in _SETTINGS or _key(cell) in _DESCRIPTIONS for cell in row[:200])
-        if "stock" in roles and "time" not in roles and is_about_stocks:
-            return position
-    return None
+def is_settings_header(row: Row) -> bool:
+    roles = {meaning_of(cell).role for cell in row[:200]}
+    is_about_stocks = any(_key(cell) in _SETTINGS or _key(cell) in _DESCRIPTIONS for cell in row[:200])
+    return "stock" in roles and "time" not in roles and is_about_stocks
 
 
 def read_settings(grid: Grid, header: int, reading: Reading) -> None:

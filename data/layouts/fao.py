@@ -4,8 +4,9 @@ import math
 import re
 from collections import defaultdict
 from functools import cache
+from itertools import dropwhile
 
-from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row
+from ..cells.grid import Grid, Row
 from ..cells.numbers import is_missing, looks_numeric
 from ..messages import InputError
 from ..series import Point, Series
@@ -27,15 +28,11 @@ _ESTIMATES = ("E", "F")
 _FLAGS_THAT_ALLOW_ZERO = ("", "-", "A", "N", "X", *_ESTIMATES)
 
 
-def find_fao_header(grid: Grid) -> int | None:
-    for position, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        labels = {_label(cell) for cell in row[:20]}
-        if labels & {"stock", "fleet"} and any(map(_YEAR.fullmatch, row)):
-            first_year = next(at for at, cell in enumerate(row) if _YEAR.fullmatch(cell))
-            after = [cell for cell in row[first_year:] if cell]
-            if len(after) > 1 and all(_YEAR.fullmatch(cell) or _is_flag_header(cell) for cell in after):
-                return position
-    return None
+def is_fao_header(row: Row) -> bool:
+    if not {"stock", "fleet"} & set(map(_label, row[:20])):
+        return False
+    after = [cell for cell in dropwhile(lambda cell: not _YEAR.fullmatch(cell), row) if cell]
+    return len(after) > 1 and all(_YEAR.fullmatch(cell) or _is_flag_header(cell) for cell in after)
 
 
 def _label(header: str) -> str:

@@ -36,7 +36,7 @@ def _columns(headers: Row) -> list[int]:
 
 
 def is_fims(headers: Row) -> bool:
-    return len(_columns(headers)) == len(_NEEDED)
+    return len(headers) >= len(_NEEDED) and len(_columns(headers)) == len(_NEEDED)
 
 
 def _meaning(header: str) -> Meaning:

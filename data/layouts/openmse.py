@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .. import limits
-from ..cells.grid import BLANKS, HEADER_SEARCH_ROWS, Grid, Row, padded, without_trailing_blanks
+from ..cells.grid import BLANKS, Grid, Row, padded, without_trailing_blanks
 from ..cells.numbers import is_missing, looks_numeric
 from ..cells.times import looks_like_year
 from ..messages import InputError
@@ -20,18 +20,10 @@ from ..words import slug
 _SERIES_OF_ONE_VALUE = ("catch", "index", "biomass", "effort")
 
 
-def find_year_row(grid: Grid) -> int | None:
-    for position, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        years = without_trailing_blanks(row)[1:]
-        is_labelled = not row[0] or meaning_of(row[0]).role in ("time", "series")
-        if (
-            is_labelled
-            and len(years) > 1
-            and all(map(looks_like_year, years))
-            and position + 1 < len(grid.rows)
-        ):
-            return position
-    return None
+def is_year_row(row: Row) -> bool:
+    years = without_trailing_blanks(row)[1:]
+    is_labelled = not row[0] or meaning_of(row[0]).role in ("time", "series")
+    return is_labelled and len(years) > 1 and all(map(looks_like_year, years))
 
 
 def read_across(grid: Grid, year_row: int, reading: Reading) -> None:

@@ -1,9 +1,9 @@
 """Which layout a grid has, and the reader for it."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
-from typing import Literal, NamedTuple
 
 from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row
 from ..cells.numbers import looks_numeric
@@ -14,48 +14,45 @@ from ..tables.header_rows import find_header
 from ..tables.long import is_long, read_long
 from ..tables.reading import Reading
 from ..tables.roles.headers import OTHER, meaning_of
+from ..tables.table import Table
 from ..text import columns_entry, quoted, quoted_listing
 from .aspic import is_aspic, read_aspic
-from .cmsy import find_settings_header, read_settings
-from .fao import find_fao_header, read_fao
+from .cmsy import is_settings_header, read_settings
+from .fao import is_fao_header, read_fao
 from .fims import fims_table, is_fims, read_fims
 from .ices import ices_meaning, is_ices, read_ices
 from .jabba import read_wide_tables
-from .openmse import find_year_row, read_across
+from .openmse import is_year_row, read_across
 from .ram import is_ram, read_ram
 from .spict import is_spict, is_spict_time, read_spict, spict_meaning
-from .stock_synthesis import (
-    find_synthesis_header,
-    is_synthesis_file,
-    read_synthesis_file,
-    read_synthesis_table,
-)
+from .stock_synthesis import is_synthesis_file, is_synthesis_header, read_synthesis_file, read_synthesis_table
+
+# It returns a table that can only be read together with those of the other files.
+Reader = Callable[[Reading], Table | None]
 
 
-class Layout(NamedTuple):
-    shape: Literal["down", "across", "fao", "settings", "aspic", "synthesis-file", "synthesis-table"]
-    header: int = 0
-
-
-def find_layout(grid: Grid, reading: Reading) -> Layout | None:
+def find_reader(grid: Grid, reading: Reading) -> Reader | None:
     if is_aspic(grid):
-        return Layout("aspic")
+        return partial(read_aspic, grid)
     if is_synthesis_file(grid):
-        return Layout("synthesis-file")
-    if (header := find_synthesis_header(grid)) is not None and not _is_declared(grid.rows[header], reading):
-        return Layout("synthesis-table", header)
+        return partial(read_synthesis_file, grid)
+    header = grid.find_row(is_synthesis_header)
+    if header is not None and not _is_declared(grid.rows[header], reading):
+        return partial(read_synthesis_table, grid, header)
     down = find_header(grid, lambda cell: reading.peek(cell).role == "time" or is_spict_time(cell))
-    across = find_year_row(grid)
+    across = grid.find_row(is_year_row)
     if down is not None and (across is None or down < across):
-        return Layout("down", down)
-    if across is not None:
-        return Layout("across", across)
-    if (header := find_fao_header(grid)) is not None:
-        return Layout("fao", header)
-    if (header := find_settings_header(grid)) is not None:
-        return Layout("settings", header)
-    rows = enumerate(grid.rows[:HEADER_SEARCH_ROWS])
-    return next((Layout("down", at) for at, row in rows if len(row) >= 4 and is_fims(row)), None)
+        return partial(_read_down, grid, down)
+    if across is not None and across + 1 < len(grid.rows):
+        return partial(read_across, grid, across)
+    for is_header, read in (
+        (is_fao_header, read_fao),
+        (is_settings_header, read_settings),
+        (is_fims, _read_down),
+    ):
+        if (header := grid.find_row(is_header)) is not None:
+            return partial(read, grid, header)
+    return None
 
 
 def _is_declared(headers: Row, reading: Reading) -> bool:
@@ -64,41 +61,31 @@ def _is_declared(headers: Row, reading: Reading) -> bool:
 
 
 def read_grids(grids: list[Grid], reading: Reading) -> None:
-    wide, ram = [], []
+    waiting = []
     for grid in grids:
-        match find_layout(grid, reading):
-            case ("aspic", _):
-                read_aspic(grid, reading)
-            case ("synthesis-file", _):
-                read_synthesis_file(grid, reading)
-            case ("synthesis-table", header):
-                read_synthesis_table(grid, header, reading)
-            case ("across", header):
-                read_across(grid, header, reading)
-            case ("fao", header):
-                read_fao(grid, header, reading)
-            case ("settings", header):
-                read_settings(grid, header, reading)
-            case ("down", header) if is_spict(grid.rows[header]):
-                read_spict(
-                    table_under(grid, header, reading, partial(spict_meaning, reading=reading)), reading
-                )
-            case ("down", header) if is_ices(grid.rows[header]):
-                read_ices(table_under(grid, header, reading, partial(ices_meaning, reading=reading)), reading)
-            case ("down", header) if is_fims(grid.rows[header]) and _lacks_time(grid.rows[header], reading):
-                read_fims(fims_table(grid, header, reading), reading)
-            case ("down", header):
-                table = table_under(grid, header, reading, reading.meaning)
-                if is_ram(table.headers):
-                    ram.append(table)
-                elif is_long(table):
-                    read_long(table, reading)
-                else:
-                    wide.append(table)
-            case _:
-                raise no_table_error(grid)
-    read_ram(ram, reading)
-    read_wide_tables(wide, reading)
+        if (read := find_reader(grid, reading)) is None:
+            raise no_table_error(grid)
+        if table := read(reading):
+            waiting.append(table)
+    read_ram([table for table in waiting if is_ram(table.headers)], reading)
+    read_wide_tables([table for table in waiting if not is_ram(table.headers)], reading)
+
+
+def _read_down(grid: Grid, header: int, reading: Reading) -> Table | None:
+    """The layouts with the years down a column."""
+    headers = grid.rows[header]
+    if is_spict(headers):
+        read_spict(table_under(grid, header, reading, partial(spict_meaning, reading=reading)), reading)
+    elif is_ices(headers):
+        read_ices(table_under(grid, header, reading, partial(ices_meaning, reading=reading)), reading)
+    elif is_fims(headers) and _lacks_time(headers, reading):
+        read_fims(fims_table(grid, header, reading), reading)
+    else:
+        table = table_under(grid, header, reading, reading.meaning)
+        if is_ram(table.headers) or not is_long(table):
+            return table
+        read_long(table, reading)
+    return None
 
 
 def _lacks_time(headers: Row, reading: Reading) -> bool:

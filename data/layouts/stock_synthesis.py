@@ -61,11 +61,8 @@ def _columns(row: Row) -> tuple[str, list[int]] | None:
     return None
 
 
-def find_synthesis_header(grid: Grid) -> int | None:
-    rows = enumerate(grid.rows[:HEADER_SEARCH_ROWS])
-    return next(
-        (at for at, row in rows if len(row) >= 5 and not looks_numeric(row[0]) and _columns(row)), None
-    )
+def is_synthesis_header(row: Row) -> bool:
+    return len(row) >= 5 and not looks_numeric(row[0]) and _columns(row) is not None
 
 
 def is_synthesis_file(grid: Grid) -> bool:
