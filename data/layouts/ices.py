@@ -5,16 +5,16 @@ from collections import defaultdict
 
 from ..cells.grid import Row
 from ..cells.numbers import is_missing
-from ..messages import Guess
 from ..series import KINDS, Point, Series
 from ..tables.columns import note_ignored, read_numbers, read_times
 from ..tables.points import present
 from ..tables.reading import Reading
 from ..tables.roles.headers import INDEX_WORDS, OTHER, Meaning, meaning_of
 from ..tables.table import Table
-from ..text import columns_entry, listing, quoted, quoted_listing, year_ranges
+from ..text import columns_entry, listing, quoted, year_ranges
 from ..units import parse_unit
 from ..words import slug, words_of
+from .assessments import choose_assessment
 
 # The web site, the icesSAG package and their older versions spell the headers in several ways.
 _SPELLINGS = {
@@ -57,8 +57,12 @@ def read_ices(table: Table, reading: Reading) -> None:
     for row, (stock, assessment) in enumerate(zip(table.stocks, names, strict=True)):
         if not math.isnan(times[row]):
             stocks[stock][str(assessment)].append(row)
+    dates = table.cells(columns.get("assessmentyear", columns["year"]))
     for stock, assessments in stocks.items():
-        rows = _chosen_rows(table, stock, assessments, columns, reading)
+        years = {name: max(dates[row] for row in rows) for name, rows in assessments.items()}
+        if (chosen := choose_assessment(years, stock, f"{table.origin}: {quoted(stock)}", reading)) is None:
+            continue
+        rows = assessments[chosen]
         points = {
             at: [Point(times[row], own[row], math.nan, table.lines[row]) for row in rows]
             for at, own in numbers.items()
@@ -71,28 +75,6 @@ def read_ices(table: Table, reading: Reading) -> None:
             )
     note_ignored(table, [*numbers, *table.having("time", "stock")], reading, warn=False)
     reading.note("read", f"{table.origin}: read as an export of the ICES standard graphs.")
-
-
-def _chosen_rows(
-    table: Table, stock: str, assessments: dict[str, list[int]], columns: dict[str, int], reading: Reading
-) -> list[int]:
-    wanted = reading.options.assessment
-    if wanted in assessments or (len(assessments) == 1 and wanted is None):
-        return assessments[wanted or next(iter(assessments))]
-    year = columns.get("assessmentyear", columns["year"])
-    years = {name: max(table.rows[row][year] for row in rows) for name, rows in assessments.items()}
-    latest = [name for name in years if years[name] == max(years.values())]
-    choices = f"{table.origin}: {quoted(stock)} has the assessments {quoted_listing(assessments)}"
-    if wanted is not None or len(latest) > 1:
-        guess = Guess("assessment", latest[-1], "one of the latest")
-        reading.fail(stock, f"{choices}. Set [data] assessment to one of them.", [guess])
-        return []
-    reading.note(
-        "assumed",
-        f"{choices}. The latest, {quoted(latest[0])}, is read; [data] assessment picks another.",
-        stock,
-    )
-    return assessments[latest[0]]
 
 
 def _add_stock(

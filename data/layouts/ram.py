@@ -3,15 +3,15 @@
 from collections import defaultdict
 
 from ..cells.grid import Row
-from ..messages import Guess
 from ..series import KINDS, Point, Series
 from ..tables.columns import note_ignored, read_numbers, read_times
 from ..tables.points import group_points, present
 from ..tables.reading import Reading
 from ..tables.table import Table
-from ..text import listing, quoted, quoted_listing, toml_key
+from ..text import listing, quoted, toml_key
 from ..units import TONNES, Unit
 from ..words import series_name, slug
+from .assessments import choose_assessment
 
 _NEEDED = ("stockid", "tsid", "tsyear", "tsvalue")
 # The quantities that can serve as each kind, the best first. Total biomass is a model's output, not data.
@@ -53,37 +53,13 @@ def read_ram(tables: list[Table], reading: Reading) -> None:
         reading.note("read", f"{table.origin}: read as a RAM Legacy table.")
     origin = listing(table.origin for table in tables)
     for stock, assessments in stocks.items():
-        if (chosen := _choose_assessment(stock, assessments, origin, reading)) is not None:
+        years = {name: _last_year(assessment) for name, assessment in assessments.items()}
+        if (chosen := choose_assessment(years, stock, f"{origin}: {stock}", reading)) is not None:
             _add_series(stock, assessments[chosen], origin, reading)
 
 
-def _choose_assessment(
-    stock: str, assessments: dict[str, Assessment], origin: str, reading: Reading
-) -> str | None:
-    wanted = reading.options.assessment
-    if wanted in assessments or (len(assessments) == 1 and wanted is None):
-        return wanted or next(iter(assessments))
-    last_years = {
-        name: max(
-            (point.time for points in series.values() for point in points if point.value >= 0), default=0
-        )
-        for name, series in assessments.items()
-    }
-    latest = [name for name, year in last_years.items() if year == max(last_years.values())]
-    choices = f"{origin}: {stock} has the assessments {quoted_listing(assessments)}"
-    if wanted is not None or len(latest) > 1:
-        reading.fail(
-            stock,
-            f"{choices}. Set [data] assessment to one of them.",
-            [Guess("assessment", latest[-1], "one of the latest")],
-        )
-        return None
-    reading.note(
-        "assumed",
-        f"{choices}. The latest, {quoted(latest[0])}, is read; [data] assessment picks another.",
-        stock,
-    )
-    return latest[0]
+def _last_year(assessment: Assessment) -> float:
+    return max((one.time for points in assessment.values() for one in points if one.value >= 0), default=0)
 
 
 def _add_series(stock: str, assessment: Assessment, origin: str, reading: Reading) -> None:
