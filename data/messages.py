@@ -41,3 +41,8 @@ class Notice:
     def is_doubt(self) -> bool:
         """Whether it says that the data may have been read wrongly."""
         return self.code.startswith("doubtful-") or self.code == "likely-slip"
+
+
+class Notices(list[Notice]):
+    def note(self, code: str, message: str) -> None:
+        self.append(Notice(code, message))

@@ -10,7 +10,7 @@ from typing import TypeVar
 from .assembly.assemble import assemble
 from .files.sources import Source, load_grids
 from .layouts.recognition import read_grids
-from .messages import Guess, InputError, Notice
+from .messages import Guess, InputError, Notices
 from .options import DataOptions
 from .remedies import refusal
 from .stock import COLUMNS, Stock
@@ -147,13 +147,13 @@ def _nearest(text: str, choices: list[str]) -> str:
 def _stock(key: str, reading: Reading, *, alone: bool) -> Stock:
     if key in reading.failures:
         raise reading.failures[key]
-    series, notices = list(reading.series[key]), list(reading.notices[key])
+    series, notices = list(reading.series[key]), Notices(reading.notices[key])
     options = reading.options
     if key != NO_STOCK:
         shared = reading.series.get(NO_STOCK, [])
         if not alone and (stray := [one for one in shared if one.kind != "covariate"]):
             raise InputError(f"{stray[0].place} does not say which stock it is for. Add a stock column.")
-        series, notices = series + shared, reading.notices[NO_STOCK] + notices
+        series, notices = series + shared, Notices(reading.notices[NO_STOCK] + notices)
         options = options.model_copy(update={"stock": key})
     name = key or _default_name(reading)
     if key == NO_STOCK and options.stock is None and len(reading.settings) == 1:
@@ -162,9 +162,7 @@ def _stock(key: str, reading: Reading, *, alone: bool) -> Stock:
     if isinstance(settings, InputError):
         raise settings
     if reading.settings and settings is None:
-        notices.append(
-            Notice("no-settings", f"The table of stocks has no row for {quoted(name)}, so it sets nothing.")
-        )
+        notices.note("no-settings", f"The table of stocks has no row for {quoted(name)}, so it sets nothing.")
     stock = assemble(name, series, notices, options, settings)
     return replace(stock, marks={}) if reading.is_saved_table else stock  # a results folder must always open
 

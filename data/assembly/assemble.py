@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..catch_history import GAP_REMEDY
-from ..messages import InputError, Notice
+from ..messages import InputError, Notices
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..stock import COLUMNS, Stock
@@ -24,7 +24,7 @@ from .validation import check_size, check_values, note_cvs
 def assemble(
     name: str,
     found: list[Series],
-    notices: list[Notice],
+    notices: Notices,
     options: DataOptions,
     settings: StockSettings | None,
 ) -> Stock:
@@ -70,7 +70,7 @@ def _marks(series: list[Series]) -> dict[tuple[str, int], str]:
     }
 
 
-def _on_catch_years(series: list[Series], notices: list[Notice]) -> list[Series]:
+def _on_catch_years(series: list[Series], notices: Notices) -> list[Series]:
     """A model's year is that of the catch. If that begins in October, so must the observations' clock."""
     catch = next((one for one in series if one.year_start), None)
     if catch is None:
@@ -78,13 +78,11 @@ def _on_catch_years(series: list[Series], notices: list[Notice]) -> list[Series]
     start = catch.year_start
     timed = [one for one in series if one.kind in ABUNDANCE_KINDS]
     moved = f" The times of {listing(one.place for one in timed)} move back by as much." if timed else ""
-    notices.append(
-        Notice(
-            "assumed" if all(one.origin == catch.origin for one in timed) else "doubtful-time",
-            f"{catch.place}: each catch begins {start:g} of the way through a year, "
-            "and is named for the year "
-            f"in which it begins.{moved}",
-        )
+    notices.note(
+        "assumed" if all(one.origin == catch.origin for one in timed) else "doubtful-time",
+        f"{catch.place}: each catch begins {start:g} of the way through a year, "
+        "and is named for the year "
+        f"in which it begins.{moved}",
     )
     return [
         replace(one, points=[point._replace(time=tidy(point.time - start)) for point in one.points])
@@ -100,9 +98,7 @@ def _catch_years(series: list[Series]) -> list[int]:
     ]
 
 
-def _within_years(
-    name: str, series: list[Series], options: DataOptions, notices: list[Notice]
-) -> list[Series]:
+def _within_years(name: str, series: list[Series], options: DataOptions, notices: Notices) -> list[Series]:
     if options.start_year is None and options.end_year is None:
         return series
     start = -math.inf if options.start_year is None else options.start_year
@@ -118,11 +114,11 @@ def _within_years(
             "nothing. Widen them."
         )
     if left_out:
-        notices.append(Notice("read", f"Left out by start_year and end_year: {year_ranges(left_out)}."))
+        notices.note("read", f"Left out by start_year and end_year: {year_ranges(left_out)}.")
     return kept
 
 
-def _without_gaps(catch: Series, options: DataOptions, notices: list[Notice]) -> Series:
+def _without_gaps(catch: Series, options: DataOptions, notices: Notices) -> Series:
     """Gaps are no fault until a model needs the catch, so here they are only pointed out."""
     known = [point for point in catch.points if not math.isnan(point.value)]
     if not known:
@@ -130,12 +126,10 @@ def _without_gaps(catch: Series, options: DataOptions, notices: list[Notice]) ->
     span = range(int(known[0].time), int(known[-1].time) + 1)
     if len(known) < len(span) and options.catch_gaps == "refuse":
         gaps = year_ranges(set(span) - {point.time for point in known})
-        notices.append(
-            Notice("catch-gap", f"{catch.place} has no value for {gaps}. To fit, add it or {GAP_REMEDY}.")
-        )
+        notices.note("catch-gap", f"{catch.place} has no value for {gaps}. To fit, add it or {GAP_REMEDY}.")
     if ends := [point.time for point in catch.points if int(point.time) not in span]:
         message = f"{catch.place} is empty in {year_ranges(ends)}, so it runs from {span[0]} to {span[-1]}."
-        notices.append(Notice("catch-gap", message))
+        notices.note("catch-gap", message)
     return replace(catch, points=known)
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..messages import InputError, Notice
+from ..messages import InputError, Notices
 from ..series import Series
 from ..text import quoted
 from ..units import TONNES, Unit, parse_unit
@@ -10,7 +10,7 @@ from ..units import TONNES, Unit, parse_unit
 _IN_CATCH_UNIT = ("catch", "biomass", "tac")
 
 
-def to_one_unit(series: list[Series], wanted: str | None, notices: list[Notice]) -> tuple[list[Series], str]:
+def to_one_unit(series: list[Series], wanted: str | None, notices: Notices) -> tuple[list[Series], str]:
     """Convert to the unit that the study asks for, or else to that of the catch. Returns the unit's name."""
     target = parse_unit(wanted) if wanted else _leading_unit(series)
     if target is None:
@@ -24,9 +24,7 @@ def to_one_unit(series: list[Series], wanted: str | None, notices: list[Notice])
             converted.append(one)
         elif one.unit is None:
             if any_stated:
-                notices.append(
-                    Notice("assumed", f"{one.place} states no unit, and is taken to be in {name}.")
-                )
+                notices.note("assumed", f"{one.place} states no unit, and is taken to be in {name}.")
             converted.append(one)
         elif not is_like:
             source = "[data] unit is" if wanted else "the catch is in"
@@ -38,7 +36,7 @@ def to_one_unit(series: list[Series], wanted: str | None, notices: list[Notice])
         elif one.unit.size == target.size:
             converted.append(one)
         else:
-            notices.append(Notice("read", f"{one.place} is converted from {one.unit.label} to {name}."))
+            notices.note("read", f"{one.place} is converted from {one.unit.label} to {name}.")
             points = [point._replace(value=one.unit.convert(point.value, target)) for point in one.points]
             converted.append(replace(one, points=points, unit=target))
     return converted, name

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from ..catch_history import GAP_REMEDY, fill_gaps
-from ..messages import Guess, InputError, Notice, column_guess
+from ..messages import Guess, InputError, Notice, Notices, column_guess
 from ..options import DataOptions
 from ..series import Point, Series, summed
 from ..text import columns_entry, listing, number_text, quoted, year_ranges
@@ -21,7 +21,7 @@ _LATE_YEARS = 3
 
 
 def total_catch(
-    catches: list[Series], options: DataOptions, notices: list[Notice]
+    catches: list[Series], options: DataOptions, notices: Notices
 ) -> tuple[Series, tuple[int, ...]]:
     """The catch, with NaN in its empty years, and the years in which a fleet's gap was filled."""
     parts = [_annual(one, options.add_catches, notices) for one in catches]
@@ -43,11 +43,11 @@ def total_catch(
     }
     if lost := [p.time for p in total.points if p.time in with_cv and p.value > 0 and math.isnan(p.cv)]:
         message = f"The total catch has no CV in {year_ranges(lost)}, as only some of its parts have one."
-        notices.append(Notice("missing-cv", f"{message} Their CVs are dropped there."))
+        notices.note("missing-cv", f"{message} Their CVs are dropped there.")
     return total, filled
 
 
-def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
+def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
     if not add_rows:
         series = in_time_order(series)
         if all(point.time % 1 == 0 for point in series.points):
@@ -66,12 +66,12 @@ def _annual(series: Series, add_rows: bool, notices: list[Notice]) -> Series:
             "years, cut them off with [data] start_year or end_year, or set [data] add_catches = true to add "
             "what there is."
         )
-    notices.append(Notice("assumed", f"{series.place} has several catches a year, which are added up."))
+    notices.note("assumed", f"{series.place} has several catches a year, which are added up.")
     known = {year: [p for p in points if not math.isnan(p.value)] for year, points in by_year.items()}
     return replace(series, points=[summed(year, known[year] or by_year[year]) for year in sorted(known)])
 
 
-def _join_namesakes(parts: list[Series], notices: list[Notice]) -> list[Series]:
+def _join_namesakes(parts: list[Series], notices: Notices) -> list[Series]:
     groups: dict[str, list[Series]] = defaultdict(list)
     for part in parts:
         groups[part.name].append(part)
@@ -139,9 +139,7 @@ def _are_fleets(parts: list[Series]) -> bool:
     return True
 
 
-def _add_up(
-    parts: list[Series], options: DataOptions, notices: list[Notice]
-) -> tuple[Series, tuple[int, ...]]:
+def _add_up(parts: list[Series], options: DataOptions, notices: Notices) -> tuple[Series, tuple[int, ...]]:
     """A fleet has a gap where its cell is empty, or its row is absent between its first and last."""
     by_year: dict[int, list[Point]] = defaultdict(list)
     for part in parts:
@@ -165,21 +163,19 @@ def _add_up(
         if outside := totals.keys() - set(listed):
             absent.append(f"{quoted(part.label)} in {year_ranges(outside)}")
     notices.append(_sum_notice(parts, options))
-    notices += _late_reports(parts, totals)
+    _note_late_reports(parts, totals, notices)
     if absent:
-        notices.append(
-            Notice(
-                "assumed",
-                f"Fleets are taken to have caught nothing before and after their figures: {listing(absent)}.",
-            )
+        notices.note(
+            "assumed",
+            f"Fleets are taken to have caught nothing before and after their figures: {listing(absent)}.",
         )
     points = [summed(year, by_year[year] or [Point(year, math.nan, math.nan, 0)]) for year in sorted(by_year)]
     return replace(parts[0], name="catch", label="catch", points=points), tuple(sorted(filled))
 
 
-def _late_reports(parts: list[Series], totals: dict[int, float]) -> list[Notice]:
+def _note_late_reports(parts: list[Series], totals: dict[int, float], notices: Notices) -> None:
     """A large fleet whose figures stop just before the others' may only be late in reporting them."""
-    end, notices = max(totals), []
+    end = max(totals)
     for part in parts:
         last = part.points[-1]
         if 0 < end - last.time <= _LATE_YEARS and last.value > _LARGE_FLEET * totals.get(
@@ -190,11 +186,10 @@ def _late_reports(parts: list[Series], totals: dict[int, float]) -> list[Notice]
                 "there. If it is only not "
                 f"yet reported, set [data] end_year = {last.time:g}. If it caught nothing, add its zeros."
             )
-            notices.append(Notice("doubtful-sum", message))
-    return notices
+            notices.note("doubtful-sum", message)
 
 
-def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notices: list[Notice]) -> None:
+def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notices: Notices) -> None:
     """Refuse a fleet's gaps, unless even its largest catch would hardly change the total."""
     catch = known_catch(part)
     share = max(max(catch.values()) / totals[year] if totals[year] else math.inf for year in gaps)
@@ -210,7 +205,7 @@ def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notice
             f"{problem}, though other fleets have. Add it (0 if there was none), or {GAP_REMEDY}.", [guess]
         )
     message = f"{problem}. It counts as zero there, as its largest catch is only {share:.1%} of the total."
-    notices.append(Notice("catch-gap", message))
+    notices.note("catch-gap", message)
 
 
 def _sum_notice(parts: list[Series], options: DataOptions) -> Notice:

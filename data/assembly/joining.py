@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, count, pairwise
 from pathlib import PurePath
 
-from ..messages import InputError, Notice, column_guess
+from ..messages import InputError, Notices, column_guess
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, Point, Series
 from ..text import columns_entry, number_text, quoted, quoted_listing
@@ -44,7 +44,7 @@ def _repeat_error(series: Series, first: Point, second: Point) -> InputError:
     )
 
 
-def keep_labels_apart(series: list[Series], options: DataOptions, notices: list[Notice]) -> list[Series]:
+def keep_labels_apart(series: list[Series], options: DataOptions, notices: Notices) -> list[Series]:
     """Labels such as `2+` and `2` give one name. Each gets its own, unless the user gave them that name."""
     given = {role.partition(":")[2].strip() for role in options.columns.values()}
     groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
@@ -66,12 +66,10 @@ def keep_labels_apart(series: list[Series], options: DataOptions, notices: list[
             own = next(one for one in chain([stem], (f"{stem}_{n}" for n in count(2))) if one not in taken)
             names[kind, name, label] = own
             taken.add(own)
-        notices.append(
-            Notice(
-                "read" if differ_in_sign else "doubtful-label",
-                f"{group[0].origin}: {quoted_listing(labels)} are kept apart. If they are one series, spell "
-                "them alike.",
-            )
+        notices.note(
+            "read" if differ_in_sign else "doubtful-label",
+            f"{group[0].origin}: {quoted_listing(labels)} are kept apart. If they are one series, spell "
+            "them alike.",
         )
     return (
         [replace(one, name=names.get((one.kind, one.name, one.label), one.name)) for one in series]
@@ -90,7 +88,7 @@ def first_clash(pieces: list[Series]) -> float | None:
     return None
 
 
-def spliced(pieces: list[Series], notices: list[Notice]) -> Series:
+def spliced(pieces: list[Series], notices: Notices) -> Series:
     """One series from pieces that agree wherever they overlap."""
     if len(pieces) == 1:
         return pieces[0]
@@ -101,11 +99,11 @@ def spliced(pieces: list[Series], notices: list[Notice]) -> Series:
     by_time = {point.time: point for point in best_last}
     places = " and ".join(dict.fromkeys(piece.place for piece in pieces))
     if len({piece.place for piece in pieces}) > 1:
-        notices.append(Notice("assumed", f"{places} are joined as one series; a year in both counts once."))
+        notices.note("assumed", f"{places} are joined as one series; a year in both counts once.")
     return replace(pieces[0], points=[by_time[time] for time in sorted(by_time)])
 
 
-def join_series(series: list[Series], notices: list[Notice]) -> list[Series]:
+def join_series(series: list[Series], notices: Notices) -> list[Series]:
     """Join what has the same kind and name. Not for catch, whose pieces may be fleets."""
     groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
     for one in series:
@@ -125,7 +123,7 @@ def join_series(series: list[Series], notices: list[Notice]) -> list[Series]:
             message = (
                 f"Several files have a series named {name}. They are kept apart as {quoted_listing(files)}."
             )
-            notices.append(Notice("assumed", message))
+            notices.note("assumed", message)
         elif clash is not None:
             raise InputError(
                 f"{pieces[0].place} and {pieces[-1].place} have the same name, but differ in "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..messages import Notice
+from ..messages import Notices
 from ..series import Series
 from ..units import tidy
 
@@ -28,27 +28,21 @@ class StockSettings:
     index_type: str | None = None
 
 
-def adjust_indices(series: list[Series], settings: StockSettings, notices: list[Notice]) -> list[Series]:
+def adjust_indices(series: list[Series], settings: StockSettings, notices: Notices) -> list[Series]:
     """Drop or correct the indices. Creep multiplies the value i years after the first by (1 - e/100)^i."""
     indices = [one for one in series if one.kind == "index"]
     others = [one for one in series if one.kind != "index"]
     if indices and settings.index_type == "none":
-        notices.append(
-            Notice("ignored-column", f'{settings.place}: the index is ignored, as its type is "None".')
-        )
+        notices.note("ignored-column", f'{settings.place}: the index is ignored, as its type is "None".')
         return others
     if not (indices and settings.effort_creep):
         return series
     if settings.index_type == "biomass":
-        notices.append(
-            Notice("read", f"{settings.place}: effort creep is not applied, as the index is a biomass.")
-        )
+        notices.note("read", f"{settings.place}: effort creep is not applied, as the index is a biomass.")
         return series
-    notices.append(
-        Notice(
-            "assumed",
-            f"{settings.place}: the index is corrected for {settings.effort_creep:g}% effort creep a year.",
-        )
+    notices.note(
+        "assumed",
+        f"{settings.place}: the index is corrected for {settings.effort_creep:g}% effort creep a year.",
     )
     kept = 1 - settings.effort_creep / 100
     for one in indices:
@@ -61,7 +55,7 @@ def adjust_indices(series: list[Series], settings: StockSettings, notices: list[
 
 
 def suggested_keys(
-    settings: StockSettings, series: list[Series], all_catch_years: list[int], notices: list[Notice]
+    settings: StockSettings, series: list[Series], all_catch_years: list[int], notices: Notices
 ) -> dict[str, Any]:
     """The settings as study keys. A depletion prior stays with its year when the study uses other years."""
     priors: dict[str, Any] = {"r": {"range": list(settings.r)}} if settings.r else {}
@@ -83,7 +77,7 @@ def suggested_keys(
                 priors.setdefault("depletion", []).append({"year": year, "range": list(bounds)})
             else:
                 message = f"the depletion prior for {year} is dropped, as it does not suit the years in use."
-                notices.append(Notice("assumed", f"{settings.place}: {message}"))
+                notices.note("assumed", f"{settings.place}: {message}")
     if settings.index_type == "biomass":
         priors |= {f"q_{one.name}": {"range": list(_Q_OF_BIOMASS)} for one in series if one.kind == "index"}
     model = {"resilience": settings.resilience} if settings.resilience else {}

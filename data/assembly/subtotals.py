@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from ..messages import Notice
+from ..messages import Notices
 from ..series import Series
 from ..tables.roles.headers import VERSIONS, Meaning, qualifiers
 from ..text import quoted_listing
@@ -31,19 +31,17 @@ def is_subtotal(series: Series) -> bool:
     return is_named_total(series) and ("subtotal" in own or bool(own - VERSIONS))
 
 
-def without_double_counts(parts: list[Series], notices: list[Notice]) -> list[Series]:
+def without_double_counts(parts: list[Series], notices: Notices) -> list[Series]:
     """Each total or subtotal takes the place of its parts."""
     while len(parts) > 1 and (found := _find_sum(parts)):
         total, members = found
         rest = [part for at, part in enumerate(parts) if at != total and at not in members]
         if not rest:
             message = f"{parts[total].place} is the sum of the other catches, and is used alone."
-            notices.append(Notice("read", message))
+            notices.note("read", message)
             return [parts[total]]
         labels = quoted_listing(parts[at].label for at in members)
-        notices.append(
-            Notice("read", f"{parts[total].place} is the sum of {labels}, and is used in their place.")
-        )
+        notices.note("read", f"{parts[total].place} is the sum of {labels}, and is used in their place.")
         if is_subtotal(parts[total]):  # one more fleet; a bare total that leaves a column out stays in doubt
             subtotal = replace(parts[total], name=f"subtotal{len(parts)}", fleet=parts[members[0]].fleet)
             parts = [subtotal, *rest]

@@ -4,12 +4,12 @@ import math
 
 from .. import limits
 from ..cells.numbers import is_nines
-from ..messages import Guess, InputError, Notice
+from ..messages import Guess, InputError, Notices
 from ..series import ABUNDANCE_KINDS, Point, Series
 from ..text import listing, number_text, year_ranges
 
 
-def check_values(series: Series, notices: list[Notice]) -> None:
+def check_values(series: Series, notices: Notices) -> None:
     if series.kind == "covariate":
         return
     is_logged = series.kind in ABUNDANCE_KINDS
@@ -35,24 +35,22 @@ def check_values(series: Series, notices: list[Notice]) -> None:
         )
     if series.kind in ("spawners", "recruits") and (zeros := [p.time for p in series.points if p.value == 0]):
         message = f"{series.place} is zero in {year_ranges(zeros)}, which a lognormal curve cannot fit."
-        notices.append(Notice("zero-value", message))
+        notices.note("zero-value", message)
 
 
-def note_cvs(series: Series, notices: list[Notice]) -> None:
+def note_cvs(series: Series, notices: Notices) -> None:
     cvs = [point.cv for point in series.points if not math.isnan(point.cv)]
     if series.kind not in ABUNDANCE_KINDS or not cvs:
         return
     if lacking := [point.time for point in series.points if math.isnan(point.cv)]:
-        notices.append(
-            Notice(
-                "missing-cv",
-                f"{series.place} has no CV in {year_ranges(lacking)}. "
-                f"The mean of its other CVs, {sum(cvs) / len(cvs):.3g}, is used there.",
-            )
+        notices.note(
+            "missing-cv",
+            f"{series.place} has no CV in {year_ranges(lacking)}. "
+            f"The mean of its other CVs, {sum(cvs) / len(cvs):.3g}, is used there.",
         )
     if exact := [_shown(0, point) for point in series.points if point.cv == 0]:
         message = f"{series.place} has an error of {listing(exact)}. Only observation_sd gives it any spread."
-        notices.append(Notice("zero-cv", message))
+        notices.note("zero-cv", message)
 
 
 def check_size(name: str, series: list[Series]) -> None:
