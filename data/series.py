@@ -1,8 +1,10 @@
 """One series as a file gives it, before files are joined and units converted."""
 
 import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeVar
 
 from .messages import Guess
 from .text import quoted
@@ -14,6 +16,8 @@ ABUNDANCE_KINDS = ("index", "biomass")
 # Why a catch series may be one of several to add up: its file's name or its header suggests so, or the
 # layout or the user says so.
 Fleet = Literal["no", "by-file", "suggested", "declared"]
+Item = TypeVar("Item")
+Key = TypeVar("Key")
 
 
 class Point(NamedTuple):
@@ -58,3 +62,11 @@ class Series:
     @property
     def place(self) -> str:
         return f"{quoted(self.label)} in {self.origin}"
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> defaultdict[Key, list[Item]]:
+    """In order of first appearance. The items need not be sorted, as `itertools.groupby` would have them."""
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups

@@ -8,7 +8,7 @@ from itertools import combinations
 from ..catch_history import GAP_REMEDY, fill_gaps
 from ..messages import Guess, InputError, Notice, Notices, column_guess
 from ..options import DataOptions
-from ..series import Point, Series, summed
+from ..series import Point, Series, grouped, summed
 from ..text import columns_entry, listing, number_text, quoted, year_ranges
 from ..words import TOTALS
 from .joining import first_clash, in_time_order, spliced
@@ -52,9 +52,7 @@ def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
         series = in_time_order(series)
         if all(point.time % 1 == 0 for point in series.points):
             return series
-    by_year: dict[int, list[Point]] = defaultdict(list)
-    for point in series.points:
-        by_year[int(point.time)].append(point)
+    by_year = grouped(series.points, lambda point: int(point.time))
     counts = {year: sum(not math.isnan(point.value) for point in points) for year, points in by_year.items()}
     if max(counts.values()) <= 1:
         chosen = {year: min(points, key=lambda p: math.isnan(p.value)) for year, points in by_year.items()}
@@ -72,9 +70,7 @@ def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
 
 
 def _join_namesakes(parts: list[Series], notices: Notices) -> list[Series]:
-    groups: dict[str, list[Series]] = defaultdict(list)
-    for part in parts:
-        groups[part.name].append(part)
+    groups = grouped(parts, lambda part: part.name)
     for pieces in groups.values():
         _refuse_clash(pieces, "could each be the catch")
     return [spliced(pieces, notices) for pieces in groups.values()]

@@ -1,14 +1,13 @@
 """Pieces of one series, from several files or rows, joined on their times."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 from itertools import chain, count, pairwise
 from pathlib import PurePath
 
 from ..messages import InputError, Notices, column_guess
 from ..options import DataOptions
-from ..series import ABUNDANCE_KINDS, Point, Series
+from ..series import ABUNDANCE_KINDS, Point, Series, grouped
 from ..text import columns_entry, number_text, quoted, quoted_listing
 from ..words import signs_of, slug
 
@@ -47,9 +46,7 @@ def _repeat_error(series: Series, first: Point, second: Point) -> InputError:
 def keep_labels_apart(series: list[Series], options: DataOptions, notices: Notices) -> list[Series]:
     """Labels such as `2+` and `2` give one name. Each gets its own, unless the user gave them that name."""
     given = {role.partition(":")[2].strip() for role in options.columns.values()}
-    groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
-    for one in series:
-        groups[one.kind, one.name].append(one)
+    groups = grouped(series, lambda one: (one.kind, one.name))
     taken = {one.name for one in series}
     names: dict[tuple[str, str, str], str] = {}
     for (kind, name), group in groups.items():
@@ -105,9 +102,7 @@ def spliced(pieces: list[Series], notices: Notices) -> Series:
 
 def join_series(series: list[Series], notices: Notices) -> list[Series]:
     """Join what has the same kind and name. Not for catch, whose pieces may be fleets."""
-    groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
-    for one in series:
-        groups[one.kind, one.name].append(one)
+    groups = grouped(series, lambda one: (one.kind, one.name))
     joined = []
     for (kind, name), pieces in groups.items():
         times = {tuple(point.time for point in piece.points) for piece in pieces}
@@ -135,9 +130,7 @@ def join_series(series: list[Series], notices: Notices) -> list[Series]:
 
 
 def _with_final_names(series: list[Series]) -> list[Series]:
-    by_kind: dict[str, list[Series]] = defaultdict(list)
-    for one in series:
-        by_kind[one.kind].append(one)
+    by_kind = grouped(series, lambda one: one.kind)
     for kind in ("spawners", "recruits"):
         if len(rivals := by_kind[kind]) > 1:
             raise InputError(

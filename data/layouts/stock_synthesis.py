@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
 from ..cells.numbers import looks_numeric
 from ..messages import InputError
-from ..series import KINDS, Point, Series, summed
+from ..series import KINDS, Point, Series, grouped, summed
 from ..tables.columns import note_ignored, read_numbers
 from ..tables.errors import cv_of_log_se
 from ..tables.points import present
@@ -156,9 +155,7 @@ def _records(line: Line, lines: Iterator[Line], grid: Grid) -> list[_Record]:
 def _add(
     kind: str, records: list[_Record], fleets: dict[float, _Fleet], origin: str, reading: Reading
 ) -> None:
-    by_fleet: dict[float, list[_Record]] = defaultdict(list)
-    for record in _fitted(kind, records, origin, reading):
-        by_fleet[record.fleet].append(record)
+    by_fleet = grouped(_fitted(kind, records, origin, reading), lambda record: record.fleet)
     years = {record.year for own in by_fleet.values() for record in own}
     for number, own in by_fleet.items():
         fleet = fleets.get(number, _Fleet(f"fleet {number:g}", f"fleet{number:g}"))
