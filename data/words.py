@@ -40,6 +40,11 @@ def slug(text: str) -> str:
     return "_".join(words_of(text))
 
 
+def squashed(header: str) -> str:
+    """`Int.Yr` and `int_yr` give `intyr`."""
+    return re.sub(r"[\W_]", "", header[:40]).casefold()
+
+
 def signs_of(text: str) -> list[str]:
     """The marks that `words_of` drops, though they tell `2+` from `2` and `-1` from `1`. A hyphen is none."""
     return [_SIGN_NAMES.get(sign, "minus") for sign in _SIGN.findall(text)]

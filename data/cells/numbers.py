@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ..text import number_text
+
 MISSING_MARKS = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "s/d")
 ) | frozenset(("-", "--", "–", "—", "−", ".", "..", "...", "…"))
@@ -58,7 +60,7 @@ def looks_numeric(cell: str) -> bool:
 
 def is_nines(value: float) -> bool:
     """As in -999 or 99.9, which often stand for a missing value."""
-    return _NINES.fullmatch(repr(float(value)).removesuffix(".0")) is not None
+    return _NINES.fullmatch(number_text(value)) is not None
 
 
 def is_missing(cell: str) -> bool:

@@ -49,7 +49,7 @@ class RValue:
     def __init__(self, parsed: Any) -> None:
         self._parsed = parsed.referenced_object or parsed
         self._type = self._parsed.info.type.name
-        self.is_vector, self.is_list = self._type in _VECTORS, self._type in ("VEC", "LIST")
+        self.is_vector = self._type in _VECTORS
 
     def __len__(self) -> int:
         return len(self._parsed.value) if self.is_vector else 0

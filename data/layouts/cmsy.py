@@ -1,7 +1,6 @@
 """A table with a row of settings for each stock. CMSY's ID file is one."""
 
 import math
-import re
 from collections import Counter
 
 from ..assembly.stock_settings import Range, StockSettings
@@ -13,7 +12,7 @@ from ..tables.reading import Reading
 from ..tables.roles.headers import OTHER, Meaning, meaning_of
 from ..tables.table import Table, note_titles
 from ..text import listing, quoted
-from ..words import slug
+from ..words import slug, squashed
 
 # Each setting under its spelled-out name, and under CMSY's.
 _HEADERS = {
@@ -35,17 +34,15 @@ _HEADERS = {
 _WORDS = {"resilience": ("very-low", "low", "medium", "high"), "index_type": ("none", "cpue", "biomass")}
 
 
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]", "", header[:40]).casefold()
-
-
-_SETTINGS = {_key(header): setting for setting, cmsy in _HEADERS.items() for header in (setting, cmsy)}
+_SETTINGS = {squashed(header): setting for setting, cmsy in _HEADERS.items() for header in (setting, cmsy)}
 _DESCRIPTIONS = ("scientificname", "commonname", "name", "region")
 
 
 def is_settings_header(row: Row) -> bool:
     roles = {meaning_of(cell).role for cell in row[:200]}
-    is_about_stocks = any(_key(cell) in _SETTINGS or _key(cell) in _DESCRIPTIONS for cell in row[:200])
+    is_about_stocks = any(
+        squashed(cell) in _SETTINGS or squashed(cell) in _DESCRIPTIONS for cell in row[:200]
+    )
     return "stock" in roles and "time" not in roles and is_about_stocks
 
 
@@ -87,7 +84,7 @@ def _table(grid: Grid, header: int) -> Table:
     headers = list(grid.rows[header])
     stock = next(at for at, cell in enumerate(headers) if meaning_of(cell).role == "stock")
     meanings = [
-        Meaning("setting", _SETTINGS[_key(cell)]) if _key(cell) in _SETTINGS else Meaning(OTHER)
+        Meaning("setting", _SETTINGS[squashed(cell)]) if squashed(cell) in _SETTINGS else Meaning(OTHER)
         for cell in headers
     ]
     meanings[stock] = Meaning("stock")

@@ -53,7 +53,7 @@ def read_fao(grid: Grid, header: int, reading: Reading) -> None:
     numbers = read_numbers(table, list(years), reading)
     labels = {role: table.first(role) for role in ("stock", "area", "fleet", "unit")}
     used = [at for at, cell in enumerate(table.headers) if at in years or _is_flag_header(cell)]
-    note_ignored(table, [*used, *(at for at in labels.values() if at is not None)], reading, warn=False)
+    note_ignored(table, [*used, *labels.values()], reading, warn=False)
     species, areas, countries, units = (table.cells(column) for column in labels.values())
     areas_of: dict[str, set[str]] = defaultdict(set)
     for name, area in zip(species, areas, strict=True):

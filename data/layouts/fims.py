@@ -88,9 +88,7 @@ def read_fims(table: Table, reading: Reading) -> None:
         if role in KINDS and (points := present(points, role, reading)):
             stated = None if is_missing(unit_cell) else parse_unit(unit_cell)
             reading.add(NO_STOCK, Series(own_name, role, points, table.origin, label, stated, "declared"))
-    note_ignored(
-        table, [at for at in (type_, name, time, value, unit, error, end) if at is not None], reading
-    )
+    note_ignored(table, [type_, name, time, value, unit, error, end], reading)
     reading.note("read", f"{table.origin}: read as a FIMS table, in which {_MISSING} is a missing value.")
 
 

@@ -44,12 +44,8 @@ def read_ram(tables: list[Table], reading: Reading) -> None:
             keys, times, values, None, table.lines
         ).items():
             stocks[stock][assessment][quantity] += points
-        note_ignored(
-            table,
-            [columns[one] for one in (*_NEEDED, "assessid", "stocklong") if one in columns],
-            reading,
-            warn=False,
-        )
+        used = [columns.get(one) for one in (*_NEEDED, "assessid", "stocklong")]
+        note_ignored(table, used, reading, warn=False)
         reading.note("read", f"{table.origin}: read as a RAM Legacy table.")
     origin = listing(table.origin for table in tables)
     for stock, assessments in stocks.items():

@@ -15,6 +15,7 @@ from ..tables.roles.headers import UNKNOWN, Meaning
 from ..tables.table import Table
 from ..text import quoted, year_ranges
 from ..units import tidy
+from ..words import squashed
 
 _VECTOR = re.compile(r"(obs|time|stdevfac|dt)([cie])(\d*)")
 _KINDS = {"c": "catch", "i": "index", "e": "effort"}
@@ -22,27 +23,23 @@ _FLAT = ("timestart", "timeend", "fleet", "obs")
 _CATCH_FLEET, _EFFORT_FLEET = 1, 999
 
 
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]", "", header[:40]).casefold()
-
-
 def is_spict_time(header: str) -> bool:
-    key = _key(header)
+    key = squashed(header)
     return key == "timestart" or (key.startswith("time") and _VECTOR.fullmatch(key) is not None)
 
 
 def is_spict(headers: Row) -> bool:
-    keys = set(map(_key, headers))
+    keys = set(map(squashed, headers))
     return keys >= set(_FLAT) or any(key.startswith("obs") and _VECTOR.fullmatch(key) for key in keys)
 
 
 def spict_meaning(header: str, reading: Reading) -> Meaning:
     """The headers fix the roles, so `[data] columns` can only leave a column out."""
     if (declared := reading.meaning(header)).declared and not is_spict_time(header):
-        own = _VECTOR.fullmatch(_key(header))
+        own = _VECTOR.fullmatch(squashed(header))
         if not (own and own[1] == "obs" and declared.role == _KINDS[own[2]]):
             return replace(declared, name="")
-    return Meaning("time" if is_spict_time(header) else UNKNOWN, _key(header))
+    return Meaning("time" if is_spict_time(header) else UNKNOWN, squashed(header))
 
 
 def read_spict(table: Table, reading: Reading) -> None:

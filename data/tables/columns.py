@@ -61,7 +61,7 @@ def _decimal_mark(
             reading.note(
                 "assumed",
                 f"{table.origin}, {quoted(table.headers[column])}: {quoted(grouped[0])} is read as "
-                f"{number_text(parse_number(texts[grouped[0]], decimal) or 0)}, since other numbers have "
+                f"{_as_read(texts[grouped[0]], decimal)}, since other numbers have "
                 f'"{decimal}" as their decimal mark. If that is wrong, correct it or set [data] decimal.',
             )
         return decimal
@@ -86,18 +86,16 @@ def _decimal_mark(
             return "."
     text = texts[doubtful[0]]
     likely = "," if table.grid.separator == ";" else "."
-    readings = " or ".join(number_text(parse_number(text, mark) or 0) for mark in ".,")
+    readings = " or ".join(_as_read(text, mark) for mark in ".,")
     raise InputError(
         f"{table.place(table.cells(column).index(doubtful[0]), column)}: {quoted(doubtful[0])} is ambiguous: "
         f"it could be {readings}. {_DECIMAL_REMEDY}",
-        [
-            Guess(
-                "decimal",
-                likely,
-                f"{quoted(doubtful[0])} is then {number_text(parse_number(text, likely) or 0)}",
-            )
-        ],
+        [Guess("decimal", likely, f"{quoted(doubtful[0])} is then {_as_read(text, likely)}")],
     )
+
+
+def _as_read(text: str, decimal: str) -> str:
+    return number_text(parse_number(text, decimal) or 0)
 
 
 def _parse_column(
@@ -231,7 +229,9 @@ def _within_year(
         return year
 
 
-def note_ignored(table: Table, used: Collection[int], reading: Reading, *, warn: bool = True) -> list[int]:
+def note_ignored(
+    table: Table, used: Collection[int | None], reading: Reading, *, warn: bool = True
+) -> list[int]:
     """Announce and return the filled columns that are not used. Warn of any that may be series."""
     unused = [at for at in range(len(table.headers)) if at not in used and any(row[at] for row in table.rows)]
     names = {

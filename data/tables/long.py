@@ -31,7 +31,7 @@ def read_long(table: Table, reading: Reading) -> None:
     numbers = read_numbers(table, [value] if error is None else [value, error], reading)
     times, _, used = read_row_times(table, reading)
     labels = (name, kind, unit, table.first("stock", "species"))
-    unused = note_ignored(table, {*numbers, *used, *(at for at in labels if at is not None)}, reading)
+    unused = note_ignored(table, {*numbers, *used, *labels}, reading)
     label_column = label_guess(table, unused)
     cvs = None if error is None else numbers[error]
     if error is not None and table.meanings[error].role != "cv":
