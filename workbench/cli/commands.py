@@ -7,7 +7,7 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -15,7 +15,7 @@ from .. import __version__
 from ..data.messages import InputError
 from ..data.text import printable
 from ..study.keys import parse_assignments, with_shortcuts
-from .simulation_commands import add_simulation_commands
+from .simulation_commands import papers, simulate
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
@@ -65,8 +65,10 @@ def _stockfit(
     """
 
 
-@app.command()
-def run(
+@app.command("fit", help="The fit alone.")
+@app.command("run", help="The whole job: fit, check, project, test sensitivity and report.")
+def assess(
+    context: typer.Context,
     source: Sources,
     out: Out = None,
     model: Model = None,
@@ -74,21 +76,11 @@ def run(
     stock: StockName = None,
     sets: Assignments = None,
 ) -> None:
-    """The whole job: fit, check, project, test sensitivity and report."""
-    _assess("run", source, out, _changes(sets, model=model, seed=seed, stock=stock))
+    from ..api import assessing
 
-
-@app.command()
-def fit(
-    source: Sources,
-    out: Out = None,
-    model: Model = None,
-    seed: Seed = None,
-    stock: StockName = None,
-    sets: Assignments = None,
-) -> None:
-    """The fit alone."""
-    _assess("fit", source, out, _changes(sets, model=model, seed=seed, stock=stock))
+    step = getattr(assessing, str(context.command.name))
+    changes = _changes(sets, model=model, seed=seed, stock=stock)
+    _finish(step(source, settings=changes, out=out or _default_folder(source, changes)))
 
 
 @app.command()
@@ -129,11 +121,7 @@ def compare(
         out = out or Path("results", "comparison")
     table = assessing.compare(*folders, rank=rank, settings=_changes(sets), out=out)
     print(describe_comparison(table))
-    print(
-        printable(
-            f"Report: {out / COMPARISON_PAGE}" if out and folders[1:] else f"Results: {out or folders[0]}"
-        )
-    )
+    _show(f"Report: {out / COMPARISON_PAGE}" if out and folders[1:] else f"Results: {out or folders[0]}")
     if not (table["converged"] & table["refits_converged"]).all():
         raise typer.Exit(NOT_CONVERGED)
 
@@ -164,11 +152,7 @@ def data(
             raise
         answers = ask_about(refusal)
         keys, found = keys_and_stock(source, changes | answers.changes())
-        print(
-            printable(
-                f"\nTo read the files like this again, put this in a study file:\n\n{answers.block()}\n"
-            )
-        )
+        _show(f"\nTo read the files like this again, put this in a study file:\n\n{answers.block()}\n")
     if set(keys) - {"data"}:
         from ..study.definition import check_shared_keys
 
@@ -182,7 +166,7 @@ def data(
         line = (
             f"{'Warning' if notice.is_doubt and not is_checked else 'Note'} ({notice.code}): {notice.message}"
         )
-        print(printable(line), file=sys.stderr if csv else sys.stdout)
+        _show(line, file=sys.stderr if csv else sys.stdout)
 
 
 @app.command()
@@ -198,7 +182,7 @@ def init(
     from ..study import template
 
     path = template.init(*files, out=out, settings=_changes(sets, model=model, seed=seed, stock=stock))
-    print(printable(f"Wrote {path}\nEdit it, then: stockfit run {path}"))
+    _show(f"Wrote {path}\nEdit it, then: stockfit run {path}")
 
 
 @app.command()
@@ -226,12 +210,8 @@ def batch(
     )
     counts = rows["status"].value_counts()
     for row in rows[rows["status"] != "ok"].head(10).itertuples():
-        print(printable(f"{row.stock}, {row.status}: {row.message}"), file=sys.stderr)
-    print(
-        printable(
-            f"{', '.join(f'{n} {status}' for status, n in counts.items())}: {folder / batches.OVERVIEW}"
-        )
-    )
+        _show(f"{row.stock}, {row.status}: {row.message}", file=sys.stderr)
+    _show(f"{', '.join(f'{n} {status}' for status, n in counts.items())}: {folder / batches.OVERVIEW}")
     if counts.get("failed") == len(rows):
         raise typer.Exit(BAD_INPUT)
     if "not-converged" in counts:
@@ -263,10 +243,11 @@ def calibrate(
         source, simulations=simulations, settings=changes, workers=workers, scheduler=scheduler, out=folder
     )
     print(describe_calibration(found.summary, found.coverage))
-    print(printable(f"Report: {folder / CALIBRATION_PAGE}"))
+    _show(f"Report: {folder / CALIBRATION_PAGE}")
 
 
-add_simulation_commands(app)
+app.command()(simulate)
+app.command()(papers)
 
 
 @app.command("list")
@@ -284,6 +265,11 @@ def list_(as_json: Annotated[bool, typer.Option("--json", help="Print the names 
                 *(f"  {name:<22}{title}" for name, title in titles.items()),
                 sep="\n",
             )
+
+
+def _show(text: str, file: TextIO | None = None) -> None:
+    """For text with a user's names in it."""
+    print(printable(text), file=file)
 
 
 def _changes(sets: list[str] | None, **shortcuts: Any) -> dict[str, Any]:
@@ -304,12 +290,6 @@ def _as_text(value: object) -> str:
     return "-".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
-def _assess(step: str, source: list[str], out: Path | None, changes: dict[str, Any]) -> None:
-    from ..api import assessing
-
-    _finish(getattr(assessing, step)(source, settings=changes, out=out or _default_folder(source, changes)))
-
-
 def _later_step(step: str, folder: Path, out: Path | None, seed: int | None, sets: list[str] | None) -> None:
     from ..api import assessing
 
@@ -325,7 +305,7 @@ def _finish(results: Any) -> None:
 
     page = results.folder / REPORT
     print(describe_results(results.summary))
-    print(printable(f"Report: {page}" if page.exists() else f"Results: {results.folder}"))
+    _show(f"Report: {page}" if page.exists() else f"Results: {results.folder}")
     if not results.converged:
         raise typer.Exit(NOT_CONVERGED)
 
@@ -341,5 +321,5 @@ def main() -> None:
     try:
         app(prog_name="stockfit")
     except InputError as error:
-        print(printable(f"Error: {error}"), file=sys.stderr)
+        _show(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -11,11 +11,6 @@ from ..study.keys import parse_assignments
 _NOT_CONVERGED = 3
 
 
-def add_simulation_commands(app: typer.Typer) -> None:
-    app.command()(simulate)
-    app.command()(papers)
-
-
 def simulate(
     system: Annotated[str, typer.Argument(metavar="SYSTEM", help="See `stockfit list`.")],
     sets: Annotated[
