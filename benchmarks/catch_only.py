@@ -37,7 +37,7 @@ def stocks_of(path: Path) -> dict[str, tuple[pd.DataFrame, float]]:
 def implied(table: pd.DataFrame, _: int | None) -> np.ndarray:
     """The distribution of the final log depletion under the other priors."""
     stocks = draw_stocks(problem_of(table, {"priors.depletion": []}), 4000, np.random.default_rng(1))
-    counts = np.histogram(np.log(stocks.depletion[:, -2]), EDGES)[0]
+    counts = np.histogram(np.log(stocks.values["biomass"][:, -2] / stocks.values["K"]), EDGES)[0]
     return ndimage.gaussian_filter1d(counts / counts.sum(), 1.5) + 1e-7
 
 

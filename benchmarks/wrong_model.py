@@ -15,26 +15,27 @@ from fits import BRIEF, each, study_of
 from stockfit.fitting.checks.examination import examine
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.models.age.model import AgeStructured
+from stockfit.models.noise.process import log_factor
 from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.reference_points import maximum_yield
 
 YEARS, SIZE, INDEX_SD = 30, 1000.0, 0.15
 PRESSURE = np.interp(np.arange(YEARS), [0, 15, 22, YEARS], [0.1, 1.8, 1.8, 0.8])
-LOGISTIC = Schaefer, {}, [SIZE, 1.0, 0.07, 0.35]
+LOGISTIC = Schaefer, {}, [SIZE, 1.0, 0.35], 0.07
 AGES = {"max_age": 20, "maturity_age": 4, "growth_rate": 0.2, "weight_exponent": 3.0}
-TRUTHS = {  # a model, its settings and its parameters; and the yearly creep
+TRUTHS = {  # a model, its settings, its parameters and its noise; and the yearly creep
     "control": (*LOGISTIC, 0.0),
-    "age-structured": (AgeStructured, AGES, [SIZE, 1.0, 0.6, 0.0, 0.2, 0.7], 0.0),
+    "age-structured": (AgeStructured, AGES, [SIZE, 1.0, 0.2, 0.7], 0.6, 0.0),
     "creeping index": (*LOGISTIC, 0.02),
 }
 OF_THE_MODEL = "predictive|runs|rmse|autocorrelation|process|rho|mase|coverage"
 
 
 def simulate(truth: str, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
-    kind, settings, values, creep = TRUTHS[truth]
+    kind, settings, values, sd, creep = TRUTHS[truth]
     model, row, rng = kind(kind.settings_type(**settings)), np.array([values]), np.random.default_rng(seed)
-    noise = values[2] * rng.standard_normal(model.earlier_cohorts + YEARS)
-    earlier, factors = np.split(np.exp(model.log_factor(noise, values[2])), [model.earlier_cohorts])
+    noise = sd * rng.standard_normal(model.earlier_cohorts + YEARS)
+    earlier, factors = np.split(np.exp(log_factor(noise, sd, model.variation.has_mean_one)), [model.earlier_cohorts])
     best, state, rows = maximum_yield(model, row), model.first_state(row, earlier[None]), []
     for t in range(YEARS):
         depletion = model.depletion(state)[0]

@@ -13,6 +13,7 @@ from stockfit.fitting.density.stock_density import Density
 from stockfit.models.age.model import AgeStructured
 from stockfit.models.age.step import per_recruit
 from stockfit.models.delay.model import BevertonHolt
+from stockfit.models.noise.process import log_factor
 from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.recruitment import half_saturation, relative_recruits
 from stockfit.models.reference_points import maximum_yield
@@ -50,7 +51,7 @@ def follow(model, parameters, demands, by_rate=False, factors=None):
 
 
 def roughy(given, size=None):
-    return [size or given["B0_t"], 1, 0, 0, given["M"], given["h"]]
+    return [size or given["B0_t"], 1, given["M"], given["h"]]
 
 
 def conditioned(given):
@@ -96,15 +97,15 @@ def recruitment(given):
 
 @answers("s18-standard-per-recruit")
 def unfished_recruit(given):
-    all_fished = AgeStructured(AgeStructured.settings_type(fished_age=1))
-    mature, total, _ = per_recruit(given["M"], 0.0, all_fished.constants)
+    numbers = per_recruit(given["M"], 0.0, ROUGHY.constants)
+    mature, total = numbers @ ROUGHY.mature_weight, numbers @ ROUGHY.settings.weight(np.arange(1.0, 71))
     return {"phi0_g": mature, "mature_share": mature / total}
 
 
 @answers("s18-standard-B0")
 def virgin_stock(given):
     size = conditioned(given)
-    return {"B0_t": size, "R0": size * 1e6 / per_recruit(given["M"], 0.0, ROUGHY.constants)[0]}
+    return {"B0_t": size, "R0": size * 1e6 / unfished_recruit(given)["phi0_g"]}
 
 
 @answers("s18-standard-history")
@@ -156,7 +157,7 @@ def panovas_map(given):
 
     def after(start, generations=1, rate=0.0):
         biomass, taken, _ = follow(
-            PANOVA, [size, start / size, 0, 0, 1, steepness, delta], [rate] * generations, True
+            PANOVA, [size, start / size, 1, steepness, delta], [rate] * generations, True
         )
         return biomass[-1], taken[-1]
 
@@ -167,7 +168,7 @@ def panovas_map(given):
     rests = [after(2.0, 100)[0]]
     if delta > 1:
         rests.insert(0, brentq(lambda s: after(s)[0] - s, 0.01, 2))
-    row = np.array([[size, 1, 0, 0, 1, steepness, delta]])
+    row = np.array([[size, 1, 1, steepness, delta]])
     hardest = minimize_scalar(lambda at: -PANOVA.equilibrium(row, np.array([at])).rate[0], bounds=(0, 0.99))
     return {
         "states": [[s, s / c] for s in rests],
@@ -186,7 +187,7 @@ def logistic(given):
     size, r = given["K"], given["r"]
 
     def path(start, years):
-        return follow(LOGISTIC, [size, start / size, 0, r], [given["H"]] * years)[0]
+        return follow(LOGISTIC, [size, start / size, r], [given["H"]] * years)[0]
 
     if "P0" in given:
         return {"P": sorted(path(given["P0"], given["years"])[-2:])}
@@ -194,23 +195,23 @@ def logistic(given):
         return {
             "P": [brentq(lambda s: path(s, 1)[-1] - s, low * size, (low + 0.4) * size) for low in (0.1, 0.5)]
         }
-    best = maximum_yield(LOGISTIC, np.array([[size, 1, 0, r]]))
+    best = maximum_yield(LOGISTIC, np.array([[size, 1, r]]))
     return {"msy": best.surplus[0] * size, "P_msy": best.depletion[0] * size, "u_msy": best.rate[0]}
 
 
 @answers("s26-orh3b-ridge")
 def ridge(given):
     def gap(size, r):
-        return follow(LOGISTIC, [size, 1, 0, r], given["catch_t"])[0][-1] - given["target_t"]
+        return follow(LOGISTIC, [size, 1, r], given["catch_t"])[0][-1] - given["target_t"]
 
-    rows = np.array([[brentq(gap, 1e5, 1e6, (r,)), 1, 0, r] for r in given["r"]])
+    rows = np.array([[brentq(gap, 1e5, 1e6, (r,)), 1, r] for r in given["r"]])
     return {"K_t": rows[:, 0], "msy_t": rows[:, 0] * maximum_yield(LOGISTIC, rows).surplus}
 
 
 @answers("s29-multiplier")
 def multiplier(given):
     nodes, weights = np.polynomial.hermite_e.hermegauss(41)
-    factors = np.exp(ROUGHY.log_factor(given["sigma_R"] * nodes, given["sigma_R"]))
+    factors = np.exp(log_factor(given["sigma_R"] * nodes, given["sigma_R"], ROUGHY.variation.has_mean_one))
     mean = np.average(factors, weights=weights)
     return {
         "mean": mean,
@@ -221,7 +222,7 @@ def multiplier(given):
 
 @answers("s29-roughy-deviations")
 def deviations(given):
-    factors = np.exp(ROUGHY.log_factor(np.array(given["epsilon"]), given["sigma_R"]))
+    factors = np.exp(log_factor(np.array(given["epsilon"]), given["sigma_R"], ROUGHY.variation.has_mean_one))
     return {"mature_t": follow(ROUGHY, roughy(given), [given["u"]] * 40, True, factors)[0][given["steps"]]}
 
 

@@ -67,7 +67,7 @@ class _Particles:
         weights = np.exp(log_weights)
         self.log_weights = log_weights + learn * densities
         median = np.quantile(kind.expected(now)[0][:, 0], 0.5, weights=weights, method="inverted_cdf")
-        return [row.Index, logsumexp(log_weights + densities), median, weights @ shares]
+        return [row.Index, logsumexp(log_weights + densities), float(median), weights @ shares]
 
     def resample(self) -> None:
         weights = np.exp(self.log_weights - logsumexp(self.log_weights))

@@ -38,7 +38,7 @@ class Fit(Posterior):
         return self.problem.catches.removals(self.values) * np.ones((len(self.draws("K")), 1))
 
     def past_factors(self) -> Array:
-        return self.problem.factors(self.values)
+        return self.problem.factors(self.values) * np.ones((len(self.draws("K")), 1))
 
     def recorded_share(self) -> Array:
         """Of the future's true catch: what goes unreported in the last year is taken to go on."""

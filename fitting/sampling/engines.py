@@ -42,6 +42,7 @@ def run_pymc(
     from ..density.pymc.model import build_model, start_of
 
     model, first = build_model(density.problem), density.expand(starts[: settings.chains])
+    steps = {"target_accept": tuning.target_accept, "max_treedepth": tuning.max_depth}
     logger = logging.getLogger("pymc")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # the verdict says all that it would
@@ -52,7 +53,7 @@ def run_pymc(
                 tune=tuning.tune,
                 chains=settings.chains,
                 cores=1,
-                step=pm.NUTS(target_accept=tuning.target_accept, max_treedepth=tuning.max_depth),
+                step=pm.NUTS(**steps, compile_kwargs={"mode": "NUMBA"}),  # eight times as fast as C on ages
                 initvals=[start_of(density.problem, model, first, i) for i in range(settings.chains)],
                 random_seed=settings.seed,
                 progressbar=False,
@@ -63,8 +64,8 @@ def run_pymc(
     if draws["posterior"].sizes["chain"] * draws["posterior"].sizes["draw"] < settings.chains * tuning.draws:
         raise KeyboardInterrupt  # which PyMC catches, to return the draws so far
     drawn = drawn_by_pymc(density.problem, draws)
-    steps = drawn.statistics["n_steps"].sum() * (1 + tuning.tune / tuning.draws)
-    return drawn._replace(cost=steps * _SECONDS_PER_PYMC_GRADIENT)
+    gradients = drawn.statistics["n_steps"].sum() * (1 + tuning.tune / tuning.draws)
+    return drawn._replace(cost=gradients * _SECONDS_PER_PYMC_GRADIENT)
 
 
 def flat(draws: Any) -> Array:

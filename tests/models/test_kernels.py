@@ -3,37 +3,40 @@
 from functools import partial
 
 import numpy as np
+import pytensor
+import pytensor.tensor as pt
 import pytest
 from scipy.optimize import brentq
 
+from stockfit.fitting.density.pymc.numerical import SymbolicFormula
 from stockfit.models.registry import MODELS
 from stockfit.models.smallest_stock import differentiate_smallest_stock, find_smallest_stock
 
 CATCH = np.array([40.0, 90, 120, 0, 80, 100, 60, 70, 30, 50, 65, 45])
 SPECIES = {"max_age": 12, "maturity_age": 4, "growth_rate": 0.3, "weight_exponent": 3.0}
 CASES = {
-    "continuous": ("schaefer", {}, [900, 0.9, 0.1, 0.35]),
-    "discrete": ("schaefer", {"time": "discrete"}, [900, 0.9, 0.1, 0.35]),
-    "fox": ("fox", {"time": "discrete", "hockey_stick": 0.5}, [700, 0.7, 0.1, 0.25]),
-    "pella-tomlinson": ("pella-tomlinson", {}, [900, 0.9, 0.1, 0.3, 0.7]),
-    "allee": ("allee", {}, [900, 0.9, 0.1, 0.3, 0.15]),
-    "catastrophe": ("catastrophe", {}, [900, 0.9, 0.1, 0.3, 0.02]),
-    "survivors": ("beverton-holt", {}, [900, 0.9, 0.3, 0, 0.2, 0.7, 1.0]),
-    "lag": ("beverton-holt", {"recruitment_lag": 4}, [900, 0.9, 0.3, 0, 0.2, 0.7, 1.6]),
-    "no-survivors": ("beverton-holt", {"survivors": False}, [500, 0.9, 0.3, 0, 0.2, 0.7, 1.2]),
-    "ages": ("age-structured", SPECIES, [900, 0.9, 0.3, 0, 0.25, 0.7]),
+    "continuous": ("schaefer", {}, [900, 0.9, 0.35]),
+    "discrete": ("schaefer", {"time": "discrete"}, [900, 0.9, 0.35]),
+    "fox": ("fox", {"time": "discrete", "hockey_stick": 0.5}, [700, 0.7, 0.25]),
+    "pella-tomlinson": ("pella-tomlinson", {}, [900, 0.9, 0.3, 0.7]),
+    "allee": ("allee", {}, [900, 0.9, 0.3, 0.15]),
+    "catastrophe": ("catastrophe", {}, [900, 0.9, 0.3, 0.02]),
+    "survivors": ("beverton-holt", {}, [900, 0.9, 0.2, 0.7, 1.0]),
+    "lag": ("beverton-holt", {"recruitment_lag": 4}, [900, 0.9, 0.2, 0.7, 1.6]),
+    "no-survivors": ("beverton-holt", {"survivors": False}, [500, 0.9, 0.2, 0.7, 1.2]),
+    "ages": ("age-structured", SPECIES, [900, 0.9, 0.25, 0.7]),
     "crowding": (
         "age-structured",
         {**SPECIES, "fished_age": 2, "crowding": 0.4},
-        [900, 0.9, 0.3, 0, 0.25, 0.7],
+        [900, 0.9, 0.25, 0.7],
     ),
-    "ricker": ("age-structured", {**SPECIES, "recruitment": "ricker"}, [900, 0.9, 0.3, 0, 0.25, 0.7]),
-    "late-fishing": ("age-structured", {**SPECIES, "fished_age": 6}, [1200, 0.9, 0.3, 0, 0.25, 0.7]),
+    "ricker": ("age-structured", {**SPECIES, "recruitment": "ricker"}, [900, 0.9, 0.25, 0.7]),
+    "late-fishing": ("age-structured", {**SPECIES, "fished_age": 6}, [1200, 0.9, 0.25, 0.7]),
 }
 
 
 def plain_production(per_head, settings, parameters, factors):
-    size, start, _, *own = parameters
+    size, start, *own = parameters
 
     def growth(biomass):
         return per_head(biomass / size, *own) * min(1, biomass / size / (settings.hockey_stick or 1e-9))
@@ -54,7 +57,7 @@ def plain_production(per_head, settings, parameters, factors):
 
 
 def plain_beverton_holt(settings, parameters, factors):
-    size, start, _, _, mortality, h, delta = parameters
+    size, start, mortality, h, delta = parameters
     s = np.exp(-mortality) * settings.survivors
     b = brentq(lambda b: 0.2**delta * (1 + b) / (0.2**delta + b) - h, 0, 100, xtol=1e-15)
     first = 1.0
@@ -68,7 +71,7 @@ def plain_beverton_holt(settings, parameters, factors):
 
 
 def plain_age_structured(settings, parameters, factors):
-    size, start, _, _, mortality, h = parameters
+    size, start, mortality, h = parameters
     ages = np.arange(1, settings.max_age + 1)
     weight = (1 - np.exp(-settings.growth_rate * (ages - settings.age_at_zero_length))) ** 3
     mature, fished = ages >= settings.maturity_age, ages >= (settings.fished_age or settings.maturity_age)
@@ -164,6 +167,24 @@ def test_projection_step_continues_the_history(case):
             harvest = model.step(state, parameters[None], demands[[t]], by_rate, factor)
             assert harvest.taken[0] * parameters[0] == pytest.approx(CATCH[t])
             assert model.depletion(state)[0] == pytest.approx(whole[t + 1])
+
+
+def test_the_step_that_pymc_follows_gives_the_history(case):
+    model, parameters, factors = case
+    depletion, headroom, rates = model.recursion.history(parameters, factors, model.constants, CATCH)
+    constants = model.constants
+    if model.formula:
+        constants = constants._replace(formula=SymbolicFormula(model.formula))
+    own = [pt.dscalar() for _ in parameters]
+    first = model.start(own, pt.as_tensor(factors[: model.earlier_cohorts]), constants)
+    before, catch, factor = pt.dvector(), pt.dscalar(), pt.dscalar()
+    year = model.advance(before, own, catch, factor, constants)
+    plain = partial(pytensor.function, mode=pytensor.Mode("py", None), on_unused_input="ignore")
+    state, advance = plain(own, first)(*parameters), plain([before, catch, factor, *own], list(year))
+    for t, factor in enumerate(factors[model.earlier_cohorts :]):
+        assert model.measure(state) == pytest.approx(depletion[t])
+        state, *found = advance(state, CATCH[t] / parameters[0], factor, *parameters)
+        assert found == pytest.approx([CATCH[t] / parameters[0], rates[t], headroom[t]])
 
 
 def test_smallest_stock_adjoint_matches_finite_differences(case, numerical_gradient):

@@ -8,7 +8,7 @@ from stockfit.models.registry import MODELS
 
 
 def build(kind, *own, **settings):
-    return MODELS[kind](MODELS[kind].settings_type(**settings)), np.array([[1.0, 1.0, 0.0, *own]])
+    return MODELS[kind](MODELS[kind].settings_type(**settings)), np.array([[1.0, 1.0, *own]])
 
 
 @pytest.mark.parametrize("shape", [0.4, 1.0, 1.001, 1.188, 2.0, 6.0])

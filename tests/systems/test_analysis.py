@@ -113,7 +113,7 @@ def test_the_quota_map_is_the_step_that_is_fitted():
     stock = run("discrete-logistic", r=1.3, H=30_000, years=10).trajectory["P"].to_numpy() / 1e5
     state, ones = stock[:-1, None].copy(), np.ones(10)
     model = Schaefer(Schaefer.settings_type(time="discrete"))
-    model.step(state, np.tile([1e5, 1, 0, 1.3], (10, 1)), 0.3 * ones, False, ones)
+    model.step(state, np.tile([1e5, 1, 1.3], (10, 1)), 0.3 * ones, False, ones)
     np.testing.assert_allclose(state[:, 0], stock[1:])
 
 

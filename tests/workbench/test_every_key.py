@@ -195,7 +195,7 @@ def test_no_key_is_left_out_here():
     fields = {
         f"{name}.{key}" for name, kinds in SECTIONS.items() for kind in kinds for key in kind.model_fields
     }
-    assert fields == set(KEYS)
+    assert fields == {*KEYS, "sampler.engine"}  # which has tests of its own
 
 
 @pytest.mark.parametrize("key", KEYS)

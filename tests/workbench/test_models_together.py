@@ -11,6 +11,7 @@ import pytest
 import stockfit
 from stockfit.fitting.density.curve_density import PairDensity
 from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.posterior.stock_fit import Fit
 from stockfit.fitting.sampling.starts import starts_for
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import define_study
@@ -130,7 +131,7 @@ def test_a_users_formula_has_the_density_of_its_built_in_twin(registry, simulate
         np.testing.assert_allclose(np.hstack(own(point)), np.hstack(known(point)), rtol=1e-3, atol=1e-3)
     if "curve" not in definition:
         np.testing.assert_allclose(
-            *(each.watched(each.expand(points)[0])["MSY"] for each in (own, known)), 1e-4
+            *(Fit.watched(each.problem, each.expand(points))["MSY"] for each in (own, known)), 1e-4
         )
     assert "constants" not in pickle.loads(cloudpickle.dumps(problems[0].model)).__dict__
 

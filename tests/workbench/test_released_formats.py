@@ -90,12 +90,12 @@ def test_a_folder_from_before_effort_and_catch_only_priors_keeps_its_meaning(sim
     del study["model"]["effort"], study["model"]["covariates"], study["priors"]["depletion"]
     (tmp_path / "study.toml").write_text(tomli_w.dumps(study))
     problem = stockfit.load(tmp_path)._assessment.study.problem
-    assert problem.observations.empty and not problem.depletion_priors
+    assert problem.observations.empty and not problem.kinds("prior")
 
 
 def test_a_released_fit_that_left_out_its_catch_cvs_goes_on_without_them(released):
     folder = released / "production"
-    assert not stockfit.load(folder)._assessment.study.problem.has_catch_error
+    assert not stockfit.load(folder)._assessment.study.problem.catches.has_error
     assert "cvs are not used" in str(stockfit.load(folder).summary["notices"])
     study = (folder / "study.toml").read_text()
     (folder / "study.toml").write_text(study.replace("[model]", '[model]\ncatch_errors = "use"'))

@@ -190,7 +190,7 @@ def test_a_step_that_is_overtaken_saves_nothing(saved, known_stock):
 RACER = """
 import sys
 from pathlib import Path
-from stockfit.folder import reading, replace_files
+from stockfit.store.folder import reading, replace_files
 
 folder, me = Path(sys.argv[1]), sys.argv[2]
 names = [f"{i}.csv" for i in range(8)] + ["figures/a.svg"]
@@ -218,7 +218,7 @@ def test_writers_that_race_all_succeed_and_no_reader_sees_a_mixture(tmp_path):
 
 def test_a_folder_that_stays_locked_is_named_and_a_dead_holder_frees_it(saved, monkeypatch):
     hold = (
-        "import sys, pathlib, stockfit.folder as f\nwith f.writing(pathlib.Path(sys.argv[1])): input('in\\n')"
+        "import sys, pathlib, stockfit.store.folder as f\nwith f.writing(pathlib.Path(sys.argv[1])): input('in\\n')"
     )
     holder = subprocess.Popen(
         [sys.executable, "-c", hold, saved.folder], stdin=subprocess.PIPE, stdout=subprocess.PIPE

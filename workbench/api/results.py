@@ -28,6 +28,10 @@ class Results:
     def folder(self) -> Path | None:
         return self._assessment.folder
 
+    @folder.setter
+    def folder(self, folder: Path | None) -> None:
+        self._assessment.folder = folder
+
     @property
     def converged(self) -> bool:
         return bool(self.summary["sampler"]["converged"])

@@ -224,7 +224,7 @@ def test_a_step_in_continuous_time_solves_its_equation(kind):
             rng.uniform(0.02, 1.3),
             rng.lognormal(0, 0.2),
         )
-        state, row = np.array([[now]]), np.array([[1, 1, 0, *own]])
+        state, row = np.array([[now]]), np.array([[1, 1, *own]])
         (taken,), (rate,) = model.step(
             state, row, np.array([now * rng.uniform(0, 1.5)]), False, np.array([factor])
         )

@@ -59,7 +59,7 @@ def test_a_peel_sees_nothing_of_its_future(simulated):
         peels += [peel(one.problem, 2014, 2015) for one in (study, saved)]
     assert all(peels[0].is_same_as(other) for other in peels)
     assert peels[0].years[-1] == peels[0].observations["time"].max() == 2014
-    assert peels[0].specs["r"] == 0.4 and [each.year for each in peels[0].depletion_priors] == [2003]
+    assert peels[0].specs["r"] == 0.4 and list(peels[0].observed["depletion_prior"].rows["time"]) == [2003]
 
 
 def test_scores_of_a_curve_have_their_closed_forms():

@@ -79,26 +79,12 @@ def awkward():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_the_density_is_the_pymc_models(awkward, numerical_gradient):
-    from pymc.model.transform.conditioning import remove_value_transforms
-
-    problem = define_study(*keys_and_stock(awkward, EVERYTHING)).problem
-    density, gaps = PairDensity(problem), []
-    plain = remove_value_transforms(stockfit.pymc_model(awkward, settings=EVERYTHING)).compile_logp(
-        mode="FAST_COMPILE"
-    )
-
-    def variables(point):
-        return np.hstack(density.expand(point[None])[0])[0]
-
+def test_the_density_is_the_pymc_models(awkward, engines_agree, numerical_gradient):
+    engines_agree(awkward, EVERYTHING)
+    density = PairDensity(define_study(*keys_and_stock(awkward, EVERYTHING)).problem)
     for point in starts_for(density, 1)[:4]:
         expected = numerical_gradient(lambda z: density(z)[0], point)
         np.testing.assert_allclose(density(point)[1], expected, rtol=1e-4, atol=1e-4)
-        jacobian = [(variables(point + h) - variables(point - h)) / 2e-5 for h in 1e-5 * np.eye(len(point))]
-        values = variables(point)
-        named = dict(zip(problem.free, values, strict=False)) | {"log_spawners": values[-7:]}
-        gaps.append(density(point)[0] - np.linalg.slogdet(jacobian)[1] - plain(named))
-    assert np.ptp(gaps) < 1e-3
 
 
 def test_pointwise_densities_add_up_to_the_joint_one(awkward):

@@ -48,17 +48,15 @@ def test_posterior_is_the_prior_run_forward_and_weighted(kind):
     problem, rng, count = results._assessment.study.problem, np.random.default_rng(4), 200_000
     model = problem.model
 
-    rows = np.column_stack(
-        [problem.priors[each.name].quantile(rng.random(count)) for each in model.parameters]
-    )
-    sd, rho = rows[:, 2], model.autocorrelation(rows)
+    drawn = {name: prior.quantile(rng.random(count)) for name, prior in problem.priors.items()}
+    rows, sd, rho = model.rows(drawn), drawn[model.variation.sd.name], drawn["autocorrelation"]
     noise = [sd * rng.normal(size=count)]
-    for _ in range(problem.deviation_count - 1):
+    for _ in range(len(problem.noise.years) - 1):
         noise.append(rho * noise[-1] + sd * np.sqrt(1 - rho**2) * rng.normal(size=count))
-    factors = np.exp(model.log_factor(np.array(noise), sd))
+    factors = np.exp(np.array(noise) - (kind == "beverton-holt") * sd**2 / 2)
     first = factors[0]
     if kind == "beverton-holt":
-        first, survival = np.ones(count), np.exp(-rows[:, 4])
+        first, survival = np.ones(count), np.exp(-drawn["M"])
         for factor in factors[: model.earlier_cohorts]:
             first = survival * first + (1 - survival) * factor
     state, weight = (rows[:, 1] * first)[:, None].copy(), np.ones(count)
@@ -98,7 +96,7 @@ def test_every_draw_supplies_every_catch_when_the_prior_wants_too_small_a_stock(
     settings = {**QUICK, "priors.K": {"range": [1e5, 3e5]}, "sampler": {"draws": 100, "max_attempts": 1}}
     fit = stockfit.fit("orh3b", model=kind, settings=settings)._assessment.fit
     model, parameters = fit.problem.model, fit.model_parameters()
-    factors = np.exp(model.log_factor(fit.draws("deviation"), parameters[:, [2]]))
+    factors = fit.past_factors()
     for i in range(0, len(parameters), 8):
         depletion, headroom, _ = model.recursion.history(
             parameters[i], factors[i], model.constants, fit.problem.catch
