@@ -46,7 +46,8 @@ def fit_from_draws(problem: Definition, settings: SamplerSettings, draws: Any) -
         )
 
     working = {*_WORKING, *problem.latents, *(f"{name}_squared" for name in problem.priors)}
-    added = [str(name) for name in posterior.data_vars if name not in working and not fit.holds(str(name))]
+    names = [str(name) for name in posterior.data_vars if not str(name).endswith("__")]  # PyMC's transforms
+    added = [name for name in names if name not in working and not fit.holds(name)]
     watched = fit.watched(problem, drawn.values)
     for name in added:
         cells = drawn.values[name].reshape(len(drawn.values[name]), -1).T.astype(float)

@@ -181,7 +181,7 @@ def test_the_command_reads_a_folder_and_leaves_it_alone(logistic, command, tmp_p
 
 
 def test_a_fit_that_did_not_converge_gives_no_findings(logistic):
-    failed = copy.copy(logistic)
+    failed = stockfit.Results(copy.copy(logistic._assessment))
     failed.summary = {**logistic.summary, "sampler": {"converged": False}}
     found = driven("licences", failed, draws=20)
     assert found.status == "not-converged" and found.numbers == {}

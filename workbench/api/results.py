@@ -24,6 +24,10 @@ class Results:
     def summary(self) -> dict[str, Any]:
         return self._assessment.summary
 
+    @summary.setter
+    def summary(self, summary: dict[str, Any]) -> None:
+        self._assessment.summary = summary
+
     @property
     def folder(self) -> Path | None:
         return self._assessment.folder

@@ -256,7 +256,7 @@ def test_calibration_takes_the_interim_catches_from_the_true_stock(multiplier):
     priors = {"r": 0.5, "initial_depletion": 0.25, "catch_multiplier": multiplier}
     results = fit_known({"time": "discrete"}, priors, landed=93.75 / multiplier, interim_catch=[0, 0, 0])
     study = results._assessment.study
-    truth = calibration.draw_stocks(study.problem, 1, np.random.default_rng(0))
+    truth = calibration.draw_all_stocks(study.problem, 1, np.random.default_rng(0))
     trial = calibration.Trial(study.problem, truth, study.sampler, study.reference, study.projection)
     promise = calibration._promise(results._assessment.fit, trial, 1)
     assert promise == pytest.approx(
