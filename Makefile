@@ -12,7 +12,7 @@ test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
 test-short: $(READY)
-	$(BIN)/pytest -k "documented_folder or (pymc_posterior and every-family)"
+	$(BIN)/pytest -k "term_added_in_pymc or arviz_reads"
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow -n 2

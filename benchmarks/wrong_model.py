@@ -35,7 +35,9 @@ def simulate(truth: str, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
     kind, settings, values, sd, creep = TRUTHS[truth]
     model, row, rng = kind(kind.settings_type(**settings)), np.array([values]), np.random.default_rng(seed)
     noise = sd * rng.standard_normal(model.earlier_cohorts + YEARS)
-    earlier, factors = np.split(np.exp(log_factor(noise, sd, model.variation.has_mean_one)), [model.earlier_cohorts])
+    earlier, factors = np.split(
+        np.exp(log_factor(noise, sd, model.variation.has_mean_one)), [model.earlier_cohorts]
+    )
     best, state, rows = maximum_yield(model, row), model.first_state(row, earlier[None]), []
     for t in range(YEARS):
         depletion = model.depletion(state)[0]

@@ -50,6 +50,18 @@ def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
     assert "skewed(depletion" in Path("results/skewed/report.html").read_text("utf-8")
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_a_term_added_in_pymc_reaches_the_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("pymc.md", "python")[0], names := {})
+    assert names["results"].converged and names["plot"] is not None
+    rates = stockfit.load("results/tagging").timeseries.query("quantity == 'harvest_rate' and year == 1985")
+    assert rates["q5"].item() > 0.2 and rates["q95"].item() < 0.36
+    assert "own PyMC model" in Path("results/tagging/report.html").read_text("utf-8")
+    with pytest.raises(stockfit.InputError, match="other data, settings or priors"):
+        stockfit.from_draws("albacore", names["draws"], settings={"priors.r": {"range": [0.1, 0.5]}})
+
+
 def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
     (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
     for arguments in commands((ROOT / "docs" / "first-assessment.md").read_text("utf-8"))[:2]:

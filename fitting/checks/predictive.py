@@ -41,7 +41,7 @@ def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generat
             continue
         seen, possible = (
             _features(np.log(rows["value"].to_numpy())[None]),
-            _features(simulated[:, rows.index]),
+            _features(simulated[:, kind.rows["series"] == series]),
         )
         above = {name: (possible[name] >= seen[name]).mean() for name in seen}
         # A series that is smoother than expected threatens nothing, and is usual for a model's output.

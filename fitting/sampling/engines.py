@@ -42,7 +42,6 @@ def run_pymc(
     from ..density.pymc.model import build_model, start_of
 
     model, first = build_model(density.problem), density.expand(starts[: settings.chains])
-    steps = {"target_accept": tuning.target_accept, "max_treedepth": tuning.max_depth}
     logger = logging.getLogger("pymc")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # the verdict says all that it would
@@ -53,7 +52,10 @@ def run_pymc(
                 tune=tuning.tune,
                 chains=settings.chains,
                 cores=1,
-                step=pm.NUTS(**steps, compile_kwargs={"mode": "NUMBA"}),  # eight times as fast as C on ages
+                nuts_sampler="pymc",
+                nuts={"target_accept": tuning.target_accept, "max_treedepth": tuning.max_depth},
+                init="adapt_full",  # K, q and r lie on a thin ridge
+                compile_kwargs={"mode": "NUMBA"},  # eight times as fast as C on numbers at age
                 initvals=[start_of(density.problem, model, first, i) for i in range(settings.chains)],
                 random_seed=settings.seed,
                 progressbar=False,

@@ -217,9 +217,8 @@ def test_writers_that_race_all_succeed_and_no_reader_sees_a_mixture(tmp_path):
 
 
 def test_a_folder_that_stays_locked_is_named_and_a_dead_holder_frees_it(saved, monkeypatch):
-    hold = (
-        "import sys, pathlib, stockfit.store.folder as f\nwith f.writing(pathlib.Path(sys.argv[1])): input('in\\n')"
-    )
+    hold = "import sys, pathlib, stockfit.store.folder as f\n"
+    hold += "with f.writing(pathlib.Path(sys.argv[1])): input('in\\n')"
     holder = subprocess.Popen(
         [sys.executable, "-c", hold, saved.folder], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     )

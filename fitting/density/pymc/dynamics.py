@@ -13,6 +13,8 @@ from ....models.parameters import Values
 from ....models.production.step import LEAST_SLOPE, Transition, transition
 from ...problem.stock_problem import Problem
 from .numerical import SymbolicFormula
+from .priors import variable
+from .smallest_stock import SmallestStock
 
 _LEAST_DEPLETION = 1e-100
 
@@ -28,7 +30,7 @@ def noise_response(noise: Noise, values: Values) -> tuple[Any, Any]:
 
 
 def add_dynamics(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
-    """Adds the latent variables and the catches' constraint to the PyMC model. Returns the predictions."""
+    """Adds K, the latent variables and the catches' constraint to the model. Returns the predictions."""
     add = _with_states if problem.form == "states" else _with_deviations
     log_depletion, rate, deviation = add(problem, values)
     return {"biomass": values["K"] * pt.exp(log_depletion), "harvest_rate": rate, "deviation": deviation}
@@ -71,12 +73,15 @@ def _deviations(problem: Problem, values: Values, normals: Any) -> Any:
     return mean + response @ normals
 
 
-def _with_deviations(problem: Problem, values: Values) -> tuple[Any, Any, Any]:
+def _with_deviations(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, Any]:
     """The variables are the standard normals behind the deviations, and the model runs through those."""
     deviation = 0.0
     if problem.is_stochastic:
         deviation = _deviations(problem, values, pm.Normal("innovation", dims="deviation_year"))
-    log_depletion, rate, headroom = _run(problem, {**values, "deviation": deviation})
+    parameters = pt.stack([values[each.name] for each in problem.model.parameters])
+    factors, catch = problem.factors(values | {"deviation": deviation}), problem.catches.removals(values)
+    values["K"] = variable("K", problem.priors["K"], SmallestStock(problem.model)(parameters, factors, catch))
+    log_depletion, rate, headroom = _run(problem, values | {"deviation": deviation})
     pm.Potential("catches_supplied", pt.switch(headroom.min() >= 0, 0.0, -np.inf))
     return log_depletion, rate, deviation
 
@@ -88,8 +93,9 @@ def _read_backwards(problem: Problem, values: Values, states: Any) -> tuple[Any,
     return joined(first, year.deviation - problem.covariates.effect(values)), year
 
 
-def _with_states(problem: Problem, values: Values) -> tuple[Any, Any, Any]:
+def _with_states(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, Any]:
     """The states are the variables. The step, read backwards, gives their deviations and its Jacobian."""
+    values["K"] = variable("K", problem.priors["K"])
     own = *problem.model.parameters, *problem.noise.parameters
     names = [
         x for x in (*(each.name for each in own), *problem.covariates.effects, "removals") if x in values

@@ -22,8 +22,7 @@ _DIFFERENCE = 1e-3  # the search for MSY is good to about 1e-7
 
 def build_model(problem: Definition) -> Any:
     with pm.Model(coords=problem.dimensions()) as model:
-        values = {name: variable(name, prior) for name, prior in problem.priors.items()}
-        values = _predicted(problem, values)
+        values = _predicted(problem)
         for kind in problem.observed.values():
             if not len(kind.rows) or (found := kind.distribution(values)) is None:
                 continue
@@ -37,13 +36,15 @@ def build_model(problem: Definition) -> Any:
 
 
 @singledispatch
-def _predicted(problem: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """Adds what lies between the parameters and the observations, and returns all their values."""
+def _predicted(problem: Any) -> dict[str, Any]:
+    """Adds the parameters and what lies between them and the observations, and returns all their values."""
     raise NotImplementedError
 
 
 @_predicted.register
-def _of_stock(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
+def _of_stock(problem: Problem) -> dict[str, Any]:
+    values = {name: variable(name, prior) for name, prior in problem.priors.items() if name != "K"}
+    values["K"] = pt.constant(1.0, dtype="float64")  # until the dynamics, which know how small it can be
     for kind in problem.observed.values():
         for name, size in kind.latents().items():
             if size:
@@ -64,7 +65,8 @@ def _of_stock(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
 
 
 @_predicted.register
-def _of_curve(problem: CurveProblem, values: dict[str, Any]) -> dict[str, Any]:
+def _of_curve(problem: CurveProblem) -> dict[str, Any]:
+    values = {name: variable(name, prior) for name, prior in problem.priors.items()}
     if problem.latents:
         centre = pt.log(values["spawners_median"])
         values["log_spawners"] = pm.Normal("log_spawners", centre, values["spawners_spread"], dims="year")

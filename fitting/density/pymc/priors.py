@@ -9,15 +9,16 @@ import pytensor.tensor as pt
 from ...problem.priors import Prior
 
 
-def variable(name: str, prior: Prior) -> Any:
+def variable(name: str, prior: Prior, *floor: Any) -> Any:
+    """A `floor`, under which the model has no density, changes only the sampler's coordinate."""
     if prior.is_fixed:
         return pt.constant(np.float64(prior.numbers[0]))
     if prior.on_variance:
         return pm.Deterministic(name, pt.sqrt(_bounded(f"{name}_squared", prior, 2)))
-    return _bounded(name, prior, 1)
+    return _bounded(name, prior, 1, *floor)
 
 
-def _bounded(name: str, prior: Prior, power: int) -> Any:
+def _bounded(name: str, prior: Prior, power: int, *floor: Any) -> Any:
     a, b = np.float64(prior.numbers[0]), np.float64(prior.numbers[-1])
     low, high = np.array(prior.span)
     log_density = {
@@ -33,13 +34,23 @@ def _bounded(name: str, prior: Prior, power: int) -> Any:
     lower, upper = (
         np.float64(end) ** power if np.isfinite(end) else None for end in (prior.lower, prior.upper)
     )
+
+    def bounds(*inputs: Any) -> tuple[Any, Any]:
+        return pt.maximum(inputs[-1], lower) if floor else lower, upper
+
+    def start(rv: Any, size: Any, *floor: Any) -> Any:
+        typical = pt.constant(prior.quantile(0.9 if name == "K" else 0.5) ** power)
+        if not floor:
+            return typical
+        return pt.maximum(typical, pt.minimum(1.5 * floor[0], 0.5 * (floor[0] + prior.upper)))
+
+    transform = pm.distributions.transforms.Interval(bounds_fn=bounds)
     return pm.CustomDist(
         name,
+        *floor,
         class_name=prior.describe(),
-        logp=lambda x: log_density(x) - np.log(np.ptp(prior.shares_at_bounds)),
-        random=lambda rng, size: prior.quantile(rng.random(size)) ** power,
-        default_transform=None
-        if lower is upper is None
-        else pm.distributions.transforms.Interval(lower, upper),
-        support_point=lambda rv, size: pt.constant(prior.quantile(0.9 if name == "K" else 0.5) ** power),
+        logp=lambda x, *_: log_density(x) - np.log(np.ptp(prior.shares_at_bounds)),
+        random=lambda *_, rng, size: prior.quantile(rng.random(size)) ** power,
+        default_transform=None if lower is upper is None else transform,
+        support_point=start,
     )

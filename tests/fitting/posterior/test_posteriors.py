@@ -166,4 +166,6 @@ def test_a_catchs_cv_is_that_years_error(extra):
     np.testing.assert_allclose(logs.std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-12)
     assert np.abs(logs.mean(axis=0)).max() < 0.06 and "no CV in 2002" in str(results.summary["notices"])
     simulated = draw_stocks(results._assessment.study.problem, 4000, np.random.default_rng(0))
-    np.testing.assert_allclose(np.log(simulated.values["harvest_rate"]).std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-3)
+    np.testing.assert_allclose(
+        np.log(simulated.values["harvest_rate"]).std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-3
+    )

@@ -163,3 +163,24 @@ def test_catch_over_effort_is_an_index(simulated):
     results = stockfit.fit(table, settings={"projection.long_run_years": 1})
     assert_recovered(results, K=SIZE, r=0.4, q=0.002)
     assert results._assessment.study.problem.observations["time"].iloc[0] == 2000.5
+
+
+def test_persistent_growth_is_found_and_carried_into_the_future():
+    rng, depletion, deviation, rows = np.random.default_rng(2), 1.0, 0.0, []
+    for t in range(100):
+        catch = 0.25 * depletion * np.sin(t / 8) ** 2
+        rows.append((1900 + t, SIZE * catch, SIZE * depletion * rng.lognormal(0, 0.02), 0.02))
+        deviation = 0.7 * deviation + 0.1 * np.sqrt(1 - 0.7**2) * rng.normal()
+        depletion = (depletion + 0.5 * depletion * (1 - depletion) - catch) * np.exp(deviation)
+    table = pd.DataFrame(rows, columns=["year", "catch", "biomass", "biomass_cv"])
+    priors = {"priors.autocorrelation": {"range": [-0.5, 0.9]}, "priors.observation_sd": 0}
+    results = stockfit.fit(table, settings=QUICK | priors)
+    assert_recovered(results, autocorrelation=0.7, r=0.5, K=SIZE)
+
+    (futures,) = futures_of(results._assessment.fit, results._assessment.study.projection)
+    rho, sd = futures.draws("autocorrelation"), futures.draws("process_sd")
+    series = np.vstack([futures.draws("deviation")[:, -1], np.log(futures.factors(3))])
+    normals = (series[1:] - rho * series[:-1]) / (sd * np.sqrt(1 - rho**2))
+    np.testing.assert_allclose(
+        np.cov(np.vstack([normals, series[0] / series[0].std()])), np.eye(4), atol=0.08
+    )
