@@ -88,7 +88,7 @@ def check_posterior(fit: Fit) -> list[Check]:
 
 def _posterior_predictive(kind: Observations, fit: Fit, rng: np.random.Generator) -> list[Check]:
     """The sum of squares and the largest of a series' residuals, against those of replicates."""
-    rows, seen, checks = kind.rows, kind.residual(fit.values), []
+    rows, seen, checks = kind.rows.reset_index(drop=True), kind.residual(fit.values), []
     replicated = kind.errors(fit.values).rvs(size=seen.shape, random_state=rng)
     for series, part in rows.groupby("series", sort=False):
         if len(part) < _LEAST_VALUES:

@@ -38,6 +38,7 @@ def run_pymc(
 ) -> Drawn:
     """The chains take turns in this process, since PyMC's own processes need a main guard in a script."""
     import pymc as pm
+    from threadpoolctl import threadpool_limits
 
     from ..density.pymc.model import build_model, start_of
 
@@ -46,7 +47,8 @@ def run_pymc(
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # the verdict says all that it would
     try:
-        with model, warnings.catch_warnings(action="ignore"):
+        # On such small matrices, BLAS's threads make a busy machine fifty times slower.
+        with model, threadpool_limits(1), warnings.catch_warnings(action="ignore"):
             draws = pm.sample(
                 tuning.draws,
                 tune=tuning.tune,

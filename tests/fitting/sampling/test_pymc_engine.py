@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from arviz_stats.base import array_stats
 from scipy import stats
 
 import stockfit
@@ -21,10 +22,11 @@ def assert_engines_agree(source, model=None, **keys):
     one, other = (stockfit.fit(source, model=model, settings=QUICK | keys | x) for x in ({}, PYMC))
     assert one.converged and other.converged and other.summary["sampler"]["engine"] == "pymc"
     for name, row in one.quantities.query("q5 < q95").iterrows():
-        draws, effective = other._assessment.fit.draws(name), other.quantities.loc[name, "ess"]
+        chains = [each._assessment.fit.chains(name) for each in (one, other)]
         for point, share in (("q5", 0.05), ("median", 0.5), ("q95", 0.95)):
-            error = np.sqrt(share * (1 - share) * (1 / row["ess"] + 1 / effective))
-            assert (draws < row[point]).mean() == pytest.approx(share, abs=4.5 * error), (name, point)
+            effective = np.array([array_stats.ess(x, method="quantile", prob=share) for x in chains])
+            error = np.sqrt(share * (1 - share) * (1 / effective).sum())
+            assert (chains[1] < row[point]).mean() == pytest.approx(share, abs=4.5 * error), (name, point)
     return other
 
 
@@ -72,10 +74,11 @@ def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatc
     simulated().to_csv("cod.csv", index=False)
     pd.concat([simulated().assign(stock=name) for name in "ab"]).to_csv("two.csv", index=False)
     brief = "--set", 'sampler={engine="pymc", chains=2, draws=40, tune=20, max_attempts=1}'
+    whole = "--set", 'sampler.engine="pymc"'
     sweep = "sensitivity={sweep={r=[0.3]}, catch_factors=[], survey_cv=[]}"
     for arguments, table in (
-        (("fit", "cod.csv", *brief, "--out", "one"), "one/timeseries.csv"),
-        (("fit", "cod.csv", *brief, "--model", "fox", "--out", "fox"), "fox/timeseries.csv"),
+        (("fit", "cod.csv", *whole, "--out", "one"), "one/timeseries.csv"),
+        (("fit", "cod.csv", *whole, "--model", "fox", "--out", "fox"), "fox/timeseries.csv"),
         (("batch", "two.csv", *brief, "--workers", 1, "--out", "two"), "two/stocks/b/timeseries.csv"),
         (("calibrate", "cod.csv", *brief, "--workers", 1, "--simulations", 10, "--out", "c"), "c/ranks.csv"),
         (("check", "one", "--set", "check.peels=3"), "one/retrospective.csv"),
@@ -83,7 +86,7 @@ def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatc
         (("compare", "one", "fox", "--set", "compare.refits=2", "--out", "both"), "both/comparison.csv"),
     ):
         status, _, errors = command(*arguments)
-        assert status in (0, 3) and len(pd.read_csv(table)), errors  # 3, as such short chains do not converge
+        assert status in (0, 3) and len(pd.read_csv(table)), errors  # 3, as the brief chains do not converge
     assert stockfit.load("one").summary["sampler"]["engine"] == "pymc"
 
 
