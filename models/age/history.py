@@ -11,8 +11,8 @@ from .step import AT, Constants, age_year, biology_of, census, crowded_mortality
 
 
 @jitable
-def _run(parameters: Array, factors: Array, constants: Constants, catch: Array) -> Any:
-    """The biology, every year's numbers, and the three results of a history."""
+def _run(parameters: Array, factors: Array, constants: Constants, catch: Array, keep: bool) -> Any:
+    """The biology, the numbers of every year if `keep` or else of the first and last, and the history."""
     years, earlier = len(catch), len(factors) - len(catch)
     now, recruits = first_numbers(parameters, factors[:earlier], constants)
     biology, numbers = biology_of(parameters, recruits, constants), [now]
@@ -22,7 +22,8 @@ def _run(parameters: Array, factors: Array, constants: Constants, catch: Array) 
             now, biology, catch[t] / parameters[AT.K], factors[earlier + t], constants
         )
         now, _, rate[t], headroom[t] = year
-        numbers.append(now)
+        if keep or t == years - 1:
+            numbers.append(now)
     depletion[years] = census(now, biology, constants)[0]
     return biology, numbers, (depletion, headroom, rate)
 
@@ -31,7 +32,7 @@ def _run(parameters: Array, factors: Array, constants: Constants, catch: Array) 
 def history(
     parameters: Array, factors: Array, constants: Constants, catch: Array
 ) -> tuple[Array, Array, Array]:
-    return _run(parameters, factors, constants, catch)[2]
+    return _run(parameters, factors, constants, catch, False)[2]
 
 
 @jitable
@@ -43,7 +44,7 @@ def adjoint(
     d_depletion: Array,
     d_headroom: Array,
 ) -> tuple[Array, Array, Array]:
-    biology, numbers, (_, _, rate) = _run(parameters, factors, constants, catch)
+    biology, numbers, (_, _, rate) = _run(parameters, factors, constants, catch, True)
     mature_weight, fished_weight = constants.mature_weight, constants.fished_weight
     last = len(mature_weight) - 1
     d_parameters, d_factors, d_catch = np.zeros(len(parameters)), np.zeros(len(factors)), np.empty(len(catch))
@@ -112,7 +113,7 @@ def state_after(parameters: Array, factors: Array, constants: Constants, catch: 
     """A row is the numbers at age, then the unfished recruits, which every step needs."""
     state = np.empty((len(parameters), len(constants.selected) + 1))
     for i in range(len(parameters)):
-        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch[i])
+        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch[i], False)
         for age, number in enumerate(numbers[-1]):
             state[i, age] = number
         state[i, -1] = biology.unfished_recruits
