@@ -161,8 +161,13 @@ def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(name, engines
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
-    "name", ["every-family", "pella-tomlinson", "ages", "steady-catastrophe", "lagged-recruits"]
+    ("name", "mode"),
+    [
+        *((x, "FAST_COMPILE") for x in ("every-family", "pella-tomlinson")),
+        *(pytest.param(x, "NUMBA", marks=pytest.mark.slow) for x in ("ages-with-extras", "lagged-recruits")),
+        pytest.param("steady-catastrophe", "NUMBA", marks=pytest.mark.slow),
+    ],
 )
-def test_pymc_model_has_a_right_gradient(name, pymc_gradient_is_right):
+def test_pymc_model_has_a_right_gradient(name, mode, pymc_gradient_is_right):
     table, keys = source_and_keys(name)
-    pymc_gradient_is_right(stockfit.pymc_model(table, settings=keys))
+    pymc_gradient_is_right(stockfit.pymc_model(table, settings=keys), mode)
