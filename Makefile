@@ -12,7 +12,8 @@ test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 
 test-short: $(READY)
-	$(BIN)/pytest -k "term_added_in_pymc or arviz_reads"
+	$(BIN)/pytest -n 2 -m "slow or not slow" tests/test_manual.py::test_a_term_added_in_pymc_reaches_the_report \
+		tests/workbench/test_extending.py::test_arviz_reads_a_results_folder
 
 test-slow: $(READY)
 	$(BIN)/pytest -m slow -n 2

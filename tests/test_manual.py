@@ -50,6 +50,7 @@ def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
     assert "skewed(depletion" in Path("results/skewed/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_term_added_in_pymc_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -1,8 +1,9 @@
 """Systems driven by a fit, against closed forms and against simulations written here."""
 
-import copy
 import json
 import re
+import copy
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -181,8 +182,8 @@ def test_the_command_reads_a_folder_and_leaves_it_alone(logistic, command, tmp_p
 
 
 def test_a_fit_that_did_not_converge_gives_no_findings(logistic):
-    failed = stockfit.Results(copy.copy(logistic._assessment))
-    failed.summary = {**logistic.summary, "sampler": {"converged": False}}
+    fit = replace(logistic._assessment.fit, sampler={"converged": False})
+    failed = stockfit.Results(replace(logistic._assessment, fit=fit))
     found = driven("licences", failed, draws=20)
     assert found.status == "not-converged" and found.numbers == {}
     assert found.findings == ["The fit did not converge. Do not use these numbers."]

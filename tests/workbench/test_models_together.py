@@ -30,6 +30,7 @@ def forced():
     return pd.DataFrame(rows, columns=["year", "catch", "index", "covariate_heat"])
 
 
+@pytest.mark.slow
 def test_compare_finds_the_true_model_and_refuses_other_data(command, forced, tmp_path):
     name = "=<b>heat"
     stockfit.fit(forced, settings={**QUICK, "model.covariates": ["heat"]}, out=tmp_path / name)

@@ -1,6 +1,7 @@
 """The public face of an assessment."""
 
 import os
+from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -102,6 +103,9 @@ class Results:
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a results folder. Later steps on these results keep it up to date."""
         return storage.save(self._assessment, Path(folder))
+
+    def __copy__(self) -> "Results":
+        return Results(copy(self._assessment))
 
     def _repr_html_(self) -> str:
         return summary_html(self.summary)

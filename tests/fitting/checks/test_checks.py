@@ -89,6 +89,7 @@ def test_fading_productivity_fails_the_process_checks():
     assert {"process-trend", "process-runs"} <= failures(table, priors=priors, **{"model.time": "discrete"})
 
 
+@pytest.mark.slow
 def test_a_late_slide_fails_the_retrospective_and_the_hindcast(simulated):
     table = simulated(24)
     table.loc[19:, "index"] *= 0.6 ** np.arange(1, 6)
@@ -173,6 +174,7 @@ def small(simulated):
     return simulated(10), {"priors": priors, "sampler": sampler, "projection.long_run_years": 10}
 
 
+@pytest.mark.slow
 def test_calibration_passes_the_right_likelihood_and_counts_every_fit(command, small, tmp_path):
     found = stockfit.calibrate(small[0], settings=small[1], simulations=40, workers=1, out=tmp_path)
     assert set(found.coverage["verdict"]) == {"pass"} and found.coverage["coverage_90"].min() > 0.75
