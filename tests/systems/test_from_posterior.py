@@ -1,8 +1,8 @@
 """Systems driven by a fit, against closed forms and against simulations written here."""
 
+import copy
 import json
 import re
-import copy
 from dataclasses import replace
 
 import numpy as np
