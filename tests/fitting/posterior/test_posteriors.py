@@ -35,21 +35,29 @@ def test_anchoveta_collapses_and_recovers():
 
 
 @pytest.mark.parametrize(
-    "kind", ["schaefer", "fox", pytest.param("catastrophe", marks=pytest.mark.slow), "beverton-holt"]
+    ("kind", "rho"),
+    [
+        *(("schaefer", 0.0), ("fox", 0.5), ("beverton-holt", 0.5)),
+        *(
+            pytest.param(*x, marks=pytest.mark.slow)
+            for x in (("schaefer", 0.5), ("fox", 0.0), ("catastrophe", 0.0))
+        ),
+    ],
 )
-def test_posterior_is_the_prior_run_forward_and_weighted(kind):
+def test_posterior_is_the_prior_run_forward_and_weighted(kind, rho):
     """Importance sampling needs no Jacobian, and uses the step that projections use."""
     catch, observed = np.array([150.0, 260, 330, 300, 200, 240]), 250.0
     table = pd.DataFrame({"year": 2000 + np.arange(6), "catch": catch})
     table.loc[3, ["biomass", "biomass_cv"]] = observed, 0.5
-    priors = {"K": {"range": [500, 2000]}, "process_sd": 0.3, "recruitment_sd": 0.6, "autocorrelation": 0.5}
+    priors = {"K": {"range": [500, 2000]}, "process_sd": 0.3, "recruitment_sd": 0.6, "autocorrelation": rho}
     settings = {**QUICK, "model.resilience": "high", "priors": priors, "sampler.draws": 3000}
+    settings["sampler.time_budget"] = 1000  # so many draws seldom lack a divergence but at the smallest steps
     results = stockfit.fit(table, model=kind, settings=settings)
     problem, rng, count = results._assessment.study.problem, np.random.default_rng(4), 200_000
     model = problem.model
 
     drawn = {name: prior.quantile(rng.random(count)) for name, prior in problem.priors.items()}
-    rows, sd, rho = model.rows(drawn), drawn[model.variation.sd.name], drawn["autocorrelation"]
+    rows, sd = model.rows(drawn), drawn[model.variation.sd.name]
     noise = [sd * rng.normal(size=count)]
     for _ in range(len(problem.noise.years) - 1):
         noise.append(rho * noise[-1] + sd * np.sqrt(1 - rho**2) * rng.normal(size=count))

@@ -108,7 +108,7 @@ def test_creep_is_found_and_removes_the_bias_in_status():
     results = stockfit.fit(table, settings={**QUICK, "priors.creep": {"range": [-0.03, 0.03]}})
     assert_recovered(results, creep=0.02, K=SIZE)
     assert results.quantities.loc["depletion", "median"] == pytest.approx(truth, rel=0.15)
-    residuals = np.log(table["index"] / np.median(results._assessment.fit.expected_observations()[0], axis=0))
+    residuals = np.log(table["index"] / np.median(results._assessment.fit.expected()[0], axis=0))
     assert residuals.abs().max() < 0.2
 
 

@@ -26,7 +26,8 @@ def assert_engines_agree(source, model=None, **keys):
         for point, share in (("q5", 0.05), ("median", 0.5), ("q95", 0.95)):
             effective = np.array([array_stats.ess(x, method="quantile", prob=share) for x in chains])
             error = np.sqrt(share * (1 - share) * (1 / effective).sum())
-            assert (chains[1] < row[point]).mean() == pytest.approx(share, abs=4.5 * error), (name, point)
+            below, up_to = (chains[1] < row[point]).mean(), (chains[1] <= row[point]).mean()  # 0 may be tied
+            assert below - 4.5 * error <= share <= up_to + 4.5 * error, (name, point)
     return other
 
 
