@@ -35,13 +35,13 @@ def check_priors(fit: Fit) -> list[Check]:
 def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generator) -> list[Check]:
     """A series' level, its trend and its roughness, against those of stocks from the priors."""
     simulated, checks = np.log(kind.simulate(stocks.values, rng) + 1e-300), []
-    for series, rows in kind.rows.groupby("series", sort=False):
+    for series, rows in kind.rows.reset_index(drop=True).groupby("series", sort=False):
         if len(rows) < _LEAST_VALUES and "q" in rows and rows["q"].iloc[0]:
             checks.append(not_applicable("prior-predictive", series, _too_few(len(rows))))
             continue
         seen, possible = (
             _features(np.log(rows["value"].to_numpy())[None]),
-            _features(simulated[:, kind.rows["series"] == series]),
+            _features(simulated[:, rows.index]),
         )
         above = {name: (possible[name] >= seen[name]).mean() for name in seen}
         # A series that is smoother than expected threatens nothing, and is usual for a model's output.

@@ -89,7 +89,7 @@ def sample(
 
 
 def _first_tuning(density: CompiledDensity, settings: SamplerSettings) -> Tuning:
-    """PyMC's coordinates are plainer, which need a longer warm-up and smaller steps."""
+    """PyMC's coordinates are plainer, so they need a longer warm-up and smaller steps."""
     if settings.engine == "pymc":
         return Tuning(3 * settings.tune, settings.draws, 0.99 if density.first_target > 0.95 else 0.95, 10)
     return Tuning(settings.tune, settings.draws, density.first_target, 8)

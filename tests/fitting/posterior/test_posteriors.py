@@ -83,8 +83,6 @@ def test_posterior_is_the_prior_run_forward_and_weighted(kind, rho):
             found = results.quantities.loc[name]
             error = np.sqrt(share * (1 - share) * (1 / found["ess"] + (weight**2).sum() / weight.sum() ** 2))
             assert np.average(values < found[point], weights=weight) == pytest.approx(share, abs=4 * error)
-    if kind == "catastrophe" and 0 < results.summary["sampler"]["divergences"] < 3:
-        pytest.xfail("so near collapse, about one draw in 10,000 diverges even at the smallest steps")
     assert results.converged
 
 

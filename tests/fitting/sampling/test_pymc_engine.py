@@ -1,4 +1,4 @@
-"""PyMC's sampler against the compiled one, which shares none of its coordinates or gradients."""
+"""PyMC's sampler against the compiled one. They share one coordinate: K's excess over the smallest stock."""
 
 import json
 
