@@ -34,6 +34,15 @@ class Variation(NamedTuple):
     effect_sd: float
 
 
+class CommonDefaults(NamedTuple):
+    """A model's say in the default priors that scale with the data; see `default_priors.py` in fitting."""
+
+    size_multiple: float = 1.0  # K's median over the guess from the catches
+    young_fishery: tuple[float, float] = (8.0, 2.0)  # the beta prior of initial_depletion
+    older_fishery: tuple[float, float] = (2.0, 2.0)
+    observation_sd: tuple[float, float] = (0.2, 0.6)  # median and log sd, of a series without cvs
+
+
 class Recursion(NamedTuple):
     """Jitable functions that run the step through a catch history; see `smallest_stock.py`."""
 
@@ -115,6 +124,7 @@ class StockModel(Model, ABC):
     rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
     # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
     threshold_fishing: ClassVar[float | None] = None
+    common_defaults: ClassVar[CommonDefaults] = CommonDefaults()
 
     max_rate: float  # no year's harvest rate exceeds this
     earlier_cohorts: int = 0  # deviations from before the first year

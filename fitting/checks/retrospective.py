@@ -118,7 +118,7 @@ def hindcast(peeled: Fit, problem: Problem, before: int, learn: bool = False) ->
         last_seen = rows["series"].map(peeled.problem.observations.groupby("series")["value"].last())
         rows["previous"] = rows["previous"].mask(ahead == 1, last_seen)
     shown = rows[["series", "time", "value", "previous"]].assign(years_ahead=ahead)
-    return shown.join(predicted[["median", "share_below"]]).reset_index(drop=True)
+    return shown.join(predicted[["median", "share_below", "crps"]]).reset_index(drop=True)
 
 
 def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float, high: float) -> list[Check]:

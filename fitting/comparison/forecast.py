@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
+from ...models.parameters import Array
 from ..advice.futures import falls_short, futures_from
 from ..observations.index import SERIES_COLUMNS, Indices, step_in_log_q
 from ..observations.recruits import true_spawners
@@ -19,9 +20,17 @@ from ..posterior.stock_fit import Fit
 from ..problem.curve_problem import CurveProblem
 from ..problem.stock_problem import Problem
 
-COLUMNS = ["observation", "log_density", "median", "share_below"]
+COLUMNS = ["observation", "log_density", "median", "share_below", "crps"]
 _PARTICLES = 12_000
 _LOG_WEIGHT_OF_A_SHORTFALL = -60.0  # not zero weight, so that a forecast survives if every particle fails
+_NEXT_TO_NOTHING = 1e-6  # of the observed value, so that an extinct stock has a logarithm
+
+
+def crps(misses: Array, weights: Array) -> float:
+    """The continuous ranked probability score of weighted draws, each given as its distance above the truth."""
+    order = np.argsort(misses)
+    misses, weights = misses[order], weights[order]
+    return float(weights @ (np.abs(misses) - misses * (2 * np.cumsum(weights) - weights - 1)))
 
 
 class _Particles:
@@ -30,7 +39,7 @@ class _Particles:
     def __init__(self, fit: Fit, problem: Problem) -> None:
         count = len(fit.draws("K"))
         futures = futures_from(fit, np.arange(_PARTICLES) * count // _PARTICLES, (fit.settings.seed,))
-        self.problem, self.rng = problem, futures.generator(4)
+        self.problem, self.rng, self.error_rng = problem, futures.generator(4), futures.generator(12)
         self.covariates = problem.covariates.centred_as(fit.problem.covariates)
         self.values = {name: futures.draws(name) for name in fit.problem.priors}
         self.values |= {"<row>": futures.parameters, "<state>": futures.state, "<e>": futures.last_deviation}
@@ -67,7 +76,9 @@ class _Particles:
         weights = np.exp(log_weights)
         self.log_weights = log_weights + learn * densities
         median = np.quantile(kind.expected(now)[0][:, 0], 0.5, weights=weights, method="inverted_cdf")
-        return [row.Index, logsumexp(log_weights + densities), float(median), weights @ shares]
+        misses = np.log(kind.simulate(now, self.error_rng)[:, 0] / row.value + _NEXT_TO_NOTHING)
+        density = logsumexp(log_weights + densities)
+        return [row.Index, density, float(median), weights @ shares, crps(misses, weights)]
 
     def resample(self) -> None:
         weights = np.exp(self.log_weights - logsumexp(self.log_weights))

@@ -229,7 +229,9 @@ def _wanted_by_series(given: Given) -> dict[str, dict[str, Wanted]]:
             for series, part in groups.items()
         },
         "extra_sd": {
-            series: of_series(_EXTRA_SD, series, default_priors.observation_sd(part), one_series)
+            series: of_series(
+                _EXTRA_SD, series, default_priors.observation_sd(part, given.defaults), one_series
+            )
             for series, part in rows.groupby("series", sort=False)
         },
     }

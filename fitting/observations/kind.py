@@ -15,6 +15,7 @@ from scipy import stats
 from ...data.catch_history import CatchHistory
 from ...data.messages import Notice
 from ...data.stock import Stock
+from ...models.base import CommonDefaults
 from ...models.parameters import Array, Parameter, Values
 from ..density.layout import Layout
 from ..problem.prior_lookup import Wanted
@@ -30,6 +31,7 @@ class Given(NamedTuple):
     size: float
     common: CommonModelSettings
     specs: Mapping[str, Any]
+    defaults: CommonDefaults
 
 
 class Predicted(NamedTuple):

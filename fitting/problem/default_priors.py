@@ -3,16 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from ...models.base import CommonDefaults
 from ...models.life_history import LIFE_HISTORIES, lognormal
 from ...models.parameters import Array, PriorSpec
 
 _TOO_FEW_TO_ESTIMATE_ERROR = 5
 
 
-def typical_size(catch: Array, observations: pd.DataFrame, resilience: str) -> float:
+def typical_size(catch: Array, observations: pd.DataFrame, resilience: str, common: CommonDefaults) -> float:
     """A guess at K: the lesser, roughly, of a stock that renews the peak catch and one that was mined."""
     r = np.sqrt(np.prod(LIFE_HISTORIES[resilience].growth_range))
-    guess = 1.0 / (r / (4.0 * catch.max()) + 1.0 / (2.0 * catch.sum()))
+    guess = common.size_multiple / (r / (4.0 * catch.max()) + 1.0 / (2.0 * catch.sum()))
     return float(max([guess, *observations["value"][observations["kind"] == "biomass"]]))
 
 
@@ -20,10 +21,11 @@ def unfished_biomass(size: float) -> PriorSpec:
     return lognormal(size, 1.0)
 
 
-def initial_depletion(catch: Array) -> PriorSpec:
+def initial_depletion(catch: Array, common: CommonDefaults) -> PriorSpec:
     """Near unfished if the record begins before the fishery grew; otherwise anywhere."""
     began_small = catch[:3].mean() < 0.2 * catch.max()
-    return {"dist": "beta", "alpha": 8.0 if began_small else 2.0, "beta": 2.0}
+    alpha, beta = common.young_fishery if began_small else common.older_fishery
+    return {"dist": "beta", "alpha": alpha, "beta": beta}
 
 
 def catchability(values: pd.Series, size: float) -> PriorSpec:
@@ -31,8 +33,8 @@ def catchability(values: pd.Series, size: float) -> PriorSpec:
     return {"dist": "loguniform", "lower": centre / 1e4, "upper": centre * 1e4}
 
 
-def observation_sd(series: pd.DataFrame) -> PriorSpec:
+def observation_sd(series: pd.DataFrame, common: CommonDefaults) -> PriorSpec:
     """Error beyond the series' own cv."""
     if not (series["cv"] > 0).all():
-        return lognormal(0.2, 0.6)
+        return lognormal(*common.observation_sd)
     return 0.0 if len(series) < _TOO_FEW_TO_ESTIMATE_ERROR else lognormal(0.1, 0.6)

@@ -23,7 +23,7 @@ _RULE_KEYS = {
 
 
 class ModelChoice(Settings):
-    kind: str = Field("schaefer", description="`stockfit list` shows the others")
+    kind: str = Field("flexible", description="`stockfit list` shows the others")
     covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
     covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
 

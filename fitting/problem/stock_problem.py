@@ -102,19 +102,20 @@ def define_problem(
 ) -> Problem:
     history = stock.catch_history()
     years, (abundance, notices) = history.years, observations_of(stock, history, common)
-    size = default_priors.typical_size(history.catch, abundance, common.resilience)
+    size = default_priors.typical_size(history.catch, abundance, common.resilience, model.common_defaults)
     defaults: dict[str, Any] = {
         "K": default_priors.unfished_biomass(size),
-        "initial_depletion": default_priors.initial_depletion(history.catch),
+        "initial_depletion": default_priors.initial_depletion(history.catch, model.common_defaults),
         **model.default_priors(common.resilience),
     }
     if abundance.empty:
         defaults |= learned_priors(history.catch, defaults)
+    if specs.get(model.variation.sd.name) == 0 and "autocorrelation" in defaults:
+        defaults["autocorrelation"] = 0.0
     in_force = {**defaults, **specs}
     noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
-    observed = {
-        kind.name: kind.read(Given(stock, history, abundance, size, common, in_force)) for kind in KINDS
-    }
+    given = Given(stock, history, abundance, size, common, in_force, model.common_defaults)
+    observed = {kind.name: kind.read(given) for kind in KINDS}
     covariates, effects = covariates_of(stock, years, common, model.variation)
 
     own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]

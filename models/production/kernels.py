@@ -5,7 +5,7 @@ import numpy as np
 from ..compiling.formula import formula_adjoint
 from ..compiling.jit import inlined, jitable, kernel
 from ..parameters import Array
-from .step import AT, Constants, any_year, growth, mean_biomass
+from .step import AT, Constants, any_year, flexible_crowding, growth, mean_biomass
 
 
 @inlined
@@ -20,6 +20,17 @@ def growth_adjoint(
     """From the gradient in both results of `growth`, that in ln P. Adds to `d_parameters`."""
     if constants.formula.address:
         return formula_adjoint(depletion, parameters, constants.formula, d_growth, d_slope, d_parameters)
+    if constants.has_shape:
+        r, shape, logged = parameters[AT.r], parameters[AT.shape], np.log(depletion)
+        (crowding, slope), skew, scale = flexible_crowding(logged, shape), shape - 1.0, -0.5 * r * shape
+        d_scale = d_growth * crowding + d_slope * slope
+        d_parameters[AT.r] -= 0.5 * shape * d_scale
+        d_parameters[AT.shape] -= 0.5 * r * d_scale
+        if logged >= 0.0:
+            return scale * d_growth
+        by_shape = (logged * slope - crowding) / skew if abs(skew) > 1e-7 else 0.5 * logged * logged
+        d_parameters[AT.shape] += scale * (d_growth * by_shape + d_slope * slope * logged)
+        return scale * slope * (d_growth + d_slope * skew)
     d_parameters[AT.r] += d_growth - (d_growth + d_slope) * depletion
     return -(d_growth + d_slope) * parameters[AT.r] * depletion
 

@@ -12,7 +12,7 @@ from ..compiling.formula import NO_FORMULA, Formula, ModelFormula, values_at
 from ..life_history import LIFE_HISTORIES, lognormal
 from ..parameters import Array, Parameter, PriorSpec
 from . import kernels
-from .step import AT, Constants, continuous_year, discrete_year, per_unit_biomass, plausibility
+from .step import AT, Constants, continuous_year, discrete_year, growth, per_unit_biomass, plausibility
 
 _LEAST_DEPLETION = 1e-9
 
@@ -42,12 +42,12 @@ class ProductionModel(StockModel):
     )
     rate_key = "max_f"
     earlier_cohorts = 1  # the first year's state has noise too
-    is_logistic = False
+    is_written_out = False  # in `step.growth`, which is faster than a formula
 
     def __init__(self, settings: ProductionSettings) -> None:
         super().__init__(settings)
         self.continuous = settings.time == "continuous"
-        if settings.hockey_stick or not self.is_logistic:
+        if settings.hockey_stick or not self.is_written_out:
             ramp = settings.hockey_stick, float(self.continuous)
             self.formula = ModelFormula(
                 type(self).production, per_unit_biomass, AT.r, len(self.parameters), ramp
@@ -99,7 +99,8 @@ class ProductionModel(StockModel):
     @cached_property
     def constants(self) -> Constants:
         formula = self.formula.compiled() if self.formula else NO_FORMULA
-        return Constants(formula, int(self.continuous), self.settings.max_f, 4.0 * self._typical_peak[0])
+        has_shape, logistic_rate = len(self.parameters) > AT.shape, 4.0 * self._typical_peak[0]
+        return Constants(formula, int(has_shape), int(self.continuous), self.settings.max_f, logistic_rate)
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Resilience speaks of the logistic r, so r is scaled to give every shape the same prior on Fmsy."""
@@ -134,9 +135,11 @@ class ProductionModel(StockModel):
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         depletion = 1.0 - position
-        rate = parameters[:, AT.r] * position
+        living = np.maximum(depletion, _LEAST_DEPLETION)
         if self.formula:
-            rate = values_at(np.maximum(depletion, _LEAST_DEPLETION), parameters, self.constants.formula)
+            rate = values_at(living, parameters, self.constants.formula)
+        else:
+            rate = growth(living, parameters.T, self.constants)[0]
         return Equilibrium(depletion, np.maximum(rate * depletion, 0.0), rate)
 
     def response_years(self, parameters: Array) -> Array:

@@ -16,4 +16,4 @@ class Schaefer(ProductionModel):
     equation = "r B (1 - P)"
     parameters = (*STOCK_PARAMETERS, Parameter("r", "intrinsic rate of growth", "per year"))
     production = logistic
-    is_logistic = True
+    is_written_out = True

@@ -7,8 +7,10 @@ from pydantic import Field
 
 from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
 from .model import ProductionModel, ProductionSettings
+from .step import skewed_crowding
 
 _RATE = Parameter("r", "scale of growth: Fmsy times the shape, which is 1 for Fox", "per year")
+SHAPE = Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox")
 
 
 def fox(depletion: Any, r: Any) -> Any:
@@ -16,8 +18,7 @@ def fox(depletion: Any, r: Any) -> Any:
 
 
 def pella_tomlinson(depletion: Any, r: Any, shape: Any) -> Any:
-    skew = shape - 1.0 + 1e-30  # so that a shape of 1 gives Fox's curve, not 0/0
-    return -r * depletion * np.expm1(skew * np.log(depletion)) / skew
+    return -r * depletion * skewed_crowding(np.log(depletion), shape)[0]
 
 
 def shape_for(bmsy_over_k: float) -> float:
@@ -44,7 +45,7 @@ class PellaTomlinson(ProductionModel):
     title = "Pella-Tomlinson surplus production"
     equation = "r B (1 - P^(m - 1)) / (m - 1), where m is the shape"
     settings_type = PellaTomlinsonSettings
-    parameters = (*STOCK_PARAMETERS, _RATE, Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox"))
+    parameters = (*STOCK_PARAMETERS, _RATE, SHAPE)
     productivity = ("r", "shape")
     production = pella_tomlinson
 

@@ -6,7 +6,7 @@ With P = B/K, x = ln P, c = catch/K, growth per unit of biomass g(P) and the yea
     continuous:  x' = x + g(Pm) - F + e                    rate = F = c / Pm
 
 Pm is the logarithmic mean of P and P': the year's mean biomass, if it changes exponentially.
-No formula stands for logistic growth, which is written out here since most fits use it.
+No formula stands for logistic or flexible growth, which are written out here since most fits use them.
 """
 
 from typing import Any, NamedTuple
@@ -19,7 +19,8 @@ from ..compiling.formula import CompiledFormula, value_and_slope, value_at
 from ..compiling.jit import inlined, jitable
 from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
 
-AT = layout_of((*STOCK_PARAMETERS, Parameter("r", "")))  # a curve's further parameters follow r
+# A curve's further parameters follow r.
+AT = layout_of((*STOCK_PARAMETERS, Parameter("r", ""), Parameter("shape", "")))
 # The soft bound on F: its weight is 1 up to 0.67 of the bound, and 0.0003 at it.
 FADE_FROM, FADE_SD = -0.4, 0.1
 # Near F = 2 a catch has two solutions and the Jacobian vanishes. The floor keeps the density finite there.
@@ -31,6 +32,7 @@ class Constants(NamedTuple):
     """`logistic_rate` is the r of the logistic curve with the same MSY, for each unit of r."""
 
     formula: CompiledFormula
+    has_shape: int  # where there is no formula
     continuous: int
     max_f: float
     logistic_rate: float
@@ -58,10 +60,30 @@ def per_unit_biomass(production: Any, depletion: Any, own: Any, settings: Any) -
 
 
 @inlined
+def skewed_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
+    """(P^(m - 1) - 1) / (m - 1) for the shape m, and its slope in ln P."""
+    skew = shape - 1.0 + 1e-30  # so that a shape of 1 gives Fox's ln P, not 0/0
+    change = np.expm1(skew * log_depletion)
+    return change / skew, change + 1.0
+
+
+@inlined
+def flexible_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
+    """Above K it goes on as Fox's does. A high shape would make K a wall, which no sampler can follow."""
+    above = greater(log_depletion, 0.0)
+    skewed, slope = skewed_crowding(log_depletion - above, shape)
+    return skewed + above, slope
+
+
+@inlined
 def growth(depletion: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
     """g, and its slope in ln P."""
     if constants.formula.address:
         return value_and_slope(depletion, parameters, constants.formula)
+    if constants.has_shape:
+        scale = -0.5 * parameters[AT.r] * parameters[AT.shape]
+        crowding, slope = flexible_crowding(np.log(depletion), parameters[AT.shape])
+        return scale * crowding, scale * slope
     crowding = parameters[AT.r] * depletion
     return parameters[AT.r] - crowding, -crowding
 

@@ -30,6 +30,7 @@ from .keys import Keys, overridden
 from .model_keys import (
     alternatives_to,
     choose_model,
+    default_kind,
     define_member,
     dump,
     keys_of_absent_models,
@@ -153,7 +154,8 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
 def check_shared_keys(keys: Mapping[str, Any]) -> None:
     """The mistakes that show without any stock."""
     _check_sections(keys)
-    models = [choose_model(each)[1] for each in members_of(keys.get("model", {}))[1]]
+    default = {"kind": default_kind(keys.get("priors", {}))}
+    models = [choose_model(default | each)[1] for each in members_of(keys.get("model", {}))[1]]
     for name, kind in _LATER_SECTIONS.items():
         validated(kind, keys.get(name, {}), name)
     for model in models:

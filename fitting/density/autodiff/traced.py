@@ -172,6 +172,12 @@ def _exp(x: Any) -> Any:
     return of_one(value, x, value)
 
 
+@for_traced(np.expm1)
+def _expm1(x: Any) -> Any:
+    value = np.expm1(x.value)
+    return of_one(value, x, value + 1.0)
+
+
 @for_traced(np.log)
 def _log(x: Any) -> Any:
     return of_one(np.log(x.value), x, 1.0 / x.value)

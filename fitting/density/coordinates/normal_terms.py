@@ -17,8 +17,10 @@ from .backward_filter import reference_path
 from .parameters import pull_of_priors
 from .smoother import (
     ACROSS,
+    CARRY,
     CATCH,
     CROSS,
+    DRIFT,
     GUESS,
     LINK,
     NOISE,
@@ -28,6 +30,7 @@ from .smoother import (
     RIDGE_PULL,
     SHIFT,
     STEP_GUESS,
+    WEIGHT,
     given_size,
     split,
 )
@@ -48,7 +51,7 @@ def gather(base: Any, parameters: Any, catch: Any, shift: Any, z: Any, inputs: I
     variance = parameters[inputs.noise.own_at[0]] ** 2.0
     pivot, pull = pull_of_priors(base, inputs.priors)
     ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[0]
-    yearly[PIVOT, 0], yearly[PULL, 0] = lift(1.0), np.log(parameters[AT.initial_depletion])
+    yearly[SHIFT, 0] = np.log(parameters[AT.initial_depletion])
 
     moved = np.zeros(len(inputs.sightings.series))  # how far a unit step moves each series' ln(q K)
     for series, at in enumerate(inputs.sightings.series):
@@ -56,6 +59,16 @@ def gather(base: Any, parameters: Any, catch: Any, shift: Any, z: Any, inputs: I
     _add_observations(yearly, ridge, variance, errors, inputs.sightings.rows, moved)
     ridge[STEP_GUESS] = _guess(yearly[GUESS], catch, parameters, errors, inputs, moved)
     return given
+
+
+@jitable
+def add_noise(given: Any, rule: Any, own: Any, inputs: Inputs) -> None:
+    """Writes each year's law into what `gather` gave."""
+    yearly = split(given, len(inputs.catches.rows) + 1)[0]
+    for t in range(yearly.shape[1]):
+        law = rule(t, own, inputs.noise.constants)
+        weight = own[0] / law.spread
+        yearly[WEIGHT, t], yearly[CARRY, t], yearly[DRIFT, t] = weight, weight * law.carry, weight * law.level
 
 
 @inlined

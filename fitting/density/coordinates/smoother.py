@@ -20,11 +20,13 @@ from ..inputs import Inputs
 from .tangent import linearised
 
 # What is given, by year and once; see `normal_terms.py`. CATCH and SHIFT are those that lead to a state.
-PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, _YEARLY = range(9)
+# In units of the noise's sd, its innovation is WEIGHT * (deviation t) - CARRY * (deviation t - 1) - DRIFT.
+PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, WEIGHT, CARRY, DRIFT, _YEARLY = range(12)
 RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
-# What a pass keeps, by year. State t is normal about LEVEL - TIE * (state t - 1) - LEAN * step, and the
-# deviation that leads to it is OFFSET + NOW * (state t - 1) + NEXT * (state t) + BY_STEP * step.
-ABOUT, STATE, LEVEL, TIE, LEAN, PRECISION, OFFSET, NOW, NEXT, BY_STEP, CURVATURE, KEPT = range(12)
+# What a pass keeps, by year. State t is normal about
+# LEVEL - TIE * (state t - 1) - FAR_TIE * (state t - 2) - LEAN * step, and the deviation that leads to it is
+# OFFSET + NOW * (state t - 1) + NEXT * (state t) + BY_STEP * step.
+ABOUT, STATE, LEVEL, TIE, FAR_TIE, LEAN, PRECISION, OFFSET, NOW, NEXT, BY_STEP, CURVATURE, KEPT = range(13)
 # And once.
 STEP_ABOUT, STEP, STEP_MEAN, STEP_PRECISION, _KEPT_ONCE = range(5)
 
@@ -69,7 +71,8 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
     once[0, STEP_ABOUT] = ridge[STEP_GUESS]
     sd, log_jacobian, step = base[inputs.noise.own_at[0]], 0.0, 0.0
     for i in range(passes):
-        _eliminate(kept[i], once[i], given, inputs)
+        _linearise(kept[i], once[i, STEP_ABOUT], given, inputs)
+        _eliminate(kept[i], once[i], given, sd)
         is_last = i == passes - 1
         if not is_last:
             step = once[i, STEP_MEAN]
@@ -77,9 +80,10 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
             spread = sd / np.sqrt(once[i, STEP_PRECISION])
             step += spread * ridge[ACROSS]
             log_jacobian += np.log(spread) if inputs.priors[AT.K].direction else 0.0
-        once[i, STEP], state = step, 0.0
+        once[i, STEP], state, earlier = step, 0.0, 0.0
         for t in range(states):
-            state = kept[i, t, LEVEL] - kept[i, t, TIE] * state - kept[i, t, LEAN] * step
+            tied, earlier = kept[i, t, TIE] * state + kept[i, t, FAR_TIE] * earlier, state
+            state = kept[i, t, LEVEL] - tied - kept[i, t, LEAN] * step
             if is_last:
                 state += yearly[NOISE, t] * sd / np.sqrt(kept[i, t, PRECISION])
                 log_jacobian -= 0.5 * np.log(kept[i, t, PRECISION])
@@ -94,17 +98,17 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
 
 
 @jitable
-def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs) -> None:
-    """Integrate out the years from the last to the first."""
-    years, step = len(inputs.catches.rows), once[STEP_ABOUT]
-    yearly, ridge, base = split(given, years + 1)
+def _linearise(kept: Array, step: float, given: Array, inputs: Inputs) -> None:
+    yearly, _, base = split(given, len(kept))
     parameters, constants = after_step(base, step, inputs), inputs.constants
     by_size, by_growth, per_size = (
         inputs.priors[AT.K].direction,
         inputs.priors[AT.r].direction,
         1.0 / parameters[AT.K],
     )
-    for t in range(1, years + 1):
+    kept[0, OFFSET], kept[0, NEXT] = -yearly[SHIFT, 0], 1.0
+    kept[0, NOW] = kept[0, BY_STEP] = kept[0, CURVATURE] = 0.0
+    for t in range(1, len(kept)):
         before, after = kept[t - 1, ABOUT], kept[t, ABOUT]
         near = linearised(before, after, parameters, constants, yearly[CATCH, t] * per_size)
         following = max(near.slope_next, LEAST_NEXT)
@@ -115,24 +119,40 @@ def _eliminate(kept: Array, once: Array, given: Array, inputs: Inputs) -> None:
         )
         kept[t, CURVATURE] = near.curvature
 
-    pivot, cross, pull = yearly[PIVOT, years], yearly[CROSS, years], yearly[PULL, years]
+
+@inlined
+def innovation_row(kept: Array, yearly: Array, t: int) -> tuple[float, float, float, float, float]:
+    """Year t's innovation: its slopes in states t, t - 1 and t - 2, and in the step; and its offset."""
+    weight, carry, before = yearly[WEIGHT, t], yearly[CARRY, t], max(t - 1, 0)
+    return (
+        weight * kept[t, NEXT],
+        weight * kept[t, NOW] - carry * kept[before, NEXT],
+        -carry * kept[before, NOW],
+        weight * kept[t, BY_STEP] - carry * kept[before, BY_STEP],
+        weight * kept[t, OFFSET] - carry * kept[before, OFFSET] - yearly[DRIFT, t],
+    )
+
+
+@jitable
+def _eliminate(kept: Array, once: Array, given: Array, sd: float) -> None:
+    """Integrate out the years from the last to the first. Each leaves terms in the two states before it."""
+    yearly, ridge, _ = split(given, len(kept))
     ridge_pivot, ridge_pull = ridge[RIDGE_PIVOT], ridge[RIDGE_PULL]
-    for t in range(years, 0, -1):
-        offset, now, following, across = kept[t, OFFSET], kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP]
-        damping = (
-            base[inputs.noise.own_at[0]] * kept[t, CURVATURE]
-        )  # the size of the term that Gauss-Newton omits
-        precision = pivot + damping + following * following
-        bond, load = yearly[LINK, t - 1] + now * following, cross + following * across
-        inverse = 1.0 / precision
-        level = (pull + damping * kept[t, ABOUT] - offset * following) * inverse
-        tie, lean = bond * inverse, load * inverse
-        kept[t, LEVEL], kept[t, TIE], kept[t, LEAN], kept[t, PRECISION] = level, tie, lean, precision
-        pivot = yearly[PIVOT, t - 1] + now * now - bond * tie
-        cross = yearly[CROSS, t - 1] + now * across - bond * lean
-        pull = yearly[PULL, t - 1] - offset * now - bond * level
+    pivot = link = cross = pull = far_pivot = far_cross = far_pull = 0.0
+    for t in range(len(kept) - 1, -1, -1):
+        own, near, far, across, offset = innovation_row(kept, yearly, t)
+        damping = sd * kept[t, CURVATURE]  # the size of the term that Gauss-Newton omits
+        precision = pivot + yearly[PIVOT, t] + damping + own * own
+        bond, far_bond = link + (yearly[LINK, t - 1] if t else 0.0) + own * near, own * far
+        load, inverse = cross + yearly[CROSS, t] + own * across, 1.0 / precision
+        level = (pull + yearly[PULL, t] + damping * kept[t, ABOUT] - own * offset) * inverse
+        tie, far_tie, lean = bond * inverse, far_bond * inverse, load * inverse
+        kept[t, LEVEL], kept[t, TIE], kept[t, FAR_TIE] = level, tie, far_tie
+        kept[t, LEAN], kept[t, PRECISION] = lean, precision
+        pivot, far_pivot = far_pivot + near * near - bond * tie, far * far - far_bond * far_tie
+        link = near * far - bond * far_tie
+        cross, far_cross = far_cross + near * across - bond * lean, far * across - far_bond * lean
+        pull, far_pull = far_pull - near * offset - bond * level, -far * offset - far_bond * level
         ridge_pivot += across * across - load * lean
         ridge_pull -= offset * across + load * level
-    kept[0, LEVEL], kept[0, TIE], kept[0, LEAN], kept[0, PRECISION] = pull / pivot, 0.0, cross / pivot, pivot
-    once[STEP_PRECISION] = ridge_pivot - cross * kept[0, LEAN]
-    once[STEP_MEAN] = (ridge_pull - cross * kept[0, LEVEL]) / once[STEP_PRECISION]
+    once[STEP_PRECISION], once[STEP_MEAN] = ridge_pivot, ridge_pull / ridge_pivot

@@ -1,13 +1,15 @@
 """The gradient through `smoother.py`, which this retraces backwards. `d_x` is the gradient in x."""
 
+from typing import Any
+
 import numpy as np
 
-from ....models.compiling.jit import jitable
+from ....models.compiling.jit import inlined, jitable
 from ....models.parameters import Array
 from ....models.production.step import AT
 from ..inputs import Inputs
 from . import smoother as s
-from .smoother import after_step, leap_share, split
+from .smoother import after_step, innovation_row, leap_share, split
 from .tangent import linearised_adjoint
 
 
@@ -22,7 +24,7 @@ def smooth_adjoint(
     sd_at = inputs.noise.own_at[0]
     sd, d_kept, d_step_about = base[sd_at], np.zeros((states, s.KEPT)), 0.0
     for i in range(passes - 1, -1, -1):
-        is_last, step, d_state = i == passes - 1, once[i, s.STEP], 0.0
+        is_last, step, d_state, d_earlier = i == passes - 1, once[i, s.STEP], 0.0, 0.0
         if not is_last:
             slope = leap_share(step - once[i, s.STEP_ABOUT]) ** 3
             d_step, d_step_about = d_step + slope * d_step_about, (1.0 - slope) * d_step_about
@@ -42,8 +44,9 @@ def smooth_adjoint(
                 d_kept[t, s.ABOUT] -= d_change
             d_kept[t, s.LEVEL], d_kept[t, s.LEAN] = d_state, -d_state * step
             d_kept[t, s.TIE] = -d_state * kept[i, t - 1, s.STATE] if t else 0.0
+            d_kept[t, s.FAR_TIE] = -d_state * kept[i, t - 2, s.STATE] if t > 1 else 0.0
             d_step -= d_state * kept[i, t, s.LEAN]
-            d_state *= -kept[i, t, s.TIE]
+            d_state, d_earlier = d_earlier - d_state * kept[i, t, s.TIE], -d_state * kept[i, t, s.FAR_TIE]
 
         d_mean = d_precision = 0.0
         if i == passes - 2:
@@ -56,7 +59,9 @@ def smooth_adjoint(
             d_mean, d_step = d_step, 0.0
         d_ridge_pull = d_mean / once[i, s.STEP_PRECISION]
         d_ridge_pivot = d_precision - d_ridge_pull * once[i, s.STEP_MEAN]
-        _through_elimination(kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, sd_at, d_given)
+        d_base[sd_at] += _through_elimination(
+            kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, given, d_given
+        )
         d_step_about += _through_dynamics(kept[i], d_kept, once[i, s.STEP_ABOUT], given, d_given, inputs)
     for t in range(states):
         d_yearly[s.GUESS, t] = d_kept[t, s.ABOUT]
@@ -71,46 +76,73 @@ def _through_elimination(
     d_ridge_pivot: float,
     d_ridge_pull: float,
     sd: float,
-    sd_at: int,
+    given: Array,
     d_given: Array,
-) -> None:
-    d_yearly, d_ridge, d_base = split(d_given, len(kept))
+) -> float:
+    """Returns the gradient in the sd."""
+    yearly, (d_yearly, d_ridge, _) = split(given, len(kept))[0], split(d_given, len(kept))
     d_ridge[s.RIDGE_PIVOT] += d_ridge_pivot
     d_ridge[s.RIDGE_PULL] += d_ridge_pull
-    d_pivot = d_cross = d_pull = 0.0
+    d_pivot = d_link = d_cross = d_pull = d_far_pivot = d_far_cross = d_far_pull = d_sd = 0.0
     for t in range(len(kept)):
-        level, tie, lean, precision = kept[t, s.LEVEL], kept[t, s.TIE], kept[t, s.LEAN], kept[t, s.PRECISION]
-        inverse = 1.0 / precision
-        d_tug = d_kept[t, s.LEVEL] * inverse - d_pull * tie - d_ridge_pull * lean
+        level, tie, far_tie, lean = kept[t, s.LEVEL], kept[t, s.TIE], kept[t, s.FAR_TIE], kept[t, s.LEAN]
+        inverse = 1.0 / kept[t, s.PRECISION]
+        d_tug = d_kept[t, s.LEVEL] * inverse - d_pull * tie - d_far_pull * far_tie - d_ridge_pull * lean
         d_tie = d_kept[t, s.TIE] * inverse - d_pivot * tie
-        d_lean = d_kept[t, s.LEAN] * inverse - d_cross * tie - d_ridge_pivot * lean
-        d_precision = d_kept[t, s.PRECISION] - d_tug * level - d_tie * tie - d_lean * lean
+        d_far_tie = d_kept[t, s.FAR_TIE] * inverse - d_link * tie - d_far_pivot * far_tie
+        d_lean = d_kept[t, s.LEAN] * inverse - d_cross * tie - d_far_cross * far_tie - d_ridge_pivot * lean
+        d_precision = (
+            d_kept[t, s.PRECISION] - d_tug * level - d_tie * tie - d_far_tie * far_tie - d_lean * lean
+        )
+        d_bond = d_tie - d_pivot * tie - d_link * far_tie - d_cross * lean - d_pull * level
+        d_far_bond = d_far_tie - d_far_pivot * far_tie - d_far_cross * lean - d_far_pull * level
         d_load = d_lean - d_ridge_pivot * lean - d_ridge_pull * level
+
+        d_damping = d_precision + d_tug * kept[t, s.ABOUT]
+        d_sd += d_damping * kept[t, s.CURVATURE]
+        d_kept[t, s.ABOUT] += d_tug * sd * kept[t, s.CURVATURE]
+        d_kept[t, s.CURVATURE] = d_damping * sd
+        d_yearly[s.PIVOT, t] += d_precision
+        d_yearly[s.CROSS, t] += d_load
+        d_yearly[s.PULL, t] += d_tug
         if t:
-            offset, now, following, across = (
-                kept[t, s.OFFSET],
-                kept[t, s.NOW],
-                kept[t, s.NEXT],
-                kept[t, s.BY_STEP],
-            )
-            d_bond = d_tie - d_pivot * tie - d_cross * lean - d_pull * level
-            d_damping = d_precision + d_tug * kept[t, s.ABOUT]
             d_yearly[s.LINK, t - 1] += d_bond
-            d_base[sd_at] += d_damping * kept[t, s.CURVATURE]
-            d_kept[t, s.ABOUT] += d_tug * sd * kept[t, s.CURVATURE]
-            d_kept[t, s.CURVATURE] = d_damping * sd
-            d_kept[t, s.OFFSET] = -d_tug * following - d_pull * now - d_ridge_pull * across
-            d_kept[t, s.NOW] = d_bond * following + 2.0 * d_pivot * now + d_cross * across - d_pull * offset
-            d_kept[t, s.NEXT] = (
-                2.0 * d_precision * following + d_bond * now + d_load * across - d_tug * offset
-            )
-            d_kept[t, s.BY_STEP] = (
-                d_load * following + d_cross * now + 2.0 * d_ridge_pivot * across - d_ridge_pull * offset
-            )
-        d_pivot, d_cross, d_pull = d_precision, d_load, d_tug
-        d_yearly[s.PIVOT, t] += d_pivot
-        d_yearly[s.CROSS, t] += d_cross
-        d_yearly[s.PULL, t] += d_pull
+
+        own, near, far, across, offset = innovation_row(kept, yearly, t)
+        d_row = (
+            2.0 * d_precision * own + d_bond * near + d_far_bond * far + d_load * across - d_tug * offset,
+            d_bond * own + 2.0 * d_pivot * near + d_link * far + d_cross * across - d_pull * offset,
+            d_far_bond * own
+            + d_link * near
+            + 2.0 * d_far_pivot * far
+            + d_far_cross * across
+            - d_far_pull * offset,
+            d_load * own
+            + d_cross * near
+            + d_far_cross * far
+            + 2.0 * d_ridge_pivot * across
+            - d_ridge_pull * offset,
+            -d_tug * own - d_pull * near - d_far_pull * far - d_ridge_pull * across,
+        )
+        _through_innovation(kept, d_kept, yearly, d_yearly, t, d_row)
+        d_far_pivot, d_far_cross, d_far_pull = d_pivot, d_cross, d_pull
+        d_pivot, d_link, d_cross, d_pull = d_precision, d_bond, d_load, d_tug
+    return d_sd
+
+
+@inlined
+def _through_innovation(
+    kept: Array, d_kept: Array, yearly: Array, d_yearly: Array, t: int, d_row: Any
+) -> None:
+    d_own, d_near, d_far, d_across, d_offset = d_row
+    d_yearly[s.DRIFT, t] -= d_offset
+    for column, d_term in ((s.NEXT, d_own), (s.NOW, d_near), (s.BY_STEP, d_across), (s.OFFSET, d_offset)):
+        d_kept[t, column] = d_term * yearly[s.WEIGHT, t]
+        d_yearly[s.WEIGHT, t] += d_term * kept[t, column]
+    if t:
+        for column, d_term in ((s.NEXT, d_near), (s.NOW, d_far), (s.BY_STEP, d_across), (s.OFFSET, d_offset)):
+            d_kept[t - 1, column] -= d_term * yearly[s.CARRY, t]
+            d_yearly[s.CARRY, t] -= d_term * kept[t - 1, column]
 
 
 @jitable
@@ -130,6 +162,7 @@ def _through_dynamics(
         1.0 / parameters[AT.K],
     )
     d_step = d_log_catch = 0.0
+    d_yearly[s.SHIFT, 0] -= d_kept[0, s.OFFSET]
     for t in range(1, len(kept)):
         before, after, d_offset = kept[t - 1, s.ABOUT], kept[t, s.ABOUT], d_kept[t, s.OFFSET]
         d_across = d_kept[t, s.BY_STEP] - d_offset * step

@@ -15,7 +15,7 @@ from ...observations.kind import Predicted
 from ..autodiff.traced import gradient, lift, values_of, variables, vector, with_slopes
 from ..compiled import Parts
 from ..inputs import Inputs, Path, noise_terms
-from .normal_terms import gather
+from .normal_terms import add_noise, gather
 from .parameters import constrain, move, start_of_step
 from .smoother import STATE, STEP, smooth
 from .smoother_adjoint import smooth_adjoint
@@ -28,6 +28,7 @@ def states_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     before = constrain(base, priors, 0)[0]
     catch, (own, shift) = true_catch(inputs.catches, before, z), noise_terms(inputs.noise, before)
     given = gather(base, before, catch, shift, z, inputs)
+    add_noise(given, parts.rule, own, inputs)
     plain = values_of(given)
     kept, once, log_jacobian = smooth(plain, inputs)
     found = np.empty(years + 2)

@@ -109,12 +109,18 @@ PERSISTENT = {
         EXTRA_PRIORS | CORRELATED,
     ),
 }
-EVERY = CASES | CURVES | PERSISTENT
+ABOVE_K = {"initial_depletion": {"range": [1.05, 1.4]}}
+FLEXIBLE = {
+    "flexible": (TABLE, {"kind": "flexible"}, {}),
+    "flexible-above-K": (FORCED, {"kind": "flexible", "time": "discrete", **EXTRAS}, EXTRA_PRIORS | ABOVE_K),
+}
+EVERY = CASES | CURVES | PERSISTENT | FLEXIBLE
 
 
 def source_and_keys(name):
     table, model, priors = EVERY[name]
-    return table, {"model": model if name in CURVES else {"resilience": "medium", **model}, "priors": priors}
+    common = {} if name in CURVES else {"kind": "schaefer", "resilience": "medium"}
+    return table, {"model": common | model, "priors": priors}
 
 
 def density_of(name):

@@ -1,0 +1,155 @@
+"""How the defaults do on real and simulated stocks. A second run resumes the first.
+
+    python benchmarks/scorecard.py COLLECTIONS SPICT.csv [--half first|second] [--parts PART...] [--out DIR]
+
+COLLECTIONS is the folder of cmsy_europe_series.csv, ram_legacy_series.csv and ram_legacy_stocks.csv. Choose
+defaults on the first half, and publish the second. Simulated stocks have other seeds in each half.
+"""
+
+import argparse
+import json
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import real_stocks
+import simulated_stocks
+from fits import BRIEF
+
+from stockfit.fitting.sampling.parallel import run_jobs
+
+LOGISTIC = {"model.kind": "schaefer"}
+
+
+class Part(NamedTuple):
+    trial: Callable[..., list[dict[str, Any]]]
+    cases: Mapping[str, Any]
+    settings: dict[str, Any]
+    describe: Callable[[pd.DataFrame], str]
+
+
+def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
+    folder, half, first_seed = arguments.collections, arguments.half, 1000 * (arguments.half == "second")
+    european, spict = real_stocks.european_stocks(folder, half), real_stocks.spict_scores(arguments.spict)
+    either = real_stocks.european_stocks(folder, "first") | european
+    shared = {name: table for name, table in either.items() if name in set(spict["stock"])}
+
+    def simulated(names: Any, count: int, is_checked: bool) -> dict[str, Any]:
+        seeds = range(first_seed, first_seed + count)
+        return {f"{name} {seed}": (name, seed, is_checked) for seed in seeds for name in names}
+
+    def against_spict(rows: pd.DataFrame) -> str:
+        both = rows.merge(spict, left_on=["case", "years_ahead"], right_on=["stock", "horizon"])
+        assert np.allclose(np.log(both["value"]), both["observed_log_index"])
+        return "\n".join(
+            f"{label}: {of_forecasts(each)}; SPiCT's CRPS {each['spict_crps'].mean():.3f}"
+            for label, each in (("all", both), (f"{half} half", both[both["case"].isin(european)]))
+        )
+
+    unchecked = "age-structured", "creep"
+    checked = [name for name in simulated_stocks.TRUTHS if name not in unchecked]
+    seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
+    forecasts, assess = real_stocks.forecasts, simulated_stocks.assess
+    return {
+        "forecasts": Part(forecasts, european, {}, of_forecasts),
+        "spict": Part(forecasts, shared, {}, against_spict),
+        "status": Part(real_stocks.status, real_stocks.assessed_stocks(folder, half), {}, of_status),
+        "logistic-forecasts": Part(forecasts, european, LOGISTIC | BRIEF, of_forecasts),
+        "other-truths": Part(assess, simulated(unchecked, arguments.stocks, False), BRIEF, of_truths),
+        "calibration": Part(simulated_stocks.calibration, seeds, BRIEF, of_calibration),
+        "checks": Part(assess, simulated(checked, arguments.stocks, True), {}, of_truths),
+    }
+
+
+def _try(job: tuple[Any, ...], cores: int | None) -> list[dict[str, Any]]:
+    trial, case, settings = job
+    return trial(case, settings, cores)
+
+
+def run(part: Part, path: Path) -> pd.DataFrame:
+    """Each case is a line of the file. One that raises is named, and tried again by the next run."""
+    lines = path.read_text().split("\n")[:-1] if path.exists() else []  # a killed run may leave half a line
+    path.write_text("".join(line + "\n" for line in lines))
+    done = dict(map(json.loads, lines))
+    jobs = {name: (part.trial, case, part.settings) for name, case in part.cases.items() if name not in done}
+    for name, rows in run_jobs(_try, jobs):
+        if isinstance(rows, Exception):
+            print(f"{name} failed: {rows}")
+            continue
+        done[name] = rows
+        with path.open("a") as file:
+            print(json.dumps([name, rows], default=lambda x: x.item()), file=file)
+        print(f"{len(done)}/{len(part.cases)}", end="\r", file=sys.stderr, flush=True)
+    return pd.DataFrame([{"case": name, **row} for name in part.cases for row in done.get(name, [])])
+
+
+def of_effort(rows: pd.DataFrame) -> str:
+    fits = rows.drop_duplicates("case")
+    at_once, seconds = fits["converged"] & (fits["attempts"] == 1), fits["sampling_cpu_seconds"]
+    return (
+        f"{len(fits)} stocks, {fits['converged'].sum()} converge, {at_once.sum()} at once; "
+        f"CPU-seconds median {seconds.median():.1f}, mean {seconds.mean():.1f}"
+    )
+
+
+def of_forecasts(rows: pd.DataFrame) -> str:
+    held = ((rows["share_below"] - 0.5).abs() <= 0.45).groupby(rows["years_ahead"]).mean()
+    return (
+        f"{of_effort(rows)}; 90% intervals hold {held.round(3).to_dict()}; CRPS {rows['crps'].mean():.3f}; "
+        f"mean error {rows['error'].abs().mean():.3f}, of no change {rows['naive_error'].abs().mean():.3f}"
+    )
+
+
+def of_status(rows: pd.DataFrame) -> str:
+    below, above = (rows["truth"] < rows["low"]).mean(), (rows["truth"] > rows["high"]).mean()
+    return (
+        f"{of_effort(rows)}; the interval holds {1 - below - above:.1%}, truth below it {below:.1%}; "
+        f"MSY's median log ratio {rows['msy_log_ratio'].median():+.3f} of {rows['msy_log_ratio'].count()}"
+    )
+
+
+def of_calibration(rows: pd.DataFrame) -> str:
+    held = ((rows["rank"] - 0.5).abs() <= 0.45).groupby(rows["quantity"], sort=False).mean()
+    converged = rows.drop_duplicates("case")["status"] == "ok"
+    return f"{len(converged)} stocks, {converged.sum()} converge; 90% holds {held.round(3).to_dict()}"
+
+
+def of_truths(rows: pd.DataFrame) -> str:
+    lines = []
+    for name, own in rows.groupby("truth", sort=False):
+        shown = pd.concat([np.expm1(own.filter(like="error").median()), own.filter(like="holds").mean()])
+        lines.append(f"{name}: {of_effort(own)}\n  {shown.round(2).to_dict()}")
+        for column in own.columns.intersection(["warnings", "cautions"]):
+            codes = own[column].explode().value_counts().to_dict()
+            lines.append(f"  {column} for {own[column].astype(bool).sum()}: {codes}")
+        control = rows[rows["truth"] == simulated_stocks.control_of(name)].set_index("seed")
+        if len(control) and not name.startswith("sound"):
+            moved = own.set_index("seed")["error B_Bmsy"] - control["error B_Bmsy"]
+            lines.append(f"  the fault moves the status by {np.expm1(moved.median()):+.0%}")
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("collections", type=Path)
+    parser.add_argument("spict", type=Path)
+    parser.add_argument("--half", choices=["first", "second"], default="first")
+    parser.add_argument("--parts", nargs="+")
+    parser.add_argument("--stocks", type=int, default=40, help="of each simulated truth")
+    parser.add_argument("--calibrations", type=int, default=200)
+    parser.add_argument("--out", type=Path, default=Path("results/scorecard"))
+    arguments = parser.parse_args()
+    parts, folder = parts_of(arguments), arguments.out / arguments.half
+    if unknown := set(arguments.parts or ()) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}; choose from {', '.join(parts)}")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in arguments.parts or parts:
+        rows = run(parts[name], folder / f"{name}.jsonl")
+        print(f"== {name}, {len(parts[name].cases)} cases\n{parts[name].describe(rows)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
