@@ -1,4 +1,4 @@
-"""The scorecard's trials on real stocks: forecasts of European indices, and the status of RAM Legacy stocks."""
+"""The scorecard's trials on real stocks: forecasts of European indices, and RAM Legacy status."""
 
 import zlib
 from pathlib import Path

@@ -22,6 +22,7 @@ from fits import BRIEF
 from stockfit.fitting.sampling.parallel import run_jobs
 
 LOGISTIC = {"model.kind": "schaefer"}
+TWO_CHAINS = {"sampler.chains": 2}  # a checked stock takes six fits
 
 
 class Part(NamedTuple):
@@ -60,7 +61,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
         "logistic-forecasts": Part(forecasts, european, LOGISTIC | BRIEF, of_forecasts),
         "other-truths": Part(assess, simulated(unchecked, arguments.stocks, False), BRIEF, of_truths),
         "calibration": Part(simulated_stocks.calibration, seeds, BRIEF, of_calibration),
-        "checks": Part(assess, simulated(checked, arguments.stocks, True), {}, of_truths),
+        "checks": Part(assess, simulated(checked, arguments.stocks, True), TWO_CHAINS, of_truths),
     }
 
 

@@ -13,14 +13,14 @@ from real_stocks import effort
 
 from stockfit.fitting.checks.calibration import calibrate
 from stockfit.fitting.checks.examination import examine
-from stockfit.fitting.posterior.cautions import of_priors
+from stockfit.fitting.posterior.cautions import of_initial_depletion, of_priors
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.models.age.model import AgeStructured
 from stockfit.models.noise.process import log_factor
 from stockfit.models.production.schaefer import Schaefer
 from stockfit.models.reference_points import maximum_yield
 
-YEARS, SIZE, INDEX_SD = 30, 1000.0, 0.15
+YEARS, SIZE = 30, 1000.0
 PRESSURE = np.interp(np.arange(YEARS), [0, 15, 22, YEARS], [0.1, 1.8, 1.8, 0.8])
 AGES = {"max_age": 20, "maturity_age": 4, "growth_rate": 0.2, "weight_exponent": 3.0}
 
@@ -30,6 +30,7 @@ class Truth(NamedTuple):
     parameters: tuple[float, ...] = (SIZE, 1.0, 0.35)
     sd: float = 0.07
     autocorrelation: float = 0.0
+    index_sd: float = 0.15
     creeps: tuple[float, ...] = (0.0,)  # of each index
     jump: float = 1.0  # in the first index's catchability
     productivity: float = 1.0  # r after the shift, over r before it
@@ -41,9 +42,10 @@ TRUTHS = {
     "sound, two indices": Truth(creeps=(0.0, 0.0)),
     "age-structured": Truth(AgeStructured(AgeStructured.settings_type(**AGES)), (SIZE, 1.0, 0.2, 0.7), 0.6),
     "creep": Truth(creeps=(0.02,)),
-    "jump": Truth(jump=1.6),
-    "jump, two indices": Truth(creeps=(0.0, 0.0), jump=2.0),
-    "conflict": Truth(creeps=(0.03, 0.0)),
+    "jump": Truth(jump=1.35),
+    "large jump": Truth(jump=2.0),
+    "jump, two indices": Truth(creeps=(0.0, 0.0), jump=1.7),
+    "conflict": Truth(creeps=(0.02, 0.0)),
     "shift": Truth(productivity=0.5),
 }
 
@@ -68,7 +70,7 @@ def simulate(truth: Truth, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
         catch[t] = SIZE * model.step(state, row, rates[[t]], True, factors[[t]]).taken[0]
     table = pd.DataFrame({"year": 1990 + years, "catch": catch})
     for i, creep in enumerate(truth.creeps, 1):
-        table[f"cpue_{i}"] = depletion * rng.lognormal(creep * years, INDEX_SD)
+        table[f"cpue_{i}"] = depletion * rng.lognormal(creep * years, truth.index_sd)
     table.loc[onset:, "cpue_1"] *= truth.jump
     best = maximum_yield(model, row)
     known = {"MSY": SIZE * best.surplus[0], "depletion": depletion[-1]}
@@ -80,7 +82,8 @@ def assess(job: tuple[str, int, bool], settings: dict[str, Any], cores: int | No
     table, known = simulate(TRUTHS[name], seed)
     study = study_of(table, settings)
     fit = fit_problem(study.problem, study.sampler, cores)
-    found = {"truth": name, "seed": seed, **effort(fit), "cautions": [each.code for each in of_priors(fit)]}
+    found = {"truth": name, "seed": seed, **effort(fit)}
+    found["cautions"] = [each.code for each in (*of_priors(fit), *of_initial_depletion(fit))]
     for quantity, value in known.items():
         low, median, high = np.quantile(fit.draws(quantity), [0.05, 0.5, 0.95])
         found |= {f"error {quantity}": np.log(median / value), f"holds {quantity}": low <= value <= high}

@@ -10,14 +10,14 @@ from ..posterior.base import Posterior
 from ..posterior.stock_fit import Fit
 from ..problem.sections import CheckSettings
 from .chains import check_sampler, rank_table
+from .jumps import check_jumps
 from .predictive import check_posterior, check_priors
 from .residuals import check_conflict, check_process, check_residuals, residual_table
 from .retrospective import look_back
-from .verdicts import FAIL, Check, not_applicable
+from .verdicts import FAIL, Check, allowing_for_chance, not_applicable
 
 TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast")
-# These fail only with another warning: `not-converged`, or that of the plain MASE.
-_WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences", "adjusted-mase")
+_WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # by `not-converged`
 _MOST_NAMED = 6
 _TITLES = {
     "prior-predictive": "the priors against the data",
@@ -28,10 +28,12 @@ _TITLES = {
     "process-trend": "trends in productivity",
     "process-runs": "runs in productivity",
     "conflict": "agreement between series",
+    "jump": "jumps in catchability",
     "peels": "fits to earlier years",
     "mohns-rho": "past revisions (Mohn's rho)",
     "forecast-rho": "revisions of forecasts",
     "mase": "forecast skill (MASE)",
+    "adjusted-mase": "forecast skill (adjusted MASE)",
     "hindcast-coverage": "forecast intervals",
 }
 
@@ -51,7 +53,7 @@ def examine(
         if found[1:]
         else check
         for member, (own, _) in zip(fit.members, found, strict=True)
-        for check in own
+        for check in allowing_for_chance(own)
     ]
     tables = found[fit.weights.index(max(fit.weights))][1]
     table = pd.DataFrame(checks)
@@ -70,7 +72,7 @@ def _of_one(
         return checks, {"ranks": ranks, "residuals": residuals}
     past = look_back(fit, settings, count_done, cores)
     checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
-    checks += [*check_process(fit), *check_conflict(residuals), *past.checks]
+    checks += [*check_process(fit), *check_conflict(residuals), *check_jumps(fit, residuals), *past.checks]
     return checks, {"ranks": ranks, "residuals": residuals, **past.tables}
 
 

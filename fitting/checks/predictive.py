@@ -2,34 +2,27 @@
 
 import numpy as np
 
-from ...data.messages import InputError
 from ...models.parameters import Array
 from ..observations.kind import Observations
 from ..posterior.stock_fit import Fit
-from ..sampling.convergence import varies
-from .prior_stocks import Stocks, draw_stocks
-from .verdicts import Check, judged, not_applicable
+from ..sensitivity.influence import LEAST_CONTRACTION, PRIOR_DRIVEN, prior_influence
+from .prior_stocks import Stocks, stocks_before_data
+from .verdicts import FAIL, Check, by_chance, judged, not_applicable
 
-_STOCKS, _LEAST_STOCKS, _LEAST_VALUES = 1000, 200, 4
-_LEAST_CHANCE, _LEAST_CONTRACTION = 0.02, 0.1
+_LEAST_VALUES, _LEAST_CHANCE = 4, 0.02
 _NO_DATA = "There are no abundance data."
 
 
 def check_priors(fit: Fit) -> list[Check]:
-    problem, rng = fit.problem, np.random.default_rng([fit.settings.seed, 10])
-    names, reason = ("prior-predictive", "contraction"), _NO_DATA
-    if not fit.can_refit:
-        reason = "stockfit cannot draw from the terms of your own PyMC model."
-    elif problem.kinds("data"):
+    names, kinds = ("prior-predictive", "contraction"), fit.problem.kinds("data")
+    if not fit.can_refit or not kinds:
+        reason = _NO_DATA if fit.can_refit else "stockfit cannot draw from the terms of your own PyMC model."
+        return [not_applicable(name, "", reason) for name in names]
+    if (stocks := stocks_before_data(fit)) is None:
         reason = "The priors almost never give a stock that can supply the catches."
-        try:
-            if len((stocks := draw_stocks(problem, _STOCKS, rng)).state) >= _LEAST_STOCKS:
-                found = [_prior_predictive(kind, stocks, rng) for kind in problem.kinds("data")]
-                return [*(check for checks in found for check in checks), *_contractions(fit, stocks)]
-        except InputError:
-            pass
-        return [Check(names[0], "", 0.0, _LEAST_CHANCE, "fail", reason), not_applicable(names[1], "", reason)]
-    return [not_applicable(name, "", reason) for name in names]
+        return [by_chance(names[0], "", 0.0, _LEAST_CHANCE, "", reason), not_applicable(names[1], "", reason)]
+    rng = np.random.default_rng([fit.settings.seed, 13])
+    return [*(check for kind in kinds for check in _prior_predictive(kind, stocks, rng)), *_contractions(fit)]
 
 
 def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generator) -> list[Check]:
@@ -49,9 +42,7 @@ def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generat
         worst = min(chances, key=lambda name: chances[name])
         chance = min(1.0, len(chances) * chances[worst])
         words = "The priors allow a series like this.", f"The priors seldom give a series with this {worst}."
-        checks.append(
-            judged("prior-predictive", series, chance, _LEAST_CHANCE, chance >= _LEAST_CHANCE, *words)
-        )
+        checks.append(by_chance("prior-predictive", series, chance, _LEAST_CHANCE, *words))
     return checks
 
 
@@ -63,20 +54,20 @@ def _features(logs: Array) -> dict[str, Array]:
     return found
 
 
-def _contractions(fit: Fit, stocks: Stocks) -> list[Check]:
-    """One less the ratio of variances, on the scale of the prior's ranks, where no long tail can dominate."""
-    before, checks = stocks.values, []
-    for name in fit.problem.leading_quantities:
-        if not varies(before[name]):
-            continue
-        ranks = np.searchsorted(np.sort(before[name]), fit.draws(name)) / len(before[name])
-        contraction = 1 - 12 * ranks.var()
-        words = (
-            "The abundance data narrow it, beyond what the priors and the catches do.",
-            "The abundance data hardly narrow it: it rests on the priors and the catches.",
-        )
-        passes = contraction >= _LEAST_CONTRACTION
-        checks.append(judged("contraction", name, contraction, _LEAST_CONTRACTION, passes, *words))
+def _contractions(fit: Fit) -> list[Check]:
+    words = (
+        "The abundance data narrow it, beyond what the priors and the catches do.",
+        "The abundance data hardly narrow it: it rests on the priors and the catches.",
+    )
+    checks = []
+    for row in prior_influence(fit).itertuples():
+        passes = row.contraction >= LEAST_CONTRACTION
+        check = judged("contraction", row.quantity, row.contraction, LEAST_CONTRACTION, passes, *words)
+        if passes and row.diagnosis == PRIOR_DRIVEN:
+            check = check._replace(
+                verdict=FAIL, reason="The data remove little doubt, and the priors decide it."
+            )
+        checks.append(check)
     return checks
 
 
@@ -102,9 +93,7 @@ def _posterior_predictive(kind: Observations, fit: Fit, rng: np.random.Generator
             "The fit could have given residuals this large.",
             "The residuals are larger than the fit expects. Look for a slip, or try Student-t errors.",
         )
-        checks.append(
-            judged("posterior-predictive", series, chance, _LEAST_CHANCE, chance >= _LEAST_CHANCE, *words)
-        )
+        checks.append(by_chance("posterior-predictive", series, chance, _LEAST_CHANCE, *words))
     return checks
 
 

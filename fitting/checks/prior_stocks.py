@@ -12,9 +12,11 @@ from ...data.messages import InputError
 from ...models.parameters import Array
 from ..advice.futures import falls_short
 from ..posterior.quantities import derived_quantities
+from ..posterior.stock_fit import Fit
 from ..problem.stock_problem import Problem
 
 _BATCH, _MOST_BATCHES = 2000, 100
+_FOR_CHECKS, _LEAST_FOR_CHECKS = 1000, 200
 
 
 class Stocks(NamedTuple):
@@ -40,6 +42,17 @@ def draw_stocks(problem: Problem, count: int, rng: np.random.Generator) -> Stock
             "supply the catches. Allow a larger or more productive stock."
         )
     return found._replace(values=found.values | derived_quantities(problem.model, found.values))
+
+
+def stocks_before_data(fit: Fit) -> Stocks | None:
+    """None if there are no abundance data, or if the fit's priors cannot be drawn from."""
+    if not (fit.can_refit and fit.problem.kinds("data")):
+        return None
+    try:
+        stocks = draw_stocks(fit.problem, _FOR_CHECKS, np.random.default_rng([fit.settings.seed, 10]))
+    except InputError:
+        return None
+    return stocks if len(stocks.state) >= _LEAST_FOR_CHECKS else None
 
 
 def draw_all_stocks(problem: Problem, count: int, rng: np.random.Generator) -> Stocks:

@@ -10,7 +10,7 @@ from ...data.text import quoted
 from ...models.parameters import Array
 from ..posterior.base import Posterior
 from ..posterior.stock_fit import Fit
-from .verdicts import Check, judged, not_applicable
+from .verdicts import Check, by_chance, judged, not_applicable
 
 _LEVEL, _LEAST_VALUES, _LEAST_FOR_A_PATTERN, _LEAST_OVERLAP = 0.05, 4, 8, 5
 
@@ -44,7 +44,7 @@ def check_residuals(table: pd.DataFrame, max_rmse: float | None) -> list[Check]:
     for series, rows in table.groupby("series", sort=False):
         values = rows["residual"].to_numpy()
         checks += [_runs(series, values), _autocorrelation(series, values)]
-        checks += [_rmse(series, values, max_rmse)] if max_rmse else []
+        checks += [_rmse(series, values, rows["log_sd"].to_numpy(), max_rmse)] if max_rmse else []
     return checks
 
 
@@ -55,20 +55,21 @@ def _too_few(check: str, series: str, count: int, least: int) -> Check:
 def _runs(series: str, values: Array) -> Check:
     if len(values) < _LEAST_VALUES:
         return _too_few("runs", series, len(values), _LEAST_VALUES)
-    chance = runs_chance(values)
     words = (
         "The residuals change sign as often as chance would.",
         "The residuals stay on one side in long runs.",
     )
-    return judged("runs", series, chance, _LEVEL, chance >= _LEVEL, *words)
+    return by_chance("runs", series, runs_chance(values), _LEVEL, *words)
 
 
-def _rmse(series: str, values: Array, most: float) -> Check:
+def _rmse(series: str, values: Array, log_sd: Array, most: float) -> Check:
+    """Wide scatter does no harm if the fit's own errors allow for it."""
     if len(values) < _LEAST_VALUES:
         return _too_few("rmse", series, len(values), _LEAST_VALUES)
     rmse = np.sqrt(np.mean(values**2))
     words = "The fit follows the series closely enough.", "The series scatters widely about the fit."
-    return judged("rmse", series, rmse, most, rmse <= most, *words)
+    chance = stats.chi2.sf(((values / log_sd) ** 2).sum(), len(values))
+    return judged("rmse", series, rmse, most, rmse <= most, *words, chance)
 
 
 def _autocorrelation(series: str, values: Array) -> Check:
@@ -80,7 +81,8 @@ def _autocorrelation(series: str, values: Array) -> Check:
         "Successive residuals are not alike.",
         "Successive residuals are alike, so the intervals are too narrow.",
     )
-    return judged("autocorrelation", series, correlation, most, correlation <= most, *words)
+    chance = stats.norm.sf(correlation * np.sqrt(len(values)))
+    return judged("autocorrelation", series, correlation, most, correlation <= most, *words, chance)
 
 
 def check_process(fit: Fit) -> list[Check]:
@@ -106,22 +108,20 @@ def check_process(fit: Fit) -> list[Check]:
     )
     way = "rises" if np.median(slope) > 0 else "falls"
     return [
-        judged(
+        by_chance(
             names[0],
             "",
             trend,
             _LEVEL,
-            trend >= _LEVEL,
             "The process deviations have no trend.",
             f"Productivity {way} through the years, or catchability does. Projections assume that neither "
             "does.",
         ),
-        judged(
+        by_chance(
             names[1],
             "",
             runs,
             _LEVEL,
-            runs >= _LEVEL,
             "Good and bad years come in no more runs than the model expects.",
             "Good and bad years come in runs, so projections are too narrow.",
         ),
@@ -149,5 +149,7 @@ def check_conflict(table: pd.DataFrame) -> list[Check]:
         other = min(own, key=lambda name: own[name])
         chance = min(1.0, own[other] * len(chances) / 2)
         words = "It keeps step with the series that it overlaps.", f"It drifts apart from {quoted(other)}."
-        checks.append(judged("conflict", series, chance, _LEVEL, chance >= _LEVEL, *words))
+        # The value allows for every pair, and the chance for the pairs of this series.
+        own_chance = min(1.0, own[other] * len(own))
+        checks.append(judged("conflict", series, chance, _LEVEL, chance >= _LEVEL, *words, own_chance))
     return checks

@@ -21,6 +21,7 @@ from .verdicts import Check, judged, not_applicable
 _NAMES = ("mohns-rho", "mase", "hindcast-coverage")
 _QUANTITIES = ("biomass", "B_Bmsy", "F_Fmsy")
 _LEAST_PEELS, _LEAST_YEARS_KEPT, _LEAST_NAIVE_ERROR, _LEVEL = 3, 5, 0.1, 0.05
+_LEAST_REMOVED = 0.25  # of a peel's variance: later data remove some on average, though not in every case
 _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.2), (-0.22, 0.3)
 
 
@@ -46,6 +47,21 @@ def mohns_rho(paths: pd.DataFrame, last_years: Mapping[int, int], ahead: int = 0
     medians = paths.set_index(["peel", "year"])["median"]
     pairs = [(medians[back, year + ahead], medians[0, year + ahead]) for back, year in last_years.items()]
     return float(np.mean([then / now - 1 for then, now in pairs if now > 0] or [np.nan]))
+
+
+def revision_chance(paths: pd.DataFrame, last_years: Mapping[int, int], ahead: int = 0) -> float:
+    """Of so large a mean log revision, if the model is true.
+
+    A revision then has the variance that the later data remove. The peels share those data, so their
+    revisions are taken to move as one.
+    """
+    logs = np.log(paths.set_index(["peel", "year"])[["q5", "median", "q95"]].clip(lower=1e-300))
+    logs["variance"] = ((logs["q95"] - logs["q5"]) / (2 * stats.norm.ppf(0.95))) ** 2
+    then = logs.loc[[(back, year + ahead) for back, year in last_years.items()]].droplevel("peel")
+    now = logs.loc[0].loc[then.index]
+    removed = np.maximum(then["variance"] - now["variance"], _LEAST_REMOVED * then["variance"])
+    revision = abs((then["median"] - now["median"]).mean())
+    return float(2 * stats.norm.sf(revision / max(np.sqrt(removed).mean(), 1e-9)))
 
 
 def look_back(
@@ -124,7 +140,8 @@ def hindcast(peeled: Fit, problem: Problem, before: int, learn: bool = False) ->
 def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float, high: float) -> list[Check]:
     checks = []
     for name, quantity, ahead in (*(("mohns-rho", x, 0) for x in _QUANTITIES), ("forecast-rho", "B_Bmsy", 1)):
-        rho = mohns_rho(paths[paths["quantity"] == quantity], last_years, ahead)
+        own = paths[paths["quantity"] == quantity]
+        rho = mohns_rho(own, last_years, ahead)
         if np.isnan(rho):
             checks.append(not_applicable(name, quantity, "It is zero in those years."))
             continue
@@ -132,26 +149,39 @@ def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float
             "Later data revise it little.",
             f"Earlier fits put it {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} than later data do.",
         )
-        checks.append(judged(name, quantity, rho, high if rho > 0 else low, low <= rho <= high, *words))
+        limit, chance = high if rho > 0 else low, revision_chance(own, last_years, ahead)
+        checks.append(judged(name, quantity, rho, limit, low <= rho <= high, *words, chance))
     return checks
 
 
+def _errors(rows: pd.DataFrame, least_naive_error: float) -> tuple[pd.Series, pd.Series]:
+    own, naive = (np.abs(np.log(rows["value"] / rows[column])) for column in ("median", "previous"))
+    return own, naive.clip(lower=least_naive_error)
+
+
 def mase(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:
-    naive = np.abs(np.log(rows["value"] / rows["previous"])).clip(lower=least_naive_error).mean()
-    return float(np.abs(np.log(rows["value"] / rows["median"])).mean() / max(naive, 1e-9))
+    own, naive = _errors(rows, least_naive_error)
+    return float(own.mean() / max(naive.mean(), 1e-9))
+
+
+def mase_chance(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:
+    """Of forecasts so much worse than "no change", if they are as good (Diebold and Mariano, 1995)."""
+    excess = np.subtract(*_errors(rows, least_naive_error))
+    return float(stats.t.sf(excess.mean() / max(excess.sem(), 1e-9), len(excess) - 1))
 
 
 def _of_hindcasts(table: pd.DataFrame) -> list[Check]:
     """One year ahead only, since the longer forecasts of one year are not independent."""
     next_year, checks = table[table["years_ahead"] == 1], []
-    words = 'Its forecasts beat "no change".', 'Its forecasts are no better than "no change".'
+    words = 'Its forecasts beat "no change".', 'Its forecasts are worse than "no change".'
     for series, rows in next_year.groupby("series", sort=False):
         if len(rows) < _LEAST_PEELS:
             reason = f"It has {len(rows)} value(s) in the peeled years, and this needs {_LEAST_PEELS}."
             checks.append(not_applicable("mase", series, reason))
             continue
-        for name, score in (("mase", mase(rows)), ("adjusted-mase", mase(rows, _LEAST_NAIVE_ERROR))):
-            checks.append(judged(name, series, score, 1.0, score < 1, *words))
+        for name, least in (("mase", 0.0), ("adjusted-mase", _LEAST_NAIVE_ERROR)):
+            score = mase(rows, least)
+            checks.append(judged(name, series, score, 1.0, score < 1, *words, mase_chance(rows, least)))
     if len(next_year) < _LEAST_PEELS:
         reason = "Too few observations of lasting series fall in the peeled years."
         return [
@@ -163,7 +193,8 @@ def _of_hindcasts(table: pd.DataFrame) -> list[Check]:
         f"90% intervals held {held.sum()} of {len(held)} later observations.",
         f"90% intervals held only {held.sum()} of {len(held)} later observations.",
     )
+    chance = stats.binom.cdf(held.sum(), len(held), 0.9)
     return [
         *checks,
-        judged("hindcast-coverage", "", held.mean(), least / len(held), held.sum() >= least, *words),
+        judged("hindcast-coverage", "", held.mean(), least / len(held), held.sum() >= least, *words, chance),
     ]

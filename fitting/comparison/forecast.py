@@ -27,7 +27,7 @@ _NEXT_TO_NOTHING = 1e-6  # of the observed value, so that an extinct stock has a
 
 
 def crps(misses: Array, weights: Array) -> float:
-    """The continuous ranked probability score of weighted draws, each given as its distance above the truth."""
+    """The continuous ranked probability score of weighted draws, given as distances above the truth."""
     order = np.argsort(misses)
     misses, weights = misses[order], weights[order]
     return float(weights @ (np.abs(misses) - misses * (2 * np.cumsum(weights) - weights - 1)))

@@ -9,12 +9,12 @@ from ...data.messages import Notice
 from ...data.text import year_ranges
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
-from ..sensitivity.reweighting import PRIOR_DRIVEN, prior_influence
+from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .stock_fit import Fit
 
 ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
-_UNIFORM_SD = 12**-0.5
+_PARTS, _LARGE_RATIO, _TELLING_RATIO = 5, 2.0, 1.3  # the last is enough if the status then crosses Bmsy
 _TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
@@ -25,6 +25,7 @@ def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
         *_of_data(fit.problem),
         *_of_advice(advice),
         *_of_members(fit, of_priors),
+        *_of_members(fit, of_initial_depletion),
         *_of_members(fit, _of_rates),
         *_of_members(fit, _of_fmsy),
     ]
@@ -164,15 +165,32 @@ def _of_fmsy(fit: Fit) -> list[Notice]:
     return [Notice("fmsy-at-bound", message)]
 
 
+def of_initial_depletion(fit: Fit) -> list[Notice]:
+    """The status among the draws that start the stock lowest, and among those that start it highest."""
+    if "initial_depletion" not in fit.problem.free or fit.problem.observations.empty:
+        return []
+    order = np.argsort(fit.draws("initial_depletion"))
+    ends = np.array_split(order, _PARTS)[:: _PARTS - 1]
+    starts, statuses = (
+        [np.median(fit.draws(name)[end]) for end in ends] for name in ("initial_depletion", "B_Bmsy")
+    )
+    ratio = max(statuses) / max(min(statuses), 1e-12)
+    if ratio < (_TELLING_RATIO if min(statuses) < 1 < max(statuses) else _LARGE_RATIO):
+        return []
+    message = (
+        f"The status hangs on how depleted the stock was in {fit.problem.years[0]}. B/Bmsy is now about "
+        f"{statuses[0]:.2g} if B/K was then {starts[0]:.2g}, and {statuses[1]:.2g} if it was "
+        f"{starts[1]:.2g}. State what is known with priors.initial_depletion, or add earlier catches."
+    )
+    return [Notice("initial-depletion", message)]
+
+
 def of_priors(fit: Posterior) -> list[Notice]:
-    """Draws fall evenly over their prior if the data say nothing, and in a tail if the data object."""
-    problem, unmoved, conflicts, notices = fit.problem, [], [], []
+    """Draws fall in a tail of their prior if the data object to it."""
+    problem, conflicts, notices = fit.problem, [], []
+    unmoved = [name for name in ("K", *problem.model.productivity) if keeps_its_prior(fit, name)]
     for name in problem.free:
-        shares = problem.priors[name].share_below(fit.draws(name))
-        middle = float(np.median(shares))
-        decisive = name in ("K", *problem.model.productivity)
-        if decisive and shares.std() > 0.85 * _UNIFORM_SD and abs(middle - 0.5) < 0.15:
-            unmoved.append(name)
+        middle = float(np.median(problem.priors[name].share_below(fit.draws(name))))
         # Less error than expected threatens nothing, and is usual where an index is a model's output.
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
             low, high = problem.priors[name].quantile([0.025, 0.975])

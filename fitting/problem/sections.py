@@ -214,6 +214,9 @@ class SensitivitySettings(Settings):
     catch_factors: list[Positive] = Field(
         [1.25], max_length=10, description="fit again as if the true catches were the records times this"
     )
+    creep: list[Annotated[float, Field(ge=-0.5, le=0.5)]] = Field(
+        [0.02], max_length=10, description="fit again as if the catchability of CPUE rose this much each year"
+    )
     power_scaling: bool = Field(True, description="give the priors and the data more and less weight")
     survey_cv: list[Annotated[float, Field(gt=0, le=5)]] = Field(
         [0.1, 0.2, 0.4], max_length=10, description="of one more biomass estimate, whose value is wanted"

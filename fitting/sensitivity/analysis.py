@@ -15,8 +15,8 @@ from ..posterior.summaries import rounded
 from ..problem.idle_keys import idle_keys
 from ..problem.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
 from ..problem.stock_problem import Problem
+from .influence import prior_influence
 from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
-from .reweighting import prior_influence
 from .survey import survey_value
 from .variance import variance_shares
 from .variants import MOST_DROPS, Label, Variant, data_variants, default_sweep, power_variants, sweep_variants

@@ -3,20 +3,14 @@
 import warnings
 
 import numpy as np
-import pandas as pd
 from arviz_stats.base import array_stats
-from scipy.special import ndtri, softmax
+from scipy.special import softmax
 
 from ...models.parameters import Array
 from ..posterior.stock_fit import Fit
 from ..problem.stock_problem import Problem
-from ..sampling.convergence import varies
-from .variants import powered
 
-SENSITIVE = 0.05  # the threshold of Kallioinen and others (2024)
-_DECISIVE_SHARE = 2 / 3
-PRIOR_DRIVEN = "prior-driven"
-_MOST_PARETO_K, _LEAST_EFFECTIVE_SHARE, _NUDGE = 0.5, 0.3, 1.01
+_MOST_PARETO_K, _LEAST_EFFECTIVE_SHARE = 0.5, 0.3
 
 
 def log_ratios(fit: Fit, other: Problem) -> Array | None:
@@ -59,42 +53,3 @@ def reliable_weights(ratios: Array | None) -> Array | None:
         warnings.simplefilter("ignore")
         pareto_k = array_stats.psislw(-ratios)[1]  # it takes log likelihoods, and negates them
     return weights if pareto_k < _MOST_PARETO_K else None
-
-
-def prior_influence(fit: Fit) -> pd.DataFrame:
-    """How far each quantity's distribution moves with the weight of the priors, and with that of the data."""
-    problem, powers = fit.problem, (1 / _NUDGE, _NUDGE)
-    of_data = fit.log_likelihood()
-    weights = {
-        "prior": [softmax(log_ratios(fit, powered(problem, None, power))) for power in powers],
-        "likelihood": [softmax((power - 1) * of_data) for power in powers],
-    }
-    rows = []
-    for name in problem.leading_quantities:
-        if varies(values := fit.draws(name)):
-            ranks = values.argsort().argsort()[None] / len(values)  # so that no long tail or unit matters
-            with np.errstate(all="ignore"):
-                found = {
-                    source: float(
-                        np.nan_to_num(array_stats.power_scale_sense(ranks, low[None], high[None], *powers))
-                    )
-                    for source, (low, high) in weights.items()
-                }
-            found["prior_share"] = _share_of_precision(ranks[0], *weights["prior"])
-            rows.append({"quantity": name, **found, "diagnosis": _diagnosis(**found)})
-    return pd.DataFrame(rows, columns=["quantity", "prior", "likelihood", "prior_share", "diagnosis"])
-
-
-def _share_of_precision(ranks: Array, weaker: Array, stronger: Array) -> float:
-    """1 if doubling the priors' weight would halve the variance, and 0 if it would change nothing."""
-    scores = ndtri(ranks + 0.5 / len(ranks))
-    wide, narrow = (np.cov(scores, aweights=weights) for weights in (weaker, stronger))
-    return float(np.clip(np.log(wide / narrow) / (2 * np.log(_NUDGE)), 0.0, 1.0))
-
-
-def _diagnosis(prior: float, likelihood: float, prior_share: float) -> str:
-    """Latent states absorb a change in the data's weight, so a low `likelihood` alone proves little."""
-    if prior < SENSITIVE:
-        return "data-driven" if likelihood >= SENSITIVE else "insensitive to both"
-    is_decided = likelihood < SENSITIVE and (prior_share > _DECISIVE_SHARE or likelihood < prior / 10)
-    return PRIOR_DRIVEN if is_decided else "prior and data both matter"

@@ -1,5 +1,6 @@
 """The same stock under other assumptions."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from ..problem.stock_problem import Problem
 
 _OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
 MOST_DROPS = 24
+_SURVEY = re.compile("survey|acoustic|larva|egg|crucero", re.IGNORECASE)
 
 
 class Label(NamedTuple):
@@ -127,7 +129,18 @@ def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label
         found[Label("catch", "true catch", factor)] = redefine(
             problem, specs={**problem.specs, "catch_multiplier": factor}
         )
+    steady = steady_catch_rates(problem)
+    for rate in settings.creep if steady else ():
+        specs = problem.specs | {f"creep_{name}": rate for name in steady}
+        found[Label("creep", "yearly creep of CPUE", rate)] = redefine(problem, specs=specs)
     return found
+
+
+def steady_catch_rates(problem: Problem) -> list[str]:
+    """The indices that could creep, and are not said to. Only its name can tell that an index is a survey."""
+    rows = problem.observations
+    names = rows["series"][(rows["kind"] == "index") & (rows["since"] > 0) & (rows["creep"] == "")]
+    return [name for name in names.unique() if not _SURVEY.search(name)]
 
 
 def without(problem: Problem, names: Sequence[str]) -> Problem:

@@ -27,7 +27,7 @@ class Flexible(ProductionModel):
     title = "surplus production of estimated shape, with persistent noise"
     equation = "(r / 2) m B (1 - P^(m - 1)) / (m - 1), where m is the shape; above K, -(r / 2) m B ln P"
     parameters = (*STOCK_PARAMETERS, Parameter("r", "rate of growth: twice Fmsy", "per year"), SHAPE)
-    productivity = ("r", "shape")
+    productivity = ("r",)  # few data tell the shape: it is there to carry its doubt into the status
     production = flexible
     is_written_out = True
     # This model can blame a decline on bad years, so it leans to a large, healthy stock. These lean back.

@@ -69,6 +69,7 @@ OTHER_VALUES = {
         "scenarios": {"slow": {"priors.r": 0.2}},
         "drop_each_series": True,
         "catch_factors": [1.1],
+        "creep": [0.01],
         "power_scaling": True,
         "survey_cv": [0.3],
         "harvest_rate": 0.01,

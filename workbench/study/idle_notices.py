@@ -10,6 +10,7 @@ from ..data.text import quoted
 from ..fitting.problem.definition import Definition
 from ..fitting.problem.idle_keys import idle_keys
 from ..fitting.problem.stock_problem import Problem
+from ..fitting.sensitivity.variants import steady_catch_rates
 from ..models.registry import MODELS
 from .definition import Study
 from .keys import overridden
@@ -95,8 +96,14 @@ def _of_later_steps(study: Study, has_own_rules: bool) -> dict[str, str]:
             "there are fewer than two series",
         ),
         (
+            not steady_catch_rates(problem),
+            "sensitivity.creep",
+            "every index is a survey by its name, has one date, or has its own priors.creep",
+        ),
+        (
             bool(study.ensemble),
-            "sensitivity.catch_factors sensitivity.power_scaling sensitivity.drop_each_series",
+            "sensitivity.catch_factors sensitivity.creep sensitivity.power_scaling "
+            "sensitivity.drop_each_series",
             "an ensemble is not fitted again",
         ),
     ]

@@ -10,7 +10,8 @@ from scipy import stats
 import stockfit
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.problem.priors import read_prior
-from stockfit.fitting.sensitivity.reweighting import log_ratios, prior_influence, reliable_weights
+from stockfit.fitting.sensitivity.influence import prior_influence
+from stockfit.fitting.sensitivity.reweighting import log_ratios, reliable_weights
 from stockfit.fitting.sensitivity.variance import shapley_shares
 from stockfit.models.parameters import Parameter
 
