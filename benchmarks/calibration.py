@@ -13,7 +13,7 @@ from stockfit.fitting.checks.calibration import calibrate, overview
 ALBACORE = stockfit.read_stock("albacore")  # its data alone, so with the default priors
 STUDIES = {
     "discrete": ("albacore", BRIEF),
-    "continuous": (ALBACORE, {**BRIEF, "sampler.draws": 400}),
+    "continuous": (ALBACORE, {"model.kind": "schaefer", **BRIEF, "sampler.draws": 400}),
     "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt", **BRIEF, "sampler.draws": 400}),
     "age-structured": ("orh3b", {**BRIEF, "sampler.draws": 300, "sampler.tune": 200}),
 }

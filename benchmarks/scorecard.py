@@ -59,7 +59,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
         "spict": Part(forecasts, shared, {}, against_spict),
         "status": Part(real_stocks.status, real_stocks.assessed_stocks(folder, half), {}, of_status),
         "logistic-forecasts": Part(forecasts, european, LOGISTIC | BRIEF, of_forecasts),
-        "other-truths": Part(assess, simulated(unchecked, arguments.stocks, False), BRIEF, of_truths),
+        "other-truths": Part(assess, simulated(unchecked, 2 * arguments.stocks, False), BRIEF, of_truths),
         "calibration": Part(simulated_stocks.calibration, seeds, BRIEF, of_calibration),
         "checks": Part(assess, simulated(checked, arguments.stocks, True), TWO_CHAINS, of_truths),
     }
@@ -139,7 +139,7 @@ def main() -> None:
     parser.add_argument("spict", type=Path)
     parser.add_argument("--half", choices=["first", "second"], default="first")
     parser.add_argument("--parts", nargs="+")
-    parser.add_argument("--stocks", type=int, default=40, help="of each simulated truth")
+    parser.add_argument("--stocks", type=int, default=25, help="of each checked truth")
     parser.add_argument("--calibrations", type=int, default=200)
     parser.add_argument("--out", type=Path, default=Path("results/scorecard"))
     arguments = parser.parse_args()

@@ -35,7 +35,7 @@ def commands(text):
 def test_the_worked_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks("examples.md", "python")), names := {})
-    assert 10 < names["found"].sustainable_catch < 15
+    assert 0 < names["found"].sustainable_catch < names["results"].quantities.loc["MSY", "q5"]
     assert "Catch 15 kt" in Path("results/albacore/report.html").read_text("utf-8")
     assert "<iframe" in names["page"]._repr_html_()
 

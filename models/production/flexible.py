@@ -40,7 +40,7 @@ class Flexible(ProductionModel):
         life = LIFE_HISTORIES[resilience]
         return {
             "r": lognormal(0.2, 0.9) if resilience == "unknown" else {"range": list(life.growth_range)},
-            "shape": {**lognormal(_SHAPE, 0.9), "upper": _HIGHEST_SHAPE},
+            "shape": {"dist": "lognormal", "median": _SHAPE, "sigma": 0.9, "upper": _HIGHEST_SHAPE},
             "process_sd": lognormal(round(_NOISE_MULTIPLE * life.process_sd, 3), 0.5),
             "autocorrelation": {"dist": "beta", "alpha": 6.0, "beta": 4.0},
         }

@@ -64,3 +64,21 @@ def test_catastrophe_has_the_folds_and_yield_of_floettmanns_equation():
         [np.sort(np.roots([-r, r, -best.rate[0], a]).real)[1]], 1e-6
     )
     assert tipping_points(model, row, np.array([0.9])).threshold == [0]
+
+
+@pytest.mark.parametrize("shape", [0.1, 1.0, 1.4, 2.0, 8.0])
+def test_the_flexible_model_keeps_fmsy_at_half_of_r(shape):
+    depletion, _, rate = maximum_yield(*build("flexible", 0.3, shape))
+    expected = np.exp(-1) if shape == 1 else shape ** (-1 / (shape - 1))
+    assert [*depletion, *rate] == pytest.approx([expected, 0.15], 1e-5)
+
+
+@pytest.mark.parametrize(
+    "hockey_stick", [0.0, 0.01]
+)  # the second takes the formula, and not the written form
+@pytest.mark.parametrize("depletion", [0.3, 1.0, 1.6])
+def test_a_flexible_year_follows_the_manuals_equation(depletion, hockey_stick):
+    model, row = build("flexible", 0.3, 3.0, time="discrete", hockey_stick=hockey_stick)
+    growth = 0.45 * ((1 - depletion**2) / 2 if depletion < 1 else -np.log(depletion))
+    model.step(state := np.array([[depletion]]), row, np.array([0.05]), False, np.ones(1))
+    assert state.item() == pytest.approx(depletion * (1 + growth) - 0.05)

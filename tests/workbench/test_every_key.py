@@ -138,7 +138,8 @@ def study_for(key, is_rich):
     owners = [kind for kind, model in MODELS.items() if name in model.settings_type.model_fields]
     keys = {**QUICK, "priors": KNOWN}
     if section == "model" and owners:
-        keys["model"] = {"kind": owners[0], "max_age": 8, "maturity_age": 3, "growth_rate": 0.3}
+        kind = "schaefer" if "schaefer" in owners else owners[0]  # KNOWN leaves it nothing to estimate
+        keys["model"] = {"kind": kind, "max_age": 8, "maturity_age": 3, "growth_rate": 0.3}
         keys |= {"model.time": "discrete"} if (name, is_rich) == ("max_f", False) else {}
     if section == "reference":
         keys["reference"] = {"target": 0.95, "soft_limit": 0.8}

@@ -62,7 +62,7 @@ def batch(
         shown.say("Reading the stocks")
         found = read_stocks(located.tables, located.options)
         with writing(folder):  # two batches in one folder would each list the other's numbers
-            rows, waiting = _sort_out(found, common, changes, folder)
+            rows, waiting = _sort_out(found, common, changes, folder, shown)
             shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
             due = 0.0
             for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
@@ -93,25 +93,42 @@ def _check_destination(folder: Path) -> None:
 
 
 def _sort_out(
-    found: dict[str, Stock | InputError], common: Keys, changes: Keys, folder: Path
+    found: dict[str, Stock | InputError], common: Keys, changes: Keys, folder: Path, shown: Progress
 ) -> tuple[dict[str, Row], dict[str, Study]]:
     """The rows of the stocks that are done or cannot be fitted, and the studies of the rest."""
-    rows, waiting = {}, {}
+    rows, waiting, kept = {}, {}, 0
     for name, stock in found.items():
         try:
             if isinstance(stock, InputError):
                 raise stock
-            study = define_study(
-                {**overridden(overridden(common, stock.suggested), changes), "name": name}, stock
-            )
+            keys = {**overridden(overridden(common, stock.suggested), changes), "name": name}
+            study = define_study(keys, stock)
         except InputError as error:
             rows[name] = _record(name, error, folder)
             continue
-        if summary := _summary_if_done(study, folder / STOCKS / safe_name(name)):
+        own = folder / STOCKS / safe_name(name)
+        if summary := _summary_if_done(study, own):
             rows[name] = _row(name, summary)
+        elif summary := _summary_if_logistic(keys, stock, own):
+            rows[name], kept = _row(name, summary), kept + 1
         else:
             waiting[name] = study
+    if kept:
+        shown.tell(
+            f"Note: {kept} of the stocks keep the logistic model with which they were saved. To fit them "
+            "with the default one, give --model flexible."
+        )
     return rows, waiting
+
+
+def _summary_if_logistic(keys: Keys, stock: Stock, folder: Path) -> dict[str, Any] | None:
+    """The same keys meant the logistic model in the first release, and a saved study keeps its model."""
+    if "kind" in keys.get("model", {}) or not folder.exists():
+        return None
+    try:
+        return _summary_if_done(define_study(overridden(keys, {"model.kind": "schaefer"}), stock), folder)
+    except InputError:
+        return None
 
 
 def _fingerprint(study: Study) -> str:

@@ -87,7 +87,7 @@ def test_future_recruitment_has_mean_one_and_carries_its_autocorrelation(known_s
 
 
 def test_risk_never_falls_as_catch_rises(simulated):
-    results = stockfit.fit(simulated())
+    results = stockfit.fit(simulated(), model="schaefer")
     found = stockfit.project(results, catch=np.linspace(0, 200, 21))
     risk = found.risk.pivot(index="level", columns="year", values="p_below_soft_limit")
     assert (risk.diff().dropna() >= 0).all(axis=None)

@@ -53,7 +53,7 @@ def test_every_rule_matches_a_plain_loop(known_stock, lag):
 
 
 def test_a_rule_sees_an_estimate_and_the_catch_misses_what_is_set(simulated):
-    results, seen = stockfit.fit(simulated(), settings={"projection.long_run_years": 1}), []
+    results, seen = stockfit.fit(simulated(), model="schaefer", settings={"projection.long_run_years": 1}), []
     keys = {"estimate_sd": 0.3, "estimate_autocorrelation": 0.6, "estimate_lag": 1, "implementation_sd": 0.2}
     settings = results._assessment.study.projection.model_copy(update=keys)
     course = Course(futures_of(results._assessment.fit, settings), 30, settings)

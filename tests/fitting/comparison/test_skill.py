@@ -33,9 +33,9 @@ def test_forecasts_of_a_random_walk_are_the_kalman_filters(learn):
     for t, value in enumerate(logs):
         variance += 0.1**2
         ahead = stats.norm(mean, np.sqrt(variance + 0.15**2))
-        expected.append(
-            [t, ahead.logpdf(value) - value - np.log(1000), 1000 * np.exp(mean), ahead.cdf(value)]
-        )
+        z, density = (value - mean) / ahead.std(), ahead.logpdf(value) - value - np.log(1000)
+        crps = ahead.std() * (z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - np.pi**-0.5)
+        expected.append([t, density, 1000 * np.exp(mean), ahead.cdf(value), crps])
         if learn or t < 10:
             gain = variance / ahead.var()
             mean, variance = mean + gain * (value - mean), variance * (1 - gain)

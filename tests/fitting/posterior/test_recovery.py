@@ -8,7 +8,12 @@ import stockfit
 from stockfit.fitting.advice.futures import futures_of
 
 YEARS, SIZE = 60, 1000.0
-QUICK = {"projection.long_run_years": 1, "model.time": "discrete", "priors.initial_depletion": 1.0}
+QUICK = {
+    "model.kind": "schaefer",
+    "projection.long_run_years": 1,
+    "model.time": "discrete",
+    "priors.initial_depletion": 1.0,
+}
 GROWTH = {
     "schaefer": (lambda p: 0.5 * (1 - p), {"r": 0.5}),
     "fox": (lambda p: -0.25 * np.log(p), {"r": 0.25}),
@@ -160,7 +165,7 @@ def test_catch_over_effort_is_an_index(simulated):
     table = simulated(40)
     biomass = table.pop("index") / 0.01
     table["effort"] = table["catch"] / (0.002 * np.sqrt(biomass * biomass.shift(-1)))
-    results = stockfit.fit(table, settings={"projection.long_run_years": 1})
+    results = stockfit.fit(table, model="schaefer", settings={"projection.long_run_years": 1})
     assert_recovered(results, K=SIZE, r=0.4, q=0.002)
     assert results._assessment.study.problem.observations["time"].iloc[0] == 2000.5
 

@@ -15,7 +15,7 @@ from stockfit.fitting.sensitivity.reweighting import log_ratios, reliable_weight
 from stockfit.fitting.sensitivity.variance import shapley_shares
 from stockfit.models.parameters import Parameter
 
-BARE = {"sensitivity": {"catch_factors": [], "power_scaling": False, "sweep": {"risk": [0.3]}}}
+BARE = {"sensitivity": {"catch_factors": [], "creep": [], "power_scaling": False, "sweep": {"risk": [0.3]}}}
 
 
 def assert_agrees(found, draws, effective=1000):

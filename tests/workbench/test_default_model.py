@@ -1,0 +1,108 @@
+"""Which model a study gets, and what the default one carries into its projections and warnings."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import stockfit
+from stockfit.fitting.advice.futures import futures_of
+from stockfit.fitting.advice.paths import Course
+from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.posterior.cautions import of_initial_depletion
+from stockfit.fitting.sensitivity.variants import data_variants
+from stockfit.study.definition import define_study
+from stockfit.study.idle_notices import idle_notices
+from stockfit.study.sources import keys_and_stock
+
+
+def study_of(table, **settings):
+    return define_study(*keys_and_stock(table, settings))
+
+
+@pytest.mark.parametrize(
+    ("settings", "kind"),
+    [
+        ({}, "flexible"),
+        ({"priors": {"r": {"range": [0.2, 0.8]}, "K": 1000}}, "flexible"),
+        ({"priors": {"r": 0.4}}, "schaefer"),
+        ({"priors": {"process_sd": 0}}, "schaefer"),
+        ({"priors": {"schaefer": {"K": 1000}}}, "schaefer"),
+        ({"priors": {"r": 0.4}, "model": {"kind": "flexible"}}, "flexible"),
+        ({"model": {"kind": "fox"}}, "fox"),
+    ],
+)
+def test_only_a_study_that_leaves_the_model_open_gets_the_flexible_one(simulated, settings, kind):
+    problem = study_of(simulated(), **settings).problem
+    assert problem.model.kind == kind
+    assert ("autocorrelation" in problem.free) == ("shape" in problem.free) == (kind == "flexible")
+
+
+def test_catch_alone_gets_the_logistic_model(simulated):
+    assert study_of(simulated().drop(columns="index")).problem.model.kind == "schaefer"
+
+
+def test_a_named_kind_keeps_its_released_priors(simulated):
+    specs = study_of(simulated(), model={"kind": "schaefer"}).problem.specs
+    assert specs["r"] == {"range": [0.06, 1.2]}
+    assert specs["initial_depletion"] == {"dist": "beta", "alpha": 8, "beta": 2}
+    assert specs["process_sd"] == {"dist": "lognormal", "median": 0.1, "sigma": 0.5}
+    assert specs["observation_sd"] == {"dist": "lognormal", "median": 0.2, "sigma": 0.6}
+
+
+def test_a_scenario_that_fixes_r_keeps_the_studys_model(simulated):
+    study = study_of(simulated(), sensitivity={"scenarios": {"slow": {"priors": {"r": 0.2}}}})
+    assert study.scenarios["slow"].model.kind == "flexible"
+
+
+def test_the_last_deviation_of_a_saved_fit_goes_on_into_the_projection(simulated, tmp_path):
+    keys = {"projection.long_run_years": 1, "sampler.max_attempts": 1}
+    stockfit.fit(simulated(), settings=keys, out=tmp_path)
+    saved = stockfit.load(tmp_path)._assessment
+    fit, projection = saved.fit, saved.study.projection
+    path = Course(futures_of(fit, projection), 2, projection).follow(Policy("catch", 0.0)).depletion
+    before, after = path.T[:2]
+    mean, shape = (after - before) / np.log(after / before), fit.draws("shape")
+    crowding = np.where(mean < 1, (mean ** (shape - 1) - 1) / (shape - 1), np.log(mean))
+    growth = -fit.draws("r") / 2 * shape * crowding
+    carried = fit.draws("autocorrelation") * fit.draws("deviation")[:, -1]
+    slope, intercept = np.polyfit(carried, np.log(after / before) - growth, 1)
+    assert slope == pytest.approx(1, abs=0.1) and abs(intercept) < 0.01
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "is_warned"),
+    [(0.3, 0.9, True), (0.8, 1.3, True), (0.4, 0.65, False), (0.95, 1.05, False)],
+)
+def test_the_status_that_hangs_on_the_first_depletion_is_warned_of(simulated, low, high, is_warned):
+    draws = {"initial_depletion": np.linspace(0.3, 1, 100), "B_Bmsy": np.linspace(low, high, 100)}
+    fit = SimpleNamespace(problem=study_of(simulated()).problem, draws=draws.get)
+    assert [each.code for each in of_initial_depletion(fit)] == ["initial-depletion"] * is_warned
+
+
+@pytest.mark.parametrize(
+    ("names", "priors", "creeping"),
+    [
+        (["cpue"], {}, {"creep"}),
+        (["cpue_trawl", "survey_spring"], {}, {"creep_cpue_trawl"}),
+        (["cpue_trawl", "cpue_line"], {"creep_cpue_line": 0}, {"creep_cpue_trawl"}),
+        (["survey"], {}, set()),
+        (["cpue"], {"creep": 0.01}, set()),
+    ],
+)
+def test_creep_is_tried_on_catch_rates_alone(simulated, names, priors, creeping):
+    table = simulated()
+    table = table.assign(**{name: table["index"] * i for i, name in enumerate(names, 1)}).drop(
+        columns="index"
+    )
+    study = study_of(table, priors=priors, sensitivity={"creep": [0.03]})
+    tried = [x for label, x in data_variants(study.problem, study.sensitivity).items() if label[0] == "creep"]
+    assert {name for each in tried for name, spec in each.specs.items() if spec == 0.03} == creeping
+    assert any("sensitivity.creep" in x.message for x in idle_notices(study, False)) == (not creeping)
+
+
+def test_creep_lowers_the_status_in_a_default_run(finished):
+    medians = (
+        stockfit.load(finished).sensitivity.query("quantity == 'depletion'").groupby("analysis")["median"]
+    )
+    assert medians.first()["creep"] < 0.85 * medians.first()["base"]
