@@ -49,5 +49,8 @@ def pairs(content: FitContent) -> Figure | None:
             if (low := values.min()) > 0 and values.max() > 5 * values.median():  # a long tail hides the rest
                 axes.set(**{f"{letter}lim": (low / 1.2, values.max() * 1.2)})
                 axes.set(**{f"{letter}scale": "log"})
-                log_axis(axis, low, values.max())
+                has_long_labels = letter == "x" and values.max() > 10_000
+                log_axis(
+                    axis, low, values.max(), (1,) if has_long_labels and values.max() > 12 * low else (1, 3)
+                )
     return figure

@@ -65,7 +65,7 @@ def _contractions(fit: Fit) -> list[Check]:
         check = judged("contraction", row.quantity, row.contraction, LEAST_CONTRACTION, passes, *words)
         if passes and row.diagnosis == PRIOR_DRIVEN:
             check = check._replace(
-                verdict=FAIL, reason="The data remove little doubt, and the priors decide it."
+                verdict=FAIL, reason="The data remove under half its variance: the priors decide it."
             )
         checks.append(check)
     return checks

@@ -165,7 +165,7 @@ def mase(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:
 
 
 def mase_chance(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:
-    """Of forecasts so much worse than "no change", if they are as good (Diebold and Mariano, 1995)."""
+    """Of forecasts so much worse than "no change", if they are as good: a paired t test."""
     excess = np.subtract(*_errors(rows, least_naive_error))
     return float(stats.t.sf(excess.mean() / max(excess.sem(), 1e-9), len(excess) - 1))
 

@@ -55,6 +55,15 @@ def test_a_scenario_that_fixes_r_keeps_the_studys_model(simulated):
     assert study.scenarios["slow"].model.kind == "flexible"
 
 
+def test_a_change_keeps_the_priors_in_the_section_of_its_own_model(simulated):
+    changes = {"same": {"priors": {"K": 900}}, "other": {"model": {"kind": "fox"}}}
+    sections = {"sensitivity": {"scenarios": changes}, "compare": {"models": changes}}
+    study = study_of(simulated(), priors={"schaefer": {"r": 0.3, "K": 1200}}, **sections)
+    for found in (study.scenarios, study.alternatives):
+        assert (found["same"].specs["r"], found["same"].specs["K"]) == (0.3, 900)
+        assert {"r", "K"} <= set(found["other"].free)
+
+
 def test_the_last_deviation_of_a_saved_fit_goes_on_into_the_projection(simulated, tmp_path):
     keys = {"projection.long_run_years": 1, "sampler.max_attempts": 1}
     stockfit.fit(simulated(), settings=keys, out=tmp_path)

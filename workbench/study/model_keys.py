@@ -124,12 +124,12 @@ def scenarios_of(base: Definition, keys: Keys, changes: Mapping[str, Keys]) -> d
 
 def _changed(base: Definition, keys: Keys, change: Keys) -> Definition:
     """It keeps the study's own priors, but not the defaults of another model."""
-    priors = {
-        name: spec
-        for name, spec in keys.get("priors", {}).items()
-        if name not in base.at_default and name != base.model.kind
-    }
-    start = {"model": {**keys.get("model", {}), "kind": base.model.kind}, "priors": priors}
+    kind, given = base.model.kind, keys.get("priors", {})
+    model = overridden({"model": {}}, change)["model"]
+    if isinstance(model, dict) and model.get("kind", kind) == kind:
+        given = given | given.get(kind, {})  # out of their section, or they would outrank the change
+    priors = {name: spec for name, spec in given.items() if name not in base.at_default and name != kind}
+    start = {"model": {**keys.get("model", {}), "kind": kind}, "priors": priors}
     changed = overridden(start, change)
     if set(changed) != set(start) or not all(isinstance(each, dict) for each in changed.values()):
         raise InputError('only [model] and [priors] may change, as in { model.kind = "fox" }.')
