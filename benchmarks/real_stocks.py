@@ -39,6 +39,11 @@ def effort(fit: Any) -> dict[str, Any]:
     return {key: fit.sampler[key] for key in ("converged", "attempts", "sampling_cpu_seconds")}
 
 
+def convergence(table: pd.DataFrame, settings: dict[str, Any], cores: int | None) -> list[dict[str, Any]]:
+    fit = fit_quietly(table, settings, cores)
+    return [{"longest_gap": fit.problem.longest_gap, **effort(fit)}]
+
+
 def forecasts(table: pd.DataFrame, settings: dict[str, Any], cores: int | None) -> list[dict[str, Any]]:
     """From a fit that lacks the last five years. They know the later catches, and nothing else."""
     study = study_of(table, settings)
@@ -66,4 +71,4 @@ def spict_scores(path: Path) -> pd.DataFrame:
     rows = pd.read_csv(path).query("converged").dropna(subset=["predictive_sd", "observed_log_index"])
     z = (rows["observed_log_index"] - rows["predictive_mean"]) / rows["predictive_sd"]
     unit = z * (2 * stats.norm.cdf(z) - 1) + 2 * stats.norm.pdf(z) - np.pi**-0.5
-    return rows.assign(spict_crps=rows["predictive_sd"] * unit)
+    return rows.assign(spict_crps=rows["predictive_sd"] * unit).drop(columns="converged")

@@ -22,7 +22,8 @@ from fits import BRIEF
 from stockfit.fitting.sampling.parallel import run_jobs
 
 LOGISTIC = {"model.kind": "schaefer"}
-TWO_CHAINS = {"sampler.chains": 2}  # a checked stock takes six fits
+TWO_CHAINS = {"sampler.chains": 2}
+NO_ADVICE = {"projection.long_run_years": 1}
 
 
 class Part(NamedTuple):
@@ -55,13 +56,16 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
     seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
     forecasts, assess = real_stocks.forecasts, simulated_stocks.assess
     return {
-        "forecasts": Part(forecasts, european, {}, of_forecasts),
-        "spict": Part(forecasts, shared, {}, against_spict),
+        "forecasts": Part(forecasts, european, BRIEF, of_forecasts),
+        "spict": Part(forecasts, shared, BRIEF, against_spict),
         "status": Part(real_stocks.status, real_stocks.assessed_stocks(folder, half), {}, of_status),
         "logistic-forecasts": Part(forecasts, european, LOGISTIC | BRIEF, of_forecasts),
         "other-truths": Part(assess, simulated(unchecked, 2 * arguments.stocks, False), BRIEF, of_truths),
-        "calibration": Part(simulated_stocks.calibration, seeds, BRIEF, of_calibration),
+        "calibration": Part(
+            simulated_stocks.calibration, seeds, BRIEF | TWO_CHAINS | NO_ADVICE, of_calibration
+        ),
         "checks": Part(assess, simulated(checked, arguments.stocks, True), TWO_CHAINS, of_truths),
+        "convergence": Part(real_stocks.convergence, european, {}, of_convergence),
     }
 
 
@@ -94,6 +98,14 @@ def of_effort(rows: pd.DataFrame) -> str:
         f"{len(fits)} stocks, {fits['converged'].sum()} converge, {at_once.sum()} at once; "
         f"CPU-seconds median {seconds.median():.1f}, mean {seconds.mean():.1f}"
     )
+
+
+def of_convergence(rows: pd.DataFrame) -> str:
+    groups = rows.groupby(rows["longest_gap"] > 10)
+    lines = [
+        f"{'with' if has else 'without'} a gap of over 10 years: {of_effort(own)}" for has, own in groups
+    ]
+    return "\n".join([of_effort(rows), *lines, f"not converged: {rows['case'][~rows['converged']].tolist()}"])
 
 
 def of_forecasts(rows: pd.DataFrame) -> str:
@@ -139,7 +151,7 @@ def main() -> None:
     parser.add_argument("spict", type=Path)
     parser.add_argument("--half", choices=["first", "second"], default="first")
     parser.add_argument("--parts", nargs="+")
-    parser.add_argument("--stocks", type=int, default=25, help="of each checked truth")
+    parser.add_argument("--stocks", type=int, default=20, help="of each checked truth")
     parser.add_argument("--calibrations", type=int, default=200)
     parser.add_argument("--out", type=Path, default=Path("results/scorecard"))
     arguments = parser.parse_args()
