@@ -14,7 +14,7 @@ from .base import Posterior
 from .stock_fit import Fit
 
 ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
-_PARTS, _LARGE_RATIO, _TELLING_RATIO = 5, 2.0, 1.3  # the last is enough if the status then crosses Bmsy
+_PARTS, _TELLING_CHANGE = 5, 0.4  # in the chance of being overfished
 _TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
@@ -174,8 +174,7 @@ def of_initial_depletion(fit: Fit) -> list[Notice]:
     starts, statuses = (
         [np.median(fit.draws(name)[end]) for end in ends] for name in ("initial_depletion", "B_Bmsy")
     )
-    ratio = max(statuses) / max(min(statuses), 1e-12)
-    if ratio < (_TELLING_RATIO if min(statuses) < 1 < max(statuses) else _LARGE_RATIO):
+    if np.ptp([(fit.draws("B_Bmsy")[end] < 1).mean() for end in ends]) < _TELLING_CHANGE:
         return []
     message = (
         f"The status hangs on how depleted the stock was in {fit.problem.years[0]}. B/Bmsy is now about "

@@ -80,11 +80,11 @@ def test_the_last_deviation_of_a_saved_fit_goes_on_into_the_projection(simulated
 
 
 @pytest.mark.parametrize(
-    ("low", "high", "is_warned"),
-    [(0.3, 0.9, True), (0.8, 1.3, True), (0.4, 0.65, False), (0.95, 1.05, False)],
+    ("low", "high", "is_warned"), [(0.7, 1.3, True), (0.2, 0.5, False), (1, 1.05, False)]
 )
 def test_the_status_that_hangs_on_the_first_depletion_is_warned_of(simulated, low, high, is_warned):
-    draws = {"initial_depletion": np.linspace(0.3, 1, 100), "B_Bmsy": np.linspace(low, high, 100)}
+    status = np.linspace(low, high, 1000) * np.random.default_rng(1).lognormal(0, 0.3, 1000)
+    draws = {"initial_depletion": np.linspace(0.3, 1, 1000), "B_Bmsy": status}
     fit = SimpleNamespace(problem=study_of(simulated()).problem, draws=draws.get)
     assert [each.code for each in of_initial_depletion(fit)] == ["initial-depletion"] * is_warned
 
