@@ -51,6 +51,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
             for label, each in (("all", both), (f"{half} half", both[both["case"].isin(european)]))
         )
 
+    thinned = dict(list(european.items())[:: arguments.every])
     unchecked = "age-structured", "creep"
     checked = [name for name in simulated_stocks.TRUTHS if name not in unchecked]
     seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
@@ -65,7 +66,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
             simulated_stocks.calibration, seeds, BRIEF | TWO_CHAINS | NO_ADVICE, of_calibration
         ),
         "checks": Part(assess, simulated(checked, arguments.stocks, True), TWO_CHAINS, of_truths),
-        "convergence": Part(real_stocks.convergence, european, {}, of_convergence),
+        "convergence": Part(real_stocks.convergence, thinned, {}, of_convergence),
     }
 
 
@@ -138,6 +139,11 @@ def of_truths(rows: pd.DataFrame) -> str:
         for column in own.columns.intersection(["warnings", "cautions"]):
             codes = own[column].explode().value_counts().to_dict()
             lines.append(f"  {column} for {own[column].astype(bool).sum()}: {codes}")
+        for column in ("verdict", "conventional") if "checks" in own else ():
+            fails = [
+                any(x[column] == "fail" and x["check"] != "contraction" for x in y) for y in own["checks"]
+            ]
+            lines.append(f"  {column}: a check other than contraction fails for {sum(fails)}")
         control = rows[rows["truth"] == simulated_stocks.control_of(name)].set_index("seed")
         if len(control) and not name.startswith("sound"):
             moved = own.set_index("seed")["error B_Bmsy"] - control["error B_Bmsy"]
@@ -152,6 +158,7 @@ def main() -> None:
     parser.add_argument("--half", choices=["first", "second"], default="first")
     parser.add_argument("--parts", nargs="+")
     parser.add_argument("--stocks", type=int, default=20, help="of each checked truth")
+    parser.add_argument("--every", type=int, default=1, help="test convergence on every Nth stock")
     parser.add_argument("--calibrations", type=int, default=200)
     parser.add_argument("--out", type=Path, default=Path("results/scorecard"))
     arguments = parser.parse_args()
