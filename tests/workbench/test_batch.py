@@ -89,6 +89,7 @@ def test_folder_names_are_distinct_and_stay_inside():
     )
 
 
+@pytest.mark.slow
 def test_a_killed_batch_resumes_and_redoes_only_what_changed(local, table, tmp_path, start):
     process = start("stockfit", "batch", table, "--out", tmp_path, "--workers", 2)
     wait_for(lambda: saved(tmp_path))

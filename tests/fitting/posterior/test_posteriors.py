@@ -24,6 +24,7 @@ def test_albacore_matches_the_posterior_from_jags(fixtures):
     assert not results.warnings
 
 
+@pytest.mark.slow
 def test_anchoveta_collapses_and_recovers():
     results = stockfit.fit("anchoveta", settings=QUICK)
     biomass = results.timeseries.query("quantity == 'biomass'").set_index("year")["median"]
@@ -135,6 +136,7 @@ AWKWARD = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_series_converge(simulated, name):
     results = stockfit.fit(AWKWARD[name](simulated()), settings=QUICK)
