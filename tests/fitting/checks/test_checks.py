@@ -23,7 +23,7 @@ STEADY = {"r": 0.4, "initial_depletion": 1, "process_sd": 0, "observation_sd": 0
 def failures(table, **settings):
     checks = stockfit.check(results := stockfit.fit(table, settings={**QUICK, **settings}))
     failed = set(checks["check"][checks["verdict"] == "fail"])
-    assert {f"check-{name}" for name in failed - {"adjusted-mase"}} == {
+    assert {f"check-{name}" for name in failed} == {
         x["code"] for x in results.warnings if "check-" in x["code"]
     }
     return failed
