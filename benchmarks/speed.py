@@ -26,8 +26,7 @@ from processes import cost_of
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course
-from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.advice.paths import Course, Policy
 from stockfit.fitting.advice.projection import project
 from stockfit.fitting.density.stock_density import Density
 from stockfit.fitting.sampling.nuts import Tuning, run_nuts

@@ -30,7 +30,8 @@ def validated(kind: type[Section], given: Any, section: str) -> Section:
     if first["type"] == "extra_forbidden":
         raise InputError(f"{key}: there is no such key. {suggest(place[0], kind.model_fields)}")
     if first["type"] == "value_error":
-        raise InputError(f"{key}: {first['msg'].removeprefix('Value error, ')}.")
+        message = first["msg"].removeprefix("Value error, ")
+        raise InputError(f"{key}: {message}{'' if message.endswith('?') else '.'}")
     wrong = first["msg"].replace("Input should be", "it must be").replace("a valid integer", "a whole number")
     meaning = kind.model_fields[place[0]].description or ""
     hint = f" ({meaning.rstrip('.')}.)" if meaning else ""

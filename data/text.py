@@ -43,6 +43,11 @@ def quoted_listing(items: Iterable[str]) -> str:
     return listing(map(quoted, items))
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 year`, `2 years`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def year_ranges(times: Iterable[float]) -> str:
     """Years with their runs closed up: `1990-1992, 1997`."""
     runs: list[list[int]] = []

@@ -92,6 +92,7 @@ class Model:
     parameters: ClassVar[tuple[Parameter, ...]]  # those of its noise are apart
     variation: ClassVar[Variation]
     productivity: ClassVar[tuple[str, ...]] = ()  # the parameters that decide the yield
+    regime_scales: ClassVar[str] = ""  # the parameter that a regime multiplies, if it is not the recruits
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
     formula: ModelFormula | None = None
     description: str

@@ -36,7 +36,7 @@ def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:
     # A grid brackets the peak first, since yield is flat at zero once the stock has crashed.
     best = yield_curve(model, parameters, _GRID).surplus.argmax(axis=1)
     return model.equilibrium(
-        parameters, _peak(lambda at: model.equilibrium(parameters, at).surplus, _GRID, best)
+        parameters, golden_peak(lambda at: model.equilibrium(parameters, at).surplus, _GRID, best)
     )
 
 
@@ -49,9 +49,9 @@ def tipping_points(model: StockModel, parameters: Array, threshold_rate: Array) 
     rates = yield_curve(model, parameters, _FINE_GRID).rate
     falling = np.diff(rates, axis=1, append=-np.inf) < 0
     first_peak = falling.argmax(axis=1)
-    top = _peak(rate, _FINE_GRID, first_peak)
+    top = golden_peak(rate, _FINE_GRID, first_peak)
     beyond = np.where(np.arange(len(_FINE_GRID)) >= first_peak[:, None], rates, np.inf)
-    bottom = _peak(lambda at: -rate(at), _FINE_GRID, beyond.argmin(axis=1))
+    bottom = golden_peak(lambda at: -rate(at), _FINE_GRID, beyond.argmin(axis=1))
     low, high = top, bottom
     for _ in range(40):
         middle = 0.5 * (low + high)
@@ -62,12 +62,12 @@ def tipping_points(model: StockModel, parameters: Array, threshold_rate: Array) 
     return Tipping(threshold, fold.depletion, fold.rate, np.maximum(rate(bottom), 0.0))
 
 
-def _peak(height: Callable[[Array], Array], grid: Array, near: np.ndarray) -> Array:
+def golden_peak(height: Callable[[Array], Array], grid: Array, near: np.ndarray, steps: int = 30) -> Array:
     """A golden-section search in every row at once, between the neighbours of a point of the grid."""
     low, high = grid[np.maximum(near - 1, 0)], grid[np.minimum(near + 1, len(grid) - 1)]
     left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
     at_left, at_right = height(left), height(right)
-    for _ in range(30):
+    for _ in range(steps):
         rising = at_right > at_left
         low, high = np.where(rising, left, low), np.where(rising, high, right)
         fresh = np.where(rising, low + _GOLDEN * (high - low), high - _GOLDEN * (high - low))

@@ -27,6 +27,28 @@ from .style import (
 from .wording import CONSTANT_POLICIES, amount, policy_name
 
 _MOST_FANS = 12
+_YEARS_ON_FIRST_PAGE = 10
+
+
+def status(content: Content) -> Figure | None:
+    """Small, for the first page, which has none for a fit that failed."""
+    if not content.summary["sampler"]["converged"]:
+        return None
+    figure, (axes,) = panels(1, 1, 1.7, width=4.4)
+    past = content.timeseries.query("quantity == 'depletion'")
+    if (table := content.tables.get("advice_projection")) is not None:
+        last = content.summary["advice"]["next_year"] + _YEARS_ON_FIRST_PAGE
+        future = table[(table["quantity"] == "depletion") & (table["year"] <= last)]
+        past = pd.concat([past, future[:1]])
+        fan(axes, future)
+    fan(axes, past, colour=GREY)
+    lines = reference_lines(axes, content.limits)
+    axes.set(title="Biomass, as a share of the unfished", ylim=(0, None))
+    axes.margins(x=0)
+    axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
+    year_axis(axes, 5)
+    figure.legend(handles=lines, loc="outside lower center", ncols=3, fontsize=10, columnspacing=1)
+    return figure
 
 
 def sustainable(content: Content) -> Figure:
@@ -60,20 +82,22 @@ def catch_fans(content: Content) -> Figure | None:
 
 
 def rate_fans(content: Content) -> Figure | None:
-    return _fans(content, lambda policy: policy.isin(["harvest_rate", "fmsy_multiple"]))
+    return _fans(content, lambda policy: policy.isin(["harvest_rate", "fmsy_multiple", "current_f_multiple"]))
 
 
 def rule_fans(content: Content) -> Figure | None:
     """Depletion on the left, and catch on the right."""
-    table = content.tables["projections"]
-    groups = list(table[~table["policy"].isin(CONSTANT_POLICIES)].groupby(["policy", "level"], sort=False))
+    table = pd.concat([content.tables.get("advice_projection"), content.tables["projections"]])
+    table = table[~table["policy"].isin(CONSTANT_POLICIES)]
+    table = table.drop_duplicates(["policy", "level", "year", "quantity"])
+    groups = list(table.groupby(["policy", "level"], sort=False))
     if not (groups := groups[: _MOST_FANS // 2]):
         return None
     figure, grid = panels(2 * len(groups), 2, 1.8, sharex=True, sharey="col")
     for left, right, ((policy, level), rows) in zip(grid[::2], grid[1::2], groups, strict=True):
         fan(left, rows[rows["quantity"] == "depletion"])
         fan(right, rows[rows["quantity"] == "catch"], colour=GREEN)
-        lines = reference_lines(left, content.study["reference"])
+        lines = reference_lines(left, content.limits)
         left.set_title(f"{short(policy_name(policy, level, ''), 40)}: B/K")
         right.set_title(short(content.labelled("Its catch")))
         year_axis(left)
@@ -92,7 +116,7 @@ def _fans(content: Content, is_wanted: Callable[[pd.Series], pd.Series]) -> Figu
     for axes, ((policy, level), future) in zip(grid, groups, strict=True):
         fan(axes, pd.concat([past, future[:1]]), colour=GREY)
         fan(axes, future)
-        lines = reference_lines(axes, content.study["reference"])
+        lines = reference_lines(axes, content.limits)
         axes.set_title(policy_name(policy, level, short(content.summary["unit"], 12)))
         year_axis(axes, 4)
     grid[0].set_ylim(0, None)
@@ -142,7 +166,7 @@ def productivity(content: Content) -> Figure | None:
     for axes, (share, key, rows) in zip(grid, shown, strict=True):
         fan(axes, usual.get_group(key), colour=GREY)
         fan(axes, rows)
-        lines = reference_lines(axes, content.study["reference"])
+        lines = reference_lines(axes, content.limits)
         axes.set_title(f"{policy_name(key[0], key[1], short(content.summary['unit'], 8))}, at {share:.0%}")
         year_axis(axes, 4)
     grid[0].set(ylim=(0, None), ylabel="B/K")

@@ -30,6 +30,7 @@ class Content(FitContent):
     """Of a stock."""
 
     rate_meaning: str
+    limits: dict[str, float]  # the median target and limits, as shares of K
     catch: pd.DataFrame  # as recorded, and the median of the true `removals`
     is_catch_exact: bool
     observations: pd.DataFrame

@@ -38,6 +38,7 @@ _OF_ANY_FIT: tuple[Drawing, ...] = (
 )
 _OF_A_CURVE: tuple[Drawing, ...] = (curve_figures.curve, curve_figures.deviations)
 _OF_A_STOCK: tuple[Drawing, ...] = (
+    advice_figures.status,
     history_figures.data,
     history_figures.fit,
     history_figures.biomass,

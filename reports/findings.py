@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from .wording import amount, chance, ends, number
+from ..data.text import counted
+from .advice_text import NO_UNIT, headline, reasoning
+from .wording import amount, chance, ends, interval, number
+
+_MOST_LISTED = 3
 
 
 def findings(summary: Mapping[str, Any]) -> list[str]:
@@ -13,42 +17,75 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
         return ["The sampler did not converge, so this assessment gives no advice."]
     if not summary["advice"]:
         return _of_curve(summary)
-    unit, year, advice, status = summary["unit"], summary["status_year"], summary["advice"], summary["status"]
-    depletion, msy = summary["quantities"]["depletion"], summary["quantities"]["MSY"]
-    risk = f"{advice['risk'] * 100:g}%"
+    advised = [f"{headline(summary)} {reasoning(summary)}"] if "next_catch" in summary["advice"] else []
+    return [*advised, *provisos(summary), *status(summary), *long_run(summary), *mechanisms(summary)]
+
+
+def provisos(summary: Mapping[str, Any]) -> list[str]:
+    """What must be known to read the advice at all."""
+    sentences, share = [], summary["advice"].get("recorded_share", 1.0)
+    if any(warning["code"] == "no-abundance-data" for warning in summary["warnings"]):
+        sentences.append("With no abundance data, all of this rests on the priors.")
+    if share != 1:
+        sentences.append(
+            f"The recorded catch is taken to stay at {share:.0%} of the true catch. MSY is a true catch, and "
+            "all advice is in recorded catch."
+        )
+    return sentences + [NO_UNIT] * (not summary["unit"])
+
+
+def status(summary: Mapping[str, Any]) -> list[str]:
+    found, chances = summary["quantities"], summary["status"]
+    low, median, high = (f"{100 * float(end.replace(',', '')):g}%" for end in ends(found["depletion"]))
+    sentences = [
+        f"At the start of {summary['status_year']} the stock was at {median} of its unfished biomass (90% "
+        f"interval {low} to {high}). The chance that it was below the soft limit is "
+        f"{chance(chances['p_below_soft_limit'])}, and of overfishing {chance(chances['p_overfishing'])}.",
+        _against_msy(found),
+    ]
+    if noisy := summary.get("stochastic_status"):
+        sentences.append(f"Against stochastic reference points, {_against_msy(noisy)}")
+    if regime := summary.get("regime"):
+        sentences.append(f"Reference points and projections are those of the regime {regime}.")
+    return sentences
+
+
+def _against_msy(found: Mapping[str, Any]) -> str:
+    return f"B/Bmsy was {interval(found['B_Bmsy'])}, and F/Fmsy {interval(found['F_Fmsy'])}."
+
+
+def long_run(summary: Mapping[str, Any]) -> list[str]:
+    unit, advice = summary["unit"], summary["advice"]
+    risk, catch = f"{advice['risk'] * 100:g}%", amount(advice["sustainable_catch"], unit)
     limit = (
-        f"At a risk of {risk}, the sustainable catch is {amount(advice['sustainable_catch'], unit)} a year."
+        f"At a risk of {risk}, the sustainable catch is {catch} a year. That figure is for the long run, and "
+        "ignores the risk on the way."
     )
     if advice["sustainable_catch"] == 0:
         limit = f"No constant catch is sustainable at a risk of {risk}."
-    is_blind = any(warning["code"] == "no-abundance-data" for warning in summary["warnings"])
     return [
-        *(["With no abundance data, all that follows rests on the priors."] if is_blind else []),
-        f"At the start of {year} the stock was at {depletion['median']:.0%} of its unfished biomass (90% "
-        f"interval {depletion['q5']:.0%} to {depletion['q95']:.0%}). The chance that it was below the soft "
-        f"limit is {chance(status['p_below_soft_limit'])}, and of overfishing "
-        f"{chance(status['p_overfishing'])}.",
-        f"{limit} MSY, which ignores risk, is {_interval(msy, unit)}.",
-        f"The chance that the {year} catch of {amount(advice['latest_catch'], unit)} could be taken every "
-        f"year is {chance(advice['p_latest_catch_sustainable'])}.",
-        *_of_unreported(advice),
-        *_of_collapse(summary),
-        *_of_covariates(summary),
+        f"{limit} MSY, which ignores risk, is {interval(summary['quantities']['MSY'], unit)}.",
+        f"The chance that the {summary['status_year']} catch of {amount(advice['latest_catch'], unit)} could "
+        f"be taken every year is {chance(advice['p_latest_catch_sustainable'])}.",
     ]
 
 
-def _of_unreported(advice: Mapping[str, float]) -> list[str]:
-    if (share := advice.get("recorded_share", 1.0)) == 1:
-        return []
-    return [
-        f"The recorded catch is taken to stay at {share:.0%} of the true catch. That MSY is a true catch, "
-        "and all advice is in recorded catch."
+def mechanisms(summary: Mapping[str, Any]) -> list[str]:
+    """What the fit says of collapse, regimes and covariates."""
+    return [*_of_collapse(summary), *_of_regimes(summary), *_of_covariates(summary)]
+
+
+def interim(summary: Mapping[str, Any]) -> str:
+    section = summary.get("projection", {})
+    digits = 3 if section.get("is_interim_a_rate") else 5  # an estimate, or what the study states
+    catches = [
+        f"{amount(catch, summary['unit'], digits)} in {summary['status_year'] + i}"
+        for i, catch in enumerate(section.get("interim_catch", []), 1)
     ]
-
-
-def _interval(band: Mapping[str, float], unit: str = "") -> str:
-    low, median, high = ends(band)
-    return f"{median} {unit}".strip() + f" ({low} to {high})"
+    if len(catches) > _MOST_LISTED:
+        catches[1:-1] = ["and so on"]
+    how = ", the median under the stated rate" if section.get("is_interim_a_rate") else ""
+    return f"The interim catch is {', '.join(catches)}{how}." if catches else ""
 
 
 def trust(summary: Mapping[str, Any]) -> list[str]:
@@ -64,14 +101,9 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
         return []
     unit, last, plan = summary["unit"], summary["status_year"], section["rebuilding"]
     observed = f", and observations to {section['last_observation']:g}" if section["last_observation"] else ""
-    bridge = ", ".join(
-        f"{amount(x, unit, 5)} in {last + i}" for i, x in enumerate(section["interim_catch"], 1)
-    )
-    sentences = [
-        f"Catches are known to {last}{observed}. "
-        f"{f'The interim catch is {bridge}. ' if bridge else ''}Policies "
-        f"run from {section['first_year']} to {section['last_year']}."
-    ]
+    timeline = f"Catches are known to {last}{observed}.", interim(summary)
+    policies = f"Policies run from {section['first_year']} to {section['last_year']}."
+    sentences = [" ".join(filter(None, [*timeline, policies]))]
     sure = f"{plan['probability']:.0%}"
     if plan["tmin"] is None:
         within = plan.get("years_searched", summary["advice"]["long_run_years"])
@@ -85,9 +117,8 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
             else f"take at most {amount(plan['catch'], unit)} a year"
         )
         sentences.append(
-            f"With no fishing, the stock is {sure} likely to be at its target after {plan['tmin']} "
-            "year(s) (Tmin). "
-            f"To be so by {plan['by']}, {most}."
+            f"With no fishing, the stock is {sure} likely to be at its target after "
+            f"{counted(plan['tmin'], 'year')} (Tmin). To be so by {plan['by']}, {most}."
         )
     return sentences + [_of_other_future(each, summary) for each in section["productivity"]]
 
@@ -109,8 +140,8 @@ def calibration_findings(summary: Mapping[str, Any], coverage: Any) -> list[str]
         f"The intervals are not honest for: {', '.join(failed)}. Do not rely on them."
         if failed
         else f"In {count} simulated stocks, nothing shows the intervals to be dishonest.",
-        f"{summary['not_converged']} fit(s) did not converge, and {summary['failed']} failed. All are "
-        "counted.",
+        f"{counted(summary['not_converged'], 'fit')} did not converge, and {summary['failed']} failed. All "
+        "are counted.",
     ]
     if summary["p_below_soft_limit_se"] is not None:
         sentences.append(
@@ -129,9 +160,18 @@ def _of_collapse(summary: Mapping[str, Any]) -> list[str]:
     fished = "when fished at Fmsy" if summary["model"] == "catastrophe" else "even unfished"
     margin = found["tipping_margin"]
     return [
-        f"Below {_interval(found['B_threshold'], summary['unit'])} the stock collapses {fished}; the chance "
+        f"Below {interval(found['B_threshold'], summary['unit'])} the stock collapses {fished}; the chance "
         f"that it was there is {chance(summary['status']['p_below_threshold'])}. It tips at a harvest rate "
-        f"of {_interval(found['F_tipping'])}, which is {margin['median']:.0%} above Fmsy."
+        f"of {interval(found['F_tipping'])}, which is {margin['median']:.0%} above Fmsy."
+    ]
+
+
+def _of_regimes(summary: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{name.removeprefix('productivity_').replace('_', ' ').capitalize()}, productivity was "
+        f"{interval(band)} times that of the regime {summary['regime']}."
+        for name, band in summary["quantities"].items()
+        if name.startswith("productivity_") and "regime" in summary
     ]
 
 
@@ -147,9 +187,9 @@ def _of_covariates(summary: Mapping[str, Any]) -> list[str]:
 
 
 def _of_curve(summary: Mapping[str, Any]) -> list[str]:
-    found, status, sentences = summary["quantities"], summary["status"], []
-    if status:
-        now, before = status["p_depensation"], status["prior_p_depensation"]
+    found, chances, sentences = summary["quantities"], summary["status"], []
+    if chances:
+        now, before = chances["p_depensation"], chances["prior_p_depensation"]
         verdict = "The data do not settle it."
         if before < 0.9 and now > 0.95:
             verdict = "That is evidence for it."
@@ -157,12 +197,12 @@ def _of_curve(summary: Mapping[str, Any]) -> list[str]:
             verdict = "That is evidence against it."
         sentences.append(
             f"The chance of depensation, P(δ > 1), is {chance(now)}, against {chance(before)} before the "
-            f"data. {verdict} δ is {_interval(found['depensation'])}."
+            f"data. {verdict} δ is {interval(found['depensation'])}."
         )
-    sentences.append(f"The sd of log recruitment about the curve is {_interval(found['recruitment_sd'])}.")
+    sentences.append(f"The sd of log recruitment about the curve is {interval(found['recruitment_sd'])}.")
     return [
         *sentences,
-        *_of_covariates(summary),
+        *mechanisms(summary),
         "With no catch history, there is no status or advice on catch.",
     ]
 
@@ -185,10 +225,9 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
         sentences.append(f"Clearly worse: {by_verdict['worse']}.")
     standing = table[table["converged"] & (table["verdict"] != "worse")]
     if "MSY_median" in table and len(standing) > 1 and standing["projected_catch"].nunique() == 1:
-        msy, advised = (
-            f"{number(standing[name].min())} to {amount(standing[name].max(), unit)}"
-            for name in ("MSY_median", "sustainable_catch")
-        )
+        ranked, catches = standing.sort_values("MSY_median"), standing["sustainable_catch"]
+        msy = " to ".join(ends(ranked.iloc[place], "MSY_")[1] for place in (0, -1)) + f" {unit}".rstrip()
+        advised = f"{number(catches.min())} to {amount(catches.max(), unit)}"
         sentences.append(
             f"Among the models that stand, MSY is from {msy}, and the sustainable catch from {advised}."
         )

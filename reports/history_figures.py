@@ -74,7 +74,7 @@ def biomass(content: Content) -> Figure:
         fan(axes, content.timeseries[content.timeseries["quantity"] == quantity])
         axes.set(title=title)
         year_axis(axes)
-    lines = reference_lines(grid[1], content.study["reference"])
+    lines = reference_lines(grid[1], content.limits)
     grid[3].axhline(1, color=INK, linewidth=0.8)
     for axes in grid:
         axes.set_ylim(0, None)
@@ -98,7 +98,7 @@ def kobe(content: Content) -> Figure:
         place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
         axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
     known = content.summary["quantities"]
-    limit = content.study["reference"]["soft_limit"] * known["K"]["median"] / known["Bmsy"]["median"]
+    limit = content.limits["soft_limit"] * known["K"]["median"] / known["Bmsy"]["median"]
     axes.axvline(limit, color=INK, linestyle="-.", linewidth=0.8, label="soft limit")
     axes.legend(loc="upper right")
     return figure

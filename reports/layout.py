@@ -6,19 +6,24 @@ import numpy as np
 import pandas as pd
 
 from .content import Content
-from .wording import amount, assumption, chance, policy_name
+from .findings import interim
+from .first_page import first_page
+from .wording import amount, assumption, chance, ends, number, policy_name
 
 _YEARS_ACROSS = 5
+_SWEPT = ("K", "MSY", "depletion", "advised_catch", "future_depletion")
 _FAN = ["q5", "q25", "median", "q75", "q95"]
 
 
 def tables_of_a_stock(content: Content) -> dict[str, Any]:
     tables, unit = content.tables, content.summary["unit"]
     return {
+        **first_page(content, content.summary["sampler"]["converged"]),
+        "interim": interim(content.summary),
         "series": _series(content.observations),
         "risk": _years_across(tables["risk"], unit),
         "kobe": _years_across(tables["kobe_matrix"], unit) if "kobe_matrix" in tables else None,
-        "sweeps": _sweeps(tables["sensitivity"]) if "sensitivity" in tables else [],
+        "sweeps": _sweeps(tables["sensitivity"], content.summary) if "sensitivity" in tables else [],
         "explorer": _explorer(content) if content.summary["sampler"]["converged"] else None,
     }
 
@@ -48,15 +53,29 @@ def _series(observations: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
-def _sweeps(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": assumption(rows.iloc[0]),
-            "first": rows.iloc[0],
-            **{row.quantity: row for row in rows.itertuples()},
-        }
-        for _, rows in table.groupby([table["factor"], table["level"].astype(str)], sort=False)
-    ]
+def without_repeats(table: pd.DataFrame) -> pd.DataFrame:
+    """The sensitivity table, less each assumption that leaves every number of the base fit as it was."""
+    base = table[table["analysis"] == "base"].set_index("quantity")["median"]
+    is_new = (table["analysis"] == "base") | ~np.isclose(
+        table["median"], table["quantity"].map(base), 1e-9, 0
+    )
+    return table[is_new.groupby([table["factor"], table["level"].astype(str)]).transform("any")]
+
+
+def _sweeps(table: pd.DataFrame, summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """A cell that reads as the base fit's is None, and a row of nothing else is left out."""
+    table, found = without_repeats(table), []
+    for _, rows in table.groupby([table["factor"], table["level"].astype(str)], sort=False):
+        bands = {row.quantity: row for row in rows.itertuples()}
+        cells = {name: ends(bands[name]) for name in _SWEPT if name in bands}
+        cells["advised_catch"] = [number(bands["advised_catch"].median)]
+        found.append({"name": assumption(rows.iloc[0]), "first": rows.iloc[0], "cells": cells})
+    base, *others = found
+    for row in others:
+        row["cells"] = {name: None if x == base["cells"].get(name) else x for name, x in row["cells"].items()}
+    # The sensitivity may use only some of a hard fit's draws.
+    base["cells"] |= {name: ends(summary["quantities"][name]) for name in ("K", "MSY", "depletion")}
+    return [base, *(row for row in others if any(row["cells"].values()))]
 
 
 def _explorer(content: Content) -> dict[str, Any] | None:
@@ -84,7 +103,7 @@ def _explorer(content: Content) -> dict[str, Any] | None:
             np.argmin([abs(each["catch"] - summary["advice"]["sustainable_catch"]) for each in levels])
         ),
         "past": past.to_numpy().tolist(),
-        "reference": content.study["reference"],
+        "reference": content.limits,
         "risks": [
             [accepted, amount(catch, summary["unit"])] for accepted, catch in content.catch_by_risk.items()
         ],

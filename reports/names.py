@@ -3,7 +3,7 @@
 REPORT, WORKBOOK = "report.html", "tables.xlsx"
 COMPARISON_PAGE, CALIBRATION_PAGE, BATCH_PAGE = "comparison.html", "calibration.html", "stocks.html"
 FIGURES = (
-    *("data", "fit", "biomass", "kobe", "production", "priors", "pairs"),
+    *("status", "data", "fit", "biomass", "kobe", "production", "priors", "pairs"),
     *("sustainable", "catch_fans", "rate_fans", "rule_fans", "tradeoffs", "productivity", "published"),
     *("sensitivity", "tornado", "variance_shares"),
     *("residuals", "retrospective", "hindcast", "ranks"),

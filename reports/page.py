@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from . import findings, wording
+from ..data.text import counted
+from . import advice_text, findings, wording
 from .check_figures import calibration
 from .comparison_figure import comparison_figure
 from .content import Content, FitContent
@@ -59,8 +60,9 @@ def render(template: str, files: dict[str, bytes], *folders: Path, **shown: Any)
     templates = FileSystemLoader([Path(__file__).parent / "templates", *folders])
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.filters |= {name: getattr(wording, name) for name in ("number", "chance", "amount", "ends")}
+    environment.filters |= {"change": wording.change, "ratio": wording.ratio, "counted": counted}
     return (
         environment.get_template(template)
-        .render(images=images, words=wording, found=findings, **shown)
+        .render(images=images, words=wording, found=findings, advice_text=advice_text, **shown)
         .encode()
     )

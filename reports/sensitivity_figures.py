@@ -1,10 +1,12 @@
 """Figures of what the answer hangs on. Each gives None where there is nothing to draw."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from .content import Content
+from .layout import without_repeats
 from .style import BLUE, GREY, INK, ORANGE, RED, label_rows, number_axis, panels, short
 from .wording import assumption
 
@@ -14,7 +16,7 @@ _MOST_BARS = 12
 def sensitivity(content: Content) -> Figure | None:
     if (table := content.tables.get("sensitivity")) is None:
         return None
-    table = table[~table["analysis"].str.endswith("-power")]
+    table = without_repeats(table[~table["analysis"].str.endswith("-power")])
     titles = {name: short(content.labelled(name), 16) for name in ("K", "MSY")}
     titles["sustainable_catch"] = "Sustainable catch"
     if ahead := content.summary.get("sensitivity"):
@@ -26,14 +28,14 @@ def sensitivity(content: Content) -> Figure | None:
     )
     for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
         rows = table[table["quantity"] == quantity]
-        colours = [BLUE if converged else RED for converged in rows["converged"]]
+        colours = np.where(_repeats_base(rows), "none", np.where(rows["converged"], BLUE, RED)).tolist()
         axes.axvline(rows["median"].iloc[0], color=GREY, linewidth=0.8)
         axes.hlines(places, rows["q5"], rows["q95"], color=colours, linewidth=2)
         axes.scatter(rows["median"], places, color=colours, s=22, zorder=3)
         axes.set(title=title, xlim=(0, None))
         number_axis(axes, 2)
     grid[2].plot(
-        advised["median"],
+        advised["median"].mask(_repeats_base(advised)),
         places,
         "D",
         color=INK,
@@ -48,6 +50,12 @@ def sensitivity(content: Content) -> Figure | None:
     label_rows(grid[0], places, labels)
     figure.legend(loc="outside lower right")
     return figure
+
+
+def _repeats_base(rows: pd.DataFrame) -> pd.Series:
+    """Of one quantity's rows, of which the first is the base fit's."""
+    band = rows[["q5", "median", "q95"]]
+    return (band == band.iloc[0]).all(axis=1) & (rows["analysis"] != "base")
 
 
 def tornado(content: Content) -> Figure | None:

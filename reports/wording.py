@@ -7,6 +7,7 @@ CONSTANT_POLICIES = {
     "catch": "Constant catch",
     "harvest_rate": "Constant rate",
     "fmsy_multiple": "Multiple of Fmsy",
+    "current_f_multiple": "Multiple of current F",
 }
 _ENDS = ("q5", "median", "q95")
 
@@ -42,12 +43,32 @@ def ends(band: Any, prefix: str = "") -> list[str]:
     return [number(value, 2 + (more > 0)) for value, more in zip(values, spare, strict=True)]
 
 
+def interval(band: Any, unit: str = "") -> str:
+    low, median, high = ends(band)
+    return f"{median} {unit}".strip() + f" ({low} to {high})"
+
+
+def ratio(value: float) -> str:
+    """To fixed places, so that the rows of a table can be told apart."""
+    return f"{value:.2f}" if value < 10 else number(value, 2)
+
+
+def change(share: float) -> str:
+    return f"{share:+z.0%}".replace("+0%", "0%").replace("-", "−") if math.isfinite(share) else "–"
+
+
+def stated_level(level: float | str) -> str:
+    """A target or limit, as the study gives it."""
+    return level if isinstance(level, str) else f"{100 * level:g}% of the unfished biomass"
+
+
 def policy_name(policy: str, level: float, unit: str) -> str:
     shown = number(level, 5)
     names = {
         "catch": f"Catch {shown} {unit}".strip(),
         "harvest_rate": f"Harvest rate {shown}",
         "fmsy_multiple": f"{shown} × Fmsy",
+        "current_f_multiple": f"{shown} × current F",
     }
     return names.get(policy, policy if level == 1 else f"{policy} × {shown}")
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .fitting.advice import outlook
+from .fitting.advice.next_catch import NextCatch
 from .fitting.advice.sustainable import Sustainable
 from .fitting.checks import examination
 from .fitting.posterior.base import Posterior
@@ -25,6 +26,7 @@ class Assessment:
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
     sustainable: Sustainable | None = None
+    next_catch: NextCatch | None = None
     rules: dict[str, Callable[..., Any]] = field(default_factory=dict)  # those that are Python functions
     folder: Path | None = None
     revision: dict[str, tuple[int, ...]] = field(default_factory=dict)  # of the folder, when last seen

@@ -13,6 +13,9 @@ from .assessment import FORMAT, Assessment
 from .data.messages import InputError, Notice
 from .fitting.advice import outlook
 from .fitting.advice.futures import futures_of
+from .fitting.advice.next_catch import NextCatch, next_catch
+from .fitting.advice.policies import stated_policies
+from .fitting.advice.stochastic_points import stochastic_status
 from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
 from .fitting.checks import examination
 from .fitting.comparison.scores import LEAST_YEARS, NO_SCORES, score
@@ -73,7 +76,8 @@ def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None 
         assessment = Assessment(study, fit, summary, tables)
     else:
         assessment = Assessment(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
-        _advise(assessment, progress, cores)
+        advise(assessment, progress, cores)
+        _add_stochastic_status(assessment, progress)
     note_idle_keys(assessment)
     return assessment
 
@@ -107,6 +111,8 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
             **{name: version(name) for name in (library, "numba", "numpy")},
         },
     }
+    if problem.regimes.changes:
+        summary["regime"] = problem.regimes.reference
     if study.ensemble:
         summary["model"] = "ensemble"
         summary["members"] = [
@@ -151,19 +157,32 @@ def stock_fit(assessment: Assessment, step: str) -> Fit:
     return assessment.fit
 
 
-def _advise(assessment: Assessment, progress: Progress, cores: int | None = None) -> Sustainable:
-    if assessment.sustainable is None:
-        progress.say("Finding the sustainable catch")
-        study, fit, summary = assessment.study, stock_fit(assessment, "Advice"), assessment.summary
-        futures = futures_of(fit, study.projection)
-        assessment.sustainable = sustainable_catch(futures, study.reference, study.projection, cores)
-        summary["status"] = summaries.status(fit, study.reference)
-        summary["advice"] = advice_section(fit, futures, assessment.sustainable)
-        fresh = [asdict(each) for each in cautions(fit, summary["advice"])]
-        renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
-        kept = [each for each in summary["warnings"] if each["code"] not in renewed]
-        summary["warnings"] = fresh + kept
-    return assessment.sustainable
+def advise(
+    assessment: Assessment, progress: Progress, cores: int | None = None
+) -> tuple[Sustainable, NextCatch]:
+    if assessment.sustainable and assessment.next_catch:
+        return assessment.sustainable, assessment.next_catch
+    study, fit, summary = assessment.study, stock_fit(assessment, "Advice"), assessment.summary
+    futures = futures_of(fit, study.projection)
+    progress.say("Finding the advice")
+    found = assessment.sustainable or sustainable_catch(futures, study.reference, study.projection, cores)
+    advised = assessment.next_catch or next_catch(futures, study.projection, study.reference)
+    assessment.sustainable, assessment.next_catch = found, advised
+    summary["status"] = summaries.status(fit, study.reference)
+    summary["limits"] = summaries.median_limits(fit, study.reference)
+    summary["advice"] = advised.section | advice_section(fit, futures, found)
+    fresh = [asdict(each) for each in cautions(fit, summary["advice"], summary["limits"])]
+    renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
+    summary["warnings"] = fresh + [each for each in summary["warnings"] if each["code"] not in renewed]
+    return found, advised
+
+
+def _add_stochastic_status(assessment: Assessment, progress: Progress) -> None:
+    assessment.summary.pop("stochastic_status", None)
+    if (study := assessment.study).reference.stochastic:
+        progress.say("Finding the stochastic reference points")
+        futures = futures_of(stock_fit(assessment, "Status"), study.projection)
+        assessment.summary["stochastic_status"] = stochastic_status(futures, study.projection)
 
 
 def change_study(assessment: Assessment, study: Study, progress: Progress) -> None:
@@ -171,9 +190,13 @@ def change_study(assessment: Assessment, study: Study, progress: Progress) -> No
     old, assessment.study = assessment.study, study
     assessment.summary["name"] = study.about.name
     aims = old.of_the_advice(), study.of_the_advice()
-    if aims[0] != aims[1] and isinstance(assessment.fit, Fit):
-        assessment.sustainable = None
-        _advise(assessment, progress)
+    if isinstance(assessment.fit, Fit):
+        if old.of_the_next_catch() != study.of_the_next_catch():
+            assessment.sustainable = assessment.sustainable if aims[0] == aims[1] else None
+            assessment.next_catch = None
+            advise(assessment, progress)
+        if aims[0] != aims[1] or old.reference.stochastic != study.reference.stochastic:
+            _add_stochastic_status(assessment, progress)
     is_outdated = aims[0] != aims[1] or old.projection.implementation_sd != study.projection.implementation_sd
     if is_outdated or old.sensitivity != study.sensitivity:
         _replace(assessment, "sensitivity", {}, [])
@@ -188,10 +211,11 @@ def change_study(assessment: Assessment, study: Study, progress: Progress) -> No
 def add_projections(
     assessment: Assessment, progress: Progress, rules: Mapping[str, Any] | None = None
 ) -> None:
-    study, fit, found = assessment.study, stock_fit(assessment, "A projection"), _advise(assessment, progress)
+    study, fit = assessment.study, stock_fit(assessment, "A projection")
+    found, advised = advise(assessment, progress)
     progress.say("Projecting")
     functions = dict(assessment.rules if rules is None else rules)
-    made = outlook.outlook_of(fit, found, study.projection, study.reference, functions)
+    made = outlook.outlook_of(fit, found, advised, study.projection, study.reference, functions)
     assessment.rules = functions
     if lost := set(assessment.summary.get("projection", {}).get("functions", [])) - set(assessment.rules):
         progress.tell(
@@ -200,11 +224,22 @@ def add_projections(
     _replace(assessment, "projection", made.tables, [], made.section)
 
 
-def renew_old_projections(assessment: Assessment, progress: Progress) -> None:
-    """A plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again."""
-    section = assessment.summary.get("projection")
+def renew_old_advice(assessment: Assessment, progress: Progress) -> None:
+    """Give the results of an earlier release the advice that they lack, and keep their own projections.
+
+    But a plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again.
+    """
+    if isinstance(assessment.fit, Fit) and "next_catch" not in assessment.summary["advice"]:
+        advise(assessment, progress)
+    section, settings = assessment.summary.get("projection"), assessment.study.projection
+    if "risk" not in assessment.tables:
+        return
     if section and "years_searched" not in section["rebuilding"]:
         add_projections(assessment, progress)
+    elif "catch_options" not in assessment.tables:
+        advised, rebuilding = advise(assessment, progress)[1], section and section["rebuilding"]["catch"]
+        own = stated_policies(advised.designer, settings, {})
+        assessment.tables |= outlook.tables_of_advice(advised, rebuilding, own, settings)
 
 
 def add_checks(assessment: Assessment, progress: Progress) -> None:
@@ -216,11 +251,8 @@ def add_checks(assessment: Assessment, progress: Progress) -> None:
 
 
 def add_sensitivity(assessment: Assessment, progress: Progress) -> None:
-    study, fit, found = (
-        assessment.study,
-        stock_fit(assessment, "Sensitivity of advice"),
-        _advise(assessment, progress),
-    )
+    study, fit = assessment.study, stock_fit(assessment, "Sensitivity of advice")
+    found = advise(assessment, progress)[0]
     progress.say("Sensitivity: fitting again")
     made = analysis.analyse(
         fit, found, study.sensitivity, study.scenarios, study.reference, study.projection, progress.count

@@ -1,7 +1,7 @@
 """Where each draw of a fit stands today, and the noise that it will meet."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,20 @@ from ..problem.sections import MOST_FUTURES, ProjectionSettings
 from ..problem.stock_problem import Problem
 
 _SHORT_BY = 1e-9
+
+
+class Interim(NamedTuple):
+    """The years before advice starts: their catches, or their rates as multiples of the last year's."""
+
+    levels: tuple[float, ...] = ()
+    by_rate: bool = False
+
+    def demands(self, size: Array, last_rate: Array) -> list[Array]:
+        """As a model's step takes them. `size` is K in recorded catch."""
+        return [level * last_rate if self.by_rate else level / size for level in self.levels]
+
+
+_NO_INTERIM = Interim()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +39,7 @@ class Futures:
     last_deviation: Array
     seed: tuple[int, ...]
     block: int
-    interim: tuple[float, ...] = ()  # the catches of the years before advice starts
+    interim: Interim = _NO_INTERIM
     recruit_share: float = 1.0
 
     @property
@@ -45,31 +59,45 @@ class Futures:
         """In recorded catch."""
         return self.draws("MSY") * self.fit.recorded_share()[self.chosen]
 
+    @property
+    def last_rate(self) -> Array:
+        return self.draws("harvest_rate")[:, -1]
+
+    @property
+    def waited(self) -> int:
+        """The years until advice starts."""
+        return len(self.interim.levels)
+
     def generator(self, stream: int) -> np.random.Generator:
         return _generator(self.seed, stream)
 
-    def factors(self, years: int) -> Array:
+    def factors(self, years: int, is_mirrored: bool = False) -> Array:
         values = {name: self.draws(name) for name in self.fit.problem.priors}
-        found = yearly_factors(self.fit.problem, values, self.last_deviation, self.seed, self.block, years)
+        found = yearly_factors(
+            self.fit.problem, values, self.last_deviation, self.seed, self.block, years, is_mirrored
+        )
         return self.recruit_share * found
 
     def after_interim(self, years: int) -> tuple[Array, Array]:
         """The state in which advice starts, and the factors of the years from then."""
-        state, factors = self.model.working_copy(self.state), self.factors(len(self.interim) + years)
-        for catch, factor in zip(self.interim, factors, strict=False):
-            self.model.step(state, self.parameters, catch / self.size, False, factor)
-        return state, factors[len(self.interim) :]
+        return self.through_interim()[0], self.factors(self.waited + years)[self.waited :]
 
-    def misses_interim(self) -> np.ndarray:
-        """Whether each future fails to supply an interim catch."""
+    def through_interim(self) -> tuple[Array, Array, np.ndarray]:
+        """The state after it, a row of recorded catches for each of its years, and whether any fell short."""
         state, short = self.model.working_copy(self.state), np.zeros(len(self.state), bool)
-        for catch, factor in zip(self.interim, self.factors(len(self.interim)), strict=True):
-            short |= ~self.supplies(state, catch / self.size, factor)
-        return short
+        catches, by_rate = np.empty((self.waited, len(state))), self.interim.by_rate
+        demands = self.interim.demands(self.size, self.last_rate)
+        for t, (demand, factor) in enumerate(zip(demands, self.factors(self.waited), strict=True)):
+            taken, rate = self.model.step(state, self.parameters, demand, by_rate, factor)
+            catches[t], short = taken * self.size, short | falls_short(rate if by_rate else taken, demand)
+        return state, catches, short
 
     def supplies(self, state: Array, demand: Array, factor: Array) -> np.ndarray:
         """Advance `state` a year under a catch, as a share of K, and tell whether all of it was taken."""
         return ~falls_short(self.model.step(state, self.parameters, demand, False, factor).taken, demand)
+
+    def spaced(self, count: int) -> Self:
+        return self.rows(np.arange(count) * len(self.state) // count)
 
     def with_productivity(self, share: float) -> Self:
         state, parameters, on_recruits = self.model.less_productive(self.state, self.parameters, share)
@@ -86,11 +114,17 @@ def _generator(seed: tuple[int, ...], stream: int) -> np.random.Generator:
 
 
 def yearly_factors(
-    problem: Problem, values: Values, previous: Array, seed: tuple[int, ...], block: int, years: int
+    problem: Problem,
+    values: Values,
+    previous: Array,
+    seed: tuple[int, ...],
+    block: int,
+    years: int,
+    is_mirrored: bool = False,
 ) -> Array:
     """The multipliers, a row for each year. A longer horizon begins with the same rows."""
     noise, covariates = problem.noise, problem.covariates
-    normals = _generator(seed, 2).standard_normal((years, len(previous)))
+    normals = _generator(seed, 2).standard_normal((years, len(previous))) * (-1 if is_mirrored else 1)
     logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
     if covariates.effects:
         # Blocks wrap round the end of the history, so that every year is drawn equally often.
@@ -114,15 +148,20 @@ def futures_of(fit: Fit, settings: ProjectionSettings) -> list[Futures]:
         count = min(length, fit.settings.chains * fit.settings.draws, MOST_FUTURES)
         chosen = np.arange(count) * length // count
         futures = futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block)
-        found.append(replace(futures, interim=interim_catches(part.problem, settings)))
+        found.append(replace(futures, interim=interim_of(part.problem, settings)))
     return found
 
 
-def interim_catches(problem: Problem, settings: ProjectionSettings) -> tuple[float, ...]:
-    """The last one given goes on until advice starts. With none, the mean of the last three years does."""
-    given = settings.interim_catch
+def interim_of(problem: Problem, settings: ProjectionSettings) -> Interim:
+    """The last one given goes on until advice starts. With none, the mean catch of three years does."""
+    given = settings.interim_catch or settings.interim_f_multiple
     years = len(given) if settings.first_year is None else settings.first_year - problem.years[-1] - 1
-    return tuple([*given, *(given[-1:] or [float(problem.catch[-3:].mean())]) * years][:years])
+    levels = [*given, *(given[-1:] or [float(problem.catch[-3:].mean())]) * years][:years]
+    return Interim(tuple(levels), bool(settings.interim_f_multiple))
+
+
+def first_year_of(problem: Problem, settings: ProjectionSettings) -> int:
+    return int(problem.years[-1]) + 1 + len(interim_of(problem, settings).levels)
 
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:

@@ -8,15 +8,19 @@ import pandas as pd
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import band_of
 from ..problem.sections import ProjectionSettings, PublishedSettings, ReferenceSettings
-from .futures import Futures, futures_of
-from .paths import Course
-from .policies import Policy, choose_policies, first_year_of
+from .futures import Futures, first_year_of, futures_of
+from .next_catch import NextCatch
+from .options import catch_options
+from .paths import Course, Policy
+from .policies import spread_of_policies, stated_policies
 from .projection import kobe_matrix, project
 from .rebuilding import rebuilding_plan
 from .sustainable import Sustainable, sustainable_catch
 from .yields import long_run_yields
 
 TABLES = (
+    "catch_options",
+    "advice_projection",
     "projections",
     "risk",
     "sustainable_yield",
@@ -38,14 +42,20 @@ class Outlook(NamedTuple):
 def outlook_of(
     fit: Fit,
     found: Sustainable,
+    advised: NextCatch,
     settings: ProjectionSettings,
     reference: ReferenceSettings,
     functions: Mapping[str, Callable[..., Any]],
 ) -> Outlook:
     futures, first = futures_of(fit, settings), first_year_of(fit.problem, settings)
-    policies = choose_policies(fit, settings, reference, found.advised, functions)
+    own = stated_policies(advised.designer, settings, functions)
+    policies = (
+        own if settings.catch or settings.harvest_rate else spread_of_policies(fit, found.advised) + own
+    )
     made = project(futures, policies, settings, reference)
+    plan = rebuilding_plan(futures, found.horizon, settings, reference)
     tables = {
+        **tables_of_advice(advised, plan["catch"], own, settings),
         "projections": made.bands,
         "risk": made.risk,
         "sustainable_yield": found.curve(float(fit.problem.catch[-1])),
@@ -61,14 +71,23 @@ def outlook_of(
     observed = fit.problem.observations["time"]
     section = {
         "last_observation": float(observed.max()) if len(observed) else None,
-        "interim_catch": list(futures[0].interim),
+        "interim_catch": advised.designer.course.interim_catch,
+        "is_interim_a_rate": futures[0].interim.by_rate,
         "first_year": first,
         "last_year": first + settings.years - 1,
-        "rebuilding": rebuilding_plan(futures, found.horizon, settings, reference),
+        "rebuilding": plan,
         "productivity": [advice for _, advice in scenarios],
         "functions": list(functions),
     }
     return Outlook(tables, section)
+
+
+def tables_of_advice(
+    advised: NextCatch, rebuilding: float | None, own: list[Policy], settings: ProjectionSettings
+) -> dict[str, pd.DataFrame]:
+    made = project(advised.designer.futures, [advised.policy], settings, advised.designer.reference)
+    path = made.bands.merge(made.risk[["year", "p_below_soft_limit"]], on="year")
+    return {"catch_options": catch_options(advised, rebuilding, own), "advice_projection": path}
 
 
 def _scenario(

@@ -9,7 +9,17 @@ from ...models.noise.process import next_deviation
 from ...models.parameters import Array
 from ..problem.sections import ProjectionSettings
 from .futures import Futures, falls_short
-from .policies import Policy
+from .rules import Rule
+
+CONSTANT = ("catch", "harvest_rate", "fmsy_multiple", "current_f_multiple")
+
+
+class Policy(NamedTuple):
+    """One of `CONSTANT`, or else a rule, whose level multiplies its catches."""
+
+    name: str
+    level: float
+    rule: Rule | None = None
 
 
 class Paths(NamedTuple):
@@ -30,18 +40,32 @@ class _Noise(NamedTuple):
 
 
 class Course:
-    """The noise of `years` years of advice, and of the year after them, which every policy then meets."""
+    """The noise of `years` years of advice, and of the year after them, which every policy then meets.
 
-    def __init__(self, futures: list[Futures], years: int, settings: ProjectionSettings) -> None:
-        self.futures, self.waited, self._lag = futures, len(futures[0].interim), settings.estimate_lag
+    With `most`, about that many of the futures are followed. What a rule knows still comes from them all.
+    """
+
+    def __init__(
+        self, futures: list[Futures], years: int, settings: ProjectionSettings, most: int | None = None
+    ) -> None:
+        self.futures, self.waited, self._lag = futures, futures[0].waited, settings.estimate_lag
         self.calendar = futures[0].fit.problem.years[-1] + 1 + np.arange(self.waited + years + 1)
-        self.sizes = [len(part.state) for part in futures]
-        self._past = [_past_depletion(part, self._lag) for part in futures]
-        believed = np.median(np.concatenate([past[0] for past in self._past]))
-        size = np.median(self.draws("K"))
+        size, interim = self.draws("K"), futures[0].interim
+        states, catches, _ = zip(*(part.through_interim() for part in futures), strict=True)
+        depletion = np.concatenate([x.model.depletion(end) for x, end in zip(futures, states, strict=True)])
+        self.first_estimate = float(np.median(size * depletion))
+        self.interim_catch = [*interim.levels]
+        if interim.by_rate:
+            self.interim_catch = np.median(np.hstack(catches), axis=1).tolist()
+        self.last_catch = [float(futures[0].fit.problem.catch[-1]), *self.interim_catch][-1]
+        believed = np.median(np.concatenate([_past_depletion(part, self._lag)[0] for part in futures]))
+        if most and most < len(size):
+            self.futures = [part.spaced(-(-len(part.state) * most // len(size))) for part in futures]
+        self.sizes = [len(part.state) for part in self.futures]
+        self._past = [_past_depletion(part, self._lag) for part in self.futures]
         self._noise = [
-            _noise(part, len(self.calendar), believed / past[0], size, settings)
-            for part, past in zip(futures, self._past, strict=True)
+            _noise(part, len(self.calendar), believed / past[0], np.median(size), settings)
+            for part, past in zip(self.futures, self._past, strict=True)
         ]
 
     def draws(self, name: str) -> Array:
@@ -59,22 +83,21 @@ class Course:
         state, taken, rate = model.working_copy(futures.state), np.empty(shape), np.empty(shape)
         depletion, short = np.empty((lag + shape[0], shape[1])), np.empty(shape, bool)
         depletion[:lag] = self._past[place][:lag]
-        is_rate = policy.name in ("harvest_rate", "fmsy_multiple")
-        level = policy.level * (
-            futures.draws("Fmsy") if policy.name == "fmsy_multiple" else np.ones(len(size))
-        )
-        if policy.rule:
-            level = np.full(len(size), [futures.fit.problem.catch[-1], *futures.interim][-1])
+        rates = {"harvest_rate": 1.0, "fmsy_multiple": futures.draws("Fmsy")}
+        rates["current_f_multiple"] = futures.last_rate
+        is_rate, level = policy.name in rates and not policy.rule, np.full(len(size), policy.level)
+        level = np.full(len(size), self.last_catch) if policy.rule else level * rates.get(policy.name, 1.0)
+        interim = futures.interim.demands(size, futures.last_rate)
         for t, year in enumerate(self.calendar.tolist()):
-            by_rate = is_rate and t >= self.waited
             if t < self.waited:
-                demand = futures.interim[t] / size
+                demand, by_rate = interim[t], futures.interim.by_rate
             else:
                 if policy.rule:
-                    level = policy.rule(
-                        (depletion[t] if lag else model.depletion(state)) * noise.estimate[t], level, year
-                    )
-                demand = noise.implementation[t] * (level if by_rate else level / size)
+                    estimate = (depletion[t] if lag else model.depletion(state)) * noise.estimate[t]
+                    if t == self.waited:  # today's assessment: one number, whatever the truth
+                        estimate = np.full(len(size), self.first_estimate)
+                    level = policy.rule(estimate, level, year)
+                demand, by_rate = noise.implementation[t] * (level if is_rate else level / size), is_rate
             depletion[lag + t], (taken[t], rate[t]) = model.measured_step(
                 state, futures.parameters, demand, by_rate, noise.factors[t]
             )
@@ -95,7 +118,7 @@ def _past_depletion(futures: Futures, lag: int) -> Array:
 def _noise(
     futures: Futures, years: int, first_error: Array, size: float, settings: ProjectionSettings
 ) -> _Noise:
-    """The first estimate is the fit's median, so its error is the posterior's. Later ones drift from it."""
+    """The error of the estimate begins as the posterior's, and drifts from it."""
     shape, sd = (years, len(futures.state)), settings.implementation_sd
     implementation = np.ones((years, 1))
     if sd:

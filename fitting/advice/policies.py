@@ -1,33 +1,33 @@
 """The policies that a study asks to see projected."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...data.messages import InputError
-from ...data.text import quoted
+from ...data.text import quoted, toml_key
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
-from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ..problem.levels import unit_mistake
+from ..problem.sections import Limits, ProjectionSettings, ReferenceSettings, RuleSettings
 from ..problem.stock_problem import Problem
-from .futures import interim_catches
-from .rules import Rule, built_in_rule, estimates_of, users_rule
+from .futures import first_year_of
+from .paths import CONSTANT, Policy
+from .rule_design import Designer
+from .rules import users_rule
 
-CONSTANT = ("catch", "harvest_rate", "fmsy_multiple")
 _MOST_INTERIM_YEARS, _MOST_YEARS = 50, 1000
 
 
-class Policy(NamedTuple):
-    """One of `CONSTANT`, or else a rule, whose level multiplies its catches."""
-
-    name: str
-    level: float
-    rule: Rule | None = None
-
-
-def first_year_of(problem: Problem, settings: ProjectionSettings) -> int:
-    return int(problem.years[-1]) + 1 + len(interim_catches(problem, settings))
+def refuse_other_units(unit: str, reference: ReferenceSettings, rules: Mapping[str, RuleSettings]) -> None:
+    levels = {f"reference.{name}": getattr(reference, name) for name in Limits._fields}
+    for name, rule in rules.items():
+        levels |= {f"projection.rules.{toml_key(name)}.{x}": getattr(rule, x) for x in ("trigger", "limit")}
+    for key, stated in levels.items():
+        if stated is not None and (mistake := unit_mistake(stated, unit)):
+            raise InputError(f"{key}: {mistake}")
 
 
 def refuse_impossible_policies(problem: Problem, settings: ProjectionSettings) -> None:
@@ -36,7 +36,7 @@ def refuse_impossible_policies(problem: Problem, settings: ProjectionSettings) -
         raise InputError(
             f"projection.harvest_rate: this model allows at most {max_rate:g}. Write a rate of 5% as 0.05."
         )
-    earliest = following + len(settings.interim_catch)
+    earliest = following + len(settings.interim_catch or settings.interim_f_multiple)
     if settings.first_year is not None and not 0 <= settings.first_year - earliest <= _MOST_INTERIM_YEARS:
         raise InputError(
             f"projection.first_year: the catches, with any interim ones, run to {earliest - 1}. Give a year "
@@ -57,30 +57,35 @@ def _refuse_taken_names(rules: Mapping[str, Any]) -> None:
             raise InputError(f"projection.rules: a rule cannot be named {quoted(str(name))}. Rename it.")
 
 
-def choose_policies(
-    fit: Fit,
-    settings: ProjectionSettings,
-    reference: ReferenceSettings,
-    advised: float,
-    functions: Mapping[str, Callable[..., Any]],
+def spread_of_policies(fit: Fit, sustainable: float) -> list[Policy]:
+    """For a study that asks for no catch or rate: some about the sustainable catch, and some about Fmsy."""
+    msy, fmsy = np.median(fit.draws("MSY") * fit.recorded_share()), np.median(fit.draws("Fmsy"))
+    marks = [rounded(sustainable, 3), rounded(fit.problem.catch[-1], 3)]
+    spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
+    catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
+    most = min(part.problem.model.max_rate for part in fit.parts)
+    rates = [min(rounded(share * fmsy, 2), most) for share in (0.25, 0.5, 0.75, 1, 1.5)]
+    return _constant({"catch": catches, "harvest_rate": rates})
+
+
+def stated_policies(
+    designer: Designer, settings: ProjectionSettings, functions: Mapping[str, Callable[..., Any]]
 ) -> list[Policy]:
-    """With no catch or rate asked for, a spread of each about the advice and about Fmsy."""
     _refuse_taken_names(functions)
-    catches, rates = settings.catch, settings.harvest_rate
-    if not catches and not rates:
-        msy, fmsy = np.median(fit.draws("MSY") * fit.recorded_share()), np.median(fit.draws("Fmsy"))
-        marks = [rounded(advised, 3), rounded(fit.problem.catch[-1], 3)]
-        spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
-        catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
-        most = min(part.problem.model.max_rate for part in fit.parts)
-        rates = [min(rounded(share * fmsy, 2), most) for share in (0.25, 0.5, 0.75, 1, 1.5)]
-    levels = zip(CONSTANT, (catches, rates, settings.fmsy_multiple), strict=True)
-    policies = [Policy(name, level) for name, given in levels for level in dict.fromkeys(given or [])]
-    known = estimates_of(fit, first_year_of(fit.problem, settings))
+    if settings.advice_rule in functions and settings.advice_rule in settings.rules:
+        raise InputError(
+            f"rules: {quoted(settings.advice_rule)} gives the advice, so no function can replace it. Rename "
+            "the function."
+        )
+    policies = _constant({name: getattr(settings, name) or [] for name in CONSTANT})
     policies += [
-        Policy(name, scale, built_in_rule(rule, scale, known, reference))
+        Policy(name, scale, replace(designer.rule(rule), scale=scale))
         for name, rule in settings.rules.items()
         for scale in dict.fromkeys(rule.scale)
         if name not in functions
     ]
     return policies + [Policy(name, 1.0, users_rule(name, each)) for name, each in functions.items()]
+
+
+def _constant(levels: Mapping[str, list[float]]) -> list[Policy]:
+    return [Policy(name, level) for name, given in levels.items() for level in dict.fromkeys(given)]

@@ -9,8 +9,7 @@ from ...models.parameters import Array
 from ..posterior.summaries import band_of, bands, monte_carlo_error
 from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
-from .paths import Course, Paths
-from .policies import Policy
+from .paths import Course, Paths, Policy
 
 _KOBE = {"p_no_overfishing": "p_overfishing", "p_not_overfished": "p_overfished"}
 _ENDS = {"q5": 0.05, "median": 0.5, "q95": 0.95}
@@ -27,14 +26,12 @@ def project(
 ) -> Projection:
     """Biomass is at the start of a year, so it runs a year past the last catch, to show its effect."""
     course = Course(futures, settings.years, settings)
-    size, best_biomass, best_rate = (course.draws(name)[:, None] for name in ("K", "Bmsy", "Fmsy"))
     tables, risks, tradeoffs = [], [], []
     for policy in policies:
         paths, label = course.follow(policy), {"policy": policy.name, "level": policy.level}
-        biomass = paths.depletion * size
-        stock_ratio, rate_ratio = biomass / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
+        stock_ratio, rate_ratio = ratios_to_msy(paths, course)
         quantities = {
-            "biomass": biomass,
+            "biomass": paths.depletion * course.draws("K")[:, None],
             "depletion": paths.depletion,
             "harvest_rate": paths.rate[:, :-1],
             "B_Bmsy": stock_ratio,
@@ -43,7 +40,7 @@ def project(
         }
         table = bands(quantities, course.calendar)
         tables.append(table.assign(**label)[[*label, *table.columns]])
-        events = _events(paths, stock_ratio, rate_ratio, reference)
+        events = events_of(paths, course, reference)
         risks.append(pd.DataFrame({**label, "year": course.calendar, **_chances(events, course.sizes)}))
         tradeoffs.append({**label, **_tradeoff(paths, events, course)})
     return Projection(
@@ -51,14 +48,20 @@ def project(
     )
 
 
-def _events(
-    paths: Paths, stock_ratio: Array, rate_ratio: Array, reference: ReferenceSettings
-) -> dict[str, np.ndarray]:
+def ratios_to_msy(paths: Paths, course: Course) -> tuple[Array, Array]:
+    """B/Bmsy and F/Fmsy."""
+    size, best_biomass, best_rate = (course.draws(name)[:, None] for name in ("K", "Bmsy", "Fmsy"))
+    return paths.depletion * size / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
+
+
+def events_of(paths: Paths, course: Course, reference: ReferenceSettings) -> dict[str, np.ndarray]:
+    stock_ratio, rate_ratio = ratios_to_msy(paths, course)
+    target, soft_limit, hard_limit = (level[:, None] for level in reference.limits(course.draws))
     # A stock that cannot supply the catch is overfished by it, even if nothing is left to give a rate.
     overfishing = (rate_ratio > 1 + 1e-9) | paths.short
-    collapsed, full = paths.depletion < reference.hard_limit, paths.depletion >= reference.target
+    collapsed, full = paths.depletion < hard_limit, paths.depletion >= target
     return {
-        "p_below_soft_limit": paths.depletion < reference.soft_limit,
+        "p_below_soft_limit": paths.depletion < soft_limit,
         "p_below_hard_limit": collapsed,
         "p_above_target": full,
         "p_overfishing": overfishing,

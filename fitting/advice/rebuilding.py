@@ -7,8 +7,7 @@ import numpy as np
 
 from ...models.parameters import Array
 from ..problem.sections import ProjectionSettings, ReferenceSettings
-from .futures import Futures
-from .policies import first_year_of
+from .futures import Futures, first_year_of
 
 _HALVINGS = 14
 _LEAST_FIRST_TRY = 1e-3  # of K, for a stock with next to no MSY
@@ -21,14 +20,15 @@ def rebuilding_plan(
     first, wanted = first_year_of(futures[0].fit.problem, settings), settings.rebuild_probability
     searched = max(horizon, settings.years, (settings.rebuild_by or first) - first)
     starts = [part.after_interim(searched) for part in futures]
-    reached = np.flatnonzero(_chance_rebuilt(futures, starts, 0.0, reference.target, wanted) >= wanted)
+    target = np.concatenate([reference.limits(part.draws).target for part in futures])
+    reached = np.flatnonzero(_chance_rebuilt(futures, starts, 0.0, target, wanted) >= wanted)
     tmin = int(reached[0]) if len(reached) else None
     years = 2 * tmin if tmin else settings.years
     years = years if settings.rebuild_by is None else settings.rebuild_by - first
     starts = [part.after_interim(years) for part in futures]
 
     def rebuilds(catch: float) -> bool:
-        return bool(_chance_rebuilt(futures, starts, catch, reference.target)[-1] >= wanted)
+        return bool(_chance_rebuilt(futures, starts, catch, target)[-1] >= wanted)
 
     tries = np.concatenate([np.maximum(part.msy, _LEAST_FIRST_TRY * part.size) for part in futures])
     catch = _largest(rebuilds, float(np.median(tries))) if rebuilds(0.0) else None
@@ -51,7 +51,7 @@ def _chance_rebuilt(
     futures: list[Futures],
     starts: list[tuple[Array, Array]],
     catch: float,
-    target: float,
+    target: Array,
     enough: float = 2.0,
 ) -> Array:
     """Of being at the target, having supplied the catch. By year from the first of advice, until `enough`."""

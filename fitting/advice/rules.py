@@ -1,82 +1,62 @@
 """Harvest rules. They see an estimate of biomass and the fit's medians, never a draw's own truth."""
 
 from collections.abc import Callable
-from statistics import NormalDist
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...data.messages import InputError
 from ...data.text import quoted
 from ...models.parameters import Array
-from ..posterior.stock_fit import Fit
-from ..problem.sections import ReferenceSettings, RuleSettings
 
 # The catch, from the estimated biomass, the catch that was set last year, and the year.
 Rule = Callable[[Array, Array, int], Array]
 
-_ICES_TRIGGER, _ICES_LIMIT, _ICES_PERCENTILE = 0.5, 0.3, 35.0  # the first two are shares of Bmsy
 
+@dataclass(frozen=True)
+class HarvestRule:
+    """A built-in rule with all its numbers. `trigger`, `limit` and `escapement` are biomasses.
 
-class Estimates(NamedTuple):
-    """What a manager knows. `rate` is MSY over Bmsy, and `spread` the log sd of the catch at that rate.
-
-    A rule's rate and escapement speak of all removals. It sets the `recorded_share` of them.
+    The rate and the escapement speak of all removals. The rule sets the `recorded_share` of them.
     """
 
-    size: float
-    best_biomass: float
-    rate: float
-    recorded_share: float
-    spread: float
+    kind: str
     first_year: int
+    recorded_share: float
+    rate: float
+    trigger: float = 0.0
+    limit: float = 0.0
+    escapement: float = 0.0
+    schedule: tuple[float, ...] = ()
+    first_catch: float | None = None  # where the posterior itself gives the first year's
+    scale: float = 1.0
+    max_rise: float | None = None
+    max_fall: float | None = None
 
-
-def estimates_of(fit: Fit, first_year: int) -> Estimates:
-    best, recorded = np.maximum(fit.draws("Bmsy"), 1e-300), fit.recorded_share()
-    rate = fit.draws("MSY") / best
-    low, high = np.quantile(np.log(recorded * rate * fit.draws("biomass")[:, -1] + 1e-300), [0.25, 0.75])
-    size, biomass, rate, share = np.median([fit.draws("K"), best, rate, recorded], axis=1)
-    return Estimates(size, biomass, rate, share, float(high - low) / 1.349, first_year)
-
-
-def built_in_rule(given: RuleSettings, scale: float, known: Estimates, reference: ReferenceSettings) -> Rule:
-    unlimited = _unlimited(given, known, reference)
-
-    def rule(biomass: Array, last_catch: Array, year: int) -> Array:
-        wanted = scale * unlimited(biomass, year)
-        low = 0.0 if given.max_fall is None else (1.0 - given.max_fall) * last_catch
-        high = np.inf if given.max_rise is None else (1.0 + given.max_rise) * last_catch
+    def __call__(self, biomass: Array, last_catch: Array, year: int) -> Array:
+        wanted = self.scale * self.unlimited(biomass, year)
+        low = 0.0 if self.max_fall is None else (1.0 - self.max_fall) * last_catch
+        high = np.inf if self.max_rise is None else (1.0 + self.max_rise) * last_catch
         # A share of nothing is nothing, and no limit on change keeps a fishery open that the rule closes.
         return np.where((wanted == 0) | (last_catch == 0), wanted, np.clip(wanted, low, high))
 
-    return rule
+    def unlimited(self, biomass: Array, year: int) -> Array:
+        if self.schedule:
+            return np.full(len(biomass), self.schedule[min(year - self.first_year, len(self.schedule) - 1)])
+        if self.first_catch is not None and year == self.first_year:
+            return np.full(len(biomass), self.first_catch)
+        removals = self.rate * self.ramp(biomass) * biomass
+        if self.kind == "escapement":
+            removals = np.clip(biomass - self.escapement, 0.0, removals)
+        return self.recorded_share * removals
 
-
-def _unlimited(given: RuleSettings, known: Estimates, reference: ReferenceSettings) -> Callable[..., Array]:
-    recorded, catches, left = known.recorded_share, given.catch or [], given.escapement or 0.0
-    rate = recorded * _or(given.rate, known.rate)
-    if given.kind == "schedule":
-        return lambda b, year: np.full(len(b), catches[min(year - known.first_year, len(catches) - 1)])
-    if given.kind == "rate":
-        return lambda b, _: rate * b
-    if given.kind == "escapement":
-        return lambda b, _: recorded * np.clip(b - left, 0.0, _or(given.rate, 1.0) * b)
-    if given.kind == "hockey-stick":
-        top = known.size * _or(given.trigger, max(reference.target, given.limit or 0.0))
-        bottom = min(known.size * _or(given.limit, reference.hard_limit), top)
-        return lambda b, _: rate * b * np.clip((b - bottom) / max(top - bottom, 1e-300), 0.0, 1.0)
-    best = known.best_biomass / known.size
-    top, bottom = (
-        known.size * _or(value, share * best)
-        for value, share in ((given.trigger, _ICES_TRIGGER), (given.limit, _ICES_LIMIT))
-    )
-    caution = np.exp(known.spread * NormalDist().inv_cdf(_or(given.percentile, _ICES_PERCENTILE) / 100))
-    return lambda b, _: caution * rate * b * np.minimum(b, top + 1e-300) / (top + 1e-300) * (b >= bottom)
-
-
-def _or(value: float | None, default: float) -> float:
-    return default if value is None else value
+    def ramp(self, biomass: Any) -> Any:
+        """The share of the rate that applies. ICES's ramp points at the origin, and stops at the limit."""
+        foot = 0.0 if self.kind == "ices" else self.limit
+        rise = np.clip(biomass - foot, 0.0, None)
+        width = max(self.trigger - foot, 1e-300)
+        return np.minimum(rise, width) / width * (biomass >= self.limit)
 
 
 def users_rule(name: str, function: Callable[..., Any]) -> Rule:

@@ -70,7 +70,7 @@ def sustainable_catch(
     cores: int | None = None,
 ) -> Sustainable:
     horizon = long_run(futures, settings)
-    limits = [_limits(part, horizon, reference.soft_limit, cores) for part in futures]
+    limits = [_limits(part, horizon, reference.limits(part.draws).soft_limit, cores) for part in futures]
     return Sustainable(np.concatenate(limits), horizon, reference.risk, tuple(map(len, limits)))
 
 
@@ -80,7 +80,7 @@ def long_run(futures: list[Futures], settings: ProjectionSettings) -> int:
     return settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
 
 
-def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None) -> Array:
+def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None) -> Array:
     state, factors = futures.after_interim(horizon)
     model, fitted = futures.model, futures.fit.model_parameters()[futures.chosen]
     is_changed = futures.recruit_share != 1 or not np.array_equal(fitted, futures.parameters)
@@ -91,7 +91,7 @@ def _limits(futures: Futures, horizon: int, soft_limit: float, cores: int | None
         if is_changed:
             curve = yield_curve(model, futures.parameters[rows], _CURVE_POINTS, futures.recruit_share)
         block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
-        return _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit)
+        return _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows])
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
         shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))
@@ -105,7 +105,7 @@ def _largest_shares(
     factors: Array,
     curve: Equilibrium,
     fitted_msy: Array,
-    limit: float,
+    limit: Array,
 ) -> Array:
     """By bisection, as shares of K. No catch above the peak of `curve` passes, so the search may end there.
 
@@ -133,7 +133,7 @@ def _largest_shares(
 
 
 def advice_section(fit: Fit, futures: list[Futures], found: Sustainable) -> dict[str, float]:
-    """The `advice` of summary.json."""
+    """Its part of the `advice` of summary.json."""
     latest = float(fit.problem.catch[-1])
     return {
         "sustainable_catch": found.advised,
@@ -145,7 +145,7 @@ def advice_section(fit: Fit, futures: list[Futures], found: Sustainable) -> dict
         "p_latest_catch_sustainable_mcse": float(found.error(np.array(latest))),
         "p_zero_catch_sustainable_mcse": float(found.error(np.array(0.0))),
         "recorded_share": float(np.median(fit.recorded_share())),
-        "p_interim_shortfall": float(np.concatenate([part.misses_interim() for part in futures]).mean()),
+        "p_interim_shortfall": float(np.concatenate([part.through_interim()[2] for part in futures]).mean()),
     }
 
 

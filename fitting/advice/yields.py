@@ -74,7 +74,7 @@ def _run(
     futures: Futures, multiples: Array, by_rate: bool, horizon: int, reference: ReferenceSettings
 ) -> Array:
     """All the multiples at once, with the same noise. The first `horizon` years let the stock settle."""
-    few = futures.rows(np.arange(_DRAWS) * len(futures.state) // _DRAWS)
+    few = futures.spaced(_DRAWS)
     model, best = few.model, few.draws("MSY") / few.draws("K")
     parameters = np.tile(few.parameters, (len(multiples), 1))
     parameters[:, STOCK.initial_depletion] = 1.0
@@ -85,11 +85,12 @@ def _run(
         np.outer(multiples, few.draws("Fmsy") if by_rate else best).ravel(),
         np.zeros((4, len(state))),
     )
+    limit = np.tile(reference.limits(few.draws).soft_limit, len(multiples))
     for t, factor in enumerate(few.factors(2 * horizon)):
         taken = model.step(state, parameters, demand, by_rate, np.tile(factor, len(multiples))).taken
         if t >= horizon:
             depletion = model.depletion(state)
-            low = depletion < reference.soft_limit
+            low = depletion < limit
             totals += taken, depletion, low, low if by_rate else low | falls_short(taken, demand)
     means = totals.reshape(4, len(multiples), -1).mean(axis=2) / horizon
     means[0] /= max(best.mean(), 1e-300)

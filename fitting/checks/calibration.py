@@ -12,7 +12,7 @@ from scipy import stats
 
 from ...data.messages import InputError
 from ...models.parameters import Array
-from ..advice.futures import futures_of, interim_catches, yearly_factors
+from ..advice.futures import futures_of, interim_of, yearly_factors
 from ..advice.sustainable import sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
@@ -112,13 +112,15 @@ def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
     found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
     true = truth.rows(np.zeros(_TRUE_FUTURES, int))
     named, rows, state = true.values, model.rows(true.values), model.working_copy(true.state)
-    catches = [*interim_catches(problem, trial.projection), *[found.advised] * found.horizon]
     size = named["K"] / (named["catch_multiplier"] if problem.catches.unreported[-1] else 1.0)
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
-    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, len(catches))
-    for catch, factor in zip(catches, factors, strict=True):
-        model.step(state, rows, catch / size, False, factor)
-    below = model.depletion(state) < trial.reference.soft_limit
+    interim = interim_of(problem, trial.projection)
+    years = [(demand, interim.by_rate) for demand in interim.demands(size, named["harvest_rate"][:, -1])]
+    years += [(found.advised / size, False)] * found.horizon
+    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, len(years))
+    for (demand, by_rate), factor in zip(years, factors, strict=True):
+        model.step(state, rows, demand, by_rate, factor)
+    below = model.depletion(state) < trial.reference.limits(named.__getitem__).soft_limit
     return {"sustainable_catch": found.advised, "p_below_soft_limit": float(below.mean())}
 
 

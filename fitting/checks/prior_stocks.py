@@ -72,7 +72,7 @@ def _batch(problem: Problem, rng: np.random.Generator) -> Stocks:
     values["deviation"] = problem.noise.draws(
         values, rng.standard_normal((len(problem.noise.years), _BATCH))
     ).T
-    values, rows = problem.completed(values), model.rows(values)
+    values, rows = problem.completed(values), problem.rows(values)
     earlier, factors = np.split(problem.factors(values).T.copy(), [model.earlier_cohorts])
     demands = (problem.catches.removals(values) / values["K"][:, None]).T.copy()
 
@@ -80,6 +80,8 @@ def _batch(problem: Problem, rng: np.random.Generator) -> Stocks:
     depletion, rate, log_weight = np.empty((years + 1, _BATCH)), np.empty((years, _BATCH)), np.zeros(_BATCH)
     for t in range(years):
         depletion[t] = model.depletion(state)
+        if t == 0 or problem.years[t] in problem.regimes.changes:
+            rows = problem.rows(values, problem.years[t])
         taken, rate[t] = model.step(state, rows, demands[t], False, factors[t])
         log_weight[falls_short(taken, demands[t])] = -np.inf
     depletion[years] = model.depletion(state)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ...data.text import counted
 from ..comparison.forecast import forecast
 from ..comparison.peels import peel
 from ..posterior.fitter import fit_problem
@@ -176,7 +177,9 @@ def _of_hindcasts(table: pd.DataFrame) -> list[Check]:
     words = 'Its forecasts beat "no change".', 'Its forecasts are worse than "no change".'
     for series, rows in next_year.groupby("series", sort=False):
         if len(rows) < _LEAST_PEELS:
-            reason = f"It has {len(rows)} value(s) in the peeled years, and this needs {_LEAST_PEELS}."
+            reason = (
+                f"It has {counted(len(rows), 'value')} in the peeled years, and this needs {_LEAST_PEELS}."
+            )
             checks.append(not_applicable("mase", series, reason))
             continue
         for name, least in (("mase", 0.0), ("adjusted-mase", _LEAST_NAIVE_ERROR)):

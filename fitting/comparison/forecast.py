@@ -42,7 +42,7 @@ class _Particles:
         self.problem, self.rng, self.error_rng = problem, futures.generator(4), futures.generator(12)
         self.covariates = problem.covariates.centred_as(fit.problem.covariates)
         self.values = {name: futures.draws(name) for name in fit.problem.priors}
-        self.values |= {"<row>": futures.parameters, "<state>": futures.state, "<e>": futures.last_deviation}
+        self.values |= {"<state>": futures.state, "<e>": futures.last_deviation}
         # The last row of each series, which names its parameters as the peel does.
         self.last = fit.problem.observations.reset_index().groupby("series").last()
         changes = futures.draws("log_q_change") if fit.holds("log_q_change") else None
@@ -56,10 +56,11 @@ class _Particles:
         normals, state = self.rng.standard_normal((2, _PARTICLES)), values["<state>"]
         values["<e>"] = problem.noise.draws(values, normals[:1], model.earlier_cohorts + t, values["<e>"])[0]
         effect = self.covariates._replace(values=self.covariates.values[[t]]).effect(values)
+        effect = effect + problem.regimes.log_recruits(values, problem.years[[t]])
         factor = np.exp(problem.noise.log_factors(values, values["<e>"][:, None]) + effect)[:, 0]
         demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
         before = model.depletion(state)
-        harvest = model.step(state, values["<row>"], demand, False, factor)
+        harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factor)
         self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
         self.log_weights += problem.plausibility(harvest.rate)
         values["biomass"] = values["K"][:, None] * np.column_stack([before, model.depletion(state)])

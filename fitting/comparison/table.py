@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..advice.futures import futures_of
-from ..advice.policies import Policy
+from ..advice.paths import Policy
 from ..advice.projection import project
 from ..advice.sustainable import sustainable_catch
 from ..posterior.base import Posterior
@@ -53,7 +53,7 @@ def side_by_side(
             return {}
         if label not in own:
             return _outlook(fit, first.problem.catch[-1], reference, projection)
-        interim = own[label].model_dump(include={"interim_catch", "first_year"})
+        interim = own[label].model_dump(include={"interim_catch", "interim_f_multiple", "first_year"})
         return _outlook(fit, fit.problem.catch[-1], reference, projection.model_copy(update=interim))
 
     rows = [

@@ -18,19 +18,24 @@ from ..problem.stock_problem import Problem
 from .autodiff.traced import lift, vector
 from .coordinates.choice import Coordinates, anchor_rows
 from .coordinates.parameters import prior_table
-from .layout import Layout
+from .layout import ABSENT, Layout
 
 _REFERENCE_SD = 0.2
 
 
 class PackedNoise(NamedTuple):
-    """The places of its parameters, and of the covariates' effects. `covariates` has a row for each year."""
+    """The places of its parameters, and of the covariates' effects. `covariates` has a row for each year.
+
+    With regimes, one of the last two has the place of each year's productivity. The other is empty.
+    """
 
     own_at: np.ndarray
     constants: Array
     has_mean_one: int
     effects_at: np.ndarray
     covariates: Array
+    on_recruits_at: np.ndarray
+    on_growth_at: np.ndarray
 
 
 class Inputs(NamedTuple):
@@ -60,13 +65,18 @@ class Path(NamedTuple):
 
 
 def packed_noise(problem: Definition, layout: Layout) -> PackedNoise:
-    noise, covariates = problem.noise, problem.covariates
+    noise, covariates, regimes = problem.noise, problem.covariates, problem.regimes
+    yearly, none = (
+        layout.places(regimes.names_in(problem.years) if regimes.changes else []),
+        layout.places([]),
+    )
     return PackedNoise(
         layout.places(each.name for each in noise.parameters),
         noise.constants,
         int(noise.variation.has_mean_one),
         layout.places(covariates.effects),
         np.ascontiguousarray(covariates.values),
+        *((none, yearly) if regimes.scaled else (yearly, none)),
     )
 
 
@@ -116,14 +126,23 @@ def density_of_kinds(*densities: Any) -> Any:
 
 @jitable
 def noise_terms(noise: PackedNoise, parameters: Any) -> tuple[Any, Any]:
-    """The noise's own parameters, and the covariates' effect in each year."""
+    """The noise's own parameters, and what covariates and regimes add to each year's deviation."""
     own, shift = vector(len(noise.own_at)), vector(len(noise.covariates))
     for i, place in enumerate(noise.own_at):
         own[i] = parameters[place]
     for i, place in enumerate(noise.effects_at):
         for t in range(len(shift)):
             shift[t] += noise.covariates[t, i] * parameters[place]
+    for t, place in enumerate(noise.on_recruits_at):
+        if place != ABSENT:
+            shift[t] += np.log(parameters[place])
     return own, shift
+
+
+@jitable
+def in_regime(value: Any, places: np.ndarray, t: int, parameters: Any) -> Any:
+    """The value times the productivity of year t."""
+    return value * parameters[places[t]] if len(places) and places[t] != ABSENT else value
 
 
 @jitable

@@ -15,6 +15,7 @@ from ...models.noise.process import Noise, next_deviation
 from ...models.parameters import Array, Parameter, Values
 from ..density.packing import records
 from ..problem.covariates import Covariates
+from ..problem.regimes import Regimes
 from .kind import Distribution, Observations
 
 SPAWNERS_SD = Parameter("spawners_sd", "sd of the error in log spawners, beyond their own cv", closed=(0.0,))
@@ -74,12 +75,17 @@ class Recruits(Observations):
     model: Curve
     noise: Noise
     covariates: Covariates
+    regimes: Regimes
 
     name, dimension = "recruits", "observation"
 
     def about_curve(self, values: Values, log_curve: Any) -> Any:
         """The log median of recruits before any deviation."""
-        return log_curve + self.noise.log_factors(values, 0.0) + self.covariates.effect(values)
+        return log_curve + self.noise.log_factors(values, 0.0) + self.shift(values)
+
+    def shift(self, values: Values) -> Any:
+        """What the covariates and the regimes add to each year's log recruits."""
+        return self.covariates.effect(values) + self.regimes.log_recruits(values, self.rows["time"])
 
     def expected(self, values: Values) -> tuple[Any, Any]:
         log_curve = self.model.log_recruits(values, values["spawners"])

@@ -6,23 +6,32 @@ from typing import Any
 import numpy as np
 
 from ...data.messages import Notice
-from ...data.text import year_ranges
+from ...data.text import counted, year_ranges
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .stock_fit import Fit
 
-ADVICE_CODES = ("no-sustainable-catch", "interim-shortfall")  # a later step may lift these
+# A later step may lift these.
+ADVICE_CODES = (
+    "limits-out-of-order",
+    "unsafe-rule",
+    "no-safe-rate",
+    "no-sustainable-catch",
+    "interim-shortfall",
+)
 _PARTS, _TELLING_CHANGE = 5, 0.4  # in the chance of being overfished
 _TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
-def cautions(fit: Fit, advice: Mapping[str, float]) -> list[Notice]:
+def cautions(fit: Fit, advice: Mapping[str, Any], limits: Mapping[str, float]) -> list[Notice]:
     """The gravest first."""
     return [
         *_of_members(fit, of_sampler),
         *_of_data(fit.problem),
+        *_of_limits(limits),
+        *_of_rule(advice),
         *_of_advice(advice),
         *_of_members(fit, of_priors),
         *_of_members(fit, of_initial_depletion),
@@ -49,13 +58,13 @@ def of_sampler(fit: Posterior) -> list[Notice]:
     if report["converged"]:
         return fallback * ("fallback" in report)
     message = (
-        f"The sampler did not converge in {report['attempts']} attempt(s): {symptoms(report)}. "
+        f"The sampler did not converge in {counted(report['attempts'], 'attempt')}: {symptoms(report)}. "
         f"Do not base advice on these numbers. {_remedy(fit)}"
     )
     notices = [Notice("not-converged", message)]
     if report["modes"]:
         places = " and ".join(
-            f"{mode['median']:.3g} ({len(mode['chains'])} chain(s))" for mode in report["modes"]
+            f"{mode['median']:.3g} ({counted(len(mode['chains']), 'chain')})" for mode in report["modes"]
         )
         message = (
             f"The data allow separate explanations, with {report['worst']} near {places}. The number of "
@@ -69,7 +78,7 @@ def of_sampler(fit: Posterior) -> list[Notice]:
 def symptoms(report: Mapping[str, Any]) -> str:
     ess = min(report["min_ess"], report["min_tail_ess"])
     found = [
-        f"{report['divergences']} divergence(s)" if report["divergences"] else "",
+        counted(report["divergences"], "divergence") if report["divergences"] else "",
         f"R-hat {report['max_rhat']:.3f} for {report['worst']}" if report["max_rhat"] >= MOST_RHAT else "",
         f"an effective sample of {ess:.0f}, short of {LEAST_ESS}" if ess < LEAST_ESS else "",
     ]
@@ -120,6 +129,35 @@ def _of_data(problem: Problem) -> list[Notice]:
     return notices
 
 
+def _of_limits(limits: Mapping[str, float]) -> list[Notice]:
+    """Levels of different kinds can be compared only after the fit."""
+    if limits["hard_limit"] <= limits["soft_limit"] <= limits["target"] < 1:
+        return []
+    message = (
+        f"As shares of K, the hard limit is {limits['hard_limit']:.0%}, the soft limit "
+        f"{limits['soft_limit']:.0%} and the target {limits['target']:.0%}. They should rise in that order, "
+        "and stay below 100%. Check them under [reference]."
+    )
+    return [Notice("limits-out-of-order", message)]
+
+
+def _of_rule(advice: Mapping[str, Any]) -> list[Notice]:
+    rule = advice["rule_numbers"]
+    low = f"below the soft limit in {rule['long_run_risk']:.0%} of years"
+    if rule["kind"] == "precautionary" and rule["rate"] == 0:
+        message = (
+            f"No harvest rate keeps the long-run risk within {advice['risk']:.0%}, so the advice is no "
+            f"catch. Even unfished, the stock is {low}. For a stock that swings so widely, consider a lower "
+            "reference.soft_limit, or an escapement rule as projection.advice_rule."
+        )
+        return [Notice("no-safe-rate", message)]
+    message = (
+        f"In the long run, the rule that gives the advice leaves the stock {low}. The accepted risk is "
+        f"{advice['risk']:.0%}."
+    )
+    return [Notice("unsafe-rule", message)] * (rule["long_run_risk"] > advice["risk"])
+
+
 def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
     notices = []
     if advice["sustainable_catch"] == 0:
@@ -132,7 +170,7 @@ def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
     if advice["p_interim_shortfall"] > advice["risk"]:
         message = (
             f"The stock cannot supply the interim catch in {advice['p_interim_shortfall']:.0%} of the draws, "
-            "and the advice then assumes that less was taken. Check projection.interim_catch and its unit. "
+            "and the advice then assumes that less was taken. Check the interim keys of [projection]. "
             "If that catch has been landed, add it to the data and fit again."
         )
         notices.append(Notice("interim-shortfall", message))

@@ -27,7 +27,7 @@ def curve_table(fit: CurveFit) -> pd.DataFrame:
 def timeseries(fit: CurveFit) -> pd.DataFrame:
     problem, values, spawners = fit.problem, fit.scalars(), fit.draws("spawners")
     log_curve = problem.model.log_recruits(values, spawners)
-    logs = log_curve + problem.covariates.effect(values)
+    logs = log_curve + problem.recruits.shift(values)
     deviation = np.log(problem.recruits.seen) - problem.recruits.about_curve(values, log_curve)
     return bands(
         {"spawners": spawners, "expected_recruits": np.exp(logs), "deviation": deviation}, problem.years

@@ -40,13 +40,11 @@ def gives_its_likelihood(fit: Posterior) -> bool:
 def gives_its_biomass(fit: Fit) -> bool:
     """This fails if a covariate or the formula is another. A year at a time, so that no error can grow."""
     model, chosen = fit.problem.model, np.arange(_DRAWS) * len(fit.draws("K")) // _DRAWS
-    parameters, factors, catch = (
-        x[chosen] for x in (fit.model_parameters(), fit.past_factors(), fit.removals())
-    )
+    factors, catch = fit.past_factors()[chosen], fit.removals()[chosen]
     size = fit.draws("K")[chosen]
     depletion = fit.draws("biomass")[chosen] / size[:, None]
-    for t in range(len(fit.problem.years)):
-        now = model.earlier_cohorts + t
+    for t, year in enumerate(fit.problem.years):
+        now, parameters = model.earlier_cohorts + t, fit.model_parameters(year)[chosen]
         state = model.state_after(parameters, depletion[:, : t + 1], factors[:, :now].copy(), catch[:, :t])
         state = model.working_copy(state)
         model.step(state, parameters, catch[:, t] / size, False, factors[:, now].copy())

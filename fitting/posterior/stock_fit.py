@@ -30,8 +30,8 @@ class Fit(Posterior):
         yearly = {f"biomass in {problem.years[0] + t}": x for t, x in enumerate(values["biomass"].T)}
         return super().watched(problem, values) | derived_quantities(problem.model, values) | yearly
 
-    def model_parameters(self) -> Array:
-        return self.problem.model.rows(self.values)
+    def model_parameters(self, year: int | None = None) -> Array:
+        return self.problem.rows(self.values, year)
 
     def removals(self) -> Array:
         """The true catches."""

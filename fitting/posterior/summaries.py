@@ -84,10 +84,11 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
         fit.draws("B_Bmsy") < 1,
         fit.draws("F_Fmsy") > 1,
     )
+    limits = reference.limits(fit.draws)
     events = {
-        "p_below_soft_limit": depletion < reference.soft_limit,
-        "p_below_hard_limit": depletion < reference.hard_limit,
-        "p_above_target": depletion >= reference.target,
+        "p_below_soft_limit": depletion < limits.soft_limit,
+        "p_below_hard_limit": depletion < limits.hard_limit,
+        "p_above_target": depletion >= limits.target,
         "p_overfished": overfished,
         "p_overfishing": overfishing,
         "p_green": ~overfished & ~overfishing,
@@ -99,6 +100,11 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
     return {name: float(happened.mean()) for name, happened in events.items()} | {
         f"{name}_mcse": float(monte_carlo_error(happened, sizes)) for name, happened in events.items()
     }
+
+
+def median_limits(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
+    """As shares of K."""
+    return {name: float(np.median(x)) for name, x in reference.limits(fit.draws)._asdict().items()}
 
 
 def fitted_observations(fit: Fit) -> pd.DataFrame:

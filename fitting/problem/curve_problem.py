@@ -18,6 +18,7 @@ from .covariates import covariates_of
 from .definition import Definition
 from .known_priors import unused_priors
 from .prior_lookup import plain, resolve
+from .regimes import regimes_of
 from .sections import ModelChoice
 from .unused_series import unused_series
 
@@ -80,17 +81,27 @@ def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping
             plain(SPAWNERS_SPREAD, lognormal(max(float(logs["spawners"].std()), 0.05), 0.5)),
         ]
     covariates, effects = covariates_of(stock, years, common, model.variation)
-    wanted += hierarchy + effects
+    regimes, levels = regimes_of(common, model)
+    wanted += hierarchy + effects + levels
     seen = pairs.assign(value=pairs["spawners"], variance=pairs["spawners_variance"])
     observed = {
         Spawners.name: Spawners(seen, wanted=hierarchy),
-        Recruits.name: Recruits(pairs.assign(t=years - years[0]), model, noise, covariates),
+        Recruits.name: Recruits(pairs.assign(t=years - years[0]), model, noise, covariates, regimes),
     }
     notices += unused_priors(
         specs, [key for each in wanted for key in each.keys], model, stock.table["series"]
     )
     return CurveProblem(
-        stock, model, common, years, covariates, noise, observed, tuple(notices), *resolve(wanted, specs)
+        stock,
+        model,
+        common,
+        years,
+        covariates,
+        regimes,
+        noise,
+        observed,
+        tuple(notices),
+        *resolve(wanted, specs),
     )
 
 
@@ -100,8 +111,9 @@ def _pairs(stock: Stock) -> tuple[pd.DataFrame, list[Notice]]:
     usable = (joined["value_spawners"] > 0) & (joined["value"] > 0)
     if usable.sum() < _LEAST_PAIRS:
         raise InputError(
-            f"{stock.name}: only {usable.sum()} year(s) have both spawners and recruits above zero, and a "
-            f"curve needs {_LEAST_PAIRS}. Put each year's recruits in the row of their parents' year."
+            f"{stock.name}: only {usable.sum()} of the years can be used, with both spawners and recruits "
+            f"above zero, and a curve needs {_LEAST_PAIRS}. Put each year's recruits in the row of their "
+            "parents' year."
         )
     notices = []
     if not usable.all():

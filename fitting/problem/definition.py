@@ -15,6 +15,7 @@ from ...models.parameters import Array, Parameter, Values
 from ..observations.kind import Observations
 from .covariates import Covariates
 from .priors import Prior
+from .regimes import Regimes
 from .sections import ModelChoice
 
 
@@ -25,6 +26,7 @@ class Definition:
     common: ModelChoice
     years: np.ndarray
     covariates: Covariates
+    regimes: Regimes
     noise: Noise
     observed: dict[str, Observations]  # by the name of each kind
     notices: tuple[Notice, ...]
@@ -106,6 +108,7 @@ class Definition:
                 f"Each year's deviation has a term in {' and '.join(names)}, less its mean, so the "
                 "estimates are those of an average year."
             )
+        found += self.regimes.sentences()
         return found + [sentence for kind in self.observed.values() for sentence in kind.sentences()]
 
     def equations(self) -> list[str]:

@@ -12,6 +12,8 @@ def idle_keys(problem: Definition) -> dict[str, str]:
     idle = problem.model.idle_keys(problem.at_default)
     if not problem.common.covariates:
         idle["model.covariate_lag"] = "model.covariates names no series"
+    if not problem.common.regimes:
+        idle["model.reference_regime"] = "model.regimes names no year"
     if not isinstance(problem, Problem):
         return idle
     rows, table, common = problem.observations, problem.stock.table, problem.common

@@ -15,6 +15,7 @@ from ..observations.registry import KINDS
 from .covariates import EFFECT
 from .prior_lookup import of_series
 from .priors import read_prior
+from .regimes import PRODUCTIVITY, REGIME_KEY
 
 
 def optional_parameters() -> dict[str, Parameter]:
@@ -24,7 +25,8 @@ def optional_parameters() -> dict[str, Parameter]:
 
 
 def series_parameters() -> dict[str, Parameter]:
-    return {each.name: each for each in (*(x for kind in KINDS for x in kind.series_parameters), EFFECT)}
+    of_kinds = [each for kind in KINDS for each in kind.series_parameters]
+    return {each.name: each for each in (*of_kinds, EFFECT, PRODUCTIVITY)}
 
 
 def other_keys() -> list[str]:
@@ -42,7 +44,7 @@ def unused_priors(
     elsewhere |= {stem + ending for stem in series_parameters() for ending in endings}
     unused = [key for key in specs if key not in known]
     for key in unused:
-        if key not in elsewhere:
+        if key not in elsewhere and not REGIME_KEY.fullmatch(key):
             raise InputError(f"priors.{key}: there is no such parameter. {suggest(key, known)}")
     if not unused:
         return []

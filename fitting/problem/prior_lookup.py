@@ -45,11 +45,13 @@ def plain(parameter: Parameter, default: PriorSpec) -> Wanted:
     return Wanted(parameter, (parameter.name,), default)
 
 
-def of_series(kind: Parameter, series: str, default: PriorSpec, is_alone: bool = False) -> Wanted:
+def of_series(
+    kind: Parameter, series: str, default: PriorSpec, is_alone: bool = False, shown_as: str = ""
+) -> Wanted:
     """`kind` stands for every series, and with a series' name after it, for that one alone."""
     stem = kind.name
     name = stem if is_alone else f"{stem}_{series}".replace("/", "%2F")  # NetCDF allows no slash in a name
-    parameter = replace(kind, name=name, meaning=kind.meaning.format(series))
+    parameter = replace(kind, name=name, meaning=kind.meaning.format(shown_as or series))
     return Wanted(parameter, (f"{stem}_{series}", name, stem), default)
 
 

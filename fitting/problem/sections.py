@@ -1,10 +1,15 @@
 """The study file's sections that steer sampling and advice."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...data.keys import suggest
+from ...data.text import quoted
 from ...models.base import Settings
+from ...models.parameters import Array
+from .levels import Stated, are_out_of_order, checked, level_of
 
 MOST_DRAWS = 100_000
 MOST_FUTURES = 8_000
@@ -17,15 +22,28 @@ _RULE_KEYS = {
     "schedule": ("catch",),
     "rate": ("rate",),
     "hockey-stick": ("rate", "trigger", "limit"),
+    "precautionary": ("trigger", "limit"),
     "ices": ("rate", "trigger", "limit", "percentile"),
     "escapement": ("escapement", "rate"),
 }
+_READY_RULES = ("precautionary", "ices")  # they can give the advice without being defined
 
 
 class ModelChoice(Settings):
     kind: str = Field("flexible", description="`stockfit list` shows the others")
     covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
     covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
+    regimes: list[int] = Field([], max_length=20, description="the first year of each new productivity")
+    reference_regime: int | None = Field(
+        None, description="any year of the regime for reference points and projections; by default, the last"
+    )
+
+    @field_validator("regimes")
+    @classmethod
+    def _each_later(cls, years: list[int]) -> list[int]:
+        if years != sorted(set(years)):
+            raise ValueError(f"give each year once, and in order, as in {sorted(set(years))}")
+        return years
 
 
 class CommonModelSettings(ModelChoice):
@@ -77,35 +95,58 @@ class EnsembleSettings(Settings):
         return self
 
 
+class Limits(NamedTuple):
+    """As shares of K, in each draw."""
+
+    target: Array
+    soft_limit: Array
+    hard_limit: Array
+
+
 class ReferenceSettings(Settings):
-    target: float = Field(0.4, gt=0, lt=1, description="the biomass to aim for, as a share of K")
-    soft_limit: float = Field(0.2, gt=0, lt=1, description="below this share of K the stock is depleted")
-    hard_limit: float = Field(0.1, gt=0, lt=1, description="below this share of K it has collapsed")
+    target: Stated = Field(0.4, description='the biomass to aim for: a share of K, "1 Bmsy" or "30000 t"')
+    soft_limit: Stated = Field(0.2, description="below this level the stock is depleted")
+    hard_limit: Stated = Field(0.1, description="below this level it has collapsed")
     risk: float = Field(0.1, gt=0, lt=1, description="the accepted chance of being below the soft limit")
+    stochastic: bool = Field(False, description="also give the status against MSY, Bmsy and Fmsy with noise")
+
+    @field_validator(*Limits._fields, mode="before")
+    @classmethod
+    def _is_a_level(cls, value: Any) -> Any:
+        return checked(value, allows_ends=False)
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
-        if not self.hard_limit <= self.soft_limit <= self.target:
+        if are_out_of_order(self.hard_limit, self.soft_limit, self.target):
             raise ValueError(
-                f"hard_limit ({self.hard_limit:g}), soft_limit ({self.soft_limit:g}) and target "
-                f"({self.target:g}) must rise in that order"
+                f"hard_limit ({self.hard_limit}), soft_limit ({self.soft_limit}) and target ({self.target}) "
+                "must rise in that order"
             )
         return self
+
+    def limits(self, draws: Callable[[str], Array]) -> Limits:
+        size, best = draws("K"), draws("Bmsy")
+        return Limits(*(level_of(getattr(self, name)).share_of_k(size, best) for name in Limits._fields))
 
 
 class RuleSettings(Settings):
     """A key that the kind does not use is refused."""
 
-    kind: Literal["schedule", "rate", "hockey-stick", "ices", "escapement"]
+    kind: Literal["schedule", "rate", "hockey-stick", "precautionary", "ices", "escapement"]
     catch: list[NonNegative] | None = Field(None, min_length=1, max_length=500)
     rate: NonNegative | None = None
-    trigger: float | None = Field(None, ge=0, le=1)
-    limit: float | None = Field(None, ge=0, le=1)
+    trigger: Stated | None = None
+    limit: Stated | None = None
     percentile: float | None = Field(None, gt=0, lt=100)
     escapement: NonNegative | None = None
     max_rise: NonNegative | None = None
     max_fall: float | None = Field(None, ge=0, le=1)
     scale: list[NonNegative] = Field([1.0], min_length=1, max_length=20)
+
+    @field_validator("trigger", "limit", mode="before")
+    @classmethod
+    def _is_a_level(cls, value: Any) -> Any:
+        return checked(value, allows_ends=True)
 
     @model_validator(mode="after")
     def _keys_of_its_kind(self) -> Self:
@@ -115,7 +156,7 @@ class RuleSettings(Settings):
                 raise ValueError(f"the kind {self.kind} has no {key}; it takes {', '.join(allowed)}")
         if self.kind in ("schedule", "escapement") and getattr(self, allowed[0]) is None:
             raise ValueError(f"the kind {self.kind} needs the key {allowed[0]}")
-        if self.trigger is not None and (self.limit or 0.0) > self.trigger:
+        if self.trigger is not None and are_out_of_order(self.limit or 0.0, self.trigger):
             raise ValueError("limit must not be above trigger")
         return self
 
@@ -144,10 +185,19 @@ class ProjectionSettings(Settings):
     fmsy_multiple: list[NonNegative] = Field(
         [], max_length=MOST_LEVELS, description="constant rates, as multiples of each draw's own Fmsy"
     )
+    current_f_multiple: list[NonNegative] = Field(
+        [], max_length=MOST_LEVELS, description="constant rates, as multiples of the last year's"
+    )
     rules: dict[str, RuleSettings] = Field({}, max_length=20, description="harvest rules, by name")
+    advice_rule: str = Field(
+        "precautionary", description="what sets the advised catch: precautionary, ices, or one of the rules"
+    )
     first_year: int | None = Field(None, description="the first year of advice; by default, the next one")
     interim_catch: list[NonNegative] = Field(
         [], max_length=50, description="the catches before first_year; by default, the mean of the last three"
+    )
+    interim_f_multiple: list[NonNegative] = Field(
+        [], max_length=50, description="or their rates, as multiples of the last year's; 1 is status-quo F"
     )
     estimate_sd: float = Field(0.2, ge=0, le=3, description="log sd of the estimate that a rule acts on")
     estimate_autocorrelation: float = Field(0.5, ge=0, le=1, description="of that error, from year to year")
@@ -171,14 +221,34 @@ class ProjectionSettings(Settings):
     )
     seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
 
-    @field_validator("interim_catch", "productivity", mode="before")
+    @field_validator("interim_catch", "interim_f_multiple", "productivity", mode="before")
     @classmethod
     def _one_or_more(cls, value: Any) -> Any:
         return [value] if isinstance(value, int | float) else value
 
+    @model_validator(mode="after")
+    def _one_interim_and_one_advice(self) -> Self:
+        if self.interim_catch and self.interim_f_multiple:
+            raise ValueError("give interim_catch or interim_f_multiple, and not both")
+        if self.advice_rule not in (known := [*self.rules, *_READY_RULES]):
+            remedy = suggest(self.advice_rule, known)
+            raise ValueError(f"advice_rule names no rule, {quoted(self.advice_rule)}. {remedy}".rstrip("."))
+        if len(set(scales := self.rule_for_advice().scale)) > 1 and 1 not in scales:
+            raise ValueError("advice_rule names a rule with several scales. Keep one, or add 1 to them")
+        return self
+
+    def rule_for_advice(self) -> RuleSettings:
+        return self.rules.get(self.advice_rule) or RuleSettings.model_validate({"kind": self.advice_rule})
+
     def of_the_future(self) -> tuple[object, ...]:
         """The keys on which the sustainable catch depends."""
-        return self.long_run_years, self.seed, self.covariate_block, self.first_year, self.interim_catch
+        interim = self.first_year, self.interim_catch, self.interim_f_multiple
+        return self.long_run_years, self.seed, self.covariate_block, *interim
+
+    def of_the_rule(self) -> tuple[object, ...]:
+        """The further keys on which the next catch depends."""
+        errors = self.estimate_sd, self.estimate_autocorrelation, self.estimate_lag, self.implementation_sd
+        return self.advice_rule, self.rule_for_advice(), *errors
 
 
 class SamplerSettings(Settings):

@@ -22,6 +22,7 @@ from .covariates import covariates_of
 from .definition import Definition
 from .known_priors import other_keys, unused_priors
 from .prior_lookup import outranked_priors, plain, resolve
+from .regimes import regimes_of
 from .sections import CommonModelSettings
 
 
@@ -72,8 +73,17 @@ class Problem(Definition):
 
     def factors(self, values: Values) -> Any:
         """The multipliers of growth or recruits: the earlier cohorts', and then each year's."""
-        logs = self.noise.log_factors(values, values.get("deviation", 0.0))
-        return np.exp(logs + self.covariates.effect(values, self.model.earlier_cohorts))
+        logs, earlier = (
+            self.noise.log_factors(values, values.get("deviation", 0.0)),
+            self.model.earlier_cohorts,
+        )
+        of_regimes = self.regimes.log_recruits(values, self.noise.years) * (self.noise.years >= self.years[0])
+        return np.exp(logs + self.covariates.effect(values, earlier) + of_regimes)
+
+    def rows(self, values: Values, year: int | None = None) -> Array:
+        """The model's parameters in a year of the data, or else in the reference regime."""
+        values = self.regimes.at_start(values)
+        return self.model.rows(values if year is None else self.regimes.in_year(values, year))
 
     def plausibility(self, rate: Any) -> Any:
         return self.model.plausibility(rate) * float(self.is_stochastic)
@@ -117,11 +127,14 @@ def define_problem(
     given = Given(stock, history, abundance, size, common, in_force, model.common_defaults)
     observed = {kind.name: kind.read(given) for kind in KINDS}
     covariates, effects = covariates_of(stock, years, common, model.variation)
+    regimes, levels = regimes_of(common, model)
 
     own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]
     wanted = [plain(each, defaults.get(each.name, 0.0)) for each in own if each.name in in_force]
-    wanted += [each for kind in observed.values() for each in kind.wanted] + effects
+    wanted += [each for kind in observed.values() for each in kind.wanted] + effects + levels
     resolved = resolve(wanted, specs)
+    if levels and regimes.scaled and resolved.priors[sd := model.variation.sd.name].is_zero:
+        raise InputError(f"model.regimes: this model has regimes only with noise. Remove priors.{sd} = 0.")
     for key in other_keys():
         if key in defaults or specs.get(key, []) != []:
             resolved = resolved.adding(key, in_force[key], defaults.get(key, []), key in specs)
@@ -129,4 +142,6 @@ def define_problem(
     notices += [each for kind in observed.values() for each in kind.notices]
     notices += unused_priors(specs, known, model, {*stock.table["series"], *abundance["series"]})
     notices += outranked_priors(specs, wanted, resolved)
-    return Problem(stock, model, common, years, covariates, noise, observed, tuple(notices), *resolved)
+    return Problem(
+        stock, model, common, years, covariates, regimes, noise, observed, tuple(notices), *resolved
+    )

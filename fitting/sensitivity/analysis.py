@@ -75,7 +75,7 @@ def analyse(
     table = pd.DataFrame(rows, columns=COLUMNS)
     section = {
         "harvest_rate": rate,
-        "year": int(fit.problem.years[-1]) + 1 + len(futures[0].interim) + ahead.years,
+        "year": int(fit.problem.years[-1]) + 1 + futures[0].waited + ahead.years,
     }
     return Sensitivity({"sensitivity": table, "ranking": ranking(table), **tables}, section, notices)
 

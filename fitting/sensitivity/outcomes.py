@@ -11,8 +11,7 @@ from ...data.messages import Notice
 from ...data.text import listing
 from ...models.parameters import Array
 from ..advice.futures import Futures, futures_of
-from ..advice.paths import Course
-from ..advice.policies import Policy
+from ..advice.paths import Course, Policy
 from ..advice.sustainable import Sustainable, sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit

@@ -14,6 +14,7 @@ from ...data.series import ABUNDANCE_KINDS
 from ...data.text import quoted
 from ...models.noise.registry import parameters_with_noise
 from ...models.registry import MODELS
+from ..advice.policies import refuse_other_units
 from ..observations.catch import Catches
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
@@ -55,7 +56,7 @@ def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[La
         *settings,
         *ReferenceSettings.model_fields,
     ]
-    known = [*(name for name in known if name != "kind"), "harvest_rate"]
+    known = [*(name for name in known if name not in ("kind", "stochastic")), "harvest_rate"]
     elsewhere = {
         name
         for model in MODELS.values()
@@ -85,7 +86,9 @@ def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Varian
         return base._replace(harvest_rate=float(level))
     if factor in ReferenceSettings.model_fields:
         keys = {**base.reference.model_dump(), factor: level}
-        return base._replace(reference=validated(ReferenceSettings, keys, "reference"))
+        reference = validated(ReferenceSettings, keys, "reference")
+        refuse_other_units(base.problem.stock.unit, reference, {})
+        return base._replace(reference=reference)
     return base._replace(problem=_varied(base.problem, factor, level, series))
 
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field
 
+from ...data.text import counted
 from ..base import Equilibrium, Harvest, Recursion, Settings, StockModel, Year
 from ..compiling.arithmetic import joined
 from ..compiling.formula import NO_FORMULA, Formula, ModelFormula
@@ -66,7 +67,7 @@ class BevertonHolt(StockModel):
         )
         self.description = (
             f"Each year's stock is {'the survivors of the last, plus ' if settings.survivors else ''}"
-            f"{self.equation} spawned {settings.recruitment_lag} year(s) earlier, less the catch. "
+            f"{self.equation} spawned {counted(settings.recruitment_lag, 'year')} earlier, less the catch. "
             f"A year takes at most {self.max_rate:.0%} of the fish."
         )
 

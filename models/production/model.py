@@ -35,6 +35,7 @@ class ProductionModel(StockModel):
     production: ClassVar[Formula]
     settings_type: ClassVar[type[ProductionSettings]] = ProductionSettings
     productivity: ClassVar[tuple[str, ...]] = ("r",)
+    regime_scales = "r"
     recursion = Recursion(kernels.history, kernels.adjoint)
     stochastic_form = "states"
     variation = Variation(

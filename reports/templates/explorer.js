@@ -60,6 +60,5 @@
   byId("explorer").hidden = false;
   for (const change of ["input", "change"]) byId("explorer").addEventListener(change, update);
   addEventListener("resize", update);
-  addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));
   update();
 })();

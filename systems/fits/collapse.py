@@ -64,7 +64,7 @@ def _run(fitted: Fitted, values: Values) -> Outcome:
         raise InputError("E0: the last year had no catch, so effort cannot grow. Give a rate, as in E0=0.1.")
     # Twice the years, so that a late collapse has as long to recover as an early one.
     factors = futures.factors(2 * years + 1) if values["noise"] else np.ones((2 * years + 1, len(start)))
-    limit, target = fitted.reference.soft_limit, fitted.reference.target
+    limit, target = fitted.limits["soft_limit"], fitted.limits["target"]
     stock, effort = _paths(futures, values, start, factors)
     fell = _first(stock[:, : years + 1] < limit)
     unfished = _first(_paths(futures, values, start, factors[: years + 1], np.inf)[0] < limit)

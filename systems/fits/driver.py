@@ -8,6 +8,7 @@ import numpy as np
 
 from ...fitting.advice.futures import Futures, futures_from
 from ...fitting.posterior.stock_fit import Fit
+from ...fitting.posterior.summaries import median_limits
 from ...fitting.problem.sections import ReferenceSettings
 from ..base import Outcome
 from ..options import Setting, Values, count
@@ -31,6 +32,10 @@ class Fitted(NamedTuple):
         length = len(self.fit.draws("K"))
         taken = min(length, values["draws"])
         return futures_from(self.fit, np.arange(taken) * length // taken, (values["seed"],), self.block)
+
+    @property
+    def limits(self) -> dict[str, float]:
+        return median_limits(self.fit, self.reference)
 
     def years_ahead(self, years: int) -> np.ndarray:
         return self.fit.problem.years[-1] + 1 + np.arange(years + 1)

@@ -84,7 +84,7 @@ def _run(fitted: Fitted, values: Values) -> Outcome:
         return catch_of(depletion * futures.draws("K")) / futures.size
 
     risk = values["risk"] or fitted.reference.risk
-    limits = np.sort(_largest_fleets(futures, vessel, fitted.reference.soft_limit, fitted.horizon))
+    limits = np.sort(_largest_fleets(futures, vessel, fitted.limits["soft_limit"], fitted.horizon))
     most = max(0.0, np.floor(limits[int(risk * len(limits) + 1e-9)]))
     fleet = most if values["N"] is None else values["N"]
     depletion, catch, _ = _fished(futures, vessel, fleet, futures.factors(values["years"]))

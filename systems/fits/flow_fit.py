@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...data.keys import suggest
 from ...data.messages import InputError
-from ...data.text import listing, quoted
+from ...data.text import counted, listing, quoted
 from ...fitting.posterior.summaries import band_of
 from ...fitting.problem.priors import Prior, read_prior
 from ...fitting.sampling.convergence import Verdict, ess_and_rhat, judge
@@ -167,6 +167,6 @@ def _judge(outcome: Outcome, verdict: Verdict, is_exact: bool, attempts: int) ->
         "The sampler did not converge. Do not use these numbers.",
     )
     outcome.findings = [
-        f"After {attempts} attempt(s), {fault}. Fix the parameters that you know, narrow the priors, or "
-        "fit a shorter series."
+        f"After {counted(attempts, 'attempt')}, {fault}. Fix the parameters that you know, narrow the "
+        "priors, or fit a shorter series."
     ]

@@ -7,8 +7,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course
-from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.advice.paths import Course, Policy
 from stockfit.fitting.posterior.cautions import of_initial_depletion
 from stockfit.fitting.sensitivity.variants import data_variants
 from stockfit.study.definition import define_study

@@ -17,6 +17,8 @@ OTHER_VALUES = {
         "kind": "fox",
         "covariates": ["rain"],
         "covariate_lag": 1,
+        "regimes": [2004],
+        "reference_regime": 2001,
         "resilience": "low",
         "catchability": "shared",
         "errors": "student-t",
@@ -43,13 +45,16 @@ OTHER_VALUES = {
         "crowding": 0.4,
         "recruitment": "ricker",
     },
-    "reference": {"target": 0.8, "soft_limit": 0.4, "hard_limit": 0.79, "risk": 0.6},
+    "reference": {"target": 0.8, "soft_limit": 0.4, "hard_limit": 0.79, "risk": 0.6, "stochastic": True},
     "projection": {
         "years": 4,
         "catch": [7],
         "harvest_rate": [0.07],
         "fmsy_multiple": [0.7],
         "rules": {"mine": {"kind": "rate"}},
+        "current_f_multiple": [0.7],
+        "advice_rule": "ices",
+        "interim_f_multiple": [0.5],
         "first_year": 2013,
         "interim_catch": [5],
         "estimate_sd": 0.6,
@@ -118,6 +123,7 @@ RICHER = {
 }
 NEEDS = {
     "model.covariate_lag": {"model.covariates": ["heat"]},
+    "model.reference_regime": {"model.regimes": [2004]},
     "model.catchability": {"priors.q": {"range": [0.005, 0.02]}},
     "model.resilience": {"priors": {key: x for key, x in KNOWN.items() if key != "r"}},
     "model.max_f": {"priors.initial_depletion": 0.9},
@@ -141,6 +147,8 @@ def study_for(key, is_rich):
         kind = "schaefer" if "schaefer" in owners else owners[0]  # KNOWN leaves it nothing to estimate
         keys["model"] = {"kind": kind, "max_age": 8, "maturity_age": 3, "growth_rate": 0.3}
         keys |= {"model.time": "discrete"} if (name, is_rich) == ("max_f", False) else {}
+    if "regime" in name:
+        keys |= {"model.kind": "beverton-holt", "priors.productivity": 1.3}
     if section == "reference":
         keys["reference"] = {"target": 0.95, "soft_limit": 0.8}
     if key == "sensitivity.power_scaling" and not is_rich:
@@ -168,7 +176,9 @@ def outcome(table, settings, section):
         for x in groups[name].to_dataset().drop_vars("observation_df", errors="ignore").values()
     ]
     numbers += [table.select_dtypes("number").to_numpy(float) for table in results.tables.values()]
-    listed = pd.json_normalize({name: summary.get(name, {}) for name in ("advice", "projection")})
+    listed = pd.json_normalize(
+        {name: summary.get(name, {}) for name in ("advice", "projection", "stochastic_status")}
+    )
     numbers += [listed.select_dtypes("number").to_numpy(float), [summary["sampler"]["attempts"]]]
     told = [
         each["message"]

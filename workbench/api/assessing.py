@@ -22,7 +22,7 @@ from ..steps import (
     change_study,
     fit_study,
     note_idle_keys,
-    renew_old_projections,
+    renew_old_advice,
 )
 from ..store import storage
 from ..study.definition import Study, define_study
@@ -221,7 +221,7 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
-    renew_old_projections(assessment, shown)
+    renew_old_advice(assessment, shown)
     for notice in note_idle_keys(assessment):
         shown.tell(f"Note: {notice.message}")
     if (folder := out if out is not None else assessment.folder) is not None:

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import tomli_w
 
 from .. import __version__
 from ..data.messages import InputError
@@ -20,7 +21,7 @@ from ..fitting.posterior.quantities import DERIVED
 from ..fitting.sampling.parallel import check_workers, run_jobs
 from ..progress import Progress
 from ..reports.names import BATCH_PAGE
-from ..steps import fit_study
+from ..steps import change_study, fit_study, renew_old_advice
 from ..store.folder import SUMMARY, check_closed, check_writable, reading, replace_files, safe_name, writing
 from ..store.storage import csv_bytes, files_of, load
 from ..study.definition import Study, check_shared_keys, define_study
@@ -30,6 +31,14 @@ from ..study.sources import Table, locate
 OVERVIEW, STOCKS = "stocks.csv", "stocks"
 _BAND = ("q5", "median", "q95")
 Row = dict[str, Any]
+# Keys that the first release lacked. At their defaults they stay out of a fingerprint, so that its own hold.
+_ADDED_KEYS: dict[str, Keys] = {
+    "model": {"regimes": [], "catch_errors": "use"},
+    "reference": {"stochastic": False},
+    "projection": {"current_f_multiple": [], "advice_rule": "precautionary", "interim_f_multiple": []},
+    "sampler": {"engine": "compiled"},
+    "sensitivity": {"creep": [0.02]},
+}
 
 
 def batch(
@@ -132,9 +141,12 @@ def _summary_if_logistic(keys: Keys, stock: Stock, folder: Path) -> dict[str, An
 
 
 def _fingerprint(study: Study) -> str:
-    return hashlib.sha256(
-        "\n".join([__version__, study.to_toml(), study.problem.stock.to_csv()]).encode()
-    ).hexdigest()
+    keys = study.spelled_out()
+    for sections in (keys, *keys["compare"]["models"].values()):
+        for name in sections.keys() & _ADDED_KEYS:
+            sections[name] = {k: x for k, x in sections[name].items() if _ADDED_KEYS[name].get(k) != x}
+    text = "\n".join([__version__, tomli_w.dumps(keys), study.problem.stock.to_csv()])
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
@@ -151,11 +163,12 @@ def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
         return None
     is_from_these_keys = summary.get("fingerprint") == _fingerprint(study)
     is_same = theirs.spelled_out() == study.spelled_out()
-    return (
-        summary
-        if is_same or (is_from_these_keys and theirs.of_the_advice() == study.of_the_advice())
-        else None
-    )
+    if not (is_same or (is_from_these_keys and theirs.of_the_advice() == study.of_the_advice())):
+        return None
+    saved.tables = {}  # so that nothing is projected again
+    change_study(saved, study, Progress(False))  # in memory alone: the row's next catch is the batch's own
+    renew_old_advice(saved, Progress(False))
+    return saved.summary
 
 
 def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
@@ -191,6 +204,7 @@ def _row(name: str, summary: dict[str, Any]) -> Row:
         **{key: sampler[key] for key in ("attempts", "sampling_cpu_seconds")},
         "warnings": " ".join(dict.fromkeys(each["code"] for each in warnings)),
         "folder": f"{STOCKS}/{safe_name(name)}",
+        **{key: summary["advice"].get(key) for key in ("next_catch", "next_year")},
     }
 
 
@@ -201,4 +215,4 @@ def _overview(by_name: dict[str, Row], order: Iterable[str]) -> pd.DataFrame:
     first = ["stock", "status", "message", *common]
     rest = dict.fromkeys(key for row in rows for key in row if key not in first)
     table = pd.DataFrame(rows, columns=[*first, *sorted(rest, key=lambda key: not key.endswith(_BAND))])
-    return table.astype({key: "Int64" for key in ("status_year", "attempts") if key in table})
+    return table.astype({key: "Int64" for key in ("status_year", "attempts", "next_year") if key in table})

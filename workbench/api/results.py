@@ -10,7 +10,8 @@ import pandas as pd
 from ..assessment import Assessment
 from ..data.stock import Stock
 from ..fitting.posterior.groups import as_arviz
-from ..steps import stock_fit
+from ..progress import Progress
+from ..steps import renew_old_advice, stock_fit
 from ..store import storage
 from .notebook import summary_html
 
@@ -49,6 +50,12 @@ class Results:
     def sustainable_catch(self) -> float:
         stock_fit(self._assessment, "A sustainable catch")
         return float(self.summary["advice"]["sustainable_catch"])
+
+    @property
+    def next_catch(self) -> float:
+        stock_fit(self._assessment, "Advice on catch")
+        renew_old_advice(self._assessment, Progress(False))
+        return float(self.summary["advice"]["next_catch"])
 
     @property
     def stock(self) -> Stock:

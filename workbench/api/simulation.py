@@ -180,7 +180,7 @@ def _fitted(system: System, given: dict[str, Any], observed: Observed, shown: Pr
 
 
 def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder", shown: Progress) -> _Run:
-    from ..fitting.advice.futures import interim_catches
+    from ..fitting.advice.futures import interim_of
     from ..systems.fits.driver import Fitted
     from ..systems.fits.registry import check_pairing, driver_of
     from .results import assessment_of
@@ -199,7 +199,7 @@ def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder"
     shown.say("Running the posterior's draws")
     horizon = assessment.summary["advice"]["long_run_years"]
     outcome = driver.run(Fitted(fit, study.reference, horizon, study.projection.covariate_block), values)
-    if interim_catches(fit.problem, study.projection):
+    if interim_of(fit.problem, study.projection).levels:
         outcome.findings.append(
             "This starts in the year after the data, without the study's interim catches."
         )

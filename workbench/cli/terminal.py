@@ -10,9 +10,9 @@ from ..data.messages import Guess, column_guess
 from ..data.options import COLUMN_ROLES
 from ..data.remedies import Proposal, Refusal
 from ..data.stock import Stock
-from ..data.text import printable, quoted, toml_value, year_ranges
+from ..data.text import counted, printable, quoted, toml_value, year_ranges
 from ..reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
-from ..reports.wording import number
+from ..reports.wording import ends, number
 
 _SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
 _MOST_COLUMNS = 8
@@ -27,13 +27,16 @@ def describe_results(summary: dict[str, Any]) -> str:
     for name in summary["quantities"]:
         if summary["advice"] and name not in _SHOWN:
             continue
-        band = summary["quantities"][name]
-        lines.append(f"{name:<16}" + "".join(f"{number(band[end]):>12}" for end in ("q5", "median", "q95")))
+        lines.append(f"{name:<16}" + "".join(f"{end:>12}" for end in ends(summary["quantities"][name])))
     return printable("\n".join([*lines, *findings(summary), *outlook(summary), *trust(summary)]))
 
 
 def describe_comparison(table: pd.DataFrame) -> str:
     columns = ["verdict", "elpd_difference", "difference_se", "weight", "MSY_median", "depletion_median"]
+    for name in {"MSY", "depletion"} if "MSY_median" in table else ():
+        table = table.assign(**{f"{name}_median": [ends(row, f"{name}_")[1] for row in table.itertuples()]})
+    if "sustainable_catch" in table:
+        table = table.assign(sustainable_catch=table["sustainable_catch"].map(number))
     shown = table.set_index("model").filter([*columns, "sustainable_catch"]).dropna(axis=1, how="all")
     text = shown.rename_axis(None).to_string(float_format=lambda x: number(round(x, 3)), na_rep="")
     return printable("\n".join([text, *comparison_findings(table, "")]))
@@ -79,9 +82,8 @@ def describe_stock(stock: Stock) -> str:
     for (series, kind), rows in stock.table.groupby(["series", "kind"], sort=False):
         errors = f", {rows['cv'].notna().sum()} with a cv" if rows["cv"].notna().any() else ""
         values = " to ".join(dict.fromkeys(map(number, rows["value"].agg(["min", "max"]))))
-        lines.append(
-            f"  {series} ({kind}): {len(rows)} value(s){errors}, {values}, in {year_ranges(rows['time'])}"
-        )
+        count = counted(len(rows), "value")
+        lines.append(f"  {series} ({kind}): {count}{errors}, {values}, in {year_ranges(rows['time'])}")
     if stock.table["series"].nunique() <= _MOST_COLUMNS:
         repeats = stock.table.assign(repeat=stock.table.groupby(["series", "time"]).cumcount())
         wide = repeats.pivot(index=["time", "repeat"], columns="series", values="value")

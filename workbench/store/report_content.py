@@ -110,6 +110,7 @@ def _of_stock(assessment: Assessment, fit: Fit) -> Content:
     return Content(
         **_shared(assessment),
         rate_meaning=" or, by model, the ".join(meanings),
+        limits=summaries.median_limits(fit, assessment.study.reference),
         catch=pd.DataFrame(
             {
                 "year": problem.years,

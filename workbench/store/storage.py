@@ -22,7 +22,7 @@ from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.sections import MOST_MEMBERS
 from ..progress import Progress
 from ..reports.names import REPORT, REPORT_FILES, WORKBOOK
-from ..steps import change_study
+from ..steps import change_study, renew_old_advice
 from ..study.definition import DATA_FILE, Study, define_study
 from ..study.keys import Keys
 from ..study.sources import keys_and_stock
@@ -102,6 +102,8 @@ def save(assessment: Assessment, folder: Path, with_report: bool = False, is_ste
     """Results that had a report keep one, drawn afresh. A step never undoes another's work in its folder."""
     check_destination(folder)
     had_report = assessment.folder is not None and (assessment.folder / REPORT).exists()
+    if had_report:
+        renew_old_advice(assessment, Progress(False))
     files = files_of(assessment, with_report or had_report)
     with writing(folder):
         check_destination(folder)
@@ -133,7 +135,7 @@ def catch_up(assessment: Assessment, folder: Path, progress: Progress) -> None:
             f"Note: the study in {folder} has changed since these results were read. Its keys apply."
         )
     assessment.study, assessment.summary, assessment.tables = newer.study, newer.summary, newer.tables
-    assessment.sustainable, assessment.revision = None, newer.revision
+    assessment.sustainable, assessment.next_catch, assessment.revision = None, None, newer.revision
 
 
 def _is_behind(assessment: Assessment, folder: Path) -> bool:
@@ -242,7 +244,7 @@ def _groups(path: Path) -> xr.DataTree:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    texts = ("factor", "model", "method", "policy", "series", "source", "quantity", "reason")
+    texts = ("factor", "model", "method", "option", "policy", "series", "source", "quantity", "reason")
     names = dict.fromkeys(texts, undo_spreadsheet_safe)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
     for name in table.columns.intersection(texts):

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from ..data.keys import suggest, validated
 from ..data.messages import InputError, Notice
 from ..data.stock import Stock
-from ..fitting.advice.policies import refuse_impossible_policies
+from ..fitting.advice.policies import refuse_impossible_policies, refuse_other_units
 from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.definition import Definition
 from ..fitting.problem.known_priors import check_stated_priors
@@ -98,7 +98,10 @@ class Study:
 
     def of_the_advice(self) -> tuple[object, ...]:
         """The later keys on which the status and the sustainable catch depend."""
-        return self.reference, self.projection.of_the_future()
+        return self.reference.model_dump(exclude={"stochastic"}), self.projection.of_the_future()
+
+    def of_the_next_catch(self) -> tuple[object, ...]:
+        return self.of_the_advice(), self.projection.of_the_rule()
 
     def to_toml(self) -> str:
         return tomli_w.dumps(self.spelled_out())
@@ -128,6 +131,7 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
             raise InputError(f"model.kind: the models cannot form an ensemble, as {reason}.")
         if isinstance(member, Problem):
             refuse_impossible_policies(member, projection)
+            refuse_other_units(stock.unit, reference, projection.rules)
             sweep_variants(Variant(member, reference), sensitivity.sweep or {})
     alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
     scenarios = scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios)

@@ -69,7 +69,8 @@ def _of_later_steps(study: Study, has_own_rules: bool) -> dict[str, str]:
     if not isinstance(problem, Problem):
         keys = [key for name in _OF_A_STOCK for key in _stated(name, getattr(study, name))]
         return idle | dict.fromkeys(keys, "a stock-recruit curve has no catch history")
-    is_estimated = has_own_rules or any(rule.kind != "schedule" for rule in projection.rules.values())
+    rules = [projection.rule_for_advice(), *projection.rules.values()]
+    is_estimated = has_own_rules or any(rule.kind != "schedule" for rule in rules)
     is_noisy = any(x.is_stochastic or x.covariates.effects for x in study.members if isinstance(x, Problem))
     has_errors = projection.implementation_sd or (is_estimated and projection.estimate_sd)
     conditions = [

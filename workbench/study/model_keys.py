@@ -14,6 +14,7 @@ from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.curve_problem import has_only_pairs
 from ..fitting.problem.definition import Definition
 from ..fitting.problem.redefinition import define
+from ..fitting.problem.regimes import refuse_empty_regimes
 from ..fitting.problem.sections import CommonModelSettings, EnsembleSettings, ModelChoice
 from ..fitting.problem.stock_problem import Problem
 from ..fitting.sensitivity.variants import without
@@ -79,6 +80,7 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
             f"catch column, or fit a stock-recruit curve: {', '.join(curves)}."
         )
     problem = define(stock, model, common, priors_for(model.kind, priors))
+    refuse_empty_regimes(common, problem.years)
     return replace(problem, notices=(*notices, *problem.notices))
 
 

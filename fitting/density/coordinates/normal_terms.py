@@ -12,7 +12,7 @@ from ....models.compiling.jit import inlined, jitable
 from ....models.production.step import AT
 from ...observations.index import Errors, errors_of, misfit
 from ..autodiff.traced import lift, vector
-from ..inputs import Inputs
+from ..inputs import Inputs, in_regime
 from .backward_filter import reference_path
 from .parameters import pull_of_priors
 from .smoother import (
@@ -21,6 +21,7 @@ from .smoother import (
     CATCH,
     CROSS,
     DRIFT,
+    GROWTH,
     GUESS,
     LINK,
     NOISE,
@@ -48,6 +49,7 @@ def gather(base: Any, parameters: Any, catch: Any, shift: Any, z: Any, inputs: I
         yearly[NOISE, t] = z[inputs.first_deviation + t]
     for t in range(1, states):
         yearly[CATCH, t], yearly[SHIFT, t] = catch[t - 1], shift[t - 1]
+        yearly[GROWTH, t] = in_regime(lift(1.0), inputs.noise.on_growth_at, t - 1, parameters)
     variance = parameters[inputs.noise.own_at[0]] ** 2.0
     pivot, pull = pull_of_priors(base, inputs.priors)
     ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[0]

@@ -19,7 +19,7 @@ from ...observations.index import errors_of
 from ...observations.kind import Predicted
 from ..autodiff.traced import lift, softplus, vector
 from ..compiled import Parts
-from ..inputs import Inputs, Path, from_normals, noise_terms
+from ..inputs import Inputs, Path, from_normals, in_regime, noise_terms
 from .backward_filter import pass_back, start_guide
 from .parameters import constrain
 
@@ -53,7 +53,8 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     parameters, density = constrain(z, inputs.priors, 0)
     catches, (own, shift) = true_catch(inputs.catches, parameters, z), noise_terms(inputs.noise, parameters)
     constants, earlier, years = inputs.constants, inputs.earlier_cohorts, len(catches)
-    noise, lag, start = z[inputs.first_deviation :], constants.lag, parameters[AT.initial_depletion]
+    noise, lag, stated = z[inputs.first_deviation :], constants.lag, parameters[AT.initial_depletion]
+    parameters[AT.initial_depletion] = start = in_regime(stated, inputs.noise.on_recruits_at, 0, parameters)
     errors, s = errors_of(inputs.sightings, parameters, z), survival(parameters, constants)
     sd = parts.rule(earlier, own, inputs.noise.constants).spread  # the coordinates need only a typical one
     b = lift(0.0)
@@ -108,4 +109,5 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
         density += np.log(gain / (recruits * root) * (sd / law.spread)) - 0.5 * fresh * fresh
     predicted = Predicted(parameters[AT.K], states, catches)
     density += of_before + parts.observed(inputs.observed, parameters, z, inputs.first_other, predicted)
+    parameters[AT.initial_depletion] = stated
     return Path(parameters, states, rate, deviation, density)

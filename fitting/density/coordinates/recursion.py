@@ -15,7 +15,7 @@ from ...observations.catch import true_catch
 from ...observations.kind import Predicted
 from ..autodiff.traced import gradient, lift, values_of, variables, vector, with_slopes
 from ..compiled import Parts
-from ..inputs import Inputs, Path, from_normals, noise_terms
+from ..inputs import Inputs, Path, from_normals, in_regime, noise_terms
 from ..layout import ABSENT
 from .parameters import constrain, constrain_one, is_fixed
 
@@ -40,9 +40,11 @@ def recursion_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     else:
         for i in range(len(factors)):
             factors[i] = lift(1.0)
-    for t in range(years if len(inputs.noise.effects_at) else 0):
+    for t in range(years if len(inputs.noise.effects_at) + len(inputs.noise.on_recruits_at) else 0):
         factors[earlier + t] *= np.exp(shift[t])
 
+    stated = parameters[STOCK.initial_depletion]
+    parameters[STOCK.initial_depletion] = in_regime(stated, inputs.noise.on_recruits_at, 0, parameters)
     plain, plain_factors, catch = values_of(parameters), values_of(factors), values_of(true)
     floor = lift(0.0)
     if not is_fixed(inputs.priors[STOCK.K]):
@@ -64,4 +66,5 @@ def recursion_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
         rate[t] = lift(plain_rate[t])
         if not headroom[t] >= 0.0:
             density = lift(-np.inf)
+    parameters[STOCK.initial_depletion] = stated
     return Path(parameters, states, rate, deviation, density)

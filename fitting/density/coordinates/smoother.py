@@ -19,9 +19,10 @@ from ....models.production.step import AT
 from ..inputs import Inputs
 from .tangent import linearised
 
-# What is given, by year and once; see `normal_terms.py`. CATCH and SHIFT are those that lead to a state.
+# What is given, by year and once; see `normal_terms.py`. CATCH, SHIFT and GROWTH, which multiplies r, are
+# those that lead to a state.
 # In units of the noise's sd, its innovation is WEIGHT * (deviation t) - CARRY * (deviation t - 1) - DRIFT.
-PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, WEIGHT, CARRY, DRIFT, _YEARLY = range(12)
+PIVOT, LINK, CROSS, PULL, GUESS, NOISE, CATCH, SHIFT, GROWTH, WEIGHT, CARRY, DRIFT, _YEARLY = range(13)
 RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
 # What a pass keeps, by year. State t is normal about
 # LEVEL - TIE * (state t - 1) - FAR_TIE * (state t - 2) - LEAN * step, and the deviation that leads to it is
@@ -108,8 +109,9 @@ def _linearise(kept: Array, step: float, given: Array, inputs: Inputs) -> None:
     )
     kept[0, OFFSET], kept[0, NEXT] = -yearly[SHIFT, 0], 1.0
     kept[0, NOW] = kept[0, BY_STEP] = kept[0, CURVATURE] = 0.0
+    r = parameters[AT.r]
     for t in range(1, len(kept)):
-        before, after = kept[t - 1, ABOUT], kept[t, ABOUT]
+        before, after, parameters[AT.r] = kept[t - 1, ABOUT], kept[t, ABOUT], r * yearly[GROWTH, t]
         near = linearised(before, after, parameters, constants, yearly[CATCH, t] * per_size)
         following = max(near.slope_next, LEAST_NEXT)
         across = by_growth * near.slope_growth - by_size * near.slope_catch

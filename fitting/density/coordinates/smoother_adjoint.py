@@ -161,7 +161,8 @@ def _through_dynamics(
         inputs.priors[AT.r].direction,
         1.0 / parameters[AT.K],
     )
-    d_step = d_log_catch = 0.0
+    d_step = d_log_catch = d_r = 0.0
+    r = parameters[AT.r]
     d_yearly[s.SHIFT, 0] -= d_kept[0, s.OFFSET]
     for t in range(1, len(kept)):
         before, after, d_offset = kept[t - 1, s.ABOUT], kept[t, s.ABOUT], d_kept[t, s.OFFSET]
@@ -175,6 +176,7 @@ def _through_dynamics(
             d_kept[t, s.CURVATURE],
         )
         catch = yearly[s.CATCH, t] * per_size
+        parameters[AT.r], d_parameters[AT.r] = r * yearly[s.GROWTH, t], 0.0
         d_before, d_after, d_catch = linearised_adjoint(
             before, after, parameters, constants, catch, d_tangent, d_parameters
         )
@@ -182,8 +184,11 @@ def _through_dynamics(
         d_kept[t, s.ABOUT] += d_after - d_offset * kept[t, s.NEXT]
         d_step -= d_offset * kept[t, s.BY_STEP]
         d_log_catch += d_catch
+        d_r += d_parameters[AT.r] * yearly[s.GROWTH, t]
+        d_yearly[s.GROWTH, t] += d_parameters[AT.r] * r
         d_yearly[s.SHIFT, t] -= d_offset
         d_yearly[s.CATCH, t] += d_catch / yearly[s.CATCH, t] if catch > 0.0 else 0.0
+    parameters[AT.r], d_parameters[AT.r] = r, d_r
     d_parameters[AT.K] -= d_log_catch * per_size
     for i in (AT.K, AT.r):
         d_step += d_parameters[i] * parameters[i] * inputs.priors[i].direction

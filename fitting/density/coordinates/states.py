@@ -14,7 +14,7 @@ from ...observations.index import sightings_density
 from ...observations.kind import Predicted
 from ..autodiff.traced import gradient, lift, values_of, variables, vector, with_slopes
 from ..compiled import Parts
-from ..inputs import Inputs, Path, noise_terms
+from ..inputs import Inputs, Path, in_regime, noise_terms
 from .normal_terms import add_noise, gather
 from .parameters import constrain, move, start_of_step
 from .smoother import STATE, STEP, smooth
@@ -39,14 +39,16 @@ def states_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
 
     states, rate, deviation = results[:-1], vector(years), vector(years + 1)
     parameters, density = constrain(move(base, priors, results[-1]), priors, 0)
-    per_size = 1.0 / parameters[AT.K]
+    per_size, r = 1.0 / parameters[AT.K], parameters[AT.r]
     deviation[0] = states[0] - np.log(parameters[AT.initial_depletion])
     for t in range(years):
+        parameters[AT.r] = in_regime(r, inputs.noise.on_growth_at, t, parameters)
         year = transition(states[t], states[t + 1], catch[t] * per_size, parameters, constants)
         rate[t], deviation[t + 1] = year.rate, year.deviation - shift[t]
         density += np.log(greater(year.slope_next, LEAST_SLOPE))
         if constants.continuous and year.rate.value > np.exp(FADE_FROM) * constants.max_f:
             density += plausibility(year.rate, constants.max_f)
+    parameters[AT.r] = r
     for t in range(years + 1):
         law = parts.rule(t, own, inputs.noise.constants)
         fresh = innovation(law, deviation[t - 1] if t else lift(0.0), deviation[t])

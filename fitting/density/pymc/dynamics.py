@@ -37,13 +37,16 @@ def add_dynamics(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Any], Any]:
-    """The catches over K, the row of parameters, and the constants."""
-    model, constants = problem.model, problem.model.constants
+    """The catches over K, the row of parameters, and the constants. Regimes may give r a value by year."""
+    model, constants, regimes = problem.model, problem.model.constants, problem.regimes
     if model.formula:
         constants = constants._replace(formula=SymbolicFormula(model.formula))
+    named = dict(regimes.at_start(values))
+    if regimes.changes and regimes.scaled:
+        named[regimes.scaled] = values[regimes.scaled] * regimes.productivity(values, problem.years)
     return (
         problem.catches.removals(values) / values["K"],
-        [values[x.name] for x in model.parameters],
+        [named[x.name] for x in model.parameters],
         constants,
     )
 
@@ -54,11 +57,11 @@ def _run(problem: Problem, values: Values) -> tuple[Any, Any, Any]:
     factors = pt.as_tensor(problem.factors(values))
     first = pt.as_tensor(model.start(parameters, factors[: model.earlier_cohorts], constants))
 
-    def advance(catch: Any, factor: Any, state: Any, *parameters: Any) -> tuple[Any, Any, Any]:
-        year = model.advance(state, parameters, catch, factor, constants)
+    def advance(t: Any, catch: Any, factor: Any, state: Any, *parameters: Any) -> tuple[Any, Any, Any]:
+        year = model.advance(state, [x[t] if x.ndim else x for x in parameters], catch, factor, constants)
         return state.type.filter_variable(year.state), year.rate, year.headroom
 
-    yearly = [catch, factors[model.earlier_cohorts :]]
+    yearly = [pt.arange(len(problem.years)), catch, factors[model.earlier_cohorts :]]
     states, rate, headroom = pytensor.scan(
         advance, yearly, [first, None, None], parameters, return_updates=False
     )
@@ -78,7 +81,7 @@ def _with_deviations(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any
     deviation = 0.0
     if problem.is_stochastic:
         deviation = _deviations(problem, values, pm.Normal("innovation", dims="deviation_year"))
-    parameters = pt.stack([values[each.name] for each in problem.model.parameters])
+    parameters = pt.stack(_arguments(problem, values)[1])
     factors, catch = problem.factors(values | {"deviation": deviation}), problem.catches.removals(values)
     values["K"] = variable("K", problem.priors["K"], SmallestStock(problem.model)(parameters, factors, catch))
     log_depletion, rate, headroom = _run(problem, values | {"deviation": deviation})
@@ -97,9 +100,8 @@ def _with_states(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, An
     """The states are the variables. The step, read backwards, gives their deviations and its Jacobian."""
     values["K"] = variable("K", problem.priors["K"])
     own = *problem.model.parameters, *problem.noise.parameters
-    names = [
-        x for x in (*(each.name for each in own), *problem.covariates.effects, "removals") if x in values
-    ]
+    others = *problem.covariates.effects, *problem.regimes.parameters, "removals"
+    names = [name for name in (*(each.name for each in own), *others) if name in values]
 
     def forward(*given: Any) -> Any:
         named = dict(zip(names, given, strict=False))

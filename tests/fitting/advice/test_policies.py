@@ -7,8 +7,7 @@ from scipy import optimize, stats
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course
-from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.advice.paths import Course, Policy
 from stockfit.fitting.posterior.summaries import monte_carlo_error
 
 EXACT = {"projection.estimate_sd": 0, "projection.estimate_lag": 0}
@@ -59,7 +58,7 @@ def test_a_rule_sees_an_estimate_and_the_catch_misses_what_is_set(simulated):
     course = Course(futures_of(results._assessment.fit, settings), 30, settings)
     paths = course.follow(Policy("mine", 1, lambda b, *_: seen.append(b) or np.full(len(b), 5.0)))
     size = results.quantities.loc["K", "median"]
-    np.testing.assert_allclose(seen[0], size * results.quantities.loc["depletion", "median"], 0.01)
+    np.testing.assert_allclose(seen[0], np.median(results._assessment.fit.draws("biomass")[:, -1]))
     errors = np.log(np.array(seen[15:]) / size / paths.depletion.T[14:-1])
     assert errors.std() == pytest.approx(0.3, rel=0.03) and abs(errors.mean()) < 0.015
     assert np.corrcoef(errors[1:].ravel(), errors[:-1].ravel())[0, 1] == pytest.approx(0.6, abs=0.02)

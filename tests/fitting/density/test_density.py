@@ -8,8 +8,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course
-from stockfit.fitting.advice.policies import Policy
+from stockfit.fitting.advice.paths import Course, Policy
 from stockfit.fitting.posterior.fitter import FITS, fit_of
 from stockfit.fitting.sampling.attempts import Sample
 from stockfit.fitting.sampling.engines import Drawn
@@ -114,12 +113,20 @@ FLEXIBLE = {
     "flexible": (TABLE, {"kind": "flexible"}, {}),
     "flexible-above-K": (FORCED, {"kind": "flexible", "time": "discrete", **EXTRAS}, EXTRA_PRIORS | ABOVE_K),
 }
-EVERY = CASES | CURVES | PERSISTENT | FLEXIBLE
+REGIMES = {"regimes": [2003, 2007], "reference_regime": 2005}
+SHIFTING = {
+    "flexible-regimes": (WITH_BIOMASS, {"kind": "flexible", **REGIMES}, {}),
+    "fox-regimes": (FORCED, {"kind": "fox", "time": "discrete", "covariates": ["heat"], **REGIMES}, {}),
+    "recruit-regimes": (WITH_BIOMASS, {"kind": "beverton-holt", "recruitment_lag": 2, **REGIMES}, {}),
+    "steady-age-regimes": (TABLE, {**AGES, **REGIMES}, {"recruitment_sd": 0}),
+    "sr-regimes": (PAIRS, {"kind": "sr-ricker", **REGIMES}, CORRELATED),
+}
+EVERY = CASES | CURVES | PERSISTENT | FLEXIBLE | SHIFTING
 
 
 def source_and_keys(name):
     table, model, priors = EVERY[name]
-    common = {} if name in CURVES else {"kind": "schaefer", "resilience": "medium"}
+    common = {} if name.startswith("sr-") else {"kind": "schaefer", "resilience": "medium"}
     return table, {"model": common | model, "priors": priors}
 
 

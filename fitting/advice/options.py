@@ -1,0 +1,53 @@
+"""The catch options of an advice sheet: for each, one catch in the first year of advice, and what follows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..posterior.summaries import band_of
+from ..problem.sections import RuleSettings
+from .next_catch import NextCatch
+from .paths import Course, Policy
+from .projection import events_of, ratios_to_msy
+
+
+def catch_options(advised: NextCatch, rebuilding: float | None, own: list[Policy]) -> pd.DataFrame:
+    """Only the study's `own` options have a level. `rebuilding` is None where no catch rebuilds in time."""
+    designer = advised.designer
+    latest = float(designer.futures[0].fit.problem.catch[-1])
+    usual = {
+        "advice": advised.policy,
+        "35th_percentile": Policy("ices", 1.0, designer.rule(RuleSettings.model_validate({"kind": "ices"}))),
+        "fmsy": Policy("fmsy_multiple", 1.0),
+        "status_quo_f": Policy("current_f_multiple", 1.0),
+        "no_fishing": Policy("catch", 0.0),
+        "latest_catch": Policy("catch", latest),
+        **({} if rebuilding is None else {"rebuilding": Policy("catch", rebuilding)}),
+    }
+    labelled = [(name, np.nan, policy) for name, policy in usual.items()]
+    labelled += [(policy.name, policy.level, policy) for policy in own]
+    course, rows = Course(designer.futures, 1, designer.settings), []
+    for option, level, policy in labelled:
+        catch = designer.catch(policy)
+        row = {"option": option, "level": level, "year": designer.year, "catch": catch}
+        change = catch / latest - 1 if latest else np.nan
+        rows.append(row | _effects(catch, course, advised) | {"catch_change": change})
+    return pd.DataFrame(rows)
+
+
+def _effects(catch: float, course: Course, advised: NextCatch) -> dict[str, Any]:
+    """Fishing is that of the year of advice, and biomass that at the start of the year after."""
+    paths = course.follow(Policy("catch", catch))
+    events = events_of(paths, course, advised.designer.reference)
+    before, after = paths.depletion[:, -2:].T
+    stock_ratio, rate_ratio = ratios_to_msy(paths, course)
+    status = band_of(stock_ratio[:, -1])
+    return {
+        "F_Fmsy": np.median(rate_ratio[:, -2]),
+        **{f"B_Bmsy_{end}": status[end] for end in ("q5", "median", "q95")},
+        **{name: events[name][:, -1].mean() for name in ("p_below_soft_limit", "p_below_hard_limit")},
+        "p_overfishing": events["p_overfishing"][:, -2].mean(),
+        "p_shortfall": paths.short[:, -2].mean(),
+        "biomass_change": np.median(np.divide(after, before, out=np.ones(len(after)), where=before > 0)) - 1,
+    }

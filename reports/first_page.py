@@ -1,0 +1,46 @@
+"""What fits on the report's first sheet. Whatever is left off it stands in full further down."""
+
+import re
+from typing import Any, NamedTuple
+
+from .content import Content
+
+_MOST_OPTIONS = 10
+_MOST_LINES, _LINE = 12, 115  # of cautions, and the characters in a printed line
+_SHORT_CAUTION = 3 * _LINE
+
+
+class Cautions(NamedTuple):
+    shown: list[str]
+    is_whole: bool
+    left_off: int
+
+
+def first_page(content: Content, has_advice: bool) -> dict[str, Any]:
+    options = content.tables["catch_options"][: _MOST_OPTIONS * has_advice]
+    warnings = [each["message"] for each in content.summary["warnings"]]
+    spare = _MOST_OPTIONS - len(options)
+    return {"options": options, "cautions": _fitted(warnings, content.study["notes"], _MOST_LINES + spare)}
+
+
+def _fitted(warnings: list[str], notes: list[str], room: int) -> Cautions:
+    """Warnings lose their remedies first. Then the last go, of whichever list is the longer."""
+    if _lines([*warnings, *notes]) <= room:
+        return Cautions([*warnings, *notes], True, 0)
+    kept = [_clipped(_first_sentence(each)) for each in warnings], [_clipped(each) for each in notes]
+    while _lines([*kept[0], *kept[1]]) > room - 1:
+        max(reversed(kept), key=_lines).pop()
+    shown = [*kept[0], *kept[1]]
+    return Cautions(shown, False, len(warnings) + len(notes) - len(shown))
+
+
+def _lines(texts: list[str]) -> int:
+    return sum(-(-len(text) // _LINE) for text in texts)
+
+
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _SHORT_CAUTION else text[: _SHORT_CAUTION - 1].rsplit(" ", 1)[0] + "…"
