@@ -42,7 +42,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
 
     thinned = dict(list(european.items())[:: arguments.every])
     unchecked = "age-structured", "creep"
-    checked = [name for name in simulated_stocks.TRUTHS if name not in unchecked]
+    checked = [name for name in simulated_stocks.TRUTHS if name not in (*unchecked, "stated shift")]
     seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
     forecasts, assess = real_stocks.forecasts, simulated_stocks.assess
     return {
@@ -51,6 +51,9 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
         "status": Part(real_stocks.status, real_stocks.assessed_stocks(folder, half), {}, of_status),
         "logistic-forecasts": Part(forecasts, european, LOGISTIC | BRIEF, of_forecasts),
         "other-truths": Part(assess, simulated(unchecked, 2 * arguments.stocks, False), BRIEF, of_truths),
+        "regimes": Part(
+            assess, simulated(("shift", "stated shift"), arguments.stocks, False), BRIEF, of_truths
+        ),
         "calibration": Part(
             simulated_stocks.calibration, seeds, BRIEF | TWO_CHAINS | NO_ADVICE, of_calibration
         ),

@@ -34,6 +34,7 @@ class Truth(NamedTuple):
     creeps: tuple[float, ...] = (0.0,)  # of each index
     jump: float = 1.0  # in the first index's catchability
     productivity: float = 1.0  # r after the shift, over r before it
+    is_shift_stated: bool = False  # the fit is told the year, as model.regimes
 
 
 TRUTHS = {
@@ -47,6 +48,7 @@ TRUTHS = {
     "jump, two indices": Truth(creeps=(0.0, 0.0), jump=1.7),
     "conflict": Truth(creeps=(0.02, 0.0)),
     "shift": Truth(productivity=0.5),
+    "stated shift": Truth(productivity=0.5, is_shift_stated=True),
 }
 
 
@@ -54,7 +56,8 @@ def control_of(name: str) -> str:
     return "sound, two indices" if TRUTHS[name].creeps[1:] else "sound"
 
 
-def simulate(truth: Truth, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
+def simulate(truth: Truth, seed: int) -> tuple[pd.DataFrame, dict[str, float], int]:
+    """The data, the true values, and the year in which any fault begins."""
     model, row, rng = truth.model, np.array([truth.parameters]), np.random.default_rng(seed)
     noise = truth.sd * rng.standard_normal(model.earlier_cohorts + YEARS)
     for t in range(1, len(noise)):
@@ -74,19 +77,23 @@ def simulate(truth: Truth, seed: int) -> tuple[pd.DataFrame, dict[str, float]]:
     table.loc[onset:, "cpue_1"] *= truth.jump
     best = maximum_yield(model, row)
     known = {"MSY": SIZE * best.surplus[0], "depletion": depletion[-1]}
-    return table, known | {"B_Bmsy": depletion[-1] / best.depletion[0]}
+    return table, known | {"B_Bmsy": depletion[-1] / best.depletion[0]}, int(table["year"][onset])
 
 
 def assess(job: tuple[str, int, bool], settings: dict[str, Any], cores: int | None) -> list[dict[str, Any]]:
     name, seed, is_checked = job
-    table, known = simulate(TRUTHS[name], seed)
+    table, known, onset = simulate(TRUTHS[name], seed)
+    if TRUTHS[name].is_shift_stated:
+        settings = settings | {"model.regimes": [onset]}
+        known[f"productivity_before_{onset}"] = 1 / TRUTHS[name].productivity
     study = study_of(table, settings)
     fit = fit_problem(study.problem, study.sampler, cores)
     found = {"truth": name, "seed": seed, **effort(fit)}
     found["cautions"] = [each.code for each in (*of_priors(fit), *of_initial_depletion(fit))]
     for quantity, value in known.items():
         low, median, high = np.quantile(fit.draws(quantity), [0.05, 0.5, 0.95])
-        found |= {f"error {quantity}": np.log(median / value), f"holds {quantity}": low <= value <= high}
+        label = quantity.removesuffix(f"_{onset}")
+        found |= {f"error {label}": np.log(median / value), f"holds {label}": low <= value <= high}
     if is_checked:
         examined = examine(fit, study.check, lambda *_: None, cores)
         found["warnings"] = [each.code for each in examined.notices]

@@ -21,6 +21,11 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
     return [*advised, *provisos(summary), *status(summary), *long_run(summary), *mechanisms(summary)]
 
 
+def basis(summary: Mapping[str, Any]) -> list[str]:
+    """The paragraphs under the advised catch."""
+    return [f"{reasoning(summary)} {interim(summary)}".strip(), " ".join(long_run(summary))]
+
+
 def provisos(summary: Mapping[str, Any]) -> list[str]:
     """What must be known to read the advice at all."""
     sentences, share = [], summary["advice"].get("recorded_share", 1.0)

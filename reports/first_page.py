@@ -4,9 +4,11 @@ import re
 from typing import Any, NamedTuple
 
 from .content import Content
+from .findings import basis, provisos
 
 _MOST_OPTIONS = 10
-_MOST_LINES, _LINE = 12, 115  # of cautions, and the characters in a printed line
+_LINE = 105  # characters, as printed
+_ROOM, _LEAST_FOR_CAUTIONS = 30, 4  # lines, beside the status and the headings, on A4 and on US Letter
 _SHORT_CAUTION = 3 * _LINE
 
 
@@ -16,11 +18,14 @@ class Cautions(NamedTuple):
     left_off: int
 
 
-def first_page(content: Content, has_advice: bool) -> dict[str, Any]:
+def first_page(content: Content) -> dict[str, Any]:
+    summary, has_advice = content.summary, content.summary["sampler"]["converged"]
     options = content.tables["catch_options"][: _MOST_OPTIONS * has_advice]
-    warnings = [each["message"] for each in content.summary["warnings"]]
-    spare = _MOST_OPTIONS - len(options)
-    return {"options": options, "cautions": _fitted(warnings, content.study["notes"], _MOST_LINES + spare)}
+    above = [*basis(summary), " ".join(provisos(summary))] if has_advice else []
+    title = 3 * _lines([2 * summary["name"]]) // 2  # in letters twice as wide
+    room = max(_ROOM - title - _lines(above) - len(options), _LEAST_FOR_CAUTIONS)
+    warnings = [each["message"] for each in summary["warnings"]]
+    return {"options": options, "cautions": _fitted(warnings, content.study["notes"], room)}
 
 
 def _fitted(warnings: list[str], notes: list[str], room: int) -> Cautions:
@@ -29,7 +34,7 @@ def _fitted(warnings: list[str], notes: list[str], room: int) -> Cautions:
         return Cautions([*warnings, *notes], True, 0)
     kept = [_clipped(_first_sentence(each)) for each in warnings], [_clipped(each) for each in notes]
     while _lines([*kept[0], *kept[1]]) > room - 1:
-        max(reversed(kept), key=_lines).pop()
+        max(reversed(kept), key=lambda texts: (len(texts) > 1, _lines(texts))).pop()
     shown = [*kept[0], *kept[1]]
     return Cautions(shown, False, len(warnings) + len(notes) - len(shown))
 

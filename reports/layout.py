@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from .content import Content
-from .findings import interim
 from .first_page import first_page
 from .wording import amount, assumption, chance, ends, number, policy_name
 
@@ -18,8 +17,7 @@ _FAN = ["q5", "q25", "median", "q75", "q95"]
 def tables_of_a_stock(content: Content) -> dict[str, Any]:
     tables, unit = content.tables, content.summary["unit"]
     return {
-        **first_page(content, content.summary["sampler"]["converged"]),
-        "interim": interim(content.summary),
+        **first_page(content),
         "series": _series(content.observations),
         "risk": _years_across(tables["risk"], unit),
         "kobe": _years_across(tables["kobe_matrix"], unit) if "kobe_matrix" in tables else None,

@@ -46,7 +46,8 @@ def test_a_released_fit_gives_its_advice_again(released, name):
     advised, risk = results.sustainable_catch, results.risk
     again = stockfit.project(results)
     assert again.sustainable_catch == pytest.approx(advised, rel=1e-9)
-    pd.testing.assert_frame_equal(again.risk, risk, check_dtype=False)
+    is_same = risk["policy"] != "ICES"  # the released rules took no notice of the interim catch
+    pd.testing.assert_frame_equal(again.risk[is_same], risk[is_same], check_dtype=False)
 
 
 @pytest.mark.parametrize("name", ["production", "curve"])
@@ -67,6 +68,25 @@ def test_a_released_batch_is_resumed(released):
     stockfit.batch(folder / "input.csv", out=folder, settings=keys, workers=1)
     again = pd.read_csv(folder / "stocks.csv")  # a new fit would have taken another time
     pd.testing.assert_frame_equal(again[written.columns.drop("message")], written.drop(columns="message"))
+
+
+def test_a_released_batch_keeps_a_stock_whose_later_keys_were_changed(released):
+    folder, keys = released / "batch", {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
+    stockfit.project(folder / "stocks" / "cod", years=2, settings={"projection.advice_rule": "ices"})
+    table = stockfit.batch(folder / "input.csv", out=folder, settings=keys, workers=1).set_index("stock")
+    assert (folder / "stocks" / "cod" / "risk.csv").exists()
+    own = stockfit.load(folder / "stocks" / "cod")
+    assert own.summary["advice"]["rule"] == "ices" and own.next_catch != table["next_catch"]["cod"] >= 0
+
+
+def test_a_released_folder_gains_the_advice_and_keeps_its_projections(released):
+    old = stockfit.load(released / "production")
+    assert old.next_catch >= 0
+    stockfit.report(released / "production")
+    new = stockfit.load(released / "production")
+    assert new.tables["catch_options"]["catch"][0] == pytest.approx(new.summary["advice"]["next_catch"])
+    assert new.next_catch == old.next_catch and new.sustainable_catch == pytest.approx(old.sustainable_catch)
+    pd.testing.assert_frame_equal(new.risk, old.risk)
 
 
 def test_a_folder_of_format_1_opens_whole(fixtures, tmp_path):

@@ -11,6 +11,8 @@ from playwright.sync_api import sync_playwright
 
 import stockfit
 
+PER_MM = 96 / 25.4
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -89,3 +91,71 @@ def test_a_notebook_shows_a_summary_and_the_page(finished):
 
     assert "the sustainable catch is" in stockfit.load(finished)._repr_html_()
     assert "&lt;h1&gt;South Atlantic albacore" in PagePath(finished, "report.html")._repr_html_()
+
+
+def test_the_first_page_holds_the_advice_and_the_options(browser, finished):
+    page = browser.new_page()
+    page.goto((finished / "report.html").as_uri())
+    catch = stockfit.load(finished).next_catch
+    assert page.locator("header .headline").inner_text() == f"The advised catch for 1990 is {catch:.3g} kt."
+    shown = [row.locator("td").first.inner_text() for row in page.locator("header tbody tr").all()]
+    assert shown == [f"{x:.3g}" for x in pd.read_csv(finished / "catch_options.csv")["catch"]]
+    assert "no unit" not in page.locator("header").inner_text()
+
+
+def test_the_fullest_first_page_prints_on_one_sheet_and_loses_nothing(browser, tmp_path):
+    name, notes = (
+        "A rule with <b>a long name</b> " * 2,
+        [f"Note {i}. " + "Some more words. " * 9 * i for i in range(9)],
+    )
+    projection = {"first_year": 2030, "catch": [*range(1, 30)], "advice_rule": name, "years": 2}
+    projection["rules"] = {name: {"kind": "hockey-stick", "trigger": 1, "max_rise": 0.01, "scale": [0.9]}}
+    priors = {"K": 1000, "r": 0.4, "initial_depletion": 0.5, "process_sd": 0, "catch_multiplier": 1.2}
+    keys = {
+        "name": "A stock with a long name " * 3,
+        "notes": notes,
+        "priors": priors,
+        "projection": projection,
+    }
+    keys |= {"reference.stochastic": True, "sampler.draws": 100}
+    results = stockfit.fit(pd.DataFrame({"year": [2019, 2020], "catch": 30.0}), settings=keys)
+    page = browser.new_page(viewport={"width": int(180 * PER_MM), "height": 800})  # A4, less the margins
+    page.goto(stockfit.report(results, out=tmp_path).as_uri())
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("header").bounding_box()["height"] < 249 * PER_MM  # US Letter is the shorter sheet
+    assert page.evaluate("document.documentElement.scrollWidth") <= 180 * PER_MM  # or all would be shrunk
+    first, whole = (page.locator(part).text_content() for part in ("header", "body"))
+    assert all(
+        words in first for words in (name, "state no unit", "no abundance data", "Note 0", "Approved by")
+    )
+    assert all(text in whole for text in (*notes, *(each["message"] for each in results.warnings)))
+    assert page.locator("#options tbody tr").count() == len(results.tables["catch_options"]) > 30
+
+
+@pytest.mark.parametrize("width", [390, 1300])
+def test_the_contents_stay_in_reach_and_the_figures_can_be_read(browser, finished, width):
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    page.goto((finished / "report.html").as_uri())
+    for link in page.locator("nav a").all()[1:]:
+        link.click()
+        assert 0 <= page.locator("nav").bounding_box()["y"] < 100
+        assert page.locator(link.get_attribute("href")).bounding_box()["y"] > 30
+    shrunk = page.evaluate("[...document.images].map((image) => image.width / image.naturalWidth)")
+    assert min(shrunk) * 10 * 96 / 72 > 10  # pixels, of 10-point letters
+    assert max(x.locator("tbody tr").count() for x in page.locator("h2 ~ * table:visible").all()) <= 8
+
+
+def test_a_quantity_has_one_rounding_and_no_row_repeats_the_base_fit(browser, finished, command, tmp_path):
+    folder = shutil.copytree(finished, tmp_path / "copy")
+    keys = "sensitivity={sweep={harvest_rate=[0.02], risk=[0.1]}, catch_factors=[], creep=[], survey_cv=[]}"
+    printed = command("sensitivity", folder, "--set", keys)[1]
+    low, median, high = re.search(r"^MSY +(\S+) +(\S+) +(\S+)", printed, re.MULTILINE).groups()
+    page = browser.new_page()
+    page.goto((folder / "report.html").as_uri())
+    text = page.locator("body").text_content()
+    assert f"is {median} kt ({low} to {high})" in printed and f"is {median} kt ({low} to {high})" in text
+    rows = page.locator("tr", has_text=re.compile(r"This fit|maximum sustainable yield")).all_text_contents()
+    assert len(rows) == 2 and all(f"{median} ({low}–{high})" in row for row in rows)
+    assert "risk = 0.1" not in text and "(s)" not in text + printed
+    assert page.locator("tr", has_text="harvest_rate = 0.02").text_content().count("same") == 4
