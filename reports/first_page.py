@@ -8,7 +8,7 @@ from .findings import basis, provisos
 
 _MOST_OPTIONS = 10
 _LINE = 105  # characters, as printed
-_ROOM, _LEAST_FOR_CAUTIONS = 30, 4  # lines, beside the status and the headings, on A4 and on US Letter
+_ROOM, _LEAST_FOR_CAUTIONS = 28, 4  # lines, beside the status and the headings, on A4 and on US Letter
 _SHORT_CAUTION = 3 * _LINE
 
 

@@ -140,6 +140,7 @@ def test_users_text_stays_text_in_a_page_that_needs_nothing_else(command, simula
     out, sweep = tmp_path / "out", json.dumps(f"{name}_cv", ensure_ascii=False)
     keys = "--set", f"name='{name}'", "--set", f"sensitivity.sweep={{{sweep} = [0.3]}}"
     keys += "--set", f"projection.rules={{'{name}' = {{kind = 'ices'}}}}", "--set", "data.unit='</script>'"
+    keys += "--set", f"projection.advice_rule='{name}'"
     keys += (
         "--set",
         "check.peels=0",
@@ -155,14 +156,16 @@ def test_users_text_stays_text_in_a_page_that_needs_nothing_else(command, simula
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed((out / "report.html").read_text())
-    assert [tag for tag, _ in tags].count("script") == 2  # the slider's numbers, and its code
+    assert [tag for tag, _ in tags].count(
+        "script"
+    ) == 3  # the slider's numbers and code, and one for printing
     assert all(found.get("src", found.get("href", "#")).startswith(("data:", "#")) for _, found in tags)
     assert name in "".join(ElementTree.parse(out / "figures" / "fit.svg").getroot().itertext())
-    for table_name in ("data.csv", "sensitivity.csv", "checks.csv", "risk.csv"):
+    for table_name in ("data.csv", "sensitivity.csv", "checks.csv", "risk.csv", "catch_options.csv"):
         assert f"'{name}" in (out / table_name).read_text()
     again = stockfit.load(out)
     assert all(name in table["series"].tolist() for table in (again.stock.table, again.checks))
-    assert name in again.risk["policy"].tolist()
+    assert name in again.risk["policy"].tolist() and name in again.tables["catch_options"]["option"].tolist()
     book = openpyxl.load_workbook(out / "tables.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if cell.value == name} == {"s"}

@@ -249,7 +249,8 @@ def test_a_key_that_another_makes_idle_is_named(settings, named):
 
 def test_a_later_step_says_at_once_what_has_no_effect_and_takes_it_back(capsys):
     results = stockfit.fit(BARE, settings={**QUICK, "priors": KNOWN})
-    stockfit.project(results, settings={"projection.estimate_sd": 0.5})
+    listed = {"estimate_sd": 0.5, "advice_rule": "a", "rules": {"a": {"kind": "schedule", "catch": [9]}}}
+    stockfit.project(results, settings={"projection": listed})
     assert "projection.estimate_sd has no effect" in capsys.readouterr().err
     stockfit.project(results, rules={"mine": lambda biomass, last, year: 0.1 * biomass})
     assert "estimate_sd" not in capsys.readouterr().err + str(results.summary["notices"])

@@ -149,7 +149,7 @@ def test_a_catch_that_cannot_be_taken_rebuilds_nothing():
 def test_a_search_for_tmin_that_ends_says_how_far_it_looked(command, tmp_path):
     fit_known({}, {"r": 0.1, "initial_depletion": 0.1}, long_run_years=5, years=3).save(tmp_path)
     assert "stays below 70% for 5 years" in command("project", tmp_path)[1]
-    assert "after 16 year(s) (Tmin)" in command("project", tmp_path, "--set", "projection.rebuild_by=2060")[1]
+    assert "after 16 years (Tmin)" in command("project", tmp_path, "--set", "projection.rebuild_by=2060")[1]
 
 
 def test_long_run_yields_respect_the_greatest_rate():
