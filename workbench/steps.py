@@ -237,9 +237,9 @@ def renew_old_advice(assessment: Assessment, progress: Progress) -> None:
     if section and "years_searched" not in section["rebuilding"]:
         add_projections(assessment, progress)
     elif "catch_options" not in assessment.tables:
-        advised, rebuilding = advise(assessment, progress)[1], section and section["rebuilding"]["catch"]
+        advised, plan = advise(assessment, progress)[1], section["rebuilding"] if section else {}
         own = stated_policies(advised.designer, settings, {})
-        assessment.tables |= outlook.tables_of_advice(advised, rebuilding, own, settings)
+        assessment.tables |= outlook.tables_of_advice(advised, plan, own, settings)
 
 
 def add_checks(assessment: Assessment, progress: Progress) -> None:

@@ -1,5 +1,6 @@
 """The catch options of an advice sheet: for each, one catch in the first year of advice, and what follows."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from .paths import Course, Policy
 from .projection import events_of, ratios_to_msy
 
 
-def catch_options(advised: NextCatch, rebuilding: float | None, own: list[Policy]) -> pd.DataFrame:
-    """Only the study's `own` options have a level. `rebuilding` is None where no catch rebuilds in time."""
+def catch_options(advised: NextCatch, plan: Mapping[str, Any], own: list[Policy]) -> pd.DataFrame:
+    """Only the study's `own` options have a level. `plan` is that for rebuilding."""
     designer = advised.designer
+    # For a stock at its target, the plan's catch is the one that would fish it down.
+    rebuilding = None if plan.get("tmin") == 0 else plan.get("catch")
     latest = float(designer.futures[0].fit.problem.catch[-1])
     usual = {
         "advice": advised.policy,

@@ -55,7 +55,7 @@ def outlook_of(
     made = project(futures, policies, settings, reference)
     plan = rebuilding_plan(futures, found.horizon, settings, reference)
     tables = {
-        **tables_of_advice(advised, plan["catch"], own, settings),
+        **tables_of_advice(advised, plan, own, settings),
         "projections": made.bands,
         "risk": made.risk,
         "sustainable_yield": found.curve(float(fit.problem.catch[-1])),
@@ -83,11 +83,11 @@ def outlook_of(
 
 
 def tables_of_advice(
-    advised: NextCatch, rebuilding: float | None, own: list[Policy], settings: ProjectionSettings
+    advised: NextCatch, plan: Mapping[str, Any], own: list[Policy], settings: ProjectionSettings
 ) -> dict[str, pd.DataFrame]:
     made = project(advised.designer.futures, [advised.policy], settings, advised.designer.reference)
     path = made.bands.merge(made.risk[["year", "p_below_soft_limit"]], on="year")
-    return {"catch_options": catch_options(advised, rebuilding, own), "advice_projection": path}
+    return {"catch_options": catch_options(advised, plan, own), "advice_projection": path}
 
 
 def _scenario(

@@ -139,6 +139,7 @@ def test_the_rebuilding_option_rebuilds_in_its_year():
     for _ in range(3):
         biomass = grown(biomass, catch)
     assert biomass == pytest.approx(400, rel=1e-3)
+    assert "rebuilding" not in options_of(known(0.9)).index
 
 
 def test_in_continuous_time_the_options_follow_the_differential_equation():
