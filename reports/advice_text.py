@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from .wording import amount, number, policy_name
+from ..data.rounding import number
+from .wording import amount, policy_name
 
 NO_UNIT = "The data state no unit, so all amounts are in that of the catch column. Name it with data.unit."
 _READY_NAMES = {"precautionary": "the precautionary rule", "ices": "the 35th-percentile rule of ICES"}

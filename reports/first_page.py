@@ -20,12 +20,15 @@ class Cautions(NamedTuple):
 
 def first_page(content: Content) -> dict[str, Any]:
     summary, has_advice = content.summary, content.summary["sampler"]["converged"]
-    options = content.tables["catch_options"][: _MOST_OPTIONS * has_advice]
+    every, advice = content.tables["catch_options"], summary["advice"]
+    every = every[(every["option"] != advice["rule"]) | (every["level"] != advice["rule_numbers"]["scale"])]
+    options = every[: _MOST_OPTIONS * has_advice]
     above = [*basis(summary), " ".join(provisos(summary))] if has_advice else []
     title = 3 * _lines([2 * summary["name"]]) // 2  # in letters twice as wide
     room = max(_ROOM - title - _lines(above) - len(options), _LEAST_FOR_CAUTIONS)
     warnings = [each["message"] for each in summary["warnings"]]
-    return {"options": options, "cautions": _fitted(warnings, content.study["notes"], room)}
+    cautions = _fitted(warnings, content.study["notes"], room)
+    return {"options": options, "has_more_options": 0 < len(options) < len(every), "cautions": cautions}
 
 
 def _fitted(warnings: list[str], notes: list[str], room: int) -> Cautions:

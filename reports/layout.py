@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.rounding import ends, number
 from .content import Content
 from .first_page import first_page
-from .wording import amount, assumption, chance, ends, number, policy_name
+from .wording import amount, assumption, chance, policy_name
 
 _YEARS_ACROSS = 5
 _SWEPT = ("K", "MSY", "depletion", "advised_catch", "future_depletion")

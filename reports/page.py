@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from ..data.rounding import ends, number
 from ..data.text import counted
 from . import advice_text, findings, wording
 from .check_figures import calibration
@@ -59,8 +60,8 @@ def render(template: str, files: dict[str, bytes], *folders: Path, **shown: Any)
     }
     templates = FileSystemLoader([Path(__file__).parent / "templates", *folders])
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters |= {name: getattr(wording, name) for name in ("number", "chance", "amount", "ends")}
-    environment.filters |= {"change": wording.change, "ratio": wording.ratio, "counted": counted}
+    filters = number, ends, counted, wording.chance, wording.amount, wording.change, wording.ratio
+    environment.filters |= {each.__name__: each for each in filters}
     return (
         environment.get_template(template)
         .render(images=images, words=wording, found=findings, advice_text=advice_text, **shown)

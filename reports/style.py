@@ -9,8 +9,8 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from ..data.rounding import number
 from ..data.text import printable
-from .wording import number
 
 BLUE, ORANGE, GREEN, RED, YELLOW, GREY, INK = (
     "#0072B2",

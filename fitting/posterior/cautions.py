@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from ...data.messages import Notice
+from ...data.rounding import ends, number
 from ...data.text import counted, year_ranges
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .stock_fit import Fit
+from .summaries import band_of
 
 # A later step may lift these.
 ADVICE_CODES = (
@@ -208,11 +210,11 @@ def of_initial_depletion(fit: Fit) -> list[Notice]:
     if "initial_depletion" not in fit.problem.free or fit.problem.observations.empty:
         return []
     order = np.argsort(fit.draws("initial_depletion"))
-    ends = np.array_split(order, _PARTS)[:: _PARTS - 1]
+    extremes = np.array_split(order, _PARTS)[:: _PARTS - 1]
     starts, statuses = (
-        [np.median(fit.draws(name)[end]) for end in ends] for name in ("initial_depletion", "B_Bmsy")
+        [np.median(fit.draws(name)[end]) for end in extremes] for name in ("initial_depletion", "B_Bmsy")
     )
-    if np.ptp([(fit.draws("B_Bmsy")[end] < 1).mean() for end in ends]) < _TELLING_CHANGE:
+    if np.ptp([(fit.draws("B_Bmsy")[end] < 1).mean() for end in extremes]) < _TELLING_CHANGE:
         return []
     message = (
         f"The status hangs on how depleted the stock was in {fit.problem.years[0]}. B/Bmsy is now about "
@@ -231,7 +233,8 @@ def of_priors(fit: Posterior) -> list[Notice]:
         # Less error than expected threatens nothing, and is usual where an index is a model's output.
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
             low, high = problem.priors[name].quantile([0.025, 0.975])
-            conflicts.append(f"{name} near {np.median(fit.draws(name)):.3g} ({low:.3g} to {high:.3g})")
+            median = ends(band_of(fit.draws(name)))[1]
+            conflicts.append(f"{name} near {median} ({number(low, 2)} to {number(high, 2)})")
     if conflicts:
         message = (
             f"The data put {', '.join(conflicts)}, outside the central 95% of the prior, in brackets. Either "

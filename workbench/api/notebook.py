@@ -5,8 +5,8 @@ from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..data.rounding import ends
 from ..reports.findings import findings, trust
-from ..reports.wording import ends
 
 if TYPE_CHECKING:
     _LocalPath = Path

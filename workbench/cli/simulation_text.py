@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ..api.simulation import Simulation
+from ..data.rounding import number
 from ..data.text import printable
-from ..reports.wording import number
 
 _WIDTH = 110
 _SHORT_TABLES = ("equilibria", "bifurcations", "sweep", "rules", "convergence", "parameters")

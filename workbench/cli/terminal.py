@@ -9,10 +9,10 @@ import typer
 from ..data.messages import Guess, column_guess
 from ..data.options import COLUMN_ROLES
 from ..data.remedies import Proposal, Refusal
+from ..data.rounding import ends, number
 from ..data.stock import Stock
 from ..data.text import counted, printable, quoted, toml_value, year_ranges
 from ..reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
-from ..reports.wording import ends, number
 
 _SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
 _MOST_COLUMNS = 8
