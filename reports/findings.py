@@ -64,8 +64,8 @@ def long_run(summary: Mapping[str, Any]) -> list[str]:
     unit, advice = summary["unit"], summary["advice"]
     risk, catch = f"{advice['risk'] * 100:g}%", amount(advice["sustainable_catch"], unit)
     limit = (
-        f"At a risk of {risk}, the sustainable catch is {catch} a year. That is a constant catch, never revised, "
-        "and it ignores the risk in the years on the way."
+        f"At a risk of {risk}, the sustainable catch is {catch} a year. That is a constant catch, never "
+        "revised, and it ignores the risk in the years on the way."
     )
     if advice["sustainable_catch"] == 0:
         limit = f"No constant catch is sustainable at a risk of {risk}."
