@@ -177,7 +177,7 @@ class PublishedSettings(Settings):
 class ProjectionSettings(Settings):
     years: int = Field(25, ge=1, le=500, description="how many years to project")
     catch: list[NonNegative] | None = Field(
-        None, max_length=MOST_LEVELS, description="constant catches; by default, a spread around the advice"
+        None, max_length=MOST_LEVELS, description="constant catches; by default, a spread from 0 to above MSY"
     )
     harvest_rate: list[NonNegative] | None = Field(
         None, max_length=MOST_LEVELS, description="constant rates; by default, a spread around Fmsy"
