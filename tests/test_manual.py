@@ -74,7 +74,8 @@ def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
             check=True,
         )
         assert not re.search(r"\wWarning|\.py:\d", done.stderr)
-    assert "the sustainable catch is" in (tmp_path / "results" / "hake" / "report.html").read_text("utf-8")
+    page = (tmp_path / "results" / "hake" / "report.html").read_text("utf-8")
+    assert all(x in page for x in ("advised catch for 2024", "the sustainable catch is", "often overrated"))
 
 
 @pytest.mark.slow
