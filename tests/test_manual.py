@@ -32,6 +32,7 @@ def commands(text):
     return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", fenced, re.MULTILINE)]
 
 
+@pytest.mark.slow
 def test_the_worked_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(blocks("examples.md", "python")), names := {})

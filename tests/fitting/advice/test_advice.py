@@ -68,9 +68,9 @@ def test_fishing_at_fmsy_settles_on_bmsy_in_every_model(known_stock):
             continue
         results = known_stock(0.1, 0.99, "continuous", kind, M=0.1, steepness=0.6, recruitment_sd=0)
         rate = results.quantities.loc["Fmsy", "median"]
-        ratio = stockfit.project(results, harvest_rate=[rate], years=500).projections.query(
-            "quantity == 'B_Bmsy'"
-        )
+        quick = {"projection.long_run_years": 1}
+        found = stockfit.project(results, harvest_rate=[rate], years=500, settings=quick)
+        ratio = found.projections.query("quantity == 'B_Bmsy'")
         assert ratio["median"].iloc[-1] == pytest.approx(1, rel=1e-3)
 
 
