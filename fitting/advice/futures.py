@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...models.base import StockModel
-from ...models.parameters import Array, Values
+from ...models.parameters import STOCK, Array, Values
 from ..posterior.stock_fit import Fit
 from ..problem.sections import MOST_FUTURES, ProjectionSettings
 from ..problem.stock_problem import Problem
@@ -95,6 +95,13 @@ class Futures:
     def supplies(self, state: Array, demand: Array, factor: Array) -> np.ndarray:
         """Advance `state` a year under a catch, as a share of K, and tell whether all of it was taken."""
         return ~falls_short(self.model.step(state, self.parameters, demand, False, factor).taken, demand)
+
+    def unfished(self, copies: int) -> tuple[Array, Array]:
+        """The state and the parameters of so many copies of the futures, before any fishing."""
+        parameters = np.tile(self.parameters, (copies, 1))
+        parameters[:, STOCK.initial_depletion] = 1.0
+        no_noise = np.ones((len(parameters), self.model.earlier_cohorts))
+        return self.model.first_state(parameters, no_noise), parameters
 
     def spaced(self, count: int) -> Self:
         return self.rows(np.arange(count) * len(self.state) // count)

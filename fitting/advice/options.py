@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..posterior.summaries import band_of
-from ..problem.sections import RuleSettings
+from ..problem.sections import Limits, RuleSettings
 from .next_catch import NextCatch
 from .paths import Course, Policy
 from .projection import events_of, ratios_to_msy
@@ -31,20 +31,21 @@ def catch_options(advised: NextCatch, plan: Mapping[str, Any], own: list[Policy]
     labelled = [(name, np.nan, policy) for name, policy in usual.items()]
     labelled += [(policy.name, policy.level, policy) for policy in own]
     course, rows = Course(designer.futures, 1, designer.settings), []
+    limits = designer.reference.limits(course.draws)
     for option, level, policy in labelled:
         catch = designer.catch(policy)
         row = {"option": option, "level": level, "year": designer.year, "catch": catch}
         change = catch / latest - 1 if latest else np.nan
-        rows.append(row | _effects(catch, course, advised) | {"catch_change": change})
+        rows.append(row | _effects(catch, course, limits) | {"catch_change": change})
     return pd.DataFrame(rows)
 
 
-def _effects(catch: float, course: Course, advised: NextCatch) -> dict[str, Any]:
+def _effects(catch: float, course: Course, limits: Limits) -> dict[str, Any]:
     """Fishing is that of the year of advice, and biomass that at the start of the year after."""
     paths = course.follow(Policy("catch", catch))
-    events = events_of(paths, course, advised.designer.reference)
     before, after = paths.depletion[:, -2:].T
     stock_ratio, rate_ratio = ratios_to_msy(paths, course)
+    events = events_of(paths, stock_ratio, rate_ratio, limits)
     status = band_of(stock_ratio[:, -1])
     return {
         "F_Fmsy": np.median(rate_ratio[:, -2]),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...models.parameters import Array
 from ..posterior.summaries import band_of, bands, monte_carlo_error
-from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ..problem.sections import Limits, ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .paths import Course, Paths, Policy
 
@@ -26,6 +26,7 @@ def project(
 ) -> Projection:
     """Biomass is at the start of a year, so it runs a year past the last catch, to show its effect."""
     course = Course(futures, settings.years, settings)
+    limits = reference.limits(course.draws)
     tables, risks, tradeoffs = [], [], []
     for policy in policies:
         paths, label = course.follow(policy), {"policy": policy.name, "level": policy.level}
@@ -40,7 +41,7 @@ def project(
         }
         table = bands(quantities, course.calendar)
         tables.append(table.assign(**label)[[*label, *table.columns]])
-        events = events_of(paths, course, reference)
+        events = events_of(paths, stock_ratio, rate_ratio, limits)
         risks.append(pd.DataFrame({**label, "year": course.calendar, **_chances(events, course.sizes)}))
         tradeoffs.append({**label, **_tradeoff(paths, events, course)})
     return Projection(
@@ -54,9 +55,8 @@ def ratios_to_msy(paths: Paths, course: Course) -> tuple[Array, Array]:
     return paths.depletion * size / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
 
 
-def events_of(paths: Paths, course: Course, reference: ReferenceSettings) -> dict[str, np.ndarray]:
-    stock_ratio, rate_ratio = ratios_to_msy(paths, course)
-    target, soft_limit, hard_limit = (level[:, None] for level in reference.limits(course.draws))
+def events_of(paths: Paths, stock_ratio: Array, rate_ratio: Array, limits: Limits) -> dict[str, np.ndarray]:
+    target, soft_limit, hard_limit = (level[:, None] for level in limits)
     # A stock that cannot supply the catch is overfished by it, even if nothing is left to give a rate.
     overfishing = (rate_ratio > 1 + 1e-9) | paths.short
     collapsed, full = paths.depletion < hard_limit, paths.depletion >= target

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...models.parameters import STOCK, Array
+from ...models.parameters import Array
 from ...models.reference_points import golden_peak
-from ..posterior.summaries import band_of
+from ..posterior.summaries import band_of, events_against_msy
 from ..problem.sections import ProjectionSettings
 from .futures import Futures
 from .sustainable import long_run
@@ -24,8 +24,7 @@ def stochastic_status(futures: list[Futures], settings: ProjectionSettings) -> d
     """The section of summary.json. MSY is a true catch, as among the fit's quantities."""
     parts = [_points(part, long_run(futures, settings)) for part in futures]
     found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    overfished, overfishing = found["B_Bmsy"] < 1, found["F_Fmsy"] > 1
-    events = {"p_overfished": overfished, "p_overfishing": overfishing, "p_green": ~overfished & ~overfishing}
+    events = events_against_msy(found["B_Bmsy"], found["F_Fmsy"])
     bands = {name: {end: float(x) for end, x in band_of(values).items()} for name, values in found.items()}
     return bands | {name: float(happened.mean()) for name, happened in events.items()}
 
@@ -34,9 +33,7 @@ def _points(futures: Futures, horizon: int) -> dict[str, Array]:
     """Each draw meets its noise and the mirror image of that noise, which cancels most of the luck."""
     model, years = futures.model, _LONG_RUNS * horizon
     factors = np.hstack([futures.factors(years), futures.factors(years, is_mirrored=True)])
-    parameters = np.tile(futures.parameters, (2, 1))
-    parameters[:, STOCK.initial_depletion] = 1.0
-    unfished = model.first_state(parameters, np.ones((len(parameters), model.earlier_cohorts)))
+    unfished, parameters = futures.unfished(2)
 
     def rate_at(multiple: Array) -> Array:
         return np.minimum(multiple * futures.draws("Fmsy"), model.max_rate)

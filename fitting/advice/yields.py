@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.parameters import STOCK, Array
+from ...models.parameters import Array
 from ..posterior.summaries import band_of
 from ..problem.sections import ReferenceSettings
 from .futures import Futures, falls_short
@@ -76,11 +76,8 @@ def _run(
     """All the multiples at once, with the same noise. The first `horizon` years let the stock settle."""
     few = futures.spaced(_DRAWS)
     model, best = few.model, few.draws("MSY") / few.draws("K")
-    parameters = np.tile(few.parameters, (len(multiples), 1))
-    parameters[:, STOCK.initial_depletion] = 1.0
-    state = model.working_copy(
-        model.first_state(parameters, np.ones((len(parameters), model.earlier_cohorts)))
-    )
+    unfished, parameters = few.unfished(len(multiples))
+    state = model.working_copy(unfished)
     demand, totals = (
         np.outer(multiples, few.draws("Fmsy") if by_rate else best).ravel(),
         np.zeros((4, len(state))),

@@ -78,20 +78,18 @@ def timeseries(fit: Fit, with_next_year: bool = False) -> pd.DataFrame:
     return bands(series, np.append(fit.problem.years, fit.problem.years[-1] + 1))
 
 
+def events_against_msy(stock_ratio: Array, rate_ratio: Array) -> dict[str, np.ndarray]:
+    overfished, overfishing = stock_ratio < 1, rate_ratio > 1
+    return {"p_overfished": overfished, "p_overfishing": overfishing, "p_green": ~overfished & ~overfishing}
+
+
 def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
-    depletion, overfished, overfishing = (
-        fit.draws("depletion"),
-        fit.draws("B_Bmsy") < 1,
-        fit.draws("F_Fmsy") > 1,
-    )
-    limits = reference.limits(fit.draws)
+    depletion, limits = fit.draws("depletion"), reference.limits(fit.draws)
     events = {
         "p_below_soft_limit": depletion < limits.soft_limit,
         "p_below_hard_limit": depletion < limits.hard_limit,
         "p_above_target": depletion >= limits.target,
-        "p_overfished": overfished,
-        "p_overfishing": overfishing,
-        "p_green": ~overfished & ~overfishing,
+        **events_against_msy(fit.draws("B_Bmsy"), fit.draws("F_Fmsy")),
     }
     if fit.holds("B_threshold"):
         events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
