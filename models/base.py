@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from .compiling.arithmetic import lesser
+from .compiling.arithmetic import columns, lesser
 from .compiling.formula import ModelFormula
 from .compiling.jit import inlined
 from .parameters import STOCK, Array, Parameter, PriorSpec, Values
@@ -109,6 +109,14 @@ class Model:
         """The study keys that cannot change this model, each with the reason, given its default priors."""
         return {}
 
+    @property
+    def row_length(self) -> int:
+        return len(self.parameters)
+
+    def row(self, values: Values) -> Any:
+        """The model's parameters, for one stock."""
+        return columns([values[each.name] for each in self.parameters])
+
     def rows(self, values: Values) -> Array:
         """A row of the model's parameters for each draw."""
         return np.column_stack([np.ravel(values[each.name]).astype(float) for each in self.parameters])
@@ -117,7 +125,8 @@ class Model:
 class StockModel(Model, ABC):
     """`start`, `advance` and `measure` define it for one stock, in plain arithmetic that PyMC can follow.
 
-    The other methods run the same equations compiled, on arrays with a row for each draw.
+    The other methods run the same equations compiled, on arrays with a row for each draw. A model with
+    several fleets runs its own history, so it has neither those three, nor `constants` and `state_after`.
     """
 
     recursion: ClassVar[Recursion]
@@ -125,29 +134,31 @@ class StockModel(Model, ABC):
     rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
     # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
     threshold_fishing: ClassVar[float | None] = None
+    is_surplus_production: ClassVar[bool] = False
     common_defaults: ClassVar[CommonDefaults] = CommonDefaults()
 
     max_rate: float  # no year's harvest rate exceeds this
     earlier_cohorts: int = 0  # deviations from before the first year
     unseen_years: int = 0  # before a deviation shows in the biomass
+    spawning_time: float = 0.0  # the share of the year that has passed when biomass is measured
     rate_meaning: str
 
     @property
-    @abstractmethod
     def constants(self) -> Any:
         """The settings, as a NamedTuple that compiled code can take."""
+        raise NotImplementedError
 
     @abstractmethod
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Priors for every parameter but K, whose default scales with the data."""
 
-    @abstractmethod
     def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
         """The state at the start of the first year, as a vector."""
+        raise NotImplementedError
 
-    @abstractmethod
     def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
         """A year under a catch, as a share of K. `factor` multiplies its growth or its recruits."""
+        raise NotImplementedError
 
     def measure(self, state: Any) -> Any:
         """Biomass over K, of states along the last axis."""
@@ -157,9 +168,9 @@ class StockModel(Model, ABC):
         """The log prior weight of a year's harvest rate, in a fit with noise."""
         return 0.0 * rate
 
-    @abstractmethod
     def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
         """The state at the end of a fitted history. `catch` is in the unit of K, and may vary by draw."""
+        raise NotImplementedError
 
     def first_state(self, parameters: Array, earlier_factors: Array) -> Array:
         """The state at the start of the first year."""

@@ -1,17 +1,19 @@
-"""The Beverton-Holt curve, and the parameters that go with it."""
+"""The stock-recruit curves of the stock models, and the parameters that go with them."""
 
 from typing import Any
 
 import numpy as np
 
 from .base import Variation
-from .compiling.jit import jitable
+from .compiling.arithmetic import greater
+from .compiling.jit import inlined, jitable
 from .life_history import LIFE_HISTORIES, lognormal
 from .parameters import Parameter, PriorSpec
 
 _LOG_FIFTH = float(np.log(0.2))
 
 NOISE_EQUATION = "ln f[t] + recruitment_sd² / 2 is AR(1), with the sd recruitment_sd"
+CURVES = {"ricker": "P (5 h)^(1.25 (1 - P))", "beverton-holt": "4 h P / (1 - h + (5 h - 1) P)"}
 ON_RECRUITS = Variation(
     Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)), "recruitment", True, 0.5
 )
@@ -41,6 +43,27 @@ def half_saturation(steepness: Any, depensation: Any) -> Any:
 def relative_recruits(spawning_power: Any, b: Any) -> Any:
     """R/R0 = (1 + b) s / (b + s), where s = (spawners / K) ** depensation (Francis, 1992; Panova, 2008)."""
     return (1.0 + b) * spawning_power / (b + spawning_power + 1e-300)  # no spawners, no recruits
+
+
+@inlined
+def curve_constant(steepness: Any, is_ricker: int) -> Any:
+    return np.log(5.0 * steepness) / 0.8 if is_ricker else half_saturation(steepness, 1.0)
+
+
+@inlined
+def curve_recruits(unfished: Any, spawners: Any, b: Any, is_ricker: int) -> Any:
+    """Given the unfished recruits, and the spawners over K."""
+    if is_ricker:
+        return unfished * spawners * np.exp(b * (1.0 - spawners))
+    return unfished * relative_recruits(spawners, b)
+
+
+@inlined
+def resting_recruits(unfished: Any, per_recruit: Any, b: Any, is_ricker: int) -> Any:
+    """Those that just replace themselves, if each gives `per_recruit` of spawners over K."""
+    if is_ricker:
+        return greater(0.0, 1.0 + np.log(unfished * per_recruit) / b) / per_recruit
+    return greater(0.0, unfished * (1.0 + b) - b / per_recruit)
 
 
 @jitable

@@ -27,8 +27,8 @@ def yield_curve(
 ) -> Equilibrium:
     """Equilibria from unfished to fished out: a row per draw, a column per point."""
     positions = np.linspace(0, 1, points) if isinstance(points, int) else points
-    rows, at = np.repeat(parameters, len(positions), axis=0), np.tile(positions, len(parameters))
-    return Equilibrium(*(part.reshape(-1, len(positions)) for part in model.equilibrium(rows, at, factor)))
+    points_found = [model.equilibrium(parameters, np.full(len(parameters), at), factor) for at in positions]
+    return Equilibrium(*map(np.column_stack, zip(*points_found, strict=True)))
 
 
 def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:

@@ -7,9 +7,10 @@ from pydantic import Field, field_validator, model_validator
 
 from ..base import Settings
 from ..parameters import Array
+from .fleet_keys import FleetKeys
 
 
-class AgeStructuredSettings(Settings):
+class Biology(Settings):
     """The defaults are orange roughy's, from Table 2 of Campbell (2005)."""
 
     max_age: int = Field(70, ge=2, le=300, description="this age collects all older fish")
@@ -35,12 +36,24 @@ class AgeStructuredSettings(Settings):
 
     @model_validator(mode="after")
     def _ages_in_order(self) -> Self:
-        if max(self.maturity_age, self.fished_age or 0) > self.max_age:
-            raise ValueError(f"maturity_age and fished_age must not be above max_age ({self.max_age})")
+        if {"max_age", "maturity_age"} <= self.model_fields_set and self.misordered_ages():
+            raise ValueError(self.misordered_ages())
         return self
+
+    def misordered_ages(self) -> str:
+        """The fault, or "". The data may yet set an age that the study leaves out."""
+        is_wrong = max(self.maturity_age, self.fished_age or 0) > self.max_age
+        return f"maturity_age and fished_age must not be above max_age ({self.max_age})" * is_wrong
 
     def length(self, ages: Array) -> Array:
         return self.asymptotic_length * -np.expm1(-self.growth_rate * (ages - self.age_at_zero_length))
 
     def weight(self, ages: Array) -> Array:
-        return self.weight_coefficient * self.length(ages) ** self.weight_exponent
+        return self.weight_at_length(self.length(ages))
+
+    def weight_at_length(self, length: Array) -> Array:
+        return self.weight_coefficient * length**self.weight_exponent
+
+
+class AgeStructuredSettings(FleetKeys, Biology):
+    """All the keys of the kind `age-structured`."""

@@ -5,6 +5,7 @@ import numpy as np
 from ..compiling.arithmetic import weighted_sum
 from ..compiling.jit import jitable, kernel
 from ..parameters import Array
+from ..recruitment import resting_recruits
 from .step import AT, Biology, Constants, biology_of, census, crowded_mortality, per_recruit
 
 
@@ -14,10 +15,7 @@ def _rest(
 ) -> tuple[float, float, float]:
     """Mature biomass and yield at rest if natural mortality were `mu`, and the mortality that they cause."""
     mature, fishable, density = census(per_recruit(mu, rate, constants), biology, constants)
-    at_k = factor * biology.unfished_recruits
-    recruits = max(0.0, at_k * (1.0 + biology.b) - biology.b / mature)
-    if constants.is_ricker:
-        recruits = max(0.0, 1.0 + np.log(at_k * mature) / biology.b) / mature
+    recruits = resting_recruits(factor * biology.unfished_recruits, mature, biology.b, constants.is_ricker)
     return (
         recruits * mature,
         rate * recruits * fishable,

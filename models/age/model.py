@@ -9,6 +9,7 @@ from ..base import Equilibrium, Harvest, Recursion, StockModel, Year
 from ..compiling.arithmetic import joined
 from ..parameters import Array, PriorSpec
 from ..recruitment import (
+    CURVES,
     NOISE_EQUATION,
     ON_RECRUITS,
     recruitment_priors,
@@ -43,11 +44,10 @@ class AgeStructured(StockModel):
         crowding = (
             f" Crowding causes {settings.crowding:.0%} of unfished deaths." if settings.crowding else ""
         )
-        curve = {"ricker": "P (5 h)^(1.25 (1 - P))", "beverton-holt": "4 h P / (1 - h + (5 h - 1) P)"}
         self.equations = (
             "N[a+1, t+1] = N[a, t] exp(-M) (1 - u[t]), with u = 0 below the fished age",
             "u[t] = C[t] / fishable biomass, and B[t] = the sum of weight[a] N[a, t] over mature ages",
-            f"N[1, t+1] = R0 f[t] × {curve[settings.recruitment]}, with P = B[t] / K and h the steepness",
+            f"N[1, t+1] = R0 f[t] × {CURVES[settings.recruitment]}, with P = B[t] / K and h the steepness",
             NOISE_EQUATION,
         )
         self.description = (

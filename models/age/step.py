@@ -15,7 +15,7 @@ from ..base import Year, harvested
 from ..compiling.arithmetic import joined, shifted_in, weighted_sum
 from ..compiling.jit import inlined, jitable
 from ..parameters import STOCK_PARAMETERS, Array, layout_of
-from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits
+from ..recruitment import MORTALITY, STEEPNESS, curve_constant, curve_recruits
 
 PARAMETERS = (*STOCK_PARAMETERS, MORTALITY, STEEPNESS)
 AT = layout_of(PARAMETERS)
@@ -41,18 +41,22 @@ class Biology(NamedTuple):
     unfished_number: Any  # only crowding needs it
 
 
+@inlined
+def survivorship(survival: Any) -> Any:
+    """The numbers at age that one recruit a year builds up to."""
+    reached = survival.cumprod()
+    return shifted_in(1.0, joined(reached[:-1], reached[-1] / (1.0 - survival[-1])))
+
+
 @jitable
 def per_recruit(mortality: Any, rate: Any, constants: Constants) -> Any:
-    """The numbers at age that one recruit a year builds up to."""
-    yearly = np.exp(-mortality) * (1.0 - rate * constants.selected)
-    reached = yearly.cumprod()
-    return shifted_in(1.0, joined(reached[:-1], reached[-1] / (1.0 - yearly[-1])))
+    return survivorship(np.exp(-mortality) * (1.0 - rate * constants.selected))
 
 
 @inlined
 def biology_of(parameters: Any, unfished_recruits: Any, constants: Constants) -> Biology:
     mortality, steepness = parameters[AT.M], parameters[AT.steepness]
-    b = np.log(5.0 * steepness) / 0.8 if constants.is_ricker else half_saturation(steepness, 1.0)
+    b = curve_constant(steepness, constants.is_ricker)
     number = unfished_recruits / (1.0 - np.exp(-mortality)) if constants.crowding else 1.0
     return Biology(mortality, b, unfished_recruits, number)
 
@@ -85,9 +89,7 @@ def crowded_mortality(density: Any, biology: Biology, constants: Constants) -> A
 
 @inlined
 def mean_recruits(mature: Any, biology: Biology, constants: Constants) -> Any:
-    if constants.is_ricker:
-        return biology.unfished_recruits * mature * np.exp(biology.b * (1.0 - mature))
-    return biology.unfished_recruits * relative_recruits(mature, biology.b)
+    return curve_recruits(biology.unfished_recruits, mature, biology.b, constants.is_ricker)
 
 
 @inlined

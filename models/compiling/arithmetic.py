@@ -1,13 +1,15 @@
 """The few operations that NumPy, compiled code and PyTensor spell differently.
 
-With these, the operators, np.exp, np.log and np.sqrt, one text of an equation serves all three.
+With these, the operators, np.exp, np.log and np.sqrt, one text of an equation serves all three, and a
+recording too.
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .jit import compiled_as
 
@@ -31,13 +33,40 @@ def greater(x: Any, y: Any) -> Any:
 def joined(first: Any, second: Any) -> Any:
     """Numbers or vectors, end to end."""
     library = _library(first, second)
-    return library.concatenate([library.atleast_1d(first), library.atleast_1d(second)])
+    return library.concatenate([library.atleast_1d(first), library.atleast_1d(second)], axis=-1)
 
 
 def columns(values: Sequence[Any]) -> Any:
     """Numbers, or arrays of draws, side by side along a new last axis."""
     library = _library(*values)
     return library.stack(library.broadcast_arrays(*values), axis=-1)
+
+
+def stacked(values: Sequence[Any]) -> Any:
+    """Along a new first axis."""
+    library = _library(*values)
+    return library.stack(library.broadcast_arrays(*values))
+
+
+def repeated(value: Any, shape: tuple[int, ...]) -> Any:
+    return _library(value).broadcast_to(value, shape)
+
+
+def log_gamma(x: Any) -> Any:
+    return special.gammaln(x) if (library := _library(x)) is np else library.gammaln(x)
+
+
+def normal_below(x: Any) -> Any:
+    return special.ndtr(x) if (library := _library(x)) is np else 0.5 * library.erfc(-(0.5**0.5) * x)
+
+
+def scanned(step: Callable[..., Sequence[Any]], state: Any, yearly: Sequence[Any], count: int) -> list[Any]:
+    """`step(state, *a row of each)` gives the next state, and then more. All come back with a row a year."""
+    years = []
+    for t in range(count):
+        years.append(step(state, *(x[t] for x in yearly)))
+        state = years[-1][0]
+    return [stacked(each) for each in zip(*years, strict=True)]
 
 
 def held(x: Any) -> Any:

@@ -38,6 +38,7 @@ class ProductionModel(StockModel):
     regime_scales = "r"
     recursion = Recursion(kernels.history, kernels.adjoint)
     stochastic_form = "states"
+    is_surplus_production = True
     variation = Variation(
         Parameter("process_sd", "sd of yearly noise in log biomass", closed=(0.0,)), "growth", False, 0.25
     )
@@ -91,7 +92,7 @@ class ProductionModel(StockModel):
         return ()
 
     @cached_property
-    def _typical_peak(self) -> tuple[float, float]:
+    def typical_peak(self) -> tuple[float, float]:
         """MSY/K and Fmsy at r = 1."""
         grid = np.linspace(0, 1, 2001)[1:].tolist()
         surplus, at = max((type(self).production(x, 1.0, *self.typical_shape()), x) for x in grid)
@@ -100,12 +101,12 @@ class ProductionModel(StockModel):
     @cached_property
     def constants(self) -> Constants:
         formula = self.formula.compiled() if self.formula else NO_FORMULA
-        has_shape, logistic_rate = len(self.parameters) > AT.shape, 4.0 * self._typical_peak[0]
+        has_shape, logistic_rate = len(self.parameters) > AT.shape, 4.0 * self.typical_peak[0]
         return Constants(formula, int(has_shape), int(self.continuous), self.settings.max_f, logistic_rate)
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Resilience speaks of the logistic r, so r is scaled to give every shape the same prior on Fmsy."""
-        life, scale = LIFE_HISTORIES[resilience], 0.5 / self._typical_peak[1]
+        life, scale = LIFE_HISTORIES[resilience], 0.5 / self.typical_peak[1]
         ends = [float(f"{scale * end:.3g}") for end in life.growth_range]
         return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.5), **self.shape_priors()}
 
@@ -144,4 +145,4 @@ class ProductionModel(StockModel):
         return Equilibrium(depletion, np.maximum(rate * depletion, 0.0), rate)
 
     def response_years(self, parameters: Array) -> Array:
-        return 0.5 / (self._typical_peak[1] * parameters[:, AT.r])
+        return 0.5 / (self.typical_peak[1] * parameters[:, AT.r])

@@ -1,0 +1,1 @@
+"""The age-structured model in full: fleets, selectivity, growth and timing."""
