@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from .messages import Guess, InputError
 from .text import year_ranges
 
-GAP_REMEDY = 'set [data] catch_gaps = "zero" or "interpolate"'
+FLEET_GAP_REMEDY = 'set [data] catch_gaps = "zero" or "interpolate"'
+GAP_REMEDY = f'{FLEET_GAP_REMEDY}, or "estimate" to give it an error too'
 
 
 @dataclass(frozen=True, eq=False)

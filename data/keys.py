@@ -41,9 +41,12 @@ def validated(kind: type[Section], given: Any, section: str) -> Section:
 def _inner_section(kind: type[BaseModel], given: Mapping[str, Any], place: list[str]) -> Any:
     """If the mistake is in a section within this one: its kind, its keys and its path."""
     field = kind.model_fields.get(place[0]) if place else None
-    for inner in get_args(field.annotation) if field else ():
+    annotation = field.annotation if field else None
+    # An optional table of sections is a dict within a union.
+    tables = [each for each in (annotation, *get_args(annotation)) if get_origin(each) is dict]
+    for inner in get_args(tables[0] if tables else annotation):
         if isinstance(inner, type) and issubclass(inner, BaseModel):
-            if field and get_origin(field.annotation) is not dict:
+            if not tables:
                 return inner, given[place[0]], place[:1]
             if len(place) > 1:
                 return inner, given[place[0]][place[1]], place[:2]

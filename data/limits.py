@@ -14,6 +14,7 @@ NUMBERS = 3_000_000
 STOCKS = 20_000
 SERIES = 500  # of one stock, fleets included
 ALL_SERIES = 200_000
+BINS = 100_000  # of one table of ages or lengths
 YEAR_SPAN = 1_000  # of one stock's catch and abundance data
 
 MEGABYTE = 1_000_000

@@ -22,9 +22,9 @@ class DataOptions(BaseModel):
     )
     start_year: int | None = Field(default=None, description="Leave out the years before this one.")
     end_year: int | None = Field(default=None, description="Leave out the years after this one.")
-    catch_gaps: Literal["refuse", "zero", "interpolate"] = Field(
+    catch_gaps: Literal["refuse", "zero", "interpolate", "estimate"] = Field(
         default="refuse",
-        description='What to do with a year without catch: "refuse", "zero" or "interpolate".',
+        description='What to do with a year without catch: "refuse", "zero", "interpolate" or "estimate".',
     )
     columns: dict[str, str] = Field(
         default={},

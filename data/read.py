@@ -8,12 +8,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from .assembly.assemble import assemble
+from .assembly.by_age import with_structure
 from .files.sources import Source, load_grids
 from .layouts.recognition import read_grids
 from .messages import Guess, InputError, Notices
 from .options import DataOptions
 from .remedies import refusal
 from .stock import COLUMNS, Stock
+from .structure import FILE
 from .tables.reading import NO_STOCK, Reading
 from .tables.roles.headers import ROLE_WORDS
 from .text import listing, quoted, quoted_listing
@@ -100,9 +102,8 @@ def _read(sources: list[Source], reading: Reading) -> str:
     """Fill the reading, and return the names of the sources."""
     grids = load_grids(sources, reading)
     origin = listing(grid.origin for grid in grids)
-    reading.is_saved_table = (
-        reading.options.files == [origin] == ["data.csv"] and tuple(*grids[0].rows[:1]) == COLUMNS
-    )
+    is_named = reading.options.files == [grid.origin for grid in grids] in (["data.csv"], ["data.csv", FILE])
+    reading.is_saved_table = is_named and tuple(*grids[0].rows[:1]) == COLUMNS
     read_grids(grids, reading)
     if unused := reading.unused_declarations():
         raise InputError(
@@ -114,6 +115,8 @@ def _read(sources: list[Source], reading: Reading) -> str:
         if getattr(reading.options, key) and key not in reading.keys_used:
             raise InputError(f"{origin}: [data] {key} matches nothing, as it is for {use}. Remove the key.")
     if not reading.series and not reading.failures:
+        if reading.cells:
+            raise InputError(f"{origin}: these are data by age or length alone. Add the file with the catch.")
         if reading.settings:
             raise InputError(
                 f"{origin}: this describes stocks, but has no years. Add the file with their catch."
@@ -164,6 +167,15 @@ def _stock(key: str, reading: Reading, *, alone: bool) -> Stock:
     if reading.settings and settings is None:
         notices.note("no-settings", f"The table of stocks has no row for {quoted(name)}, so it sets nothing.")
     stock = assemble(name, series, notices, options, settings)
+    strays = [own[0] for each, own in reading.cells.items() if each and own and not reading.series.get(each)]
+    if strays and reading.options.stock is None:
+        raise InputError(f"{strays[0].place}: no catch names this stock. Name the stock alike in every file.")
+    if reading.cells[NO_STOCK] and not alone:
+        raise InputError(
+            f"{reading.cells[NO_STOCK][0].place} does not say which stock it is for. Add a stock column."
+        )
+    cells = [cell for each in dict.fromkeys([NO_STOCK, key or name]) for cell in reading.cells[each]]
+    stock = with_structure(stock, cells, series, reading.is_saved_table)
     return replace(stock, marks={}) if reading.is_saved_table else stock  # a results folder must always open
 
 

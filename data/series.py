@@ -21,12 +21,16 @@ Key = TypeVar("Key")
 
 
 class Point(NamedTuple):
-    """A missing cv is NaN. So is the value of an empty catch cell, which marks a gap."""
+    """A missing cv is NaN. So is the value of an empty catch cell, which marks a gap.
+
+    `sd_factor` multiplies the point's log sd, as SPiCT's `stdevfac` does.
+    """
 
     time: float
     value: float
     cv: float
     row: int
+    sd_factor: float = 1.0
 
 
 def summed(time: float, parts: list[Point]) -> Point:
@@ -34,10 +38,10 @@ def summed(time: float, parts: list[Point]) -> Point:
     total = tidy(math.fsum(part.value for part in parts))
     taken = [part for part in parts if part.value]
     if len(taken) <= 1:
-        return Point(time, total, (taken or parts)[0].cv, parts[0].row)
-    return Point(
-        time, total, tidy(math.hypot(*(part.cv * part.value for part in taken)) / total), parts[0].row
-    )
+        return (taken or parts)[0]._replace(time=time, value=total, row=parts[0].row)
+    cv = math.hypot(*(part.cv * part.value for part in taken)) / total
+    factor = math.hypot(*(x.sd_factor * x.value for x in taken)) / math.hypot(*(x.value for x in taken))
+    return Point(time, total, tidy(cv), parts[0].row, tidy(factor))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from .catch_history import CatchHistory, complete_history
 from .messages import Notice
 from .options import DataOptions
 from .series import ABUNDANCE_KINDS
+from .structure import COMPOSITIONS, NO_STRUCTURE, Fleets, structure_text
 from .text import number_text, spreadsheet_safe
 
 COLUMNS = ("series", "kind", "time", "value", "cv")
@@ -24,6 +25,7 @@ class Stock:
     `options` holds the unit and years in force, also where the files supplied them. `suggested` holds
     study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
     `marks` holds, by series and year, the refusal of a value such as -999, for a model that would use it.
+    `structure` holds the tables by age and length, and `fleets` the parts of each year's catch.
     """
 
     table: pd.DataFrame
@@ -34,6 +36,20 @@ class Stock:
     suggested: dict[str, Any] = field(default_factory=dict)
     fleet_gaps: tuple[int, ...] = ()
     marks: dict[tuple[str, int], str] = field(default_factory=dict)
+    structure: pd.DataFrame = field(default_factory=lambda: NO_STRUCTURE)
+    fleets: Fleets = field(default_factory=dict)
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        """The rows of `structure` that hold ages or lengths of fish."""
+        return self.structure[self.structure["table"].isin(COMPOSITIONS)]
+
+    def has_data_of(self, other: "Stock") -> bool:
+        mine, others = (each.structure.drop(columns="place") for each in (self, other))
+        return self.table.equals(other.table) and mine.equals(others)
+
+    def structure_csv(self) -> str:
+        return structure_text(self.structure, self.fleets)
 
     def catch_history(self) -> CatchHistory:
         """The catch of every year, with gaps refused or filled as `catch_gaps` says."""

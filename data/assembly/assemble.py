@@ -11,7 +11,8 @@ from ..messages import InputError, Notices
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, KINDS, Series
 from ..stock import COLUMNS, Stock
-from ..text import listing, year_ranges
+from ..structure import Fleets
+from ..text import listing, number_text, quoted_listing, year_ranges
 from ..units import tidy
 from .conversion import to_one_unit
 from .fleets import total_catch
@@ -46,19 +47,40 @@ def assemble(
     catches = [one for one in series if one.kind == "catch"]
     series = join_series([in_time_order(one) for one in series if one.kind != "catch"], notices)
     fleet_gaps: tuple[int, ...] = ()
+    fleets: Fleets = {}
     if catches:
-        catch, fleet_gaps = total_catch(catches, options, notices)
+        catch, fleet_gaps, fleets = total_catch(catches, options, notices)
         series.append(_without_gaps(catch, options, notices))
     series.sort(key=lambda one: (KINDS.index(one.kind), one.name))
     for one in series:
         note_cvs(one, notices)
     notices += likely_slips(series)
     suggested = suggested_keys(settings, series, _catch_years(found), notices) if settings else {}
+    if factors := _sd_factors(series):
+        suggested["model"] = suggested.get("model", {}) | {"sd_factors": factors}
+        notices.note("read", f"The stdevfac of {quoted_listing(factors)} is used as model.sd_factors.")
     options = options.model_copy(update={"unit": unit or None})
     marks = {} if options.slips_checked else _marks(series)
     return Stock(
-        _table(series), name, unit, tuple(dict.fromkeys(notices)), options, suggested, fleet_gaps, marks
+        _table(series),
+        name,
+        unit,
+        tuple(dict.fromkeys(notices)),
+        options,
+        suggested,
+        fleet_gaps,
+        marks,
+        fleets=fleets,
     )
+
+
+def _sd_factors(series: list[Series]) -> dict[str, dict[str, float]]:
+    """A key that is a whole year would cover every date in it, so those dates are all listed."""
+    found = {}
+    for one in series:
+        if years := {int(point.time) for point in one.points if point.sd_factor != 1}:
+            found[one.name] = {number_text(x.time): x.sd_factor for x in one.points if int(x.time) in years}
+    return found
 
 
 def _marks(series: list[Series]) -> dict[tuple[str, int], str]:

@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import combinations
 
-from ..catch_history import GAP_REMEDY, fill_gaps
+from ..catch_history import FLEET_GAP_REMEDY, fill_gaps
 from ..messages import Guess, InputError, Notice, Notices, column_guess
 from ..options import DataOptions
 from ..series import Point, Series, grouped, summed
+from ..structure import Fleets
 from ..text import columns_entry, listing, number_text, quoted, year_ranges
 from ..words import TOTALS
 from .joining import first_clash, in_time_order, spliced
@@ -22,8 +23,8 @@ _LATE_YEARS = 3
 
 def total_catch(
     catches: list[Series], options: DataOptions, notices: Notices
-) -> tuple[Series, tuple[int, ...]]:
-    """The catch, with NaN in its empty years, and the years in which a fleet's gap was filled."""
+) -> tuple[Series, tuple[int, ...], Fleets]:
+    """The catch, with NaN in its empty years; the years in which a fleet's gap was filled; and its parts."""
     parts = [_annual(one, options.add_catches, notices) for one in catches]
     if not options.add_catches:
         parts = _join_namesakes(parts, notices)
@@ -44,7 +45,22 @@ def total_catch(
     if lost := [p.time for p in total.points if p.time in with_cv and p.value > 0 and math.isnan(p.cv)]:
         message = f"The total catch has no CV in {year_ranges(lost)}, as only some of its parts have one."
         notices.note("missing-cv", f"{message} Their CVs are dropped there.")
-    return total, filled
+    fleets: dict[str, Counter[int]] = defaultdict(Counter)
+    for part in parts:
+        catch = known_catch(part)
+        gaps = [
+            year
+            for year in filled
+            if year not in catch and part.points[0].time <= year <= part.points[-1].time
+        ]
+        fleets[part.name.removeprefix("catch_")].update(
+            catch | (fill_gaps(catch, gaps, options.catch_gaps) if gaps else {})
+        )
+    return (
+        total,
+        filled,
+        {name: {int(year): x for year, x in catch.items()} for name, catch in fleets.items()},
+    )
 
 
 def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
@@ -144,13 +160,14 @@ def _add_up(parts: list[Series], options: DataOptions, notices: Notices) -> tupl
     totals = {year: math.fsum(point.value for point in points) for year, points in by_year.items() if points}
     filled: set[int] = set()
     absent = []
+    fills = options.catch_gaps in ("zero", "interpolate")  # only a year's whole catch can be estimated
     for part in parts:
         catch = known_catch(part)
         # JABBA's files leave a fleet's cells empty until it begins.
-        begins_late = part.fleet == "by-file" and options.catch_gaps == "refuse"
+        begins_late = part.fleet == "by-file" and not fills
         listed = range(min(catch) if begins_late else int(part.points[0].time), int(part.points[-1].time) + 1)
         gaps = [year for year in listed if year in totals and year not in catch]
-        if gaps and options.catch_gaps == "refuse":
+        if gaps and not fills:
             _excuse_gaps(part, gaps, totals, notices)
         elif gaps:
             for year, value in fill_gaps(catch, gaps, options.catch_gaps).items():
@@ -198,7 +215,9 @@ def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notice
             else Guess("catch_gaps", "interpolate", 'or "zero"')
         )
         raise InputError(
-            f"{problem}, though other fleets have. Add it (0 if there was none), or {GAP_REMEDY}.", [guess]
+            f"{problem}, though other fleets have. Add it (0 if there was none), or {FLEET_GAP_REMEDY}. Only "
+            "a year that every fleet lacks can be estimated.",
+            [guess],
         )
     message = f"{problem}. It counts as zero there, as its largest catch is only {share:.1%} of the total."
     notices.note("catch-gap", message)

@@ -79,7 +79,7 @@ def first_clash(pieces: list[Series]) -> float | None:
     """A time at which two of the pieces have different values."""
     seen: dict[float, float] = {}
     for piece in pieces:
-        for time, value, _, _ in piece.points:
+        for time, value, *_ in piece.points:
             if not math.isnan(value) and not math.isclose(seen.setdefault(time, value), value):
                 return time
     return None

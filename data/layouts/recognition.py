@@ -5,6 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
+from ..ages.headers import find_age_header
+from ..ages.lowestoft import is_lowestoft, read_lowestoft
+from ..ages.tables import is_saved, read_age_table, read_saved
 from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row
 from ..cells.numbers import looks_numeric
 from ..cells.times import EXAMPLES, looks_like_year, parse_times
@@ -32,6 +35,10 @@ Reader = Callable[[Reading], Table | None]
 
 
 def find_reader(grid: Grid, reading: Reading) -> Reader | None:
+    if is_saved(grid):
+        return partial(read_saved, grid)
+    if is_lowestoft(grid):
+        return partial(read_lowestoft, [grid])
     if is_aspic(grid):
         return partial(read_aspic, grid)
     if is_synthesis_file(grid):
@@ -40,6 +47,9 @@ def find_reader(grid: Grid, reading: Reading) -> Reader | None:
     if header is not None and not _is_declared(grid.rows[header], reading):
         return partial(read_synthesis_table, grid, header)
     down = find_header(grid, lambda cell: reading.peek(cell).role == "time" or is_spict_time(cell))
+    by_age = find_age_header(grid, reading, down)
+    if by_age is not None and grid.find_row(is_fims) is None:
+        return partial(read_age_table, grid, by_age)
     across = grid.find_row(is_year_row)
     if down is not None and (across is None or down < across):
         return partial(_read_down, grid, down)
@@ -62,7 +72,8 @@ def _is_declared(headers: Row, reading: Reading) -> bool:
 
 def read_grids(grids: list[Grid], reading: Reading) -> None:
     waiting = []
-    for grid in grids:
+    read_lowestoft([grid for grid in grids if is_lowestoft(grid)], reading)
+    for grid in [grid for grid in grids if not is_lowestoft(grid)]:
         if (read := find_reader(grid, reading)) is None:
             raise no_table_error(grid)
         if table := read(reading):

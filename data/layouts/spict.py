@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..cells.grid import Row
 from ..messages import InputError
-from ..series import Point, Series
+from ..series import Point, Series, summed
 from ..tables.columns import note_ignored, read_numbers, read_times
 from ..tables.points import group_points, present
 from ..tables.reading import NO_STOCK, Reading
@@ -49,16 +49,7 @@ def read_spict(table: Table, reading: Reading) -> None:
             f"{table.origin}: a header is repeated. Number them, as in obsI1, timeI1, obsI2, timeI2."
         )
     used = (_read_flat if columns.keys() >= set(_FLAT) else _read_vectors)(table, columns, reading)
-    multipliers = [column for key, column in columns.items() if key.startswith("stdevfac")]
-    for column, factors in read_numbers(table, multipliers, reading).items():
-        if any(factor != 1 and not math.isnan(factor) for factor in factors):
-            reading.note(
-                "ignored-column",
-                f"{table.origin}: {quoted(table.headers[column])} multiplies an sd and is not a CV, so it is "
-                "ignored and all points of a series weigh the same. To weight them, give CVs in a native "
-                "table.",
-            )
-    note_ignored(table, {*used, *multipliers}, reading)
+    note_ignored(table, used, reading)
     reading.note("read", f"{table.origin}: read as a SPiCT table.")
 
 
@@ -84,6 +75,11 @@ def _read_vectors(table: Table, columns: dict[str, int], reading: Reading) -> se
                 )
         points = group_points([key] * len(times), times, numbers[column], None, table.lines).get(key, [])
         spans = dict(zip(table.lines, numbers[lengths[0]], strict=True)) if lengths else None
+        if (
+            factors := columns.get(f"stdevfac{letter}{number}", columns.get(f"stdevfac{letter}"))
+        ) is not None:
+            points = _weighted(points, _sd_factors(table, factors, reading))
+            used.add(factors)
         _add(table, f"{kind}{number}", kind, table.headers[column], points, spans, reading)
     return used
 
@@ -104,10 +100,30 @@ def _read_flat(table: Table, columns: dict[str, int], reading: Reading) -> set[i
         for number, first, last in zip(fleets, starts, ends, strict=True)
     ]
     spans = {line: last - first for line, first, last in zip(table.lines, starts, ends, strict=True)}
+    factors = _sd_factors(table, columns["stdevfac"], reading) if "stdevfac" in columns else {}
     for number, points in group_points(fleets, times, numbers[value], None, table.lines).items():
-        name = kinds.get(number, f"fleet{number}")
-        _add(table, name, kinds.get(number, "index"), f"fleet {number}", points, spans, reading)
-    return {start, end, fleet, value}
+        name, kind = kinds.get(number, f"fleet{number}"), kinds.get(number, "index")
+        _add(table, name, kind, f"fleet {number}", _weighted(points, factors), spans, reading)
+    return {start, end, fleet, value, columns.get("stdevfac", value)}
+
+
+def _sd_factors(table: Table, column: int, reading: Reading) -> dict[int, float]:
+    """By line of the file."""
+    factors = {}
+    for row, factor in enumerate(read_numbers(table, [column], reading)[column]):
+        if math.isnan(factor) or factor in reading.missing_numbers:
+            continue
+        if factor <= 0:
+            raise InputError(
+                f"{table.place(row, column)}: this multiplies an sd, so it must be above 0. Use 1 for no "
+                "change."
+            )
+        factors[table.lines[row]] = factor
+    return factors
+
+
+def _weighted(points: list[Point], factors: dict[int, float]) -> list[Point]:
+    return [point._replace(sd_factor=factors.get(point.row, 1.0)) for point in points]
 
 
 def _add(
@@ -152,8 +168,7 @@ def _whole_years(points: list[Point], spans: dict[int, float], origin: str, read
                 f"{origin}, row {parts[-1].row}: the catch intervals that start in {year} cover {covered:g} "
                 "years. Give one catch for each year."
             )
-        total = tidy(sum(part.value for part in parts)) if covered > 0.98 else math.nan
-        years.append(Point(year, total, math.nan, parts[0].row))
+        years.append(summed(year, parts) if covered > 0.98 else Point(year, math.nan, math.nan, parts[0].row))
         if not covered > 0.98:
             partial.append(year)
     if partial:

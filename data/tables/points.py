@@ -31,8 +31,10 @@ def present(points: list[Point], kind: str, reading: Reading) -> list[Point]:
     if marks := reading.missing_numbers:
         value_marks = marks - {0} if kind == "catch" else marks
         points = [
-            Point(time, math.nan if value in value_marks else value, math.nan if cv in marks else cv, row)
-            for time, value, cv, row in points
+            x._replace(
+                value=math.nan if x.value in value_marks else x.value, cv=math.nan if x.cv in marks else x.cv
+            )
+            for x in points
         ]
     known = [point for point in points if not math.isnan(point.value)]
     return points if kind == "catch" and known else known

@@ -11,6 +11,7 @@ from ..cells.numbers import parse_number
 from ..messages import Guess, InputError, Notice
 from ..options import DataOptions
 from ..series import Series
+from ..structure import Cell
 from ..words import signs_of, slug
 from .roles.headers import Meaning, declared_meaning, meaning_of
 
@@ -21,6 +22,7 @@ NO_STOCK = ""  # the key of whatever comes from a file that names no stock
 class Reading:
     options: DataOptions
     series: defaultdict[str, list[Series]] = field(default_factory=lambda: defaultdict(list))
+    cells: defaultdict[str, list[Cell]] = field(default_factory=lambda: defaultdict(list))  # by age or length
     notices: defaultdict[str, list[Notice]] = field(default_factory=lambda: defaultdict(list))
     failures: dict[str, InputError] = field(default_factory=dict)
     settings: dict[str, StockSettings | InputError] = field(default_factory=dict)

@@ -68,7 +68,7 @@ def test_error_multipliers_are_not_taken_for_cvs(read):
     found = read("time_start,time_end,fleet,obs,stdevfac / 2000.5,2000.5,2,1.2,2 / 2001.5,2001.5,2,1.0,2")
     assert found.values == {"fleet2": {2000.5: 1.2, 2001.5: 1}}
     assert not found.cvs
-    assert "stdevfac" in found.said("ignored-column")
+    assert found.stock.suggested["model"]["sd_factors"] == {"fleet2": {"2000.5": 2, "2001.5": 2}}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Tables by age or length: compositions and biology."""
