@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import number
-from .wording import amount, policy_name
+from .wording import amount, moment, policy_name
 
 NO_UNIT = "The data state no unit, so all amounts are in that of the catch column. Name it with data.unit."
 _READY_NAMES = {"precautionary": "the precautionary rule", "ices": "the 35th-percentile rule of ICES"}
@@ -39,7 +39,8 @@ def reasoning(summary: Mapping[str, Any]) -> str:
     sentences = [f"It comes from {rule_name(advice)}, which {_does(rule, advice['risk'], unit)}."]
     if rule["kind"] != "schedule":
         estimate = (
-            f"At the start of {advice['next_year']} the biomass is put at {amount(rule['biomass'], unit)}"
+            f"{moment(summary, advice['next_year']).capitalize()} the biomass is put at "
+            f"{amount(rule['biomass'], unit)}"
         )
         sentences.append(f"{estimate}{_ramp(rule, unit)}.")
     if rule["scale"] != 1:

@@ -1,6 +1,8 @@
 """Figures of the checks, and of calibration. Each gives None where there is nothing to draw."""
 
 from itertools import cycle
+from statistics import NormalDist
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -17,7 +19,8 @@ def residuals(content: Content) -> Figure | None:
     if table is None or len(table) < 2:
         return None
     groups = list(table.groupby("series", sort=False))[:MOST_PANELS]
-    figure, grid = panels(len(groups), 2 if len(groups) <= 6 else 3, 1.7, sharey=True)
+    are_alike = "sample_means" not in content.tables  # a mean length strays far less than an index does
+    figure, grid = panels(len(groups), 2 if len(groups) <= 6 else 3, 1.7, sharey=are_alike)
     for axes, (series, rows) in zip(grid, groups, strict=True):
         reach = 1.645 * rows["log_sd"]
         axes.fill_between(rows["time"], -reach, reach, color=GREY, alpha=0.2, linewidth=0, step="mid")
@@ -27,6 +30,27 @@ def residuals(content: Content) -> Figure | None:
         axes.set_title(short(series))
         year_axis(axes, 8 if len(groups) == 1 else 4)
     figure.supylabel("Log residual", fontsize=10)
+    return figure
+
+
+def one_step(content: Content) -> Figure | None:
+    table = content.tables.get("residuals")
+    if table is None or "one_step" not in table or len(table := table.dropna(subset="one_step")) < 2:
+        return None
+    figure, (by_year, by_rank) = panels(2, 2, 2.4, sharey=True, width_ratios=[2, 1])
+    groups = list(table.groupby("series", sort=False))[:MOST_PANELS]
+    by_year.axhspan(-1.645, 1.645, color=GREY, alpha=0.2, linewidth=0)
+    by_year.axhline(0, color=INK, linewidth=0.8)
+    by_rank.axline((0, 0), slope=1, color=INK, linewidth=0.8)
+    for (_, rows), colour, marker in zip(groups, cycle(PALETTE), cycle(MARKERS)):
+        style: dict[str, Any] = {"color": colour, "marker": marker, "markersize": 3.5, "linestyle": ""}
+        by_year.plot(rows["time"], rows["one_step"], **style)
+        scores = [NormalDist().inv_cdf((i + 0.5) / len(rows)) for i in range(len(rows))]
+        by_rank.plot(scores, sorted(rows["one_step"]), **style)
+    by_year.set_ylabel("Residual, one step ahead")
+    by_rank.set_xlabel("Normal quantile")
+    year_axis(by_year, 6)
+    figure.legend(by_year.lines[1:], [short(name) for name, _ in groups], loc="outside lower center", ncols=4)
     return figure
 
 

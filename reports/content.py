@@ -31,7 +31,7 @@ class Content(FitContent):
 
     rate_meaning: str
     limits: dict[str, float]  # the median target and limits, as shares of K
-    catch: pd.DataFrame  # as recorded, and the median of the true `removals`
+    catch: pd.DataFrame  # as recorded, and the true `removals`, with their 90% interval
     is_catch_exact: bool
     observations: pd.DataFrame
     fitted_series: pd.DataFrame

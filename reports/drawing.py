@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from . import (
     advice_figures,
+    age_figures,
     check_figures,
     curve_figures,
     history_figures,
@@ -44,10 +45,17 @@ _OF_A_STOCK: tuple[Drawing, ...] = (
     history_figures.biomass,
     history_figures.kobe,
     history_figures.production,
+    age_figures.selectivity,
+    age_figures.year_classes,
+    age_figures.fishing,
+    age_figures.compositions,
+    age_figures.bubbles,
+    age_figures.sample_means,
     sensitivity_figures.sensitivity,
     sensitivity_figures.tornado,
     sensitivity_figures.variance_shares,
     check_figures.residuals,
+    check_figures.one_step,
     check_figures.retrospective,
     check_figures.hindcast,
 )

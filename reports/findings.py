@@ -7,7 +7,7 @@ from typing import Any
 from ..data.rounding import ends, number
 from ..data.text import counted
 from .advice_text import NO_UNIT, headline, reasoning
-from .wording import amount, chance, interval
+from .wording import amount, chance, interval, moment
 
 _MOST_LISTED = 3
 
@@ -48,17 +48,26 @@ def provisos(summary: Mapping[str, Any]) -> list[str]:
 def status(summary: Mapping[str, Any]) -> list[str]:
     found, chances = summary["quantities"], summary["status"]
     low, median, high = (f"{100 * float(end.replace(',', '')):g}%" for end in ends(found["depletion"]))
-    sentences = [
-        f"At the start of {summary['status_year']} the stock was at {median} of its unfished biomass (90% "
-        f"interval {low} to {high}). The chance that it was below the soft limit is "
-        f"{chance(chances['p_below_soft_limit'])}, and of overfishing {chance(chances['p_overfishing'])}.",
-        _against_msy(found),
-    ]
+    opening = (
+        f"{moment(summary, summary['status_year']).capitalize()} the stock was at {median} of its unfished "
+        f"biomass (90% interval {low} to {high}). The chance that it was below the soft limit is "
+        f"{chance(chances['p_below_soft_limit'])}"
+    )
+    sentences = [f"{opening}, and of overfishing {chance(chances['p_overfishing'])}.", _against_msy(found)]
+    if lacks_msy(summary):
+        sentences = [f"{opening}.", "The yield has no peak that fishing can reach, so MSY gives no status."]
+    if "SPR" in found:
+        sentences.append(f"The spawning potential ratio was {interval(found['SPR'])}.")
     if noisy := summary.get("stochastic_status"):
         sentences.append(f"Against stochastic reference points, {_against_msy(noisy)}")
     if regime := summary.get("regime"):
         sentences.append(f"Reference points and projections are those of the regime {regime}.")
     return sentences
+
+
+def lacks_msy(summary: Mapping[str, Any]) -> bool:
+    """No rate can exceed an Fmsy that lies at the model's bound, so any fishing would seem safe."""
+    return bool(summary["status"].get("p_fmsy_at_bound", 0) > 0.5)
 
 
 def _against_msy(found: Mapping[str, Any]) -> str:

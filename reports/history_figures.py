@@ -33,6 +33,10 @@ def data(content: Content) -> Figure:
         axes.plot(
             filled["year"], filled["catch"], "x", color=RED, clip_on=False, label="missing, and filled in"
         )
+    if len(unsure := catch[catch["removals_q95"] > 1.001 * catch["removals_q5"]]):
+        ends = unsure["removals_q5"], unsure["removals_q95"]
+        axes.vlines(unsure["year"], *ends, color=INK, linewidth=0.8, label="the true catch, 90% interval")
+    if len(filled) or len(unsure):
         axes.legend()
     axes.set_ylabel(short(content.labelled("Catch")))
     year_axis(axes, 9)

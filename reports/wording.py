@@ -1,6 +1,7 @@
 """Chances, amounts and names in plain words."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import ends, number
@@ -60,3 +61,8 @@ def assumption(row: Any) -> str:
     level = str(row.level).removesuffix(".0")
     is_multiple = row.analysis in ("catch", "prior-power", "likelihood-power")
     return names.get(row.analysis, f"{row.factor} {'×' if is_multiple else '='} {level}")
+
+
+def moment(summary: Mapping[str, Any], year: object) -> str:
+    """When biomass is measured."""
+    return f"at spawning in {year}" if summary.get("spawning_time") else f"at the start of {year}"

@@ -9,6 +9,26 @@ import pytest
 import stockfit
 from stockfit.cli import main
 
+# The costliest cases of tests whose other cases stay quick.
+SLOW_CASES = {
+    "test_a_saved_and_reloaded_fit_gives_the_same_tables": "fox pella-tomlinson allee catastrophe",
+    "test_change_of_coordinates_leaves_the_pymc_posterior_unchanged": "steady-catastrophe steady-recruits "
+    "recruits lagged-recruits ricker-ages steady-age-regimes pella-tomlinson steady-like-peers "
+    "recruits-like-peers discrete-allee-like-peers",
+    "test_gradient_matches_finite_differences": "steady-like-peers recruits-like-peers",
+    "test_check_value": "s19-standard-mean s10-attractor s11-coexist",
+    "test_units_do_not_change_the_status": "beverton-holt",
+    "test_advice_is_in_the_unit_of_the_recorded_catch": "fox pella-tomlinson allee catastrophe",
+}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        name, _, case = item.name.removesuffix("]").partition("[")
+        if case in SLOW_CASES.get(name, "").split():
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def numerical_gradient():
@@ -23,12 +43,38 @@ def numerical_gradient():
     return central_differences
 
 
+@pytest.fixture
+def pymc_gradient_is_right(numerical_gradient):
+    def check(model, mode):
+        start, logp = model.initial_point(), model.compile_logp(mode=mode)
+        names = [variable.name for variable in model.value_vars]
+        cuts = np.cumsum([start[name].size for name in names])[:-1]
+
+        def score(flat):
+            parts = zip(names, np.split(flat, cuts), strict=True)
+            return logp({name: part.reshape(start[name].shape) for name, part in parts})
+
+        expected = numerical_gradient(score, np.hstack([start[name] for name in names]))
+        np.testing.assert_allclose(model.compile_dlogp(mode=mode)(start), expected, rtol=1e-4, atol=1e-4)
+
+    return check
+
+
+def _outside_the_project(name):
+    shared = Path(os.environ.get("STOCKFIT_SHARED", Path(__file__).parents[2] / "shared"))
+    if not (folder := shared / "data" / name).is_dir():
+        pytest.skip(f"the stock {name} are not part of the project; set STOCKFIT_SHARED to find them")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def collections():
-    shared = Path(os.environ.get("STOCKFIT_SHARED", Path(__file__).parents[2] / "shared"))
-    if not (folder := shared / "data" / "collections").is_dir():
-        pytest.skip("the stock collections are not part of the project; set STOCKFIT_SHARED to find them")
-    return folder
+    return _outside_the_project("collections")
+
+
+@pytest.fixture(scope="session")
+def assessments():
+    return _outside_the_project("assessments")
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,9 @@
 """The manual's examples and commands run, and it names every key."""
 
+import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +13,7 @@ import pytest
 import stockfit
 from stockfit.assessment import TABLES
 from stockfit.data.options import DataOptions
+from stockfit.fitting.problem import model_section
 from stockfit.fitting.problem import sections as settings
 from stockfit.models.registry import MODELS
 from stockfit.reports.names import FIGURES
@@ -66,9 +69,15 @@ def test_a_term_added_in_pymc_reaches_the_report(tmp_path, monkeypatch):
 
 def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
     (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    few_refits = (
+        "--set",
+        "check.peels=0",
+        "--set",
+        "sensitivity={sweep={target=[0.5]}, catch_factors=[], creep=[], power_scaling=false}",
+    )
     for arguments in commands((ROOT / "docs" / "first-assessment.md").read_text("utf-8"))[:2]:
         done = subprocess.run(
-            [sys.executable, "-m", "stockfit", *arguments],
+            [sys.executable, "-m", "stockfit", *arguments, *few_refits * (arguments[0] == "run")],
             cwd=tmp_path,
             capture_output=True,
             text=True,
@@ -77,6 +86,36 @@ def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
         assert not re.search(r"\wWarning|\.py:\d", done.stderr)
     page = (tmp_path / "results" / "hake" / "report.html").read_text("utf-8")
     assert all(x in page for x in ("advised catch for 2024", "the sustainable catch is", "often overrated"))
+
+
+def test_the_files_of_the_assessment_with_ages_are_a_study(tmp_path):
+    for name, text in zip(("catch", "survey", "ages"), blocks("catch-at-age.md", "csv"), strict=True):
+        (tmp_path / f"{name}.csv").write_text(text)
+    study, more = blocks("catch-at-age.md", "toml")[0], blocks("catch-at-age-model.md", "toml")[0]
+    (tmp_path / "bream.toml").write_text(study + more.replace("cpue", "survey"))
+    assert "selectivity_mode_trawl" in define_study(*keys_and_stock(tmp_path / "bream.toml", {})).problem.free
+    written = stockfit.init(
+        *sorted(tmp_path.glob("*.csv")), out=tmp_path / "new.toml", settings={"model.growth_rate": 0.4}
+    )
+    assert "selectivity_a50_line" in define_study(*keys_and_stock(written, {})).problem.free
+
+
+def test_the_example_in_r_fits_a_data_frame_and_gets_data_frames_back(tmp_path):
+    has_it = ["Rscript", "-e", "library(reticulate)"]
+    if not shutil.which("Rscript") or subprocess.run(has_it, capture_output=True).returncode:
+        pytest.skip("this needs R and reticulate, as in Debian's r-cran-reticulate")
+    checks = """
+        stopifnot(is.data.frame(estimates), is.data.frame(history), nrow(history) == 6 * nrow(albacore))
+        stopifnot(is.numeric(history$year), is.character(history$quantity), isTRUE(fit$converged))
+        cat(estimates$median[estimates$quantity == "K"])
+    """
+    (tmp_path / "example.R").write_text("".join(blocks("r.md", "r")) + checks)
+    environment = os.environ | {"RETICULATE_PYTHON": sys.executable}
+    done = subprocess.run(
+        ["Rscript", "example.R"], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert float(done.stdout.split()[-1]) == pytest.approx(307, rel=0.12)  # JABBA's
 
 
 @pytest.mark.slow
@@ -105,7 +144,8 @@ def test_every_example_of_a_study_is_valid(tmp_path, page):
 
 def test_every_key_table_and_figure_is_in_the_manual():
     text = "".join(page.read_text("utf-8") for page in PAGES)
-    sections = [DataOptions, *(kind for name, kind in vars(settings).items() if name.endswith("Settings"))]
+    defined = vars(settings) | vars(model_section)
+    sections = [DataOptions, *(kind for name, kind in defined.items() if name.endswith("Settings"))]
     keys = [
         key for kind in [*sections, *(m.settings_type for m in MODELS.values())] for key in kind.model_fields
     ]

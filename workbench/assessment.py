@@ -11,12 +11,21 @@ from .fitting.advice import outlook
 from .fitting.advice.next_catch import NextCatch
 from .fitting.advice.sustainable import Sustainable
 from .fitting.checks import examination
+from .fitting.posterior import fleet_summaries
 from .fitting.posterior.base import Posterior
 from .fitting.sensitivity import analysis
 from .study.definition import Study
 
 FORMAT = 1
-TABLES = ("timeseries", *outlook.TABLES, *examination.TABLES, *analysis.TABLES, "comparison", "curve")
+TABLES: tuple[str, ...] = (
+    "timeseries",
+    *outlook.TABLES,
+    *examination.TABLES,
+    *analysis.TABLES,
+    "comparison",
+    "curve",
+)
+TABLES += fleet_summaries.TABLES
 
 
 @dataclass(eq=False)

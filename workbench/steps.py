@@ -1,7 +1,7 @@
 """The steps that make results, and add to them."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.metadata import version
 from typing import Any
 
@@ -21,18 +21,20 @@ from .fitting.checks import examination
 from .fitting.comparison.scores import LEAST_YEARS, NO_SCORES, score
 from .fitting.comparison.table import side_by_side
 from .fitting.posterior import curve_summaries as of_curves
-from .fitting.posterior import summaries
+from .fitting.posterior import fleet_summaries, summaries
 from .fitting.posterior.base import Posterior
 from .fitting.posterior.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
 from .fitting.posterior.curve_fit import CurveFit
 from .fitting.posterior.ensemble import Ensemble, combine
 from .fitting.posterior.fitter import fit_problem
+from .fitting.posterior.fleet_fit import FleetFit
 from .fitting.posterior.stock_fit import Fit
 from .fitting.sampling.attempts import CANNOT_REFIT
 from .fitting.sensitivity import analysis
 from .progress import Progress
 from .study.definition import Study
 from .study.idle_notices import NO_EFFECT, idle_notices
+from .study.presets import preset_rows
 
 # These say how the input was understood. They are listed apart from warnings, which need attention.
 INFORMATION = frozenset(
@@ -59,7 +61,8 @@ _TABLES_OF = {
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
     fits = [fit_problem(member, study.sampler, cores, progress.say) for member in study.members]
-    return assess(study, fits, progress, cores)
+    fitted = replace(study, members=tuple(fit.problem for fit in fits))  # with any weights that were found
+    return assess(fitted, fits, progress, cores)
 
 
 def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None = None) -> Assessment:
@@ -75,6 +78,7 @@ def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None 
         tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
         assessment = Assessment(study, fit, summary, tables)
     else:
+        tables |= fleet_summaries.tables_of(fit) if isinstance(fit, FleetFit) else {}
         assessment = Assessment(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
         advise(assessment, progress, cores)
         _add_stochastic_status(assessment, progress)
@@ -111,6 +115,10 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
             **{name: version(name) for name in (library, "numba", "numpy")},
         },
     }
+    if time := getattr(problem.model, "spawning_time", 0.0):
+        summary["spawning_time"] = time
+    if study.preset:
+        summary["preset"] = {"name": study.preset, "keys": preset_rows(study.preset, study.members)}
     if problem.regimes.changes:
         summary["regime"] = problem.regimes.reference
     if study.ensemble:

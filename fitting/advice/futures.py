@@ -172,8 +172,5 @@ def first_year_of(problem: Problem, settings: ProjectionSettings) -> int:
 
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:
-    parameters, factors = fit.model_parameters()[chosen], fit.past_factors()[chosen]
-    depletion = fit.draws("biomass")[chosen] / fit.draws("K")[chosen, None]
-    state = fit.problem.model.state_after(parameters, depletion, factors, fit.removals()[chosen])
     last = fit.draws("deviation")[chosen, -1] if fit.holds("deviation") else np.zeros(len(chosen))
-    return Futures(fit, chosen, parameters, state, last, seed, block)
+    return Futures(fit, chosen, fit.model_parameters()[chosen], fit.final_state(chosen), last, seed, block)

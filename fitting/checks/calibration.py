@@ -112,7 +112,7 @@ def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
     found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
     true = truth.rows(np.zeros(_TRUE_FUTURES, int))
     named, rows, state = true.values, model.rows(true.values), model.working_copy(true.state)
-    size = named["K"] / (named["catch_multiplier"] if problem.catches.unreported[-1] else 1.0)
+    size = named["K"] * problem.catches.recorded_share(named)
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
     interim = interim_of(problem, trial.projection)
     years = [(demand, interim.by_rate) for demand in interim.demands(size, named["harvest_rate"][:, -1])]

@@ -7,16 +7,19 @@ import pandas as pd
 
 from ...data.messages import Notice
 from ..posterior.base import Posterior
+from ..posterior.fleet_fit import FleetFit
 from ..posterior.stock_fit import Fit
 from ..problem.sections import CheckSettings
+from . import one_step
 from .chains import check_sampler, rank_table
+from .checklist import checklist_of
 from .jumps import check_jumps
 from .predictive import check_posterior, check_priors
 from .residuals import check_conflict, check_process, check_residuals, residual_table
 from .retrospective import look_back
 from .verdicts import FAIL, Check, allowing_for_chance, not_applicable
 
-TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast")
+TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast", "checklist")
 _WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # by `not-converged`
 _MOST_NAMED = 6
 _TITLES = {
@@ -25,6 +28,9 @@ _TITLES = {
     "contraction": "what the data add",
     "runs": "runs in the residuals",
     "rmse": "scatter (RMSE)",
+    "osa-bias": "bias one step ahead",
+    "osa-autocorrelation": "autocorrelation one step ahead",
+    "osa-normality": "normality one step ahead",
     "process-trend": "trends in productivity",
     "process-runs": "runs in productivity",
     "conflict": "agreement between series",
@@ -72,8 +78,31 @@ def _of_one(
         return checks, {"ranks": ranks, "residuals": residuals}
     past = look_back(fit, settings, count_done, cores)
     checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
-    checks += [*check_process(fit), *check_conflict(residuals), *check_jumps(fit, residuals), *past.checks]
-    return checks, {"ranks": ranks, "residuals": residuals, **past.tables}
+    of_abundance = residuals[~residuals["series"].isin(_sample_series(fit))]
+    checks += [*check_process(fit), *check_conflict(of_abundance), *check_jumps(fit, residuals), *past.checks]
+    if reason := _why_no_filter(fit):
+        checks += [not_applicable(name, "", reason) for name in one_step.NAMES]
+    else:
+        residuals["one_step"] = pd.Series(one_step.one_step_residuals(fit))  # the abundance data come first
+        checks += one_step.check_one_step(residuals.dropna())
+    tables = {"ranks": ranks, "residuals": residuals, **past.tables}
+    if fit.problem.model.is_surplus_production:
+        tables["checklist"] = checklist_of(fit, checks, past.tables.get("retrospective"))
+    return checks, tables
+
+
+def _why_no_filter(fit: Fit) -> str:
+    if fit.problem.observations.empty:
+        return "There are no abundance data."
+    if isinstance(fit, FleetFit):
+        return "The catch-at-age model has no one-step-ahead residuals."
+    return "" if fit.can_refit else "stockfit cannot filter the terms of your own PyMC model."
+
+
+def _sample_series(fit: Fit) -> list[str]:
+    """A mean age need not keep its ratio to an index."""
+    views = [(kind, kind.as_series()) for kind in fit.problem.kinds("data")]
+    return [name for kind, view in views if view is not kind for name in view.rows["series"]]
 
 
 def _warnings(checks: pd.DataFrame) -> list[Notice]:

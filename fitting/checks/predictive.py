@@ -1,8 +1,11 @@
 """Whether the priors and the posterior could have given the data, and how much the data taught."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from ...models.parameters import Array
+from ..density.coordinates.catchability import flat_priors
 from ..observations.kind import Observations
 from ..posterior.stock_fit import Fit
 from ..sensitivity.influence import LEAST_CONTRACTION, PRIOR_DRIVEN, prior_influence
@@ -21,12 +24,20 @@ def check_priors(fit: Fit) -> list[Check]:
     if (stocks := stocks_before_data(fit)) is None:
         reason = "The priors almost never give a stock that can supply the catches."
         return [by_chance(names[0], "", 0.0, _LEAST_CHANCE, "", reason), not_applicable(names[1], "", reason)]
-    rng = np.random.default_rng([fit.settings.seed, 13])
-    return [*(check for kind in kinds for check in _prior_predictive(kind, stocks, rng)), *_contractions(fit)]
+    rng, flat = np.random.default_rng([fit.settings.seed, 13]), flat_priors(fit.problem)
+    return [
+        *(check for kind in kinds for check in _prior_predictive(kind.as_series(), stocks, flat, rng)),
+        *_contractions(fit),
+    ]
 
 
-def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generator) -> list[Check]:
-    """A series' level, its trend and its roughness, against those of stocks from the priors."""
+def _prior_predictive(
+    kind: Observations, stocks: Stocks, flat: Container[str], rng: np.random.Generator
+) -> list[Check]:
+    """A series' level, its trend and its roughness, against those of stocks from the priors.
+
+    A prior on q that is `flat` says nothing of the level.
+    """
     simulated, checks = np.log(kind.simulate(stocks.values, rng) + 1e-300), []
     for series, rows in kind.rows.reset_index(drop=True).groupby("series", sort=False):
         if len(rows) < _LEAST_VALUES and "q" in rows and rows["q"].iloc[0]:
@@ -36,6 +47,8 @@ def _prior_predictive(kind: Observations, stocks: Stocks, rng: np.random.Generat
             _features(np.log(rows["value"].to_numpy())[None]),
             _features(simulated[:, rows.index]),
         )
+        if "q" in rows and rows["q"].iloc[0] in flat:
+            del seen["level"]
         above = {name: (possible[name] >= seen[name]).mean() for name in seen}
         # A series that is smoother than expected threatens nothing, and is usual for a model's output.
         chances = {name: p if name == "roughness" else 2 * min(p, 1 - p) for name, p in above.items()}
@@ -73,7 +86,8 @@ def _contractions(fit: Fit) -> list[Check]:
 
 def check_posterior(fit: Fit) -> list[Check]:
     rng = np.random.default_rng([fit.settings.seed, 11])
-    checks = [check for kind in fit.problem.kinds("data") for check in _posterior_predictive(kind, fit, rng)]
+    kinds = [kind.as_series() for kind in fit.problem.kinds("data")]
+    checks = [check for kind in kinds for check in _posterior_predictive(kind, fit, rng)]
     return checks or [not_applicable("posterior-predictive", "", _NO_DATA)]
 
 

@@ -1,7 +1,7 @@
 """Stocks drawn from the priors and run through the catch history, keeping those that could supply it.
 
-This is the prior that a fit really has, before any abundance data. It uses the step of projections, and none
-of the sampler's densities, so it is also an independent check on them.
+This is the prior that a fit really has, before any abundance data. It uses none of the sampler's
+densities or coordinates, so it is also an independent check on them.
 """
 
 from typing import Any, NamedTuple
@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...data.messages import InputError
+from ...models.catch_at_age.model import STATE
 from ...models.parameters import Array
 from ..advice.futures import falls_short
 from ..posterior.quantities import derived_quantities
 from ..posterior.stock_fit import Fit
+from ..problem.fleets.problem import FleetProblem
 from ..problem.stock_problem import Problem
 
 _BATCH, _MOST_BATCHES = 2000, 100
@@ -66,26 +68,40 @@ def draw_all_stocks(problem: Problem, count: int, rng: np.random.Generator) -> S
 
 
 def _batch(problem: Problem, rng: np.random.Generator) -> Stocks:
-    model, years = problem.model, len(problem.years)
     values = {name: prior.quantile(rng.random(_BATCH)) for name, prior in problem.priors.items()}
     values |= {name: rng.standard_normal((_BATCH, size)) for name, size in problem.latents.items()}
     values["deviation"] = problem.noise.draws(
         values, rng.standard_normal((len(problem.noise.years), _BATCH))
     ).T
-    values, rows = problem.completed(values), problem.rows(values)
+    values = problem.completed(values)
+    if isinstance(problem, FleetProblem):
+        values |= problem.predicted(values)
+        state, supplied = values[STATE], (values["headroom"] >= 0).all(axis=1)
+    else:
+        state, supplied = _step_through(problem, values)
+    log_weight = np.where(supplied, problem.plausibility(values["harvest_rate"].T).sum(axis=0), -np.inf)
+    log_weight -= sum(0.5 * (kind.residual(values) ** 2).sum(axis=1) for kind in problem.kinds("prior"))
+    is_kept = (-rng.exponential(size=_BATCH) < log_weight) & (values["biomass"][:, -1] > 0)
+    return Stocks(values, state).rows(is_kept)
+
+
+def _step_through(problem: Problem, values: dict[str, Array]) -> tuple[Array, np.ndarray]:
+    """Adds the biomass and rates to `values`. Returns the last state, and whether every catch was taken."""
+    model, years, rows = problem.model, len(problem.years), problem.rows(values)
     earlier, factors = np.split(problem.factors(values).T.copy(), [model.earlier_cohorts])
     demands = (problem.catches.removals(values) / values["K"][:, None]).T.copy()
-
     state = model.working_copy(model.first_state(rows, np.ascontiguousarray(earlier.T)))
-    depletion, rate, log_weight = np.empty((years + 1, _BATCH)), np.empty((years, _BATCH)), np.zeros(_BATCH)
+    depletion, rate, supplied = (
+        np.empty((years + 1, _BATCH)),
+        np.empty((years, _BATCH)),
+        np.ones(_BATCH, bool),
+    )
     for t in range(years):
         depletion[t] = model.depletion(state)
         if t == 0 or problem.years[t] in problem.regimes.changes:
             rows = problem.rows(values, problem.years[t])
         taken, rate[t] = model.step(state, rows, demands[t], False, factors[t])
-        log_weight[falls_short(taken, demands[t])] = -np.inf
+        supplied &= ~falls_short(taken, demands[t])
     depletion[years] = model.depletion(state)
     values |= {"biomass": values["K"][:, None] * depletion.T, "harvest_rate": rate.T}
-    log_weight += problem.plausibility(rate).sum(axis=0)
-    log_weight -= sum(0.5 * (kind.residual(values) ** 2).sum(axis=1) for kind in problem.kinds("prior"))
-    return Stocks(values, state).rows((-rng.exponential(size=_BATCH) < log_weight) & (depletion[years] > 0))
+    return state, supplied

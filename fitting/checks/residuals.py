@@ -19,8 +19,9 @@ def residual_table(fit: Posterior) -> pd.DataFrame:
     """A residual is ln(observed / fitted median)."""
     parts = []
     for kind in fit.problem.kinds("data") or [fit.problem.observed[fit.problem.leading_kind]]:
-        median, sd = np.median(fit.expected(kind.name), axis=1)
-        parts.append(kind.rows[["series", "time"]].assign(residual=np.log(kind.seen / median), log_sd=sd))
+        series = kind.as_series()
+        median, sd = np.median(np.broadcast_arrays(*series.expected(fit.values)), axis=1)
+        parts.append(series.rows[["series", "time"]].assign(residual=np.log(series.seen / median), log_sd=sd))
     return pd.concat(parts, ignore_index=True)
 
 

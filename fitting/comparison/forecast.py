@@ -11,18 +11,21 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
+from ...models.catch_at_age.model import FUTURE
 from ...models.parameters import Array
-from ..advice.futures import falls_short, futures_from
-from ..observations.index import SERIES_COLUMNS, Indices, step_in_log_q
+from ..advice.futures import futures_from
+from ..observations.index import SERIES_COLUMNS
 from ..observations.recruits import true_spawners
+from ..observations.selected_index import SEEN_WEIGHT, SELECTED
 from ..posterior.curve_fit import CurveFit
+from ..posterior.fleet_fit import FleetFit
 from ..posterior.stock_fit import Fit
 from ..problem.curve_problem import CurveProblem
 from ..problem.stock_problem import Problem
+from .particles import DEVIATION, STATE, Particles, log_q_change
 
 COLUMNS = ["observation", "log_density", "median", "share_below", "crps"]
 _PARTICLES = 12_000
-_LOG_WEIGHT_OF_A_SHORTFALL = -60.0  # not zero weight, so that a forecast survives if every particle fails
 _NEXT_TO_NOTHING = 1e-6  # of the observed value, so that an extinct stock has a logarithm
 
 
@@ -33,45 +36,25 @@ def crps(misses: Array, weights: Array) -> float:
     return float(weights @ (np.abs(misses) - misses * (2 * np.cumsum(weights) - weights - 1)))
 
 
-class _Particles:
-    """Every array in `values` has a row for each particle."""
+class _Particles(Particles):
+    """From the end of a peel."""
 
     def __init__(self, fit: Fit, problem: Problem) -> None:
         count = len(fit.draws("K"))
         futures = futures_from(fit, np.arange(_PARTICLES) * count // _PARTICLES, (fit.settings.seed,))
-        self.problem, self.rng, self.error_rng = problem, futures.generator(4), futures.generator(12)
-        self.covariates = problem.covariates.centred_as(fit.problem.covariates)
-        self.values = {name: futures.draws(name) for name in fit.problem.priors}
-        self.values |= {"<state>": futures.state, "<e>": futures.last_deviation}
+        values = {name: futures.draws(name) for name in fit.problem.priors}
+        values |= {STATE: futures.state, DEVIATION: futures.last_deviation}
         # The last row of each series, which names its parameters as the peel does.
         self.last = fit.problem.observations.reset_index().groupby("series").last()
-        changes = futures.draws("log_q_change") if fit.holds("log_q_change") else None
-        for name, place in self.last["index"].items():
-            self.values[f"<q>{name}"] = np.zeros(_PARTICLES) if changes is None else changes[:, place]
-        self.log_weights = np.zeros(_PARTICLES)
-
-    def advance(self, t: int) -> None:
-        """Take the catch of the problem's year t. `biomass` becomes that at the year's start and end."""
-        problem, model, values = self.problem, self.problem.model, self.values
-        normals, state = self.rng.standard_normal((2, _PARTICLES)), values["<state>"]
-        values["<e>"] = problem.noise.draws(values, normals[:1], model.earlier_cohorts + t, values["<e>"])[0]
-        effect = self.covariates._replace(values=self.covariates.values[[t]]).effect(values)
-        effect = effect + problem.regimes.log_recruits(values, problem.years[[t]])
-        factor = np.exp(problem.noise.log_factors(values, values["<e>"][:, None]) + effect)[:, 0]
-        demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
-        before = model.depletion(state)
-        harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factor)
-        self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
-        self.log_weights += problem.plausibility(harvest.rate)
-        values["biomass"] = values["K"][:, None] * np.column_stack([before, model.depletion(state)])
+        if fit.holds("log_q_change"):
+            changes = futures.draws("log_q_change")
+            values |= {log_q_change(name): changes[:, place] for name, place in self.last["index"].items()}
+        covariates = problem.covariates.centred_as(fit.problem.covariates)
+        super().__init__(problem, values, covariates, futures.generator(4))
+        self.error_rng, self.chosen = futures.generator(12), futures.chosen
 
     def predict(self, row: Any, learn: bool) -> list[Any]:
-        values, names = self.values, self.last.loc[row.series, SERIES_COLUMNS]
-        own = (values.get(names[column], 0.0) for column in ("creep", "drift_sd"))
-        values[f"<q>{row.series}"] += step_in_log_q(row.gap, *own, self.rng.standard_normal(_PARTICLES))
-        whole = self.problem.observed[Indices.name]
-        kind = replace(whole, rows=whole.rows.loc[[row.Index]].assign(place=0, **names))
-        now = values | {"log_q_change": values[f"<q>{row.series}"][:, None]}
+        kind, now = self.meet(row, self.last.loc[row.series, SERIES_COLUMNS])
         densities, shares = kind.log_density(now)[:, 0], kind.errors(now).cdf(kind.residual(now))[:, 0]
         log_weights = self.log_weights - logsumexp(self.log_weights)
         weights = np.exp(log_weights)
@@ -81,13 +64,33 @@ class _Particles:
         density = logsumexp(log_weights + densities)
         return [row.Index, density, float(median), weights @ shares, crps(misses, weights)]
 
-    def resample(self) -> None:
+    def renew(self) -> None:
+        """Once half of the particles count for little."""
         weights = np.exp(self.log_weights - logsumexp(self.log_weights))
         if (weights**2).sum() * _PARTICLES > 2:
-            spokes = (np.arange(_PARTICLES) + self.rng.random()) / _PARTICLES
-            kept = np.searchsorted(np.cumsum(weights), spokes).clip(max=_PARTICLES - 1)
-            self.values = {name: values[kept] for name, values in self.values.items()}
-            self.log_weights = np.zeros(_PARTICLES)
+            self.resample(weights)
+
+
+class _FleetParticles(_Particles):
+    """They go on as projections do, with the biology and the selectivity of the peel's reference years."""
+
+    def __init__(self, fit: FleetFit, problem: Problem) -> None:
+        super().__init__(fit, problem)
+        self.model, self.surveys = fit.problem.model, fit.problem.observations["series"].unique().tolist()
+        self.values |= {
+            name: fit.draws(name)[self.chosen] for name in (FUTURE, SEEN_WEIGHT) if fit.holds(name)
+        }
+
+    def advance(self, t: int) -> None:
+        self.values["<before>"] = self.values[STATE].copy()
+        super().advance(t)
+
+    def seen_by(self, row: Any) -> dict[str, Array]:
+        values, is_within = self.values, row.year_place == row.place
+        state, factor = (values["<before>"], values["<factor>"]) if is_within else (values[STATE], np.ones(1))
+        numbers = self.model.alive_at(row.timing, state, self.model.rows(values), values["<rate>"], factor)
+        weights = values[SEEN_WEIGHT][:, self.surveys.index(row.series)]
+        return {SELECTED: (values["K"] * (numbers * weights).sum(axis=1))[:, None]}
 
 
 def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFrame:
@@ -97,11 +100,14 @@ def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFra
     rows = rows[(rows["time"] > last_seen) & (rows["time"] < until)].sort_values("time", kind="stable")
     if isinstance(problem, CurveProblem):
         return _of_curve(peeled, problem, rows.index)
-    particles, found = _Particles(peeled, problem), []
+    particles = (
+        _FleetParticles(peeled, problem) if isinstance(peeled, FleetFit) else _Particles(peeled, problem)
+    )
+    found = []
     for t in range(len(peeled.problem.years), rows["place"].max() + 1 if len(rows) else 0):
         particles.advance(t)
         found += [particles.predict(row, learn) for row in rows[rows["place"] == t].itertuples()]
-        particles.resample()
+        particles.renew()
     return pd.DataFrame(found, columns=COLUMNS)
 
 

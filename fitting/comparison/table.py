@@ -25,7 +25,7 @@ _BAND = {"q5": 0.05, "median": 0.5, "q95": 0.95}
 
 def difference_in_data(first: Definition, other: Definition) -> str:
     """What keeps two fits' scores from being compared, or "" if nothing does."""
-    if type(first) is not type(other):
+    if isinstance(first, Problem) != isinstance(other, Problem):
         return "one is a stock, and one a stock-recruit curve"
     catches = [(each.years, each.catch) for each in (first, other) if isinstance(each, Problem)]
     if catches and not np.array_equal(catches[0], catches[1]):

@@ -72,7 +72,7 @@ class CompiledDensity:
     """
 
     first_target = 0.9  # the share of steps to accept at the first attempt
-    effort = 5  # the cost of a gradient, for each coordinate
+    effort: float = 5  # the cost of a gradient, for each coordinate
 
     def __init__(
         self,

@@ -85,7 +85,7 @@ class PairDensity(CompiledDensity):
             log_recruits=np.log(problem.recruits.seen),
         )
         inputs = PairInputs(
-            prior_table(layout, {}),
+            prior_table(layout, {}, {}),
             problem.model.formula.compiled(),
             packed_noise(problem, layout),
             pairs,

@@ -86,11 +86,11 @@ def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inp
     seen = [rows for kind in kinds if (rows := kind.sightings()) is not None and len(rows)]
     sightings = packed_sightings(pd.concat([*seen, anchor]), layout)
     return Inputs(
-        prior_table(layout, coordinates.direction),
+        prior_table(layout, coordinates.direction, coordinates.normals),
         problem.model.constants,
         packed_noise(problem, layout),
         problem.catches.packed(layout, power),
-        tuple(kind.packed(layout, power) for kind in kinds if type(kind).density),
+        tuple(kind.packed(layout, power) for kind in kinds if kind.is_compiled),
         problem.model.earlier_cohorts,
         layout.start("deviation"),
         len(layout.free) + problem.latents.get("deviation", 0),
@@ -163,7 +163,7 @@ def _reference_weights(sightings: Sightings, states: int) -> Array:
     bands[0], bands[0, -1], bands[1] = 2 * step, step, -step
     pulls[0, 1] = step
     for row in sightings.rows:
-        t, weight = row["place"], 1.0 / (row["variance"] + _REFERENCE_SD**2)
+        t, weight = row["place"], 1.0 / (row["inflation"] * row["variance"] + _REFERENCE_SD**2)
         shares = np.array([1.0 - row["late"], row["late"]])
         bands[0, t : t + 2] += weight * shares**2
         bands[1, t] += weight * shares.prod()

@@ -8,6 +8,7 @@ from ...models.base import Form
 from ...models.parameters import Array
 from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity, Parts
+from .coordinates.catchability import start_within
 from .coordinates.choice import ANCHOR, choose_coordinates, is_nearly_normal
 from .coordinates.recruits import recruits_path
 from .coordinates.recursion import recursion_path
@@ -26,7 +27,9 @@ class Density(CompiledDensity):
         self.coordinates = coordinates = choose_coordinates(problem, is_retry)
         self.first_target, self.effort = _first_target(problem), 5 + coordinates.passes
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
-        observed = density_of_kinds(*filter(None, (type(kind).density for kind in problem.observed.values())))
+        observed = density_of_kinds(
+            *(type(kind).density for kind in problem.observed.values() if kind.is_compiled)
+        )
         kernels = problem.model.recursion if problem.form == "recursion" else ()
         super().__init__(
             problem,
@@ -60,7 +63,9 @@ class Density(CompiledDensity):
         peaks = {**self.problem.observations.groupby("q")["value"].quantile(0.9), ANCHOR: 1.0}
         for name in [name for name in layout.free if name in peaks]:
             column, fitting = points[:, layout.start(name)], np.log(peaks[name]) - log_size
-            column[:] = np.clip(fitting + rng.uniform(0, 0.7, count), column.min(), column.max())
+            column[:] = fitting + rng.uniform(0, 0.7, count)
+            if name != ANCHOR:
+                column[:] = start_within(column, layout.priors[name], self.coordinates.normals[name])
 
         for name, moved in direction.items():
             points[:, layout.start(name)] -= (log_size - log_median) * moved / direction["K"]

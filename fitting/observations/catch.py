@@ -1,6 +1,7 @@
-"""The recorded catch C. The true one is C m exp(sd z), with sd² = ln(1 + cv²) + catch_sd².
+"""The recorded catch C. The true one is C (1 + overrun) m exp(sd z), with sd² = ln(1 + cv²) + catch_sd².
 
 z is standard normal. The multiplier m applies in the unreported years. The model is run with the true catch.
+A stated factor multiplies the sd. An estimated gap adds its own variance, and correlates its years' z.
 """
 
 from collections.abc import Mapping
@@ -18,8 +19,9 @@ from ...models.parameters import Array, Parameter, Values
 from ..density.autodiff.traced import lift, vector
 from ..density.layout import ABSENT, Layout
 from ..density.packing import records
+from ..problem.model_section import CommonModelSettings
 from ..problem.prior_lookup import plain
-from ..problem.sections import CommonModelSettings
+from .catch_gaps import GapErrors, gap_errors
 from .kind import Given, Observations
 
 _SD = Parameter("catch_sd", "sd of log catch about the recorded catch", closed=(0.0,))
@@ -38,21 +40,30 @@ def _log_sd(variance: Any, extra: Any) -> Any:
     return np.sqrt(variance + extra * extra + 1e-300)
 
 
+@inlined
+def _next_normal(carry: float, previous: Any, fresh: Any) -> Any:
+    return carry * previous + np.sqrt(1.0 - carry * carry) * fresh if carry else fresh
+
+
 @jitable
 def true_catch(packed: PackedCatches, parameters: Any, z: Any) -> Any:
-    catch = vector(len(packed.rows))
+    catch, normal = vector(len(packed.rows)), lift(0.0)
     for t, row in enumerate(packed.rows):
         catch[t] = row.recorded * parameters[packed.multiplier_at] if row.unreported else lift(row.recorded)
         if packed.first_normal != ABSENT:
-            catch[t] *= np.exp(_log_sd(row.variance, parameters[packed.sd_at]) * z[packed.first_normal + t])
+            normal = _next_normal(row.carry, normal, z[packed.first_normal + t])
+            catch[t] *= np.exp(_log_sd(row.variance, row.factor * parameters[packed.sd_at]) * normal)
     return catch
 
 
 @dataclass(frozen=True, eq=False)
 class Catches(Observations):
     variance: Array  # of each year's log catch, from its own cv
+    factors: Array  # of the sd
+    gaps: GapErrors
     unreported: np.ndarray
     has_error: bool
+    overruns: Array
 
     name, dimension, role = "catch", "catch_year", "input"
     parameters = _SD, _MULTIPLIER
@@ -60,12 +71,18 @@ class Catches(Observations):
     @classmethod
     def read(cls, given: Given) -> Self:
         years, specs, notices = given.history.years, given.specs, list[Notice]()
+        overruns = given.common.overruns_by_year()
         variance = _catch_variance(given.stock, years, given.common, notices)
+        is_estimated = given.stock.options.catch_gaps == "estimate"
+        gaps = gap_errors(given.history.catch, np.isin(years, given.history.filled) & is_estimated)
         return cls(
             pd.DataFrame({"series": "catch", "time": years, "value": given.history.catch}),
             variance,
+            np.array(given.common.sd_factors_of("catch", years.tolist())),
+            gaps,
             _unreported(years, given.common, specs),
-            bool(variance.any()) or specs.get(_SD.name, 0) != 0,
+            bool(variance.any() or gaps.variance.any()) or specs.get(_SD.name, 0) != 0,
+            np.array([overruns.get(year, 0.0) for year in years.tolist()]),
             wanted=[plain(each, 0.0) for each in cls.parameters if each.name in specs],
             notices=notices,
         )
@@ -73,31 +90,56 @@ class Catches(Observations):
     def latents(self) -> dict[str, int]:
         return {"catch_error": len(self.rows) * self.has_error}
 
+    @property
+    def corrected(self) -> Array:
+        return self.seen * (1.0 + self.overruns)
+
+    def recorded_share(self, values: Values) -> Array:
+        """Of the future's true catch: what goes unreported in the last year is taken to go on."""
+        multiplier = values[_MULTIPLIER.name] if self.unreported[-1] else np.ones(len(values["K"]))
+        return 1.0 / (multiplier * (1.0 + self.overruns[-1]))
+
     def true(self, values: Values, normals: Any, years: Any = slice(None)) -> Any:
         """The true catches of some `years`, by their places."""
         multiplier = values.get(_MULTIPLIER.name, np.array(1.0))[..., None] ** (1.0 * self.unreported[years])
-        return self.seen[years] * multiplier * np.exp(self._sd(values, years) * normals)
+        return self.corrected[years] * multiplier * np.exp(self._sd(values, years) * normals)
 
     def _sd(self, values: Values, years: Any = slice(None)) -> Any:
-        return _log_sd(self.variance[years], values.get(_SD.name, np.array(0.0))[..., None])
+        extra = values.get(_SD.name, np.array(0.0))[..., None]
+        return _log_sd(self._known_variance[years], self.factors[years] * extra)
+
+    @property
+    def _known_variance(self) -> Array:
+        return self.factors**2 * self.variance + self.gaps.variance
+
+    def _normals(self, values: Values) -> Any:
+        if not self.gaps.carry.any():
+            return values.get("catch_error", 0.0)
+        if "catch_error" not in values:
+            return 0.0
+        responses = np.eye(len(self.rows))
+        for t, carry in enumerate(self.gaps.carry):
+            responses[:, t] = _next_normal(carry, responses[:, t - 1], responses[:, t])
+        return values["catch_error"] @ responses
 
     def derived(self, values: Values) -> dict[str, Any]:
-        if not (self.has_error or any(each.parameter == _MULTIPLIER for each in self.wanted)):
-            return {}
-        return {"removals": self.true(values, values.get("catch_error", 0.0))}
+        if self.has_error or any(each.parameter == _MULTIPLIER for each in self.wanted):
+            return {"removals": self.true(values, self._normals(values))}
+        return {"removals": self.corrected + 0.0 * values["K"][..., None]} if self.overruns.any() else {}
 
     def removals(self, values: Values) -> Any:
         return values.get("removals", self.seen)
 
     def expected(self, values: Values) -> tuple[Any, Any]:
         sd = self._sd(values) * np.ones_like(values["K"])[..., None]
-        return self.seen * np.exp(sd * values.get("catch_error", 0.0)), sd
+        return self.seen * np.exp(sd * self._normals(values)), sd
 
     def distribution(self, values: Values) -> None:
         return None
 
     def packed(self, layout: Layout, power: float) -> PackedCatches:
-        rows = records(recorded=self.seen, variance=self.variance, unreported=self.unreported)
+        errors = {"variance": self._known_variance, "factor": self.factors, "carry": self.gaps.carry}
+        rows = records(recorded=self.corrected, unreported=self.unreported, **errors)
         places = layout.place(_SD.name), layout.place(_MULTIPLIER.name)
         return PackedCatches(rows, *places, layout.start("catch_error"))
 
@@ -105,9 +147,20 @@ class Catches(Observations):
         found, years = [], self.rows["time"].to_numpy()[self.unreported]
         if self.variance.any():
             found.append("Each year's true catch is lognormal about the recorded one, with its stated cv.")
+        if self.has_error and len(weighted := self.rows["time"][self.factors != 1]):
+            found.append(f"Stated factors multiply the log sd of the catches of {year_ranges(weighted)}.")
+        if len(missing := self.rows["time"][self.gaps.variance > 0]):
+            found.append(
+                f"The missing catches of {year_ranges(missing)} are estimated. Their prior is a random walk "
+                "in the logarithm, about the interpolated catch."
+            )
         if len(years):
             found.append(f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier.")
-        if self.unreported[-1]:
+        if self.overruns.any():
+            found.append(
+                f"The catches of {year_ranges(self.rows['time'][self.overruns != 0])} have stated overruns."
+            )
+        if self.unreported[-1] or self.overruns[-1]:
             found.append("That is taken to go on: MSY counts all removals, but advice is in recorded catch.")
         return found
 

@@ -12,14 +12,15 @@ import pandas as pd
 from scipy import stats
 
 from ...data.messages import InputError
-from ...data.text import quoted
-from ...models.compiling.arithmetic import columns
+from ...data.text import quoted, quoted_listing
+from ...models.compiling.arithmetic import columns, log_gamma
 from ...models.compiling.jit import inlined, jitable
 from ...models.parameters import Parameter, Values
 from ..density.autodiff.traced import lift, of_one, of_two, vector
 from ..density.layout import ABSENT, Layout
 from ..density.packing import records
 from ..problem import default_priors
+from ..problem.groups import groups_of
 from ..problem.prior_lookup import Wanted, of_series, plain
 from .kind import Distribution, Given, Observations, Predicted
 
@@ -72,6 +73,7 @@ def packed_sightings(rows: pd.DataFrame, layout: Layout, df: str = "", power: fl
         log_value=np.log(own["value"]),
         variance=own["log_sd"] ** 2,
         gap=own["gap"],
+        inflation=rows.reindex(columns=["sd_factor"])["sd_factor"].astype(float).fillna(1.0) ** 2,
     )
     return Sightings(packed, records(**series), layout.start("drift"), layout.place(df), power)
 
@@ -111,7 +113,7 @@ def misfit(rows: np.ndarray, i: int, path: Any, errors: Errors) -> tuple[Any, An
         path[row.place] if row.late == 0.0 else within_year(path[row.place], path[row.place + 1], row.late)
     )
     residual = row.log_value - errors.log_scale[row.series] - errors.offset[i] - state
-    return residual, row.variance + errors.variance[row.series]
+    return residual, row.inflation * (row.variance + errors.variance[row.series])
 
 
 @jitable
@@ -190,12 +192,25 @@ class Indices(Observations):
         steps = step_in_log_q(self.rows["gap"].to_numpy(), *own, normals)
         return {"log_q_change": steps @ np.triu(1.0 * (series[:, None] == series))}
 
+    def log_biomass(self, values: Values) -> Any:
+        """That which each row saw."""
+        place, logs = self.rows["place"].to_numpy(), np.log(values["biomass"] + 1e-300)
+        return within_year(logs[..., place], logs[..., place + 1], self.rows["late"].to_numpy())
+
+    def total_sd(self, own: Any, extra: Any) -> Any:
+        return np.sqrt(own**2 + extra**2)
+
     def expected(self, values: Values) -> tuple[Any, Any]:
-        place, late, own_sd = (self.rows[column].to_numpy() for column in ("place", "late", "log_sd"))
-        logs = np.log(values["biomass"] + 1e-300)
-        logs = within_year(logs[..., place], logs[..., place + 1], late) + values.get("log_q_change", 0.0)
-        sd = np.sqrt(own_sd**2 + self._by_row(values, "extra_sd", 0.0) ** 2)
-        return self._by_row(values, "q", 1.0) * np.exp(logs), sd
+        logs = self.log_biomass(values) + values.get("log_q_change", 0.0)
+        sd = self.total_sd(self.rows["log_sd"].to_numpy(), self._by_row(values, "extra_sd", 0.0))
+        return self._by_row(values, "q", 1.0) * np.exp(logs), sd * self.rows["sd_factor"].to_numpy()
+
+    def log_kernel(self, values: Values) -> Any:
+        if not self.is_student:
+            return super().log_kernel(values)
+        (median, sd), df = self.expected(values), values[_DF.name]
+        tail = 0.5 * (df + 1.0) * np.log(1.0 + (np.log(self.seen / median) / sd) ** 2 / df)
+        return (log_gamma(0.5 * (df + 1.0)) - log_gamma(0.5 * df) - np.log(np.sqrt(df) * sd) - tail).sum()
 
     def errors(self, values: Values) -> Any:
         return stats.t(values[_DF.name][..., None]) if self.is_student else stats.norm
@@ -215,30 +230,32 @@ class Indices(Observations):
 
     def sentences(self) -> list[str]:
         errors = "Student-t errors in their logarithms" if self.is_student else "lognormal errors"
-        return [f"Observations have {errors}."]
+        found = [f"Observations have {errors}."]
+        if len(weighted := self.rows["series"][self.rows["sd_factor"] != 1].unique()):
+            found.append(f"Stated factors multiply the log sd of some values of {quoted_listing(weighted)}.")
+        for column in ("q", "extra_sd"):
+            for name, series in self.rows[self.rows[column] != ""].groupby(column, sort=False)["series"]:
+                found += [f"{quoted_listing(series.unique())} share {name}."] * (series.nunique() > 1)
+        return found
 
 
 def _wanted_by_series(given: Given) -> dict[str, dict[str, Wanted]]:
-    rows, size = given.abundance, given.size
+    rows, size, common = given.abundance, given.size, given.common
     indices = rows[rows["kind"] == "index"]
-    groups = dict(list(indices.groupby("series", sort=False)))
-    one_index, one_series = len(groups) == 1, rows["series"].nunique() == 1
-    found: dict[str, dict[str, Wanted]] = {
-        "q": {
-            series: of_series(_Q, series, default_priors.catchability(part["value"], size), one_index)
-            for series, part in groups.items()
-        },
-        "extra_sd": {
-            series: of_series(
-                _EXTRA_SD, series, default_priors.observation_sd(part, given.defaults), one_series
-            )
-            for series, part in rows.groupby("series", sort=False)
-        },
-    }
-    if given.common.catchability == "shared" and groups:
-        common = of_series(_Q, "every index", default_priors.catchability(indices["value"], size), True)
-        found["q"] = dict.fromkeys(groups, Wanted(common.parameter, ("q",), common.default))
+    names = indices["series"].unique()
+    found: dict[str, dict[str, Wanted]] = {"q": {}, "extra_sd": {}}
+    for name, part in (groups := groups_of(indices, common.q_groups)).items():
+        own = of_series(_Q, name, default_priors.catchability(part["value"], size), len(groups) == 1)
+        found["q"] |= dict.fromkeys(part["series"], own)
+    for name, part in (groups := groups_of(rows, common.error_groups)).items():
+        own = of_series(
+            _EXTRA_SD, name, default_priors.observation_sd(part, given.defaults), len(groups) == 1
+        )
+        found["extra_sd"] |= dict.fromkeys(part["series"], own)
+    if common.catchability == "shared" and len(names):
+        own = of_series(_Q, "every index", default_priors.catchability(indices["value"], size), True)
+        found["q"] = dict.fromkeys(names, Wanted(own.parameter, ("q",), own.default))
     for kind in (_CREEP, _DRIFT):
-        possible = {series: of_series(kind, series, 0.0, one_index) for series in groups}
+        possible = {series: of_series(kind, series, 0.0, len(names) == 1) for series in names}
         found[kind.name] = {series: x for series, x in possible.items() if set(x.keys) & set(given.specs)}
     return found

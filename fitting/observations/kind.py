@@ -15,11 +15,12 @@ from scipy import stats
 from ...data.catch_history import CatchHistory
 from ...data.messages import Notice
 from ...data.stock import Stock
-from ...models.base import CommonDefaults
+from ...models.base import CommonDefaults, StockModel
 from ...models.parameters import Array, Parameter, Values
 from ..density.layout import Layout
+from ..problem.model_section import CommonModelSettings
 from ..problem.prior_lookup import Wanted
-from ..problem.sections import CommonModelSettings
+from ..problem.priors import Prior
 
 
 class Given(NamedTuple):
@@ -32,6 +33,7 @@ class Given(NamedTuple):
     common: CommonModelSettings
     specs: Mapping[str, Any]
     defaults: CommonDefaults
+    model: StockModel
 
 
 class Predicted(NamedTuple):
@@ -43,7 +45,10 @@ class Predicted(NamedTuple):
 
 
 class Distribution(NamedTuple):
-    """An observed variable of the PyMC model. `family` names a class of PyMC."""
+    """An observed variable of the PyMC model. `family` names a class of PyMC.
+
+    If it is "", the kind's own `log_density(values, seen)` and `simulate` serve, with these `arguments`.
+    """
 
     name: str
     family: str
@@ -68,6 +73,7 @@ class Observations:
     dimension: ClassVar[str]
     role: ClassVar[Literal["data", "prior", "input"]] = "data"
     density: ClassVar[Any] = None
+    is_rare: ClassVar[bool] = False  # its density is then compiled only for a fit that has rows of it
     # What it may take from [priors]: parameters, those that each series has, and keys that it reads itself.
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     series_parameters: ClassVar[tuple[Parameter, ...]] = ()
@@ -78,9 +84,33 @@ class Observations:
         """With no rows, if the stock has none."""
         raise NotImplementedError
 
+    def with_priors(self, priors: Mapping[str, Prior]) -> Self:
+        """Once the parameters of the fit are known."""
+        return self
+
+    @property
+    def is_compiled(self) -> bool:
+        return bool(type(self).density) and (len(self.rows) > 0 or not self.is_rare)
+
     @property
     def seen(self) -> Array:
         return self.rows["value"].to_numpy(dtype=float)
+
+    @property
+    def likelihood_dimension(self) -> str:
+        return self.dimension
+
+    def predictions(self) -> dict[str, tuple[str, ...]]:
+        """What it draws from the history of the catch-at-age model, each with its axes."""
+        return {}
+
+    def predicted(self, history: Any, values: Values) -> dict[str, Any]:
+        """Those, for one stock."""
+        return {}
+
+    def as_series(self) -> "Observations":
+        """One lognormal number for each date, as the checks of residuals need."""
+        return self
 
     def latents(self) -> dict[str, int]:
         """Its blocks of standard normals, and their lengths."""
@@ -105,6 +135,11 @@ class Observations:
     def log_density(self, values: Values) -> Array:
         median, sd = self.expected(values)
         return self.errors(values).logpdf(np.log(self.seen / median) / sd) - np.log(sd * self.seen)
+
+    def log_kernel(self, values: Values) -> Any:
+        """`log_density` of one stock, summed and up to a constant, in arithmetic that can be recorded."""
+        median, sd = self.expected(values)
+        return -(0.5 * (np.log(self.seen / median) / sd) ** 2 + np.log(sd)).sum()
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Array:
         median, sd = np.broadcast_arrays(*self.expected(values))
@@ -131,4 +166,7 @@ class Observations:
 
     def sentences(self) -> list[str]:
         """For the methods of a report."""
+        return []
+
+    def equations(self) -> list[str]:
         return []

@@ -3,6 +3,8 @@
 from .catch import Catches
 from .index import Indices
 from .kind import Observations
+from .msy_priors import MsyPriors
+from .soft_bounds import SoftBounds
 from .status import StatusPriors
 
-KINDS: list[type[Observations]] = [Catches, Indices, StatusPriors]
+KINDS: list[type[Observations]] = [Catches, Indices, StatusPriors, MsyPriors, SoftBounds]

@@ -13,20 +13,25 @@ from ..problem.priors import read_prior
 from .index import Sightings, dated, packed_sightings, sightings_density
 from .kind import Given, Observations
 
-_DEPLETION = Parameter("depletion", "biomass over K in a named year")
+
+@dataclass(frozen=True, eq=False)
+class StatedPriors(Observations):
+    """Its rows are from `stated_rows`."""
+
+    role = "prior"
+
+    def powered(self, power: float) -> Self:
+        return replace(self, rows=self.rows.assign(log_sd=self.rows["log_sd"] / power**0.5))
 
 
 @dataclass(frozen=True, eq=False)
-class StatusPriors(Observations):
-    name, dimension, role = "depletion_prior", "stated_status", "prior"
+class StatusPriors(StatedPriors):
+    name, dimension = "depletion_prior", "stated_status"
     keys, density = ("depletion",), sightings_density
 
     @classmethod
     def read(cls, given: Given) -> Self:
-        specs, years = given.specs.get("depletion", []), given.history.years
-        stated = [_stated(spec, years) for spec in (specs if isinstance(specs, list) else [specs])]
-        rows = pd.DataFrame(stated, columns=["time", "value", "log_sd", "wording"])
-        return cls(dated(rows.astype({"time": int}), years).assign(series="depletion"))
+        return cls(stated_rows("depletion", given, given.history.years[-1] + 1))
 
     def expected(self, values: Values) -> tuple[Any, Any]:
         biomass = values["biomass"][..., (self.rows["place"] + self.rows["late"]).to_numpy(dtype=int)]
@@ -38,20 +43,32 @@ class StatusPriors(Observations):
     def packed(self, layout: Layout, power: float) -> Sightings:
         return packed_sightings(self.rows, layout)
 
-    def powered(self, power: float) -> Self:
-        return replace(self, rows=self.rows.assign(log_sd=self.rows["log_sd"] / power**0.5))
-
     def sentences(self) -> list[str]:
         return [f"Depletion in {row.time} has the prior {row.wording}." for row in self.rows.itertuples()]
 
 
-def _stated(spec: Any, years: np.ndarray) -> tuple[Any, ...]:
+def listed(specs: Any) -> list[Any]:
+    return specs if isinstance(specs, list) else [specs]
+
+
+def stated_rows(key: str, given: Given, latest: int | None) -> pd.DataFrame:
+    """The lognormal priors under a key. `latest` is the last year that one may name, or None for no year."""
+    years = given.history.years
+    stated = [_stated(key, spec, years, latest) for spec in listed(given.specs.get(key, []))]
+    rows = pd.DataFrame(stated, columns=["time", "value", "log_sd", "wording"])
+    return dated(rows.astype({"time": int, "value": float, "log_sd": float}), years).assign(series=key)
+
+
+def _stated(key: str, spec: Any, years: np.ndarray, latest: int | None) -> tuple[Any, ...]:
     if not isinstance(spec, dict):
-        raise InputError("priors.depletion: write it as { year = 2010, range = [0.2, 0.6] }.")
+        example = "year = 2010, range = [0.2, 0.6]" if latest else "range = [200, 600]"
+        raise InputError(f"priors.{key}: write it as {{ {example} }}.")
+    if latest is None and "year" in spec:
+        raise InputError(f"priors.{key}: it is the same in every year. Remove the year.")
     year = spec.get("year", int(years[-1]))
-    if not isinstance(year, int) or not years[0] <= year <= years[-1] + 1:
-        raise InputError(f"priors.depletion: year must be from {years[0]} to {years[-1] + 1}, not {year!r}.")
-    prior = read_prior({key: x for key, x in spec.items() if key != "year"}, _DEPLETION)
+    if latest and not (isinstance(year, int) and years[0] <= year <= latest):
+        raise InputError(f"priors.{key}: year must be from {years[0]} to {latest}, not {year!r}.")
+    prior = read_prior({name: x for name, x in spec.items() if name != "year"}, Parameter(key, ""))
     if prior.family != "lognormal" or prior.shares_at_bounds != (0.0, 1.0):
-        raise InputError("priors.depletion: give a range, or a lognormal without lower and upper.")
+        raise InputError(f"priors.{key}: give a range, or a lognormal without lower and upper.")
     return year, *prior.numbers, prior.describe()

@@ -8,12 +8,13 @@ import numpy as np
 from ...data.messages import Notice
 from ...data.rounding import ends, number
 from ...data.text import counted, year_ranges
+from ..density.coordinates.catchability import flat_priors
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .stock_fit import Fit
-from .summaries import band_of
+from .summaries import band_of, is_fmsy_at_bound
 
 # A later step may lift these.
 ADVICE_CODES = (
@@ -119,12 +120,16 @@ def _remedy(fit: Posterior) -> str:
 def _of_data(problem: Problem) -> list[Notice]:
     notices = []
     if problem.observations.empty:
-        message = (
-            "There are no abundance data, so the stock's status rests on the priors and the catches alone."
+        basis = (
+            "the priors, the catches and their samples"
+            if problem.kinds("data")
+            else "the priors and the catches"
         )
+        message = f"There are no abundance data, so the stock's status rests on {basis} alone."
         notices.append(Notice("no-abundance-data", message))
     if filled := problem.stock.catch_history().filled:
-        rule = "taken as zero" if problem.stock.options.catch_gaps == "zero" else "interpolated"
+        rules = {"zero": "taken as zero", "estimate": "estimated, with its error"}
+        rule = rules.get(problem.stock.options.catch_gaps, "interpolated")
         notices.append(
             Notice("catch-filled", f"The catch of {year_ranges(filled)} is missing, and was {rule}.")
         )
@@ -192,15 +197,14 @@ def _of_rates(fit: Fit) -> list[Notice]:
 
 
 def _of_fmsy(fit: Fit) -> list[Notice]:
-    """The search for the greatest yield may end at the model's bound, and not at a peak."""
-    bound = fit.problem.model.max_rate
-    if (share := (fit.draws("Fmsy") > 0.999 * bound).mean()) <= _TAIL:
+    if (share := is_fmsy_at_bound(fit).mean()) <= _TAIL:
         return []
     key = fit.problem.model.rate_key
     message = (
         f"In {share:.0%} of the draws the yield still rises at the greatest harvest rate that the model "
-        f"allows (model.{key} = {bound:g}). There MSY, Bmsy and Fmsy mark no peak that fishing can reach, "
-        "and the status against them may look too good. Judge the stock by its depletion."
+        f"allows (model.{key} = {getattr(fit.problem.model.settings, key):g}). There MSY, Bmsy and Fmsy mark "
+        "no peak that fishing can reach, and the status against them may look too good. Judge the stock by "
+        "its depletion."
     )
     return [Notice("fmsy-at-bound", message)]
 
@@ -228,7 +232,14 @@ def of_priors(fit: Posterior) -> list[Notice]:
     """Draws fall in a tail of their prior if the data object to it."""
     problem, conflicts, notices = fit.problem, [], []
     unmoved = [name for name in ("K", *problem.model.productivity) if keeps_its_prior(fit, name)]
-    for name in problem.free:
+    flat = flat_priors(problem) if isinstance(problem, Problem) else {}
+    if (slope := round(sum(flat.values()))) >= 2:
+        message = (
+            f"The priors on q are uniform, and together they weigh K by 1/K^{slope}, which favours a small "
+            "stock. JABBA does the same. To see the effect, give priors.q a loguniform prior."
+        )
+        notices.append(Notice("uniform-q", message))
+    for name in [name for name in problem.free if name not in flat]:
         middle = float(np.median(problem.priors[name].share_below(fit.draws(name))))
         # Less error than expected threatens nothing, and is usual where an index is a model's output.
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):

@@ -49,6 +49,10 @@ def combine(members: Sequence[Fit], weights: Sequence[float]) -> Ensemble:
     mixed = {"observed_data": first.groups["observed_data"].to_dataset()}
     for name in [name for name in _BY_DRAW if name in first.groups]:
         shared = [*SHARED, "biomass", "harvest_rate"] if name == "posterior" else list(first.groups[name])
+        held = [set(member.groups[name]) if name in member.groups else set() for member in members]
+        shared = [each for each in shared if each in set.intersection(*held)]
+        if not shared:
+            continue
         pieces = [part.groups[name].to_dataset()[shared] for part in thinned]
         mixed[name] = xr.concat(pieces, "draw").isel(draw=order).assign_coords(draw=np.arange(length))
     places = np.repeat(np.arange(len(members)), counts)[order]

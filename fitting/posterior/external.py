@@ -26,9 +26,10 @@ _REMEDY = "Give from_draws the same source, model and settings as pymc_model."
 
 
 def digest_of(problem: Definition) -> float:
-    """The PyMC model carries this as data, so that its draws say what they are of."""
-    settings = problem.common.model_dump(), problem.model.settings.model_dump()
-    text = json.dumps([problem.stock.to_csv(), settings, problem.specs], sort_keys=True)
+    """The PyMC model carries this as data, so that its draws say what they are of. A new key changes none."""
+    settings = [x.model_dump(exclude_defaults=True) for x in (problem.common, problem.model.settings)]
+    by_age = problem.stock.structure_csv() if len(problem.stock.structure) else ""
+    text = json.dumps([problem.stock.to_csv() + by_age, settings, problem.specs], sort_keys=True)
     return float(int(sha256(text.encode()).hexdigest()[:12], 16))
 
 
@@ -69,7 +70,7 @@ def _checked(problem: Definition, draws: Any) -> Any:
     posterior, constants = draws["posterior"], draws.get("constant_data", {})
     if DIGEST in constants and constants[DIGEST].to_numpy().item() != digest_of(problem):
         raise InputError(f"draws: they are of other data, settings or priors than this study's. {_REMEDY}")
-    axes = dict.fromkeys(problem.free, ()) | {name: (axis,) for name, axis in problem.predictions().items()}
+    axes = dict.fromkeys(problem.free, ()) | problem.predictions()
     latents = [{"spawner_error": "log_spawners"}.get(name, name) for name in problem.latents]
     if missing := [name for name in (*axes, *latents) if name not in posterior]:
         raise InputError(

@@ -5,14 +5,18 @@ from typing import Any
 
 from ..problem.curve_problem import CurveProblem
 from ..problem.definition import Definition
+from ..problem.fleets.problem import FleetProblem
 from ..problem.sections import SamplerSettings
 from ..problem.stock_problem import Problem
 from ..sampling.attempts import Announce, Sample, sample
 from .curve_fit import CurveFit
+from .fleet_fit import FleetFit
+from .francis import francis_weighted
 from .groups import as_groups
 from .stock_fit import Fit
 
-FITS: dict[type, Any] = {Problem: Fit, CurveProblem: CurveFit}
+FITS: dict[type, Any] = {Problem: Fit, FleetProblem: FleetFit, CurveProblem: CurveFit}
+_PILOT = {"chains": 2, "draws": 100, "max_attempts": 1}
 
 
 def fit_problem(
@@ -21,6 +25,15 @@ def fit_problem(
     cores: int | None = None,
     announce: Announce = lambda _: None,
 ) -> Any:
+    if isinstance(problem, FleetProblem):
+        pilot = settings.model_copy(update=_PILOT)
+        problem = francis_weighted(
+            problem, lambda each: _fit(each, pilot, cores, lambda _: announce("Finding Francis weights"))
+        )
+    return _fit(problem, settings, cores, announce)
+
+
+def _fit(problem: Definition, settings: SamplerSettings, cores: int | None, announce: Announce) -> Any:
     kind = FITS[type(problem)]
     found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, announce)
     return fit_of(problem, settings, found)

@@ -30,7 +30,7 @@ def as_groups(
             problem, {name: ((), x.ravel()) for name, x in drawn.statistics.items()}, chains
         ),
         "log_likelihood": _labelled(
-            problem, {x.name: ((x.dimension,), x.log_density(values)) for x in data}, chains
+            problem, {x.name: ((x.likelihood_dimension,), x.log_density(values)) for x in data}, chains
         ),
         "posterior_predictive": replicates_group(problem, values, chains, of_data),
         "observed_data": observed_group(problem),
@@ -40,7 +40,7 @@ def as_groups(
 
 def draws_group(problem: Definition, values: Values, quantities: Sequence[str], chains: int) -> xr.Dataset:
     variables: dict[str, Any] = {name: ((), values[name]) for name in (*problem.priors, *quantities)}
-    variables |= {name: ((axis,), values[name]) for name, axis in problem.predictions().items()}
+    variables |= {name: (axes, values[name]) for name, axes in problem.predictions().items()}
     variables |= {name: ((axis,), x) for name, (axis, x) in problem.derived(values).items()}
     return _labelled(problem, variables, chains)
 

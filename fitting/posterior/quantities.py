@@ -13,8 +13,8 @@ DERIVED = (
     Parameter("MSY", "maximum sustainable yield, without noise", "{unit}"),
     Parameter("Bmsy", "biomass that gives MSY", "{unit}"),
     Parameter("Fmsy", "harvest rate that gives MSY", "per year"),
-    Parameter("depletion", "biomass over K at the start of the last year"),
-    Parameter("B_Bmsy", "biomass over Bmsy at the start of the last year"),
+    Parameter("depletion", "biomass over K in the last year"),
+    Parameter("B_Bmsy", "biomass over Bmsy in the last year"),
     Parameter("F_Fmsy", "harvest rate over Fmsy in the last year"),
 )
 COLLAPSE = (
@@ -22,6 +22,15 @@ COLLAPSE = (
     Parameter("F_tipping", "harvest rate above which it collapses from any biomass", "per year"),
     Parameter("tipping_margin", "how far that rate is above Fmsy, as a share of Fmsy"),
     Parameter("F_recovery", "harvest rate below which a collapsed stock returns; 0 if it cannot", "per year"),
+)
+PER_RECRUIT = (
+    Parameter(
+        "SPR", "spawning potential ratio: spawners per recruit under the last year's fishing, over unfished"
+    ),
+    Parameter("SPR_msy", "spawning potential ratio at Fmsy"),
+    Parameter("F_spr", "harvest rate that gives the target spawning potential ratio", "per year"),
+    Parameter("B_spr", "biomass at rest under that rate", "{unit}"),
+    Parameter("yield_spr", "yield at rest under that rate", "{unit}"),
 )
 
 

@@ -7,6 +7,7 @@ from ...models.parameters import Array
 from ...models.registry import BUILT_IN
 from ..problem.definition import Definition
 from .base import Posterior
+from .fleet_fit import FleetFit
 from .stock_fit import Fit
 
 _DRAWS, _STEP_ERROR = 21, 1e-5
@@ -40,6 +41,9 @@ def gives_its_likelihood(fit: Posterior) -> bool:
 def gives_its_biomass(fit: Fit) -> bool:
     """This fails if a covariate or the formula is another. A year at a time, so that no error can grow."""
     model, chosen = fit.problem.model, np.arange(_DRAWS) * len(fit.draws("K")) // _DRAWS
+    if isinstance(fit, FleetFit):
+        again = fit.problem.predicted({name: x[chosen] for name, x in fit.values.items()})["biomass"]
+        return bool(np.allclose(again, fit.draws("biomass")[chosen], _STEP_ERROR, 0))
     factors, catch = fit.past_factors()[chosen], fit.removals()[chosen]
     size = fit.draws("K")[chosen]
     depletion = fit.draws("biomass")[chosen] / size[:, None]

@@ -1,10 +1,12 @@
 """A fitted stock."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ...models.parameters import Array, Values
+from ..density.compiled import CompiledDensity
 from ..density.stock_density import Density
 from ..problem.stock_problem import Problem
 from .base import Posterior
@@ -15,7 +17,7 @@ from .quantities import collapse_quantities, derived_quantities
 class Fit(Posterior):
     problem: Problem
 
-    density = Density
+    density: ClassVar[type[CompiledDensity]] = Density
 
     @staticmethod
     def quantities(problem: Problem, values: Values) -> dict[str, Array]:
@@ -40,12 +42,15 @@ class Fit(Posterior):
     def past_factors(self) -> Array:
         return self.problem.factors(self.values) * np.ones((len(self.draws("K")), 1))
 
+    def final_state(self, chosen: np.ndarray) -> Array:
+        """Of some draws, after the last catch."""
+        parameters, factors = self.model_parameters()[chosen], self.past_factors()[chosen]
+        depletion = self.draws("biomass")[chosen] / self.draws("K")[chosen, None]
+        return self.problem.model.state_after(parameters, depletion, factors, self.removals()[chosen])
+
+    def seen_by(self, series: str) -> tuple[Array, float]:
+        """The biomass that a series could see in every year, and how far into each year it is dated."""
+        return self.draws("biomass"), 0.0
+
     def recorded_share(self) -> Array:
-        """Of the future's true catch: what goes unreported in the last year is taken to go on."""
-        shares = [
-            1.0 / part.draws("catch_multiplier")
-            if part.problem.catches.unreported[-1]
-            else np.ones(len(part.draws("K")))
-            for part in self.parts
-        ]
-        return np.concatenate(shares)
+        return np.concatenate([part.problem.catches.recorded_share(part.values) for part in self.parts])

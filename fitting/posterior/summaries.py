@@ -75,12 +75,19 @@ def timeseries(fit: Fit, with_next_year: bool = False) -> pd.DataFrame:
         "B_Bmsy": biomass / fit.draws("Bmsy")[:, None],
         "F_Fmsy": rate / np.maximum(fit.draws("Fmsy")[:, None], 1e-12),
     }
+    if fit.holds("removals"):
+        series["removals"] = fit.draws("removals")
     return bands(series, np.append(fit.problem.years, fit.problem.years[-1] + 1))
 
 
 def events_against_msy(stock_ratio: Array, rate_ratio: Array) -> dict[str, np.ndarray]:
     overfished, overfishing = stock_ratio < 1, rate_ratio > 1
     return {"p_overfished": overfished, "p_overfishing": overfishing, "p_green": ~overfished & ~overfishing}
+
+
+def is_fmsy_at_bound(fit: Fit) -> np.ndarray:
+    """The search for the greatest yield may end at the model's bound, and not at a peak."""
+    return np.concatenate([part.draws("Fmsy") > 0.999 * part.problem.model.max_rate for part in fit.parts])
 
 
 def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
@@ -90,6 +97,7 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
         "p_below_hard_limit": depletion < limits.hard_limit,
         "p_above_target": depletion >= limits.target,
         **events_against_msy(fit.draws("B_Bmsy"), fit.draws("F_Fmsy")),
+        "p_fmsy_at_bound": is_fmsy_at_bound(fit),
     }
     if fit.holds("B_threshold"):
         events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
@@ -119,13 +127,15 @@ def fitted_series(fit: Fit) -> pd.DataFrame:
         series: np.concatenate([_on_scale_of(part, series, years) for part in fit.parts])
         for series in fit.problem.observations["series"].unique()
     }
-    return bands(scaled or {"biomass": fit.draws("biomass")}, years)
+    table = bands(scaled or {"biomass": fit.draws("biomass")}, years)
+    delays = {series: delay for series in scaled if (delay := fit.parts[0].seen_by(series)[1])}
+    return table.assign(year=table["year"] + table["quantity"].map(delays).fillna(0)) if delays else table
 
 
 def _on_scale_of(fit: Fit, series: str, years: np.ndarray) -> Array:
     rows = fit.problem.observations[fit.problem.observations["series"] == series]
     q = rows["q"].iloc[0]
-    scaled = fit.draws("biomass") * (fit.draws(q)[:, None] if q else 1.0)
+    scaled = fit.seen_by(series)[0] * (fit.draws(q)[:, None] if q else 1.0)
     if not fit.holds("log_q_change"):
         return scaled
     between = np.array([np.interp(years, rows["time"], unit) for unit in np.eye(len(rows))])
@@ -152,9 +162,8 @@ def prior_and_posterior(fit: Posterior, bins: int = 40) -> pd.DataFrame:
         prior, values = fit.problem.priors[name], fit.draws(name)
         ends = np.quantile(values, [0.001, 0.999])
         wide = prior.quantile([0.005, 0.995])
-        if not (
-            wide[0] > 0 and wide[1] / wide[0] > 1e4
-        ):  # a flat prior would leave no room for the posterior
+        is_flat = wide[1] > 1e4 * wide[0] > 0 or wide[1] > 100 * ends[1] > 0 < ends[0]
+        if not is_flat:  # or it would leave no room for the posterior
             ends = np.array([min(ends[0], wide[0]), max(ends[1], wide[1])])
         logged = bool(ends[0] > 0 and ends[1] / ends[0] > 20 and prior.upper > 1)
         edges = (np.geomspace if logged else np.linspace)(ends[0], ends[1], bins + 1)

@@ -8,7 +8,7 @@ from ...data.messages import InputError, Notice
 from ...data.series import ABUNDANCE_KINDS
 from ...data.stock import Stock
 from ...data.text import quoted, quoted_listing, year_ranges
-from .sections import CommonModelSettings
+from .model_section import CommonModelSettings
 from .unused_series import unused_series
 
 CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the index that is made from it
@@ -17,7 +17,7 @@ CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the 
 def observations_of(
     stock: Stock, history: CatchHistory, common: CommonModelSettings
 ) -> tuple[pd.DataFrame, list[Notice]]:
-    """The stock's rows that the catches reach, with `log_sd`, and the years `since` and `gap` in a series."""
+    """The rows that the catches reach, with `log_sd`, `sd_factor`, and the years `since` and `gap`."""
     rows, years, used = stock.observations(), history.years, ["catch", *ABUNDANCE_KINDS]
     notices: list[Notice] = []
     effort = stock.table[stock.table["kind"] == "effort"]
@@ -37,7 +37,11 @@ def observations_of(
     times = rows.groupby("series")["time"]
     variance = np.log1p(rows["cv"].fillna(0.0) ** 2) + common.fixed_observation_sd**2
     since, gap = rows["time"] - times.transform("min"), times.diff().fillna(0.0)
-    return rows.assign(log_sd=np.sqrt(variance), since=since, gap=gap), notices
+    factors = np.ones(len(rows))
+    for name in common.sd_factors or {}:
+        own = rows["series"].isin((name, CATCH_PER + name)).to_numpy()
+        factors[own] *= common.sd_factors_of(name, rows["time"][own])
+    return rows.assign(log_sd=np.sqrt(variance), sd_factor=factors, since=since, gap=gap), notices
 
 
 def _catch_per_effort(effort: pd.DataFrame, history: CatchHistory, notices: list[Notice]) -> pd.DataFrame:

@@ -10,8 +10,8 @@ from ...data.stock import Stock
 from ...data.text import quoted, year_ranges
 from ...models.base import Variation
 from ...models.parameters import Array, Parameter, Values
+from .model_section import ModelChoice
 from .prior_lookup import Wanted, of_series
-from .sections import ModelChoice
 
 EFFECT = Parameter("effect", "change in log growth or recruitment for each unit of {}", lower=-np.inf)
 

@@ -17,9 +17,9 @@ from ..observations.recruits import SPAWNERS_MEDIAN, SPAWNERS_SD, SPAWNERS_SPREA
 from .covariates import covariates_of
 from .definition import Definition
 from .known_priors import unused_priors
+from .model_section import ModelChoice
 from .prior_lookup import plain, resolve
 from .regimes import regimes_of
-from .sections import ModelChoice
 from .unused_series import unused_series
 
 _LEAST_PAIRS = 4

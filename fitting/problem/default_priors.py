@@ -10,9 +10,13 @@ from ...models.parameters import Array, PriorSpec
 _TOO_FEW_TO_ESTIMATE_ERROR = 5
 
 
-def typical_size(catch: Array, observations: pd.DataFrame, resilience: str, common: CommonDefaults) -> float:
+def typical_growth(resilience: str) -> float:
+    """The logistic r."""
+    return float(np.sqrt(np.prod(LIFE_HISTORIES[resilience].growth_range)))
+
+
+def typical_size(catch: Array, observations: pd.DataFrame, r: float, common: CommonDefaults) -> float:
     """A guess at K: the lesser, roughly, of a stock that renews the peak catch and one that was mined."""
-    r = np.sqrt(np.prod(LIFE_HISTORIES[resilience].growth_range))
     guess = common.size_multiple / (r / (4.0 * catch.max()) + 1.0 / (2.0 * catch.sum()))
     return float(max([guess, *observations["value"][observations["kind"] == "biomass"]]))
 
@@ -21,10 +25,13 @@ def unfished_biomass(size: float) -> PriorSpec:
     return lognormal(size, 1.0)
 
 
+def began_small(catch: Array) -> bool:
+    return bool(catch[:3].mean() < 0.2 * catch.max())
+
+
 def initial_depletion(catch: Array, common: CommonDefaults) -> PriorSpec:
     """Near unfished if the record begins before the fishery grew; otherwise anywhere."""
-    began_small = catch[:3].mean() < 0.2 * catch.max()
-    alpha, beta = common.young_fishery if began_small else common.older_fishery
+    alpha, beta = common.young_fishery if began_small(catch) else common.older_fishery
     return {"dist": "beta", "alpha": alpha, "beta": beta}
 
 

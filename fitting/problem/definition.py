@@ -14,9 +14,11 @@ from ...models.noise.process import Noise
 from ...models.parameters import Array, Parameter, Values
 from ..observations.kind import Observations
 from .covariates import Covariates
+from .model_section import ModelChoice
 from .priors import Prior
 from .regimes import Regimes
-from .sections import ModelChoice
+
+Axes = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,11 @@ class Definition:
         return sum(self.latents.values())
 
     @property
+    def further_numbers(self) -> int:
+        """Those that a draw holds besides its parameters, years, observations and latent blocks."""
+        return 0
+
+    @property
     def leading_quantities(self) -> list[str]:
         """Those of which a reader asks first."""
         return self.free
@@ -86,8 +93,8 @@ class Definition:
             kind.dimension: np.arange(len(kind.rows)) for kind in self.observed.values() if len(kind.rows)
         }
 
-    def predictions(self) -> dict[str, str]:
-        """What the model gives the observations and the advice, each with its axis."""
+    def predictions(self) -> dict[str, Axes]:
+        """What the model gives the observations and the advice, each with its axes."""
         return {}
 
     def derived(self, values: Values) -> dict[str, tuple[str, Any]]:
@@ -123,4 +130,4 @@ class Definition:
 
     def is_same_as(self, other: "Definition") -> bool:
         mine, others = ((each.common, each.model.settings, each.specs) for each in (self, other))
-        return mine == others and self.stock.table.equals(other.stock.table)
+        return mine == others and self.stock.has_data_of(other.stock)

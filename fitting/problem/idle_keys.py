@@ -2,7 +2,12 @@
 
 from typing import Any
 
+from ...data.text import toml_key
+from ..observations.soft_bounds import SoftBounds
+from .abundance import CATCH_PER
 from .definition import Definition
+from .fleets.idle_keys import idle_fleet_keys
+from .fleets.problem import FleetProblem
 from .redefinition import redefine
 from .stock_problem import Problem
 
@@ -10,6 +15,8 @@ from .stock_problem import Problem
 def idle_keys(problem: Definition) -> dict[str, str]:
     """Each with the reason. Keys that the model does not have at all are announced where it is chosen."""
     idle = problem.model.idle_keys(problem.at_default)
+    if isinstance(problem, FleetProblem):
+        idle |= idle_fleet_keys(problem)
     if not problem.common.covariates:
         idle["model.covariate_lag"] = "model.covariates names no series"
     if not problem.common.regimes:
@@ -24,8 +31,28 @@ def idle_keys(problem: Definition) -> dict[str, str]:
         "model.fixed_observation_sd": (rows.empty, "there are no abundance data"),
         "model.effort": ("effort" not in set(table["kind"]), "the data have no effort"),
         "model.catch_errors": (not (table["cv"][table["kind"] == "catch"] > 0).any(), "no catch has a cv"),
+        "model.catch_overruns": (not problem.catches.overruns.any(), "it changes no year of the catches"),
+        "model.life_history": (
+            not problem.model.is_surplus_production,
+            "this model has its own priors.M and priors.steepness",
+        ),
         "priors.autocorrelation": (not problem.is_stochastic, "there is no noise"),
     }
+    if common.life_history and problem.model.is_surplus_production:
+        if not problem.at_default & {"r", "shape", "K"}:
+            idle["model.life_history"] = "the study states every prior that it would set"
+        idle["model.bmsy_over_k"] = "model.life_history sets the shape"
+    for key in common.soft_bounds or {}:
+        is_idle = key not in set(problem.observed[SoftBounds.name].rows["key"])
+        conditions[f"model.soft_bounds.{key}"] = is_idle, "this fit does not estimate it"
+    for name in common.sd_factors or {}:
+        factors = rows["sd_factor"][rows["series"].isin((name, CATCH_PER + name))]
+        is_idle, reason = (factors == 1).all(), "it changes no fitted value"
+        if name == "catch":
+            is_idle = (problem.catches.factors == 1).all()
+            if not (problem.has("catch_sd") or problem.catches.variance.any()):
+                is_idle, reason = True, "the catch is exact until priors.catch_sd gives it an error"
+        conditions[f"model.sd_factors.{toml_key(name)}"] = bool(is_idle), reason
     if common.unreported_years and not problem.catches.unreported.any():
         keys = "model.unreported_years", "priors.catch_multiplier"
         idle |= dict.fromkeys(keys, "model.unreported_years holds no year of the catches")

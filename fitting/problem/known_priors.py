@@ -1,14 +1,18 @@
 """Every key that `[priors]` may hold, under any model and any data."""
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any
 
 from ...data.keys import suggest
 from ...data.messages import InputError, Notice
 from ...models.base import Model
+from ...models.catch_at_age import growth, selectivity
+from ...models.catch_at_age.history import INITIAL_RATE
 from ...models.noise.registry import parameters_with_noise
 from ...models.parameters import Parameter
 from ...models.registry import MODELS
+from ..observations.composition import Ages, Lengths
 from ..observations.kind import Observations
 from ..observations.recruits import Spawners
 from ..observations.registry import KINDS
@@ -17,16 +21,28 @@ from .prior_lookup import of_series
 from .priors import read_prior
 from .regimes import PRODUCTIVITY, REGIME_KEY
 
+_OF_BIOLOGY = growth.MATURITY_A50, growth.MATURITY_ATO95, growth.YOUNG_CV, growth.OLD_CV, INITIAL_RATE
+_OF_FLEETS = *chain(*selectivity.PARAMETERS.values()), *Ages.series_parameters, *Lengths.series_parameters
+
+
+def is_of_fleets(key: str) -> bool:
+    """Whether only the catch-at-age model has it."""
+    return key.startswith(tuple(each.name for each in (*_OF_BIOLOGY, *_OF_FLEETS)))
+
 
 def optional_parameters() -> dict[str, Parameter]:
     """A fit has these only where the study asks for them, or the data do."""
     kinds: list[type[Observations]] = [*KINDS, Spawners]
-    return {each.name: each for kind in kinds for each in kind.parameters}
+    return {each.name: each for each in chain(_OF_BIOLOGY, *(kind.parameters for kind in kinds))}
 
 
 def series_parameters() -> dict[str, Parameter]:
     of_kinds = [each for kind in KINDS for each in kind.series_parameters]
     return {each.name: each for each in (*of_kinds, EFFECT, PRODUCTIVITY)}
+
+
+def _with_fleets() -> dict[str, Parameter]:
+    return series_parameters() | {each.name: each for each in _OF_FLEETS}
 
 
 def other_keys() -> list[str]:
@@ -41,10 +57,11 @@ def unused_priors(
     endings = ["", *(f"_{name}" for name in series)]
     elsewhere = {each.name for other in MODELS.values() for each in parameters_with_noise(other)}
     elsewhere |= {*optional_parameters(), *other_keys()}
-    elsewhere |= {stem + ending for stem in series_parameters() for ending in endings}
+    elsewhere |= {stem + ending for stem in _with_fleets() for ending in endings}
     unused = [key for key in specs if key not in known]
     for key in unused:
-        if key not in elsewhere and not REGIME_KEY.fullmatch(key):
+        of_any_age = key.rpartition("_")[0] if key.startswith(selectivity.STEP.name) else key
+        if elsewhere.isdisjoint((key, of_any_age)) and not REGIME_KEY.fullmatch(key):
             raise InputError(f"priors.{key}: there is no such parameter. {suggest(key, known)}")
     if not unused:
         return []
@@ -55,9 +72,9 @@ def unused_priors(
 def check_stated_priors(specs: Mapping[str, Any], model: Model) -> None:
     """As far as can be done without data, which name the series."""
     kinds = {each.name: each for each in parameters_with_noise(type(model))}
-    kinds |= optional_parameters() | series_parameters()
+    kinds |= optional_parameters() | _with_fleets()
     for key in specs:
-        for stem, kind in series_parameters().items():
+        for stem, kind in _with_fleets().items():
             if key.startswith(f"{stem}_") and key not in kinds:
                 kinds[key] = of_series(kind, key.removeprefix(f"{stem}_"), 0.0).parameter
     unused_priors(specs, [*kinds, *other_keys()], model, [])

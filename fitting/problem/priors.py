@@ -75,7 +75,10 @@ class Prior:
         if self.is_fixed:
             return np.full(np.shape(share), self.numbers[0])
         low, high = self.shares_at_bounds
-        value = self._distribution.ppf(low + (high - low) * np.asarray(share))
+        with np.errstate(divide="ignore", over="ignore"):
+            value = self._distribution.ppf(low + (high - low) * np.asarray(share))
+        if "gamma" in self.family:  # a vague one has weight beyond the range of a float
+            value = np.clip(value, 1e-100, 1e100)
         return np.sqrt(value) if self.on_variance else value
 
     def log_density(self, value: Array) -> Array:
@@ -112,7 +115,7 @@ class Prior:
         return text
 
 
-def read_prior(spec: PriorSpec, parameter: Parameter) -> Prior:
+def read_prior(spec: PriorSpec, parameter: Parameter, section: str = "priors") -> Prior:
     """Raises InputError, naming the key, for a prior that is malformed or impossible."""
     try:
         if not isinstance(spec, dict):
@@ -121,7 +124,7 @@ def read_prior(spec: PriorSpec, parameter: Parameter) -> Prior:
             spec = _from_range(spec, parameter)
         return _from_family({_SYNONYMS.get(key, key): value for key, value in spec.items()}, parameter)
     except InputError as error:
-        raise InputError(f"priors.{parameter.name}: {error}") from None
+        raise InputError(f"{section}.{parameter.name}: {error}") from None
 
 
 def _number(value: Any, what: str) -> float:
@@ -185,6 +188,12 @@ def _from_family(spec: dict[str, Any], parameter: Parameter) -> Prior:
         if (cv := _number(spec.pop("cv"), "cv")) <= 0:
             raise InputError(f"cv must be above 0, not {cv:g}.")
         spec["sigma"] = math.sqrt(math.log1p(cv * cv))
+    if family == "lognormal" and {"mean", "sigma"} <= set(spec) and "median" not in spec:  # as CASAL has it
+        spec["median"] = _number(spec.pop("mean"), "mean") * math.exp(
+            -0.5 * _number(spec["sigma"], "sigma") ** 2
+        )
+    if family == "normal" and {"mean", "cv"} <= set(spec) and "sigma" not in spec:
+        spec["sigma"] = _number(spec.pop("cv"), "cv") * _number(spec["mean"], "mean")
     allowed = list(dict.fromkeys([*needed, "lower", "upper", "on", "dist"]))
     for key in spec:
         if key not in allowed:

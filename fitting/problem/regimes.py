@@ -13,8 +13,8 @@ from ...data.messages import InputError
 from ...models.base import Model
 from ...models.life_history import lognormal
 from ...models.parameters import Parameter, Values
+from .model_section import ModelChoice
 from .prior_lookup import Wanted, of_series
-from .sections import ModelChoice
 
 PRODUCTIVITY = Parameter("productivity", "productivity {}, as a multiple of the reference regime's")
 REGIME_KEY = re.compile(r"productivity_(before|from)_\d+")

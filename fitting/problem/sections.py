@@ -13,7 +13,6 @@ from .levels import Stated, are_out_of_order, checked, level_of
 
 MOST_DRAWS = 100_000
 MOST_FUTURES = 8_000
-MOST_MEMBERS = 12
 MOST_LEVELS = 100
 
 NonNegative = Annotated[float, Field(ge=0)]
@@ -27,72 +26,6 @@ _RULE_KEYS = {
     "escapement": ("escapement", "rate"),
 }
 _READY_RULES = ("precautionary", "ices")  # they can give the advice without being defined
-
-
-class ModelChoice(Settings):
-    kind: str = Field("flexible", description="`stockfit list` shows the others")
-    covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
-    covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
-    regimes: list[int] = Field([], max_length=20, description="the first year of each new productivity")
-    reference_regime: int | None = Field(
-        None, description="any year of the regime for reference points and projections; by default, the last"
-    )
-
-    @field_validator("regimes")
-    @classmethod
-    def _each_later(cls, years: list[int]) -> list[int]:
-        if years != sorted(set(years)):
-            raise ValueError(f"give each year once, and in order, as in {sorted(set(years))}")
-        return years
-
-
-class CommonModelSettings(ModelChoice):
-    """The keys that every model of a stock has."""
-
-    resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
-        "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
-    )
-    catchability: Literal["separate", "shared"] = Field(
-        "separate", description="separate: a q for each index; shared: one for all"
-    )
-    errors: Literal["lognormal", "student-t"] = Field(
-        "lognormal", description="lognormal, or student-t, which gives an outlier less weight"
-    )
-    fixed_observation_sd: float = Field(
-        0.0, ge=0, description="added in quadrature to every observation's sd"
-    )
-    effort: Literal["auto", "use", "ignore"] = Field(
-        "auto", description="auto: catch over effort is an index where there is no other; or use, or ignore"
-    )
-    catch_errors: Literal["use", "ignore"] = Field(
-        "use", description="use: a catch's cv in the data is that year's error; or ignore"
-    )
-    unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
-        None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
-    )
-
-    @model_validator(mode="after")
-    def _years_in_order(self) -> Self:
-        if self.unreported_years and self.unreported_years[0] > self.unreported_years[1]:
-            raise ValueError("unreported_years must be [first, last]")
-        return self
-
-
-class EnsembleSettings(Settings):
-    """The keys of `[model]` where its `kind` is a list."""
-
-    kind: list[str] = Field(min_length=2, max_length=MOST_MEMBERS, description="the models of the ensemble")
-    weights: Literal["predictive", "equal"] | list[NonNegative] = Field(
-        "predictive", description="predictive, equal, or a number for each model"
-    )
-
-    @model_validator(mode="after")
-    def _one_weight_each(self) -> Self:
-        if len(set(self.kind)) < len(self.kind):
-            raise ValueError("kind names a model twice")
-        if isinstance(self.weights, list) and (len(self.weights) != len(self.kind) or not any(self.weights)):
-            raise ValueError(f"weights needs {len(self.kind)} numbers, one for each kind, and not all 0")
-        return self
 
 
 class Limits(NamedTuple):

@@ -1,6 +1,6 @@
 """A stock, a model and priors, checked against each other: all that a fit needs, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -11,19 +11,22 @@ from ...data.stock import Stock
 from ...models.base import Form, StockModel
 from ...models.noise.registry import noise_for
 from ...models.parameters import STOCK_PARAMETERS, Array, Values
+from ...models.production.model import ProductionModel
 from ..observations.catch import Catches
 from ..observations.index import Indices
-from ..observations.kind import Given
+from ..observations.kind import Given, Observations
 from ..observations.registry import KINDS
 from . import default_priors
 from .abundance import observations_of
 from .catch_only import learned_priors
 from .covariates import covariates_of
-from .definition import Definition
+from .definition import Axes, Definition
+from .groups import group_names
 from .known_priors import other_keys, unused_priors
-from .prior_lookup import outranked_priors, plain, resolve
+from .life_history_priors import life_history_priors, logistic_rate, read_traits
+from .model_section import CommonModelSettings
+from .prior_lookup import Wanted, outranked_priors, plain, resolve
 from .regimes import regimes_of
-from .sections import CommonModelSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +70,9 @@ class Problem(Definition):
         years = {"year": np.append(self.years, self.years[-1] + 1), "catch_year": self.years}
         return super().dimensions() | years | {"deviation_year": self.noise.years}
 
-    def predictions(self) -> dict[str, str]:
-        of_noise = {"deviation": "deviation_year"} if self.is_stochastic else {}
-        return {"biomass": "year", "harvest_rate": "catch_year", **of_noise}
+    def predictions(self) -> dict[str, Axes]:
+        of_noise = {"deviation": ("deviation_year",)} if self.is_stochastic else {}
+        return {"biomass": ("year",), "harvest_rate": ("catch_year",), **of_noise}
 
     def factors(self, values: Values) -> Any:
         """The multipliers of growth or recruits: the earlier cohorts', and then each year's."""
@@ -107,16 +110,37 @@ class Problem(Definition):
         )
 
 
+def _productivity(
+    model: StockModel, common: CommonModelSettings, specs: Mapping[str, Any]
+) -> tuple[float, dict[str, Any]]:
+    """A typical logistic r, and the model's own default priors."""
+    r, defaults = default_priors.typical_growth(common.resilience), model.default_priors(common.resilience)
+    if (stated := common.life_history) is None:
+        return r, defaults
+    read_traits(stated)
+    if not model.is_surplus_production:
+        return r, defaults
+    return logistic_rate(stated), defaults | life_history_priors(stated, cast(ProductionModel, model), specs)
+
+
 def define_problem(
-    stock: Stock, model: StockModel, common: CommonModelSettings, specs: Mapping[str, Any]
+    stock: Stock,
+    model: StockModel,
+    common: CommonModelSettings,
+    specs: Mapping[str, Any],
+    problem_type: type[Problem] = Problem,
+    kinds: Sequence[type[Observations]] = KINDS,
+    further: Sequence[Wanted] = (),
 ) -> Problem:
+    """`further` are parameters that the model has only on these data."""
     history = stock.catch_history()
     years, (abundance, notices) = history.years, observations_of(stock, history, common)
-    size = default_priors.typical_size(history.catch, abundance, common.resilience, model.common_defaults)
+    r, of_model = _productivity(model, common, specs)
+    size = default_priors.typical_size(history.catch, abundance, r, model.common_defaults)
     defaults: dict[str, Any] = {
         "K": default_priors.unfished_biomass(size),
         "initial_depletion": default_priors.initial_depletion(history.catch, model.common_defaults),
-        **model.default_priors(common.resilience),
+        **of_model,
     }
     if abundance.empty:
         defaults |= learned_priors(history.catch, defaults)
@@ -124,15 +148,17 @@ def define_problem(
         defaults["autocorrelation"] = 0.0
     in_force = {**defaults, **specs}
     noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
-    given = Given(stock, history, abundance, size, common, in_force, model.common_defaults)
-    observed = {kind.name: kind.read(given) for kind in KINDS}
+    given = Given(stock, history, abundance, size, common, in_force, model.common_defaults, model)
+    observed = {kind.name: kind.read(given) for kind in kinds}
     covariates, effects = covariates_of(stock, years, common, model.variation)
     regimes, levels = regimes_of(common, model)
 
     own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]
     wanted = [plain(each, defaults.get(each.name, 0.0)) for each in own if each.name in in_force]
+    wanted += further
     wanted += [each for kind in observed.values() for each in kind.wanted] + effects + levels
     resolved = resolve(wanted, specs)
+    observed = {name: kind.with_priors(resolved.priors) for name, kind in observed.items()}
     if levels and regimes.scaled and resolved.priors[sd := model.variation.sd.name].is_zero:
         raise InputError(f"model.regimes: this model has regimes only with noise. Remove priors.{sd} = 0.")
     for key in other_keys():
@@ -140,8 +166,15 @@ def define_problem(
             resolved = resolved.adding(key, in_force[key], defaults.get(key, []), key in specs)
     known = [key for each in wanted for key in each.keys] + other_keys()
     notices += [each for kind in observed.values() for each in kind.notices]
-    notices += unused_priors(specs, known, model, {*stock.table["series"], *abundance["series"]})
+    series = (
+        *stock.table["series"],
+        *abundance["series"],
+        *stock.fleets,
+        *stock.samples["series"],
+        *group_names(common),
+    )
+    notices += unused_priors(specs, known, model, {*series, *(getattr(model.settings, "series", None) or ())})
     notices += outranked_priors(specs, wanted, resolved)
-    return Problem(
+    return problem_type(
         stock, model, common, years, covariates, regimes, noise, observed, tuple(notices), *resolved
     )

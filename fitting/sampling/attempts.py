@@ -103,6 +103,7 @@ def verdict_on(drawn: Drawn, quantities: Mapping[str, Array]) -> Verdict:
 def most_draws(problem: Definition, settings: SamplerSettings) -> int:
     """How many draws of each chain fit in memory. Raises InputError if the study asks for more."""
     numbers = len(problem.priors) + len(problem.observations) + 2 * len(problem.years) + problem.latent_count
+    numbers += problem.further_numbers
     most = min(MOST_DRAWS, _MOST_NUMBERS // numbers) // settings.chains
     if settings.draws > most or settings.tune * settings.chains * numbers > _MOST_NUMBERS:
         raise InputError(

@@ -19,7 +19,16 @@ from .influence import prior_influence
 from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
 from .survey import survey_value
 from .variance import variance_shares
-from .variants import MOST_DROPS, Label, Variant, data_variants, default_sweep, power_variants, sweep_variants
+from .variants import (
+    MOST_DROPS,
+    Label,
+    Variant,
+    data_sets,
+    data_variants,
+    default_sweep,
+    power_variants,
+    sweep_variants,
+)
 
 TABLES = ("sensitivity", "ranking", "prior_influence", "variance_shares", "survey_value")
 
@@ -108,7 +117,7 @@ def _without_effect(
         if repeats_base(table[(table["analysis"] == "scenario") & (table["level"] == name)]):
             messages.append(f"The scenario {quoted(name)} changes none of the quantities that are compared.")
     notices = [Notice("sensitivity-no-effect", message) for message in messages]
-    if settings.drop_each_series and problem.observations["series"].nunique() > MOST_DROPS:
+    if settings.drop_each_series and len(data_sets(problem)) > MOST_DROPS:
         message = f"Only the first {MOST_DROPS} series are left out in turn. Drop others in a scenario."
         notices.append(Notice("sensitivity-skipped", message))
     return notices

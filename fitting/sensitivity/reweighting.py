@@ -19,7 +19,7 @@ def log_ratios(fit: Fit, other: Problem) -> Array | None:
     is_alike = (
         (type(own.model), own.model.settings, own.common)
         == (type(other.model), other.model.settings, other.common)
-        and own.stock.table.equals(other.stock.table)
+        and own.stock.has_data_of(other.stock)
         and list(own.priors) == list(other.priors)
     )
     if not is_alike:

@@ -11,17 +11,22 @@ import pandas as pd
 from ...data.keys import suggest, validated
 from ...data.messages import InputError
 from ...data.series import ABUNDANCE_KINDS
+from ...data.structure import AGES, NUMBERS
 from ...data.text import quoted
+from ...models.age.model import AgeStructured
+from ...models.catch_at_age.model import CatchAtAge
 from ...models.noise.registry import parameters_with_noise
 from ...models.registry import MODELS
 from ..advice.policies import refuse_other_units
 from ..observations.catch import Catches
+from ..observations.composition import Compositions
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.abundance import CATCH_PER
 from ..problem.known_priors import series_parameters
+from ..problem.model_section import CommonModelSettings
 from ..problem.redefinition import redefine
-from ..problem.sections import CommonModelSettings, ReferenceSettings, SensitivitySettings
+from ..problem.sections import ReferenceSettings, SensitivitySettings
 from ..problem.stock_problem import Problem
 
 _OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
@@ -106,8 +111,8 @@ def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Pr
     if factor in CommonModelSettings.model_fields:
         common = validated(CommonModelSettings, {**common.model_dump(), factor: level}, "model")
     else:
-        changed = {**model.settings.model_dump(), factor: level}
-        model = type(model)(validated(model.settings_type, changed, "model"))
+        changed = validated(model.settings_type, {**model.settings.model_dump(), factor: level}, "model")
+        model = (AgeStructured if isinstance(model, CatchAtAge) else type(model))(changed)
     return redefine(problem, model=model, common=common, specs=problem.chosen_specs)
 
 
@@ -125,7 +130,7 @@ def default_sweep(fit: Fit) -> dict[str, list[float]]:
 
 
 def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label, Problem]:
-    names = problem.observations["series"].unique().tolist()
+    names = data_sets(problem)
     dropped = names[:MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
     found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
     for factor in settings.catch_factors:
@@ -146,9 +151,15 @@ def steady_catch_rates(problem: Problem) -> list[str]:
     return [name for name in names.unique() if not _SURVEY.search(name)]
 
 
+def data_sets(problem: Problem) -> list[str]:
+    """The series of abundance, and then those of samples, as in "survey ages"."""
+    kinds = [kind for kind in problem.kinds("data") if isinstance(kind, Compositions)]
+    samples = [f"{block.series} {kind.name}" for kind in kinds for block in kind.blocks]
+    return [*problem.observations["series"].unique(), *samples]
+
+
 def without(problem: Problem, names: Sequence[str]) -> Problem:
-    table, rows = problem.stock.table, problem.observations
-    known = rows["series"].unique().tolist()
+    table, by_age, known = problem.stock.table, problem.stock.structure, data_sets(problem)
     for name in names:
         if name not in known:
             raise InputError(f"there is no series {quoted(str(name))} to drop. {suggest(str(name), known)}")
@@ -158,9 +169,9 @@ def without(problem: Problem, names: Sequence[str]) -> Problem:
     theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in series_parameters() for name in names}
     # The priors that are left stay as they were, defaults too, so that only the data change.
     specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
-    return redefine(
-        problem, stock=replace(problem.stock, table=table[~gone].reset_index(drop=True)), specs=specs
-    )
+    labels = [f"{row.series} {AGES if row.table == NUMBERS else row.table}" for row in by_age.itertuples()]
+    kept = {"table": table[~gone].reset_index(drop=True), "structure": by_age[~np.isin(labels, list(names))]}
+    return redefine(problem, stock=replace(problem.stock, **kept), specs=specs)
 
 
 def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
@@ -178,7 +189,7 @@ def power_variants(problem: Problem) -> dict[Label, Problem]:
     for power in _OF_ALL:
         found[Label("prior-power", "all priors' weight", power)] = powered(problem, None, power)
     found = {label: each for label, each in found.items() if each.priors != problem.priors}
-    for power in _OF_ALL if len(problem.observations) else ():
+    for power in _OF_ALL if problem.kinds("data") else ():
         found[Label("likelihood-power", "data's weight", power)] = replace(problem, likelihood_power=power)
     return found
 

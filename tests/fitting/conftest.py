@@ -41,20 +41,3 @@ def engines_agree():
         assert np.ptp(gaps) < 1e-3
 
     return check
-
-
-@pytest.fixture
-def pymc_gradient_is_right(numerical_gradient):
-    def check(model, mode):
-        start, logp = model.initial_point(), model.compile_logp(mode=mode)
-        names = [variable.name for variable in model.value_vars]
-        cuts = np.cumsum([start[name].size for name in names])[:-1]
-
-        def score(flat):
-            parts = zip(names, np.split(flat, cuts), strict=True)
-            return logp({name: part.reshape(start[name].shape) for name, part in parts})
-
-        expected = numerical_gradient(score, np.hstack([start[name] for name in names]))
-        np.testing.assert_allclose(model.compile_dlogp(mode=mode)(start), expected, rtol=1e-4, atol=1e-4)
-
-    return check

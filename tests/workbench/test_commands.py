@@ -205,7 +205,7 @@ def test_data_shows_the_table_and_its_slips(command, simulated, tmp_path):
 
 def test_list(command):
     names = json.loads(command("list", "--json")[1])
-    assert names["cases"] == ["albacore", "anchoveta", "herring", "orh3b", "sardine"]
+    assert names["cases"] == ["albacore", "anchoveta", "andes", "herring", "orh3b", "sardine"]
     assert set(names) == {"cases", "models", "systems"}
 
 

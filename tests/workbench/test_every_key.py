@@ -6,7 +6,8 @@ import pytest
 
 import stockfit
 from stockfit.data.options import DataOptions
-from stockfit.fitting.problem import sections
+from stockfit.fitting.problem import model_section, sections
+from stockfit.models.age.fleet_keys import FleetKeys
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import About
 from stockfit.study.sources import keys_and_stock
@@ -26,6 +27,8 @@ OTHER_VALUES = {
         "effort": "use",
         "catch_errors": "ignore",
         "unreported_years": [2002, 2005],
+        "catch_overruns": {"2002-2005": 0.3},
+        "sd_factors": {"catch": {"2002": 3}},
         "weights": [1, 3],
         "time": "discrete",
         "max_f": 0.1,
@@ -86,8 +89,8 @@ OTHER_VALUES = {
 }
 SECTIONS = {
     "model": [
-        sections.CommonModelSettings,
-        sections.EnsembleSettings,
+        model_section.CommonModelSettings,
+        model_section.EnsembleSettings,
         *(m.settings_type for m in MODELS.values()),
     ],
     "reference": [sections.ReferenceSettings],
@@ -126,6 +129,7 @@ NEEDS = {
     "model.reference_regime": {"model.regimes": [2004]},
     "model.catchability": {"priors.q": {"range": [0.005, 0.02]}},
     "model.resilience": {"priors": {key: x for key, x in KNOWN.items() if key != "r"}},
+    "model.sd_factors": {"priors.catch_sd": 0.1},
     "model.max_f": {"priors.initial_depletion": 0.9},
     "model.weights": {"model.kind": ["schaefer", "fox"], "model.weights": "equal"},
     "projection.covariate_block": {"model.covariates": ["heat"]},
@@ -207,7 +211,9 @@ def test_no_key_is_left_out_here():
     fields = {
         f"{name}.{key}" for name, kinds in SECTIONS.items() for kind in kinds for key in kind.model_fields
     }
-    assert fields == {*KEYS, "sampler.engine"}  # which has tests of its own
+    of_fleets = [f"model.{key}" for key in FleetKeys.model_fields]
+    of_peers = [f"model.{key}" for key in ("q_groups", "error_groups", "soft_bounds", "life_history")]
+    assert fields == {*KEYS, "sampler.engine", *of_fleets, *of_peers}  # which have tests of their own
 
 
 @pytest.mark.parametrize("key", KEYS)

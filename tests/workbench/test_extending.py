@@ -34,6 +34,7 @@ def test_a_fits_own_draws_give_its_advice_and_keep_what_was_added(finished, draw
     assert "extended-model" in codes(stockfit.load(stockfit.project(tmp_path, years=2) and tmp_path))
 
 
+@pytest.mark.slow
 def test_a_step_that_needs_a_new_fit_says_that_it_cannot(finished, draws, tmp_path):
     results = stockfit.from_draws("albacore", draws, settings=BRIEF, out=tmp_path)
     assert "cannot fit again" in results.checks.set_index("check").loc["mohns-rho", "reason"]

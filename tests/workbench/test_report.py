@@ -146,6 +146,7 @@ def test_the_contents_stay_in_reach_and_the_figures_can_be_read(browser, finishe
     assert max(x.locator("tbody tr").count() for x in page.locator("h2 ~ * table:visible").all()) <= 8
 
 
+@pytest.mark.slow
 def test_a_quantity_has_one_rounding_and_no_row_repeats_the_base_fit(browser, finished, command, tmp_path):
     folder = shutil.copytree(finished, tmp_path / "copy")
     keys = "sensitivity={sweep={harvest_rate=[0.02], risk=[0.1]}, catch_factors=[], creep=[], survey_cv=[]}"

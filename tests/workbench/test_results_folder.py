@@ -290,6 +290,7 @@ def test_a_move_that_dies_at_any_point_is_finished_by_the_next_reader(tmp_path, 
         assert contents(folder) == {Path(name): x for name, x in new.items() if x}
 
 
+@pytest.mark.slow
 def test_a_batch_never_resumes_from_an_altered_folder(simulated, tmp_path):
     def advice():
         rows = stockfit.batch(simulated(8).assign(stock="cod"), out=tmp_path, settings=QUICK, workers=1)

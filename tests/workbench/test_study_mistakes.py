@@ -14,7 +14,7 @@ MISTAKES = {
     "priors.r={range=[0.7, 0.1]}": "priors.r",
     "priors.r={range=[0.1": "--set priors.r",
     'priors.r={dist="lognormal", median=0.2}': "needs sigma",
-    'priors.r={dist="lognormal", mean=0.2, sigma=1}': "no key 'mean'",
+    'priors.r={dist="lognormal", mode=0.2, sigma=1}': "no key 'mode'",
     'priors.r={dist="logormal"}': "Did you mean 'lognormal'",
     'priors.K={dist="uniform", lower=9, upper=1}': "priors.K",
     "priors.depletion={year=1900, range=[0.2, 0.4]}": "priors.depletion",

@@ -212,10 +212,10 @@ def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, sh
 def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
     saved = study.spelled_out()
     keys = overridden(saved, changes)
-    for section in ("data", "model", "priors", "sampler"):
-        if keys[section] != saved[section]:
+    for place in ("preset", "[data]", "[model]", "[priors]", "[sampler]"):
+        if keys.get(place.strip("[]")) != saved.get(place.strip("[]")):
             raise InputError(
-                f"A change to [{section}] needs a new fit. Give it to `stockfit run` or `stockfit fit`."
+                f"A change to {place} needs a new fit. Give it to `stockfit run` or `stockfit fit`."
             )
     return define_study(keys, study.problem.stock)
 

@@ -145,7 +145,7 @@ def _fingerprint(study: Study) -> str:
     for sections in (keys, *keys["compare"]["models"].values()):
         for name in sections.keys() & _ADDED_KEYS:
             sections[name] = {k: x for k, x in sections[name].items() if _ADDED_KEYS[name].get(k) != x}
-    text = "\n".join([__version__, tomli_w.dumps(keys), study.problem.stock.to_csv()])
+    text = "\n".join([__version__, tomli_w.dumps(keys), *study.data_files().values()])
     return hashlib.sha256(text.encode()).hexdigest()
 
 
@@ -156,10 +156,7 @@ def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
     except InputError:
         return None
     theirs, summary = saved.study, saved.summary
-    if (
-        summary["versions"]["stockfit"] != __version__
-        or theirs.problem.stock.to_csv() != study.problem.stock.to_csv()
-    ):
+    if summary["versions"]["stockfit"] != __version__ or theirs.data_files() != study.data_files():
         return None
     is_from_these_keys = summary.get("fingerprint") == _fingerprint(study)
     is_same = theirs.spelled_out() == study.spelled_out()

@@ -84,6 +84,10 @@ def describe_stock(stock: Stock) -> str:
         values = " to ".join(dict.fromkeys(map(number, rows["value"].agg(["min", "max"]))))
         count = counted(len(rows), "value")
         lines.append(f"  {series} ({kind}): {count}{errors}, {values}, in {year_ranges(rows['time'])}")
+    for (table, series), rows in stock.structure.groupby(["table", "series"], sort=False):
+        years = f", in {year_ranges(rows['time'])}" if rows["time"].notna().all() else ""
+        span = f"{rows['lower'].min():g} to {rows['lower'].max():g}"
+        lines.append(f"  {f'{series} {table}'.strip().replace('_', ' ')}: {span}{years}")
     if stock.table["series"].nunique() <= _MOST_COLUMNS:
         repeats = stock.table.assign(repeat=stock.table.groupby(["series", "time"]).cumcount())
         wide = repeats.pivot(index=["time", "repeat"], columns="series", values="value")

@@ -7,18 +7,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..data import structure
 from ..fitting.posterior.base import Posterior
 from ..fitting.posterior.groups import observed_group
 from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
 from ..fitting.posterior.stock_fit import Fit
-from ..study.definition import Study
+from ..study.definition import DATA_FILE, Study
+
+_RECORDS = {DATA_FILE: "data_file", structure.FILE: "data_by_age_file"}
 
 
 def write_record(groups: xr.DataTree, study: Study) -> None:
     groups["posterior"].attrs.update(
         study=json.dumps(_fitted_keys(study)),
         study_file=study.to_toml(),
-        data_file=study.problem.stock.to_csv(),
+        **{_RECORDS[name]: text for name, text in study.data_files().items()},
         formula_values=json.dumps(_formula_values(study)),
     )
 
@@ -31,12 +34,11 @@ def study_as_saved(groups: xr.DataTree) -> str | None:
 def edit_against_record(study: Study, groups: xr.DataTree) -> str:
     """What differs from the fit, or "". Keys that a later release adds are not recorded, and do not count."""
     record, keys = groups["posterior"].attrs, _fitted_keys(study)
-    if "data_file" in record:
-        then, now = (
-            Counter(text.splitlines()) for text in (record["data_file"], study.problem.stock.to_csv())
-        )
+    stock = study.problem.stock
+    for name, text in ((DATA_FILE, stock.to_csv()), (structure.FILE, stock.structure_csv())):
+        then, now = (Counter(each.splitlines()) for each in (record.get(_RECORDS[name], text), text))
         if row := next(iter((now - then) + (then - now)), None):
-            return f"data.csv, at the row {row}"
+            return f"{name}, at the row {row}"
     for key, value in json.loads(record.get("study", "{}")).items():
         if keys.get(key) != value:
             return {"years": "the years", "priors": "[priors]"}.get(key, f"model.{key}")

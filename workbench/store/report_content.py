@@ -9,7 +9,7 @@ from ..assessment import Assessment
 from ..fitting.advice.sustainable import USUAL_RISKS
 from ..fitting.posterior import summaries
 from ..fitting.posterior.base import Posterior
-from ..fitting.posterior.quantities import COLLAPSE, DERIVED
+from ..fitting.posterior.quantities import COLLAPSE, DERIVED, PER_RECRUIT
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.definition import Definition
 from ..fitting.sampling.convergence import varies
@@ -80,7 +80,7 @@ def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: b
             "is_default": each.name in priors and each.name in section["default_priors"],
             **section["quantities"][each.name],
         }
-        for each in (*problem.parameters.values(), *added, *DERIVED, *COLLAPSE)
+        for each in (*problem.parameters.values(), *added, *DERIVED, *COLLAPSE, *PER_RECRUIT)
         if each.name in section["quantities"]
     ]
 
@@ -107,6 +107,7 @@ def _of_stock(assessment: Assessment, fit: Fit) -> Content:
     filled = problem.stock.catch_history().filled
     status = pd.DataFrame({name: fit.draws(name) for name in ("B_Bmsy", "F_Fmsy")})
     meanings = dict.fromkeys(part.problem.model.rate_meaning for part in fit.parts)
+    removals = summaries.band_of(np.concatenate([part.removals() for part in fit.parts]))
     return Content(
         **_shared(assessment),
         rate_meaning=" or, by model, the ".join(meanings),
@@ -115,7 +116,8 @@ def _of_stock(assessment: Assessment, fit: Fit) -> Content:
             {
                 "year": problem.years,
                 "catch": problem.catch,
-                "removals": np.median(np.concatenate([part.removals() for part in fit.parts]), axis=0),
+                **{f"removals_{end}": removals[end] for end in ("q5", "q95")},
+                "removals": removals["median"],
                 "filled": [year in filled for year in problem.years],
             }
         ),

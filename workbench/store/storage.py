@@ -12,14 +12,14 @@ import pandas as pd
 import xarray as xr
 
 from ..assessment import FORMAT, TABLES, Assessment
+from ..data import structure
 from ..data.messages import InputError
 from ..data.stock import Stock
 from ..data.text import spreadsheet_safe, undo_spreadsheet_safe
 from ..fitting.posterior.base import Posterior
 from ..fitting.posterior.ensemble import combine
 from ..fitting.posterior.fitter import FITS
-from ..fitting.posterior.stock_fit import Fit
-from ..fitting.problem.sections import MOST_MEMBERS
+from ..fitting.problem.model_section import MOST_MEMBERS
 from ..progress import Progress
 from ..reports.names import REPORT, REPORT_FILES, WORKBOOK
 from ..steps import change_study, renew_old_advice
@@ -44,6 +44,7 @@ _MEMBERS = tuple(f"members/{place}.nc" for place in range(MOST_MEMBERS))
 _ALL_FILES = (
     STUDY,
     DATA_FILE,
+    structure.FILE,
     POSTERIOR,
     SUMMARY,
     *_MEMBERS,
@@ -82,7 +83,7 @@ def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes | Non
             fit.groups.to_netcdf(Path(scratch, POSTERIOR), engine="h5netcdf")
             files[name] = Path(scratch, POSTERIOR).read_bytes()
     files[STUDY] = assessment.study.to_toml().encode()
-    files[DATA_FILE] = assessment.study.problem.stock.to_csv().encode()
+    files |= {name: text.encode() for name, text in assessment.study.data_files().items()}
     files[SUMMARY] = (json.dumps(assessment.summary, indent=1, allow_nan=False) + "\n").encode()
     files |= {f"{name}.csv": csv_bytes(table) for name, table in assessment.tables.items()}
     if with_report:
@@ -92,9 +93,9 @@ def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes | Non
         content = content_of(assessment)
         own = tables_of(content)
         files |= report_files(content) | {f"{name}.csv": csv_bytes(table) for name, table in own.items()}
-        files[WORKBOOK] = workbook_bytes(
-            {"data": assessment.study.problem.stock.table, **own, **assessment.tables}
-        )
+        stock = assessment.study.problem.stock
+        by_age = {"data_by_age": stock.structure.drop(columns="place")} if len(stock.structure) else {}
+        files[WORKBOOK] = workbook_bytes({"data": stock.table, **by_age, **own, **assessment.tables})
     return files
 
 
@@ -214,7 +215,7 @@ def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: 
         return FITS[type(study.problem)](study.problem, study.sampler, groups, summary["sampler"])
     problems: Any = study.members
     members = [
-        Fit(problem, study.sampler, _read(folder / name, _groups), section["sampler"])
+        FITS[type(problem)](problem, study.sampler, _read(folder / name, _groups), section["sampler"])
         for problem, name, section in zip(problems, _MEMBERS, summary["members"], strict=False)
     ]
     return combine(members, [section["weight"] for section in summary["members"]])

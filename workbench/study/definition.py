@@ -7,17 +7,19 @@ from typing import Any
 import tomli_w
 from pydantic import BaseModel, ConfigDict, Field
 
+from ..data import structure
 from ..data.keys import suggest, validated
 from ..data.messages import InputError, Notice
 from ..data.stock import Stock
 from ..fitting.advice.policies import refuse_impossible_policies, refuse_other_units
 from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.definition import Definition
+from ..fitting.problem.fleets.problem import FleetProblem
 from ..fitting.problem.known_priors import check_stated_priors
+from ..fitting.problem.model_section import EnsembleSettings
 from ..fitting.problem.sections import (
     CheckSettings,
     CompareSettings,
-    EnsembleSettings,
     ProjectionSettings,
     ReferenceSettings,
     SamplerSettings,
@@ -39,8 +41,10 @@ from .model_keys import (
     scenarios_of,
     spell_out,
 )
+from .presets import check_preset, with_preset
 
 DATA_FILE = "data.csv"
+_SECONDS_PER_DEVIATION = 10.0  # so that a large catch-at-age model can try again, as a small one can
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "reference": ReferenceSettings,
     "projection": ProjectionSettings,
@@ -74,17 +78,29 @@ class Study:
     check: CheckSettings
     compare: CompareSettings
     notices: tuple[Notice, ...]
+    preset: str | None = None
 
     @property
     def problem(self) -> Any:
         return self.members[0]
+
+    def data_files(self) -> dict[str, str]:
+        """The canonical data, by file name. The fleets are kept if any model tells them apart."""
+        stock, problems = (
+            self.problem.stock,
+            (*self.members, *self.alternatives.values(), *self.scenarios.values()),
+        )
+        has_more = len(stock.structure) or any(isinstance(each, FleetProblem) for each in problems)
+        return {DATA_FILE: stock.to_csv()} | ({structure.FILE: stock.structure_csv()} if has_more else {})
 
     def spelled_out(self) -> Keys:
         """Every key in force. With the canonical data beside it, this study gives the same numbers again."""
         members = [spell_out(member) for member in self.members]
         keys = {
             **self.about.model_dump(),
-            "data": dump(self.problem.stock.options.for_canonical(DATA_FILE)),
+            **({"preset": self.preset} if self.preset else {}),
+            "data": dump(self.problem.stock.options.for_canonical(DATA_FILE))
+            | {"files": list(self.data_files())},
             **members[0],
             **{name: dump(getattr(self, name)) for name in _LATER_SECTIONS},
         }
@@ -111,20 +127,28 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
     """The study's own keys win over those that the data files suggest."""
     _check_sections(given)
     keys = {"name": stock.name, **overridden(stock.suggested, given)}
+    if "q" in given.get("priors", {}):  # which a suggestion for one series would otherwise outrank
+        keys["priors"] = {
+            key: spec
+            for key, spec in keys["priors"].items()
+            if key in given["priors"] or not key.startswith("q_")
+        }
+    if "preset" in keys:
+        keys = with_preset(keys, stock, lambda trial: _members(trial, stock))
     about = validated(About, {key: keys[key] for key in About.model_fields if key in keys}, "")
-    ensemble, models = members_of(keys.get("model", {}))
+    ensemble = members_of(keys.get("model", {}))[0]
     reference = validated(ReferenceSettings, keys.get("reference", {}), "reference")
     projection = validated(ProjectionSettings, keys.get("projection", {}), "projection")
     sampler = validated(SamplerSettings, keys.get("sampler", {}), "sampler")
     sensitivity = validated(SensitivitySettings, keys.get("sensitivity", {}), "sensitivity")
     compare = validated(CompareSettings, keys.get("compare", {}), "compare")
 
-    priors = dict(keys.get("priors", {}))
-    if "q" in given.get("priors", {}):  # which a suggestion for one series would otherwise outrank
-        priors = {
-            key: spec for key, spec in priors.items() if key in given["priors"] or not key.startswith("q_")
-        }
-    members = tuple(define_member(model, priors, stock) for model in models)
+    members = _members(keys, stock)
+    if "time_budget" not in keys.get("sampler", {}):
+        unknowns = max(member.latent_count * isinstance(member, FleetProblem) for member in members)
+        sampler = sampler.model_copy(
+            update={"time_budget": sampler.time_budget + _SECONDS_PER_DEVIATION * unknowns}
+        )
     for member in members:
         most_draws(member, sampler)
         if reason := difference_in_data(members[0], member):
@@ -133,8 +157,8 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
             refuse_impossible_policies(member, projection)
             refuse_other_units(stock.unit, reference, projection.rules)
             sweep_variants(Variant(member, reference), sensitivity.sweep or {})
-    alternatives = alternatives_to(members[0], {**keys, "priors": priors}, compare.models)
-    scenarios = scenarios_of(members[0], {**keys, "priors": priors}, sensitivity.scenarios)
+    alternatives = alternatives_to(members[0], keys, compare.models)
+    scenarios = scenarios_of(members[0], keys, sensitivity.scenarios)
     notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
     notices += dict.fromkeys(notice for member in members for notice in member.notices)
     kinds = {each.model.kind for each in (*members, *alternatives.values(), *scenarios.values())}
@@ -152,7 +176,13 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         validated(CheckSettings, keys.get("check", {}), "check"),
         compare,
         tuple(notices),
+        keys.get("preset"),
     )
+
+
+def _members(keys: Keys, stock: Stock) -> tuple[Definition, ...]:
+    models = members_of(keys.get("model", {}))[1]
+    return tuple(define_member(model, keys.get("priors", {}), stock) for model in models)
 
 
 def check_shared_keys(keys: Mapping[str, Any]) -> None:
@@ -167,7 +197,8 @@ def check_shared_keys(keys: Mapping[str, Any]) -> None:
 
 
 def _check_sections(keys: Mapping[str, Any]) -> None:
-    known = [*About.model_fields, *SECTIONS]
+    check_preset(keys)
+    known = [*About.model_fields, "preset", *SECTIONS]
     for key, value in keys.items():
         if key not in known:
             raise InputError(f"{key}: a study has no such key or section. {suggest(key, known)}")

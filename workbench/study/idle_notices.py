@@ -6,11 +6,11 @@ from typing import Any
 from pydantic import BaseModel
 
 from ..data.messages import Notice
-from ..data.text import quoted
+from ..data.text import quoted, toml_key
 from ..fitting.problem.definition import Definition
 from ..fitting.problem.idle_keys import idle_keys
 from ..fitting.problem.stock_problem import Problem
-from ..fitting.sensitivity.variants import steady_catch_rates
+from ..fitting.sensitivity.variants import data_sets, steady_catch_rates
 from ..models.registry import MODELS
 from .definition import Study
 from .keys import overridden
@@ -46,6 +46,10 @@ def _stated(name: str, section: BaseModel) -> list[str]:
 
 def _of_member(problem: Definition) -> dict[str, str]:
     stated = [*_stated("model", problem.common), *_stated("model", problem.model.settings)]
+    for name, own in (getattr(problem.model.settings, "series", None) or {}).items():
+        stated += _stated(f"model.series.{toml_key(name)}", own)
+    for key in ("soft_bounds", "sd_factors"):
+        stated += [f"model.{key}.{toml_key(name)}" for name in getattr(problem.common, key, None) or {}]
     stated += [f"priors.{name}" for name in problem.chosen_specs]
     return {key: reason for key, reason in idle_keys(problem).items() if key in stated}
 
@@ -56,10 +60,13 @@ def _of_change(problem: Definition, change: Mapping[str, Any]) -> dict[str, str]
     fields = [*type(problem.common).model_fields, *problem.model.settings_type.model_fields]
     unused = [f"model.{key}" for key in given["model"] if key not in fields]
     unused += [f"priors.{key}" for key in given["priors"] if key not in (*problem.keys_used, *MODELS)]
-    own = {
-        key: x for key, x in _of_member(problem).items() if key.split(".", 1)[1] in given[key.split(".")[0]]
-    }
+    own = {key: x for key, x in _of_member(problem).items() if _is_among(key, given)}
     return dict.fromkeys(unused, f"the {problem.model.kind} model does not use it on these data") | own
+
+
+def _is_among(key: str, given: Mapping[str, Any]) -> bool:
+    section, name = key.split(".", 1)
+    return name in given[section] or name.partition(".")[0] in given[section]
 
 
 def _of_later_steps(study: Study, has_own_rules: bool) -> dict[str, str]:
@@ -80,7 +87,7 @@ def _of_later_steps(study: Study, has_own_rules: bool) -> dict[str, str]:
             "no harvest rule acts on an estimate",
         ),
         (
-            not any(each.free for each in study.members) and problem.observations.empty,
+            not any(each.free for each in study.members) and not problem.kinds("data"),
             "sensitivity.power_scaling",
             "there is no prior or observation to weigh",
         ),
@@ -92,7 +99,7 @@ def _of_later_steps(study: Study, has_own_rules: bool) -> dict[str, str]:
             "there are no abundance data",
         ),
         (
-            problem.observations["series"].nunique() < 2,
+            len(data_sets(problem)) < 2,
             "sensitivity.drop_each_series",
             "there are fewer than two series",
         ),

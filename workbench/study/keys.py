@@ -9,7 +9,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from ..data.messages import InputError
+from ..data.text import toml_key
 
 Keys = dict[str, Any]
 _MOST_BYTES = 1_000_000
@@ -114,3 +117,14 @@ def with_shortcuts(changes: Mapping[str, Any] | None, **given: Any) -> Keys:
     if isinstance(given.get("model"), str) and "," in given["model"]:
         given["model"] = [kind.strip() for kind in given["model"].split(",")]
     return {**(changes or {}), **{homes[name]: value for name, value in given.items() if value is not None}}
+
+
+def inline(value: Any, exact: bool = True) -> str:
+    """As one line of TOML."""
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{toml_key(key)} = {inline(item, exact)}" for key, item in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(inline(item, exact) for item in value)}]"
+    shown = float(f"{value:.4g}") if isinstance(value, float) and not exact else value
+    return tomli_w.dumps({"x": shown}).removeprefix("x = ").strip()

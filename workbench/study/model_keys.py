@@ -13,11 +13,15 @@ from ..data.text import quoted
 from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.curve_problem import has_only_pairs
 from ..fitting.problem.definition import Definition
+from ..fitting.problem.fleets.definition import refuse_keys_without_data
+from ..fitting.problem.fleets.problem import FleetProblem
+from ..fitting.problem.groups import refuse_unknown_series
+from ..fitting.problem.model_section import CommonModelSettings, EnsembleSettings, ModelChoice
 from ..fitting.problem.redefinition import define
 from ..fitting.problem.regimes import refuse_empty_regimes
-from ..fitting.problem.sections import CommonModelSettings, EnsembleSettings, ModelChoice
 from ..fitting.problem.stock_problem import Problem
 from ..fitting.sensitivity.variants import without
+from ..models.age.model import AgeStructured
 from ..models.base import Model
 from ..models.curves.model import Curve
 from ..models.curves.shapes import BevertonHoltCurve
@@ -70,6 +74,8 @@ def keys_of_absent_models(keys: Keys, kinds: set[str], is_ensemble: bool) -> lis
 def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
     if has_only_pairs(stock) and keys.get("kind", "beverton-holt") == "beverton-holt":
         keys = {**keys, "kind": BevertonHoltCurve.kind}
+    if "kind" not in keys and len(stock.samples):
+        keys = {**keys, "kind": AgeStructured.kind}
     if "kind" not in keys:
         return _by_default(keys, priors, stock)
     common, model, notices = choose_model(keys)
@@ -81,6 +87,11 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
         )
     problem = define(stock, model, common, priors_for(model.kind, priors))
     refuse_empty_regimes(common, problem.years)
+    if isinstance(problem, Problem):
+        refuse_unknown_series(problem.common, problem.observations, stock.table)
+    if isinstance(problem, FleetProblem):
+        refuse_keys_without_data(problem)
+        notices = [each for each in notices if not (each.code == "default-biology" and len(stock.structure))]
     return replace(problem, notices=(*notices, *problem.notices))
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from ..data.assembly.by_age import within_years
 from ..data.bundled import CASES
 from ..data.keys import validated
 from ..data.messages import InputError, Notice
@@ -93,8 +94,14 @@ def keys_and_stock(
         return keys, source
     saved = source.options.for_canonical("data.csv").model_dump(exclude_none=True)
     options = validated(DataOptions, overridden({"data": saved}, keys)["data"], "data")
-    again = read_stock(source.table, options)
-    return keys, replace(again, name=source.name, notices=source.notices, suggested=source.suggested)
+    again, by_age = read_stock(source.table, options), within_years(source.structure, options)
+    kept = {
+        "name": source.name,
+        "notices": source.notices,
+        "suggested": source.suggested,
+        "fleets": source.fleets,
+    }
+    return keys, replace(again, structure=by_age, **kept)  # type: ignore[arg-type]
 
 
 def _idle_keys(located: Located, stock: Stock) -> list[str]:
@@ -113,4 +120,9 @@ def _idle_keys(located: Located, stock: Stock) -> list[str]:
 def _all_that_is_read(stock: Stock) -> tuple[object, ...]:
     has_catch = (stock.table["kind"] == "catch").any()
     told = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
-    return stock.to_csv(), stock.catch_history().catch.tolist() if has_catch else None, told
+    return (
+        stock.to_csv(),
+        stock.structure_csv(),
+        stock.catch_history().catch.tolist() if has_catch else None,
+        told,
+    )

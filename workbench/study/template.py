@@ -16,7 +16,8 @@ from ..data.text import printable, toml_key
 from ..fitting.problem.sections import SensitivitySettings
 from ..models.registry import MODELS
 from .definition import Study, define_study
-from .keys import overridden, with_shortcuts
+from .keys import inline, overridden, with_shortcuts
+from .presets import is_from_preset
 from .sources import locate
 
 _GUESSED = "# A stockfit study. The files could not be read without the guesses under [data]. Check each one."
@@ -75,6 +76,10 @@ def _text(study: Study, given: dict[str, Any]) -> str:
     problem = study.problem
     lines = ["# A stockfit study. A line that begins with # shows a default: remove the # to change it."]
     lines += _section(study.about, {"name": study.about.name, **given})
+    meaning = "JABBA's default model and priors; every other key outranks it"
+    lines.append(
+        _line("preset", study.preset, meaning, True) if study.preset else f'# preset: "jabba" gives {meaning}'
+    )
     lines += ["", "[data]", *_section(problem.stock.options, given["data"])]
     model = {**given.get("model", {}), "kind": study.spelled_out()["model"]["kind"]}
     lines += ["", "[model]", *_section(problem.common, model), *_section(problem.model.settings, model)]
@@ -84,8 +89,14 @@ def _text(study: Study, given: dict[str, Any]) -> str:
     ]
     lines += ["", "[priors]", "# A number fixes a parameter; { range = [low, high] } gives its central 95%."]
     for name, spec in problem.specs.items():
-        meaning = problem.parameters[name].meaning if name in problem.parameters else "B/K in a named year"
-        lines.append(_line(name, spec, meaning, is_set=name not in problem.defaulted))
+        meaning = (
+            problem.parameters[name].meaning
+            if name in problem.parameters
+            else "a lognormal prior on this result"
+        )
+        is_preset = study.preset and is_from_preset(study.preset, problem.stock, name, spec)
+        is_own = name in given.get("priors", {}) or not is_preset
+        lines.append(_line(name, spec, meaning, is_set=name not in problem.defaulted and is_own))
     others = {name: spec for name, spec in given.get("priors", {}).items() if name in MODELS}
     lines += [_line(name, spec, "for this model alone", is_set=True) for name, spec in others.items()]
     for name in ("reference", "projection", "sampler", "check", "compare"):
@@ -101,9 +112,9 @@ def _text(study: Study, given: dict[str, Any]) -> str:
 
 
 def _section(section: BaseModel, given: Mapping[str, Any]) -> list[str]:
-    lines = []
+    lines, values = [], section.model_dump(exclude_none=True)
     for key, field in type(section).model_fields.items():
-        value = given.get(key, getattr(section, key))
+        value = given.get(key, values.get(key))
         if value is None:
             lines.append(f"# {key}: {field.description}")
         else:
@@ -112,15 +123,5 @@ def _section(section: BaseModel, given: Mapping[str, Any]) -> list[str]:
 
 
 def _line(key: str, value: Any, meaning: str, is_set: bool) -> str:
-    text = f"{toml_key(key)} = {_inline(value, is_set)}"
+    text = f"{toml_key(key)} = {inline(value, is_set)}"
     return f"{text if is_set else '# ' + text:<34}  # {printable(meaning, keep='')}"
-
-
-def _inline(value: Any, exact: bool) -> str:
-    if isinstance(value, dict):
-        pairs = ", ".join(f"{toml_key(key)} = {_inline(item, exact)}" for key, item in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, list):
-        return f"[{', '.join(_inline(item, exact) for item in value)}]"
-    shown = float(f"{value:.4g}") if isinstance(value, float) and not exact else value
-    return tomli_w.dumps({"x": shown}).removeprefix("x = ").strip()

@@ -6,7 +6,8 @@ import pandas as pd
 
 from ...problem.priors import Prior
 from ...problem.stock_problem import Problem
-from .parameters import centre_and_spread
+from .catchability import VAGUE_LOG_SD, catchability_normals
+from .parameters import Normal
 
 # After the last observation a stock may run into the bound on F, which is a cliff in most coordinates. So
 # the final biomass gets a made-up observation with a free catchability, the anchor. That integrates to a
@@ -14,7 +15,6 @@ from .parameters import centre_and_spread
 ANCHOR, ANCHOR_SD = "<anchor>", 0.2
 _FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
 _LONG_GAP_YEARS = 3
-_VAGUE_LOG_SD = 1.0
 _LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
 
 
@@ -24,18 +24,20 @@ class Coordinates(NamedTuple):
     priors: dict[str, Prior]
     direction: dict[str, float]
     passes: int
+    normals: dict[str, Normal]  # which stand for the priors on q
 
 
 def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
     """A long gap needs more passes of the smoother. But each pass can wrinkle the map near a collapse, and
     once the steps are small that matters more, so a retry takes a middling number.
     """
+    normals = catchability_normals(problem)
     if problem.form != "states":
-        return Coordinates(problem.priors, {}, 0)
+        return Coordinates(problem.priors, {}, 0, normals)
     passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
     if (is_nearly_normal(problem) and not is_retry) or _is_rough(problem):
         passes = 2
-    return Coordinates(problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem), passes)
+    return Coordinates(problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem, normals), passes, normals)
 
 
 def anchor_rows(problem: Problem, coordinates: Coordinates) -> pd.DataFrame:
@@ -57,11 +59,11 @@ def _high_noise(problem: Problem) -> float:
     return float(problem.priors[problem.model.variation.sd.name].quantile(0.95))
 
 
-def _across_the_ridge(problem: Problem) -> dict[str, float]:
+def _across_the_ridge(problem: Problem, normals: dict[str, Normal]) -> dict[str, float]:
     """Either of the first two directions changes production against catch alike all along the ridge."""
     priors, catchabilities = problem.priors, set(problem.observations["q"])
     if priors["K"].is_fixed:
         return {}
-    if all(q and centre_and_spread(priors[q])[1] > _VAGUE_LOG_SD for q in catchabilities):
+    if all(q in normals and normals[q].spread > VAGUE_LOG_SD for q in catchabilities):
         return {"K": 2.0, **dict.fromkeys([*catchabilities, ANCHOR], -1.0)}
     return {"K": 1.0} if priors["r"].is_fixed else {"K": 1.0, "r": 1.0}

@@ -6,7 +6,7 @@ q K = constant therefore stay straight. A fixed parameter has no coordinate.
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,19 +27,24 @@ def coordinate(prior: Prior, value: Array | float) -> Array:
         return np.log(value) if prior.lower >= 0 else np.asarray(value)
 
 
-def centre_and_spread(prior: Prior) -> tuple[float, float]:
-    """The mean and sd of a normal that is roughly the prior of the coordinate."""
+class Normal(NamedTuple):
+    centre: float
+    spread: float
+
+
+def centre_and_spread(prior: Prior) -> Normal:
+    """The normal that is roughly the prior of the coordinate."""
     if prior.is_fixed:
-        return 0.0, 1.0
+        return Normal(0.0, 1.0)
     low, centre, high = coordinate(prior, prior.quantile([0.25, 0.5, 0.75]))
-    return centre, (high - low) / 1.349
+    return Normal(centre, (high - low) / 1.349)
 
 
-def prior_table(layout: Layout, direction: Mapping[str, float]) -> np.ndarray:
-    """`direction` is how far a step across the ridge moves each coordinate."""
+def prior_table(layout: Layout, direction: Mapping[str, float], normals: Mapping[str, Normal]) -> np.ndarray:
+    """`direction` is how far a step across the ridge moves each one. `normals` stand in for priors on q."""
     rows = []
     for name, prior in {**layout.priors, "": Prior("fixed", (0.0,), 0.0, 0.0)}.items():
-        centre, spread = centre_and_spread(prior)
+        centre, spread = normals.get(name) or centre_and_spread(prior)
         low, high = coordinate(prior, np.array([prior.lower, prior.upper], dtype=float))
         row = {"family": [*FAMILIES, "fixed"].index(prior.family), "on_variance": prior.on_variance}
         row |= {"place": layout.start(name), "is_logged": prior.lower >= 0}

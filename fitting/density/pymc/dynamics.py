@@ -14,7 +14,7 @@ from ....models.production.step import LEAST_SLOPE, Transition, transition
 from ...problem.stock_problem import Problem
 from .numerical import SymbolicFormula
 from .priors import variable
-from .smallest_stock import SmallestStock
+from .smallest_stock import SmallestStock, search_of
 
 _LEAST_DEPLETION = 1e-100
 
@@ -69,7 +69,7 @@ def _run(problem: Problem, values: Values) -> tuple[Any, Any, Any]:
     return pt.log(pt.maximum(depletion, _LEAST_DEPLETION)), rate, headroom
 
 
-def _deviations(problem: Problem, values: Values, normals: Any) -> Any:
+def deviations_from(problem: Problem, values: Values, normals: Any) -> Any:
     if not any(problem.has(each.name) for each in problem.noise.parameters[1:]):
         return next_deviation(problem.noise.law(values, np.arange(len(problem.noise.years))), 0.0, normals)
     mean, response = noise_response(problem.noise, values)
@@ -80,10 +80,12 @@ def _with_deviations(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any
     """The variables are the standard normals behind the deviations, and the model runs through those."""
     deviation = 0.0
     if problem.is_stochastic:
-        deviation = _deviations(problem, values, pm.Normal("innovation", dims="deviation_year"))
+        deviation = deviations_from(problem, values, pm.Normal("innovation", dims="deviation_year"))
     parameters = pt.stack(_arguments(problem, values)[1])
     factors, catch = problem.factors(values | {"deviation": deviation}), problem.catches.removals(values)
-    values["K"] = variable("K", problem.priors["K"], SmallestStock(problem.model)(parameters, factors, catch))
+    values["K"] = variable(
+        "K", problem.priors["K"], SmallestStock(search_of(problem.model))(parameters, factors, catch)
+    )
     log_depletion, rate, headroom = _run(problem, values | {"deviation": deviation})
     pm.Potential("catches_supplied", pt.switch(headroom.min() >= 0, 0.0, -np.inf))
     return log_depletion, rate, deviation
@@ -106,7 +108,7 @@ def _with_states(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, An
     def forward(*given: Any) -> Any:
         named = dict(zip(names, given, strict=False))
         normals = pm.Normal.dist(size=len(problem.noise.years))
-        return _run(problem, named | {"deviation": _deviations(problem, named, normals)})[0]
+        return _run(problem, named | {"deviation": deviations_from(problem, named, normals)})[0]
 
     def log_density(states: Any, *given: Any) -> Any:
         named = dict(zip(names, given, strict=True))

@@ -9,11 +9,14 @@ import pytensor.tensor as pt
 from ....models.base import Equilibrium
 from ....models.parameters import Array
 from ....models.reference_points import maximum_yield
+from ...observations.kind import Distribution
 from ...posterior.quantities import status_against
 from ...problem.curve_problem import CurveProblem
 from ...problem.definition import Definition
+from ...problem.fleets.problem import FleetProblem
 from ...problem.stock_problem import Problem
 from .dynamics import add_dynamics, noise_response
+from .fleets import add_fleets
 from .numerical import Rowwise, SymbolicFormula
 from .priors import variable
 
@@ -26,6 +29,9 @@ def build_model(problem: Definition) -> Any:
         for kind in problem.observed.values():
             if not len(kind.rows) or (found := kind.distribution(values)) is None:
                 continue
+            if not found.family:
+                _add_own_family(kind, found, problem.likelihood_power)
+                continue
             family, power = getattr(pm, found.family), problem.likelihood_power
             if kind.role == "prior" or (kind.role == "data" and power != 1):
                 log_density = pm.logp(family.dist(**found.arguments), found.seen).sum()
@@ -33,6 +39,24 @@ def build_model(problem: Definition) -> Any:
             else:
                 family(found.name, **found.arguments, observed=found.seen, dims=kind.dimension)
     return model
+
+
+def _add_own_family(kind: Any, found: Distribution, power: float) -> None:
+    def named(given: Any) -> dict[str, Any]:
+        return dict(zip(found.arguments, given, strict=True))
+
+    if power != 1:
+        pm.Potential(found.name, power * kind.log_kernel(found.arguments))
+        return
+    pm.CustomDist(
+        found.name,
+        *found.arguments.values(),
+        logp=lambda seen, *given: kind.log_density(named(given), seen).sum(),
+        random=lambda *given, rng, size: kind.simulate(named(given), rng),
+        signature=",".join("(n)" if x.ndim else "()" for x in found.arguments.values()) + "->(n)",
+        observed=found.seen,
+        dims=kind.dimension,
+    )
 
 
 @singledispatch
@@ -52,15 +76,17 @@ def _of_stock(problem: Problem) -> dict[str, Any]:
                 values[name] = pm.Normal(name, shape=size, dims=dimension)
     for name, (dimension, value) in problem.derived(values).items():
         values[name] = pm.Deterministic(name, value, dims=dimension)
-    predicted = add_dynamics(problem, values)
-    for name, dimension in problem.predictions().items():
-        values[name] = pm.Deterministic(name, predicted[name], dims=dimension)
+    predicted = (
+        add_fleets(problem, values) if isinstance(problem, FleetProblem) else add_dynamics(problem, values)
+    )
+    for name, axes in problem.predictions().items():
+        if name not in values:
+            values[name] = pm.Deterministic(name, predicted[name], dims=axes)
 
-    parameters = [values[each.name] for each in problem.model.parameters]
-    search = Rowwise(partial(maximum_yield, problem.model), len(parameters), 3, _DIFFERENCE)
-    best = search(pt.stack(parameters)[None])[0]
+    search = Rowwise(partial(maximum_yield, problem.model), problem.model.row_length, 3, _DIFFERENCE)
+    best = search(problem.model.row(values)[None])[0]
     for name, value in status_against(Equilibrium(best[0], best[1], best[2]), values).items():
-        pm.Deterministic(name, value)
+        values[name] = pm.Deterministic(name, value)
     return values
 
 

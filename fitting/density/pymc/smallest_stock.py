@@ -4,6 +4,7 @@ It is only a coordinate. The model's density does not use it, but without it a c
 which a catch fails would report a divergence.
 """
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -28,20 +29,25 @@ def _compiled(recursion: Recursion) -> Any:
     return kernel(search)
 
 
+def search_of(model: StockModel) -> Callable[..., Any]:
+    """From the parameters, the factors and the catches."""
+    return lambda *vectors: _compiled(model.recursion)(*vectors, model.constants)
+
+
 class SmallestStock(Op):
-    """From the parameters, the factors and the catches: that K, and then its gradient in each of them."""
+    """From some vectors, by a search: that K, and then its gradient in each of them."""
 
     default_output = 0
 
-    def __init__(self, model: StockModel) -> None:
-        self.model = model
+    def __init__(self, search: Callable[..., Any]) -> None:
+        self.search = search
 
     def make_node(self, *vectors: Any) -> Any:
         inputs = [pt.as_tensor(each).astype("float64") for each in vectors]
         return Apply(self, inputs, [pt.dscalar(), *(each.type() for each in inputs)])
 
     def perform(self, node: Any, inputs: list[Any], outputs: list[Any]) -> None:
-        size, slopes = _compiled(self.model.recursion)(*map(np.array, inputs), self.model.constants)
+        size, slopes = self.search(*map(np.array, inputs))
         for output, value in zip(outputs, (np.array(size), *slopes), strict=True):
             output[0] = value
 

@@ -62,6 +62,7 @@ def test_there_is_always_something_to_project(known_stock, catch, rate, policies
     assert not found.risk.duplicated(["policy", "level", "year"]).any()
 
 
+@pytest.mark.slow
 def test_fishing_at_fmsy_settles_on_bmsy_in_every_model(known_stock):
     for kind in stockfit.available()["models"]:
         if kind.startswith("sr-"):

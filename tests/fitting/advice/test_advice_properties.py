@@ -116,7 +116,7 @@ def test_no_advised_catch_exceeds_what_can_be_taken(kind, seed):
     assert found[1] == found["sustainable"]
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("kind", KINDS)
 def test_more_productivity_never_lowers_advice(kind, seed):
     """Without overcompensation, which the next test has."""

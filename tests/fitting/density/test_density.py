@@ -121,13 +121,33 @@ SHIFTING = {
     "steady-age-regimes": (TABLE, {**AGES, **REGIMES}, {"recruitment_sd": 0}),
     "sr-regimes": (PAIRS, {"kind": "sr-ricker", **REGIMES}, CORRELATED),
 }
-EVERY = CASES | CURVES | PERSISTENT | FLEXIBLE | SHIFTING
+OF_PEERS = {
+    "q_groups": {"both": ["cpue", "trawl"]},
+    "error_groups": {"sharp": ["trawl", "sonar"]},
+    "sd_factors": {"catch": {"2000-2002": 3}, "trawl": {"2004": 2, "2004.75": 0.5}},
+    "soft_bounds": {"depletion": [0.6, 0.8], "process_sd": [0.15, 1], "observation_sd": [0, 0.05]},
+}
+AGAINST_MSY = {
+    "B_Bmsy": [{"year": 2003, "range": [0.8, 1.6]}, {"year": 2010, "range": [0.5, 2]}],
+    "F_Fmsy": {"year": 2006, "range": [0.7, 2.5]},
+    "MSY": {"range": [60, 130]},
+    "q": {"dist": "uniform", "lower": 0, "upper": 1000},
+    "catch_sd": {"range": [0.05, 0.2]},
+}
+WITH_GAP = WITH_BIOMASS.drop([4, 5])
+LIKE_PEERS = {
+    "flexible-like-peers": (WITH_GAP, {"kind": "flexible", **OF_PEERS}, AGAINST_MSY),
+    "discrete-allee-like-peers": (WITH_GAP, {"kind": "allee", "time": "discrete", **OF_PEERS}, AGAINST_MSY),
+    "steady-like-peers": (WITH_GAP, {"kind": "fox", **OF_PEERS}, AGAINST_MSY | {"process_sd": 0}),
+    "recruits-like-peers": (WITH_GAP, {"kind": "beverton-holt", **OF_PEERS}, {"catch_sd": 0.1}),
+}
+EVERY = CASES | CURVES | PERSISTENT | FLEXIBLE | SHIFTING | LIKE_PEERS
 
 
 def source_and_keys(name):
     table, model, priors = EVERY[name]
     common = {} if name.startswith("sr-") else {"kind": "schaefer", "resilience": "medium"}
-    return table, {"model": common | model, "priors": priors}
+    return table, {"data": {"catch_gaps": "estimate"}, "model": common | model, "priors": priors}
 
 
 def density_of(name):

@@ -170,6 +170,7 @@ def test_catch_over_effort_is_an_index(simulated):
     assert results._assessment.study.problem.observations["time"].iloc[0] == 2000.5
 
 
+@pytest.mark.slow
 def test_persistent_growth_is_found_and_carried_into_the_future():
     rng, depletion, deviation, rows = np.random.default_rng(2), 1.0, 0.0, []
     for t in range(100):

@@ -45,3 +45,10 @@ def test_data_that_the_fit_cannot_use_are_announced(simulated):
     said = " ".join(notice.message for notice in problem.notices)
     assert all(word in said for word in ("effort", "2022"))
     assert problem.observations["time"].max() == 2020
+
+
+@pytest.mark.parametrize("family", ["lognormal", "normal"])
+def test_a_prior_may_be_given_by_its_mean_and_cv(family):
+    prior = read_prior({"dist": family, "mean": 0.8, "cv": 0.19}, Parameter("q", "catchability"))
+    values = prior.quantile((np.arange(100_000) + 0.5) / 100_000)
+    assert (values.mean(), values.std() / 0.8) == pytest.approx((0.8, 0.19), 1e-3)

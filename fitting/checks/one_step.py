@@ -1,0 +1,90 @@
+"""One-step-ahead residuals (Thygesen and others, 2017), and SPiCT's three tests of them.
+
+Ordinary residuals of a state-space model are too small and are correlated, since the states bend towards the
+data. Here a particle filter predicts each observation from the earlier ones alone. If the model is right, the
+normal scores of those predictions are independent standard normals. There is a filter for each of a few
+draws of the parameters, and their residuals are averaged.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from ...models.parameters import Array, Values
+from ..comparison.particles import DEVIATION, STATE, Particles
+from ..observations.index import SERIES_COLUMNS
+from ..posterior.stock_fit import Fit
+from ..problem.stock_problem import Problem
+from .verdicts import Check, by_chance, not_applicable
+
+NAMES = ("osa-bias", "osa-autocorrelation", "osa-normality")
+_DRAWS, _PARTICLES, _LEAST_VALUES, _LEVEL, _MOST_LAGS = 24, 400, 8, 0.05, 4
+_LEAST_SHARE = 1e-12
+
+
+def filtered_residuals(problem: Problem, draws: Values, particles: int, rng: np.random.Generator) -> Array:
+    """A row for each draw of the parameters, and a column for each observation."""
+    count, model, rows = len(draws["K"]), problem.model, problem.observations
+    values = {name: np.repeat(draws[name], particles) for name in problem.priors}
+    earlier = model.earlier_cohorts
+    deviations = problem.noise.draws(
+        values, rng.standard_normal((len(problem.noise.years), count * particles))
+    ).T
+    factors = np.ascontiguousarray(problem.factors(values | {"deviation": deviations})[:, :earlier])
+    values[STATE] = model.first_state(problem.rows(values), factors)
+    values[DEVIATION] = deviations[:, earlier - 1]
+    cloud, found = Particles(problem, values, problem.covariates, rng), np.empty((count, len(rows)))
+
+    def weights() -> Array:
+        return special.softmax(cloud.log_weights.reshape(count, particles), axis=1)
+
+    in_order = rows.sort_values("time", kind="stable")
+    for t in range(rows["place"].max() + 1):
+        cloud.advance(t)
+        for row in in_order[in_order["place"] == t].itertuples():
+            kind, now = cloud.meet(row, {column: getattr(row, column) for column in SERIES_COLUMNS})
+            shares = kind.errors(now).cdf(kind.residual(now)).reshape(count, particles)
+            found[:, row.Index] = special.ndtri(
+                (weights() * shares).sum(axis=1).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
+            )
+            cloud.log_weights += kind.log_density(now)[:, 0]
+        cloud.resample(weights().ravel() / count)  # each draw keeps its number of particles
+    return found
+
+
+def one_step_residuals(fit: Fit) -> Array:
+    total, problem = len(fit.draws("K")), fit.problem
+    draws = {
+        name: fit.draws(name)[(np.arange(_DRAWS) * total + total // 2) // _DRAWS] for name in problem.priors
+    }
+    return filtered_residuals(
+        problem, draws, _PARTICLES, np.random.default_rng([fit.settings.seed, 14])
+    ).mean(axis=0)
+
+
+def ljung_box_chance(values: Array) -> float:
+    count, centred = len(values), values - values.mean()
+    lags = np.arange(1, min(_MOST_LAGS, count // 4) + 1)
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
+    return float(stats.chi2.sf(count * (count + 2) * (correlations**2 / (count - lags)).sum(), len(lags)))
+
+
+def check_one_step(residuals: pd.DataFrame) -> list[Check]:
+    checks = []
+    for series, rows in residuals.groupby("series", sort=False):
+        values = rows["one_step"].to_numpy()
+        if len(values) < _LEAST_VALUES or np.ptp(values) == 0:
+            reason = f"This needs {_LEAST_VALUES} values that differ, and it has {len(set(values))}."
+            checks += [not_applicable(name, series, reason) for name in NAMES]
+            continue
+        way = "low" if values.mean() > 0 else "high"
+        tests = (
+            (stats.ttest_1samp(values, 0.0).pvalue, "have no bias", f"are too {way} on average"),
+            (ljung_box_chance(values), "err independently", "err alike from one value to the next"),
+            (stats.shapiro(values).pvalue, "have normal errors", "have skewed or outlying errors"),
+        )
+        checks += [
+            by_chance(name, series, chance, _LEVEL, *(f"Predictions one step ahead {x}." for x in words))
+            for name, (chance, *words) in zip(NAMES, tests, strict=True)
+        ]
+    return checks

@@ -1,0 +1,72 @@
+"""Stocks that the model's own step carries through a problem's catches, meeting its observations."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...models.parameters import Array
+from ..advice.futures import falls_short
+from ..observations.index import Indices, step_in_log_q
+from ..observations.kind import Observations
+from ..problem.covariates import Covariates
+from ..problem.stock_problem import Problem
+
+STATE, DEVIATION = "<state>", "<e>"
+_LOG_WEIGHT_OF_A_SHORTFALL = -60.0  # not zero weight, so that a forecast survives if every particle fails
+
+
+def log_q_change(series: str) -> str:
+    return f"<q>{series}"
+
+
+@dataclass(eq=False)
+class Particles:
+    """`values` has the parameters, the state and the last deviation, with a row for each particle."""
+
+    problem: Problem
+    values: dict[str, Array]
+    covariates: Covariates
+    rng: np.random.Generator
+
+    def __post_init__(self) -> None:
+        self.log_weights = np.zeros(len(self.values[STATE]))
+
+    def seen_by(self, row: Any) -> dict[str, Array]:
+        """What the model predicts for this observation, besides `biomass`."""
+        return {}
+
+    def advance(self, t: int) -> None:
+        """Take the catch of the problem's year t. `biomass` becomes that at the year's start and end."""
+        problem, model, values = self.problem, self.problem.model, self.values
+        normals, state = self.rng.standard_normal((2, len(self.log_weights))), values[STATE]
+        values[DEVIATION] = problem.noise.draws(
+            values, normals[:1], model.earlier_cohorts + t, values[DEVIATION]
+        )[0]
+        effect = self.covariates._replace(values=self.covariates.values[[t]]).effect(values)
+        effect = effect + problem.regimes.log_recruits(values, problem.years[[t]])
+        factor = np.exp(problem.noise.log_factors(values, values[DEVIATION][:, None]) + effect)[:, 0]
+        demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
+        before = model.depletion(state)
+        harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factor)
+        self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
+        self.log_weights += problem.plausibility(harvest.rate)
+        values["biomass"] = values["K"][:, None] * np.column_stack([before, model.depletion(state)])
+        values["<rate>"], values["<factor>"] = harvest.rate, factor
+
+    def meet(self, row: Any, names: Any) -> tuple[Observations, dict[str, Array]]:
+        """One observation in the year just passed, and the values for it. `names` are its parameters'."""
+        values, key = self.values, log_q_change(row.series)
+        own = (values.get(names[column], 0.0) for column in ("creep", "drift_sd"))
+        step = step_in_log_q(row.gap, *own, self.rng.standard_normal(len(self.log_weights)))
+        values[key] = values.get(key, 0.0) + step
+        whole = self.problem.observed[Indices.name]
+        kind = replace(whole, rows=whole.rows.loc[[row.Index]].assign(place=0, **names))
+        return kind, values | {"log_q_change": values[key][:, None]} | self.seen_by(row)
+
+    def resample(self, weights: Array) -> None:
+        """Systematically. The weights add up to 1."""
+        spokes = (np.arange(len(weights)) + self.rng.random()) / len(weights)
+        kept = np.searchsorted(np.cumsum(weights), spokes).clip(max=len(weights) - 1)
+        self.values = {name: values[kept] for name, values in self.values.items()}
+        self.log_weights = np.zeros(len(weights))
