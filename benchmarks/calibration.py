@@ -6,6 +6,7 @@ python benchmarks/calibration.py [--simulations N] [STUDY...]
 import argparse
 
 from fits import BRIEF, study_of
+from two_fleets import KEYS, two_fleets
 
 import stockfit
 from stockfit.fitting.checks.calibration import calibrate, overview
@@ -16,6 +17,10 @@ STUDIES = {
     "continuous": (ALBACORE, {"model.kind": "schaefer", **BRIEF, "sampler.draws": 400}),
     "beverton-holt": (ALBACORE, {"model.kind": "beverton-holt", **BRIEF, "sampler.draws": 400}),
     "age-structured": ("orh3b", {**BRIEF, "sampler.draws": 300, "sampler.tune": 200}),
+    "two-fleets": (
+        two_fleets(1).tables,
+        {"model": KEYS, "sampler": {"time_budget": 30}},
+    ),
 }
 
 
@@ -23,11 +28,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", default=list(STUDIES))
     parser.add_argument("--simulations", type=int, default=200)
+    parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     for name in arguments.studies:
         study = study_of(*STUDIES[name])
         sections = study.sampler, study.reference, study.projection
-        found = calibrate(study.problem, arguments.simulations, *sections, lambda *_: None)
+        found = calibrate(study.problem, arguments.simulations, *sections, lambda *_: None, arguments.workers)
         print(name, overview(found.fits, study.reference.risk))
         print(found.coverage.round(3).to_string(index=False), flush=True)
 

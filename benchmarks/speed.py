@@ -1,6 +1,6 @@
 """Every ratio of docs/speed.md, each side by side with its peer.
 
-    python benchmarks/speed.py [--repeats N] [jags] [pymc] [gradient] [projections] [scaling] [memory]
+    python benchmarks/speed.py [--repeats N] [jags] [pymc] [andes] [ages] [gradient] [projections] ...
 
 Run it alone on the machine. It prints the median of the repeats, and their range.
 """
@@ -10,6 +10,7 @@ import json
 import sys
 import tempfile
 import time
+import tomllib
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -23,18 +24,24 @@ from arviz_stats.base import array_stats
 from fits import problem_of
 from peers import jags, plain_numpy
 from processes import cost_of
+from two_fleets import KEYS, two_fleets
 
 import stockfit
+from stockfit.data.bundled import CASES
 from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.paths import Course, Policy
 from stockfit.fitting.advice.projection import project
+from stockfit.fitting.density.compiled import CompiledDensity
+from stockfit.fitting.density.fleet_density import FleetDensity
 from stockfit.fitting.density.stock_density import Density
 from stockfit.fitting.sampling.nuts import Tuning, run_nuts
 from stockfit.fitting.sampling.starts import starts_for
 
 Figures = Iterator[tuple[str, float]]
 ENOUGH = 1000  # effective draws
-AGREEMENT = 0.25  # of a posterior sd, between medians
+AGREEMENT = (
+    0.25  # of a posterior sd, between medians; or three Monte Carlo errors of the peer's, if that is more
+)
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
@@ -46,10 +53,11 @@ def _efficiencies(case: str, names: tuple[str, ...], draws: np.ndarray, seconds:
     """Ours and the peer's least bulk ESS per CPU-second, once both are seen to have the same posterior."""
     results = stockfit.fit(case, seed=seed, progress=False)
     found = results.quantities.loc[list(names)]
-    gap = (np.abs(found["median"] - np.median(draws, axis=(0, 1))) / found["sd"]).max()
-    if gap > AGREEMENT or not results.converged:
-        sys.exit(f"No comparison: medians differ by {gap:.2f} sd; converged is {results.converged}.")
-    theirs = array_stats.ess(draws, chain_axis=0, draw_axis=1).min() / seconds
+    gaps = np.abs(found["median"] - np.median(draws, axis=(0, 1))) / found["sd"]
+    effective = array_stats.ess(draws, chain_axis=0, draw_axis=1)
+    if (gaps > np.maximum(AGREEMENT, 3 * 1.25 / np.sqrt(effective))).any() or not results.converged:
+        sys.exit(f"No comparison: medians differ by {gaps.max():.2f} sd; converged is {results.converged}.")
+    theirs = effective.min() / seconds
     return found["ess"].min() / results.summary["sampler"]["sampling_cpu_seconds"], theirs
 
 
@@ -76,8 +84,37 @@ def against_jags(seed: int, scratch: Path) -> Figures:
 def against_pymc(seed: int, _: Path) -> Figures:
     from peers import plain_pymc
 
-    ours, theirs = _efficiencies("orh3b", plain_pymc.NAMES, *plain_pymc.run_pymc(seed), seed)
+    names = plain_pymc.NAMES
+    ours, theirs = _efficiencies("orh3b", names, *plain_pymc.run_pymc(plain_pymc.roughy(), names, seed), seed)
     yield from {"ORH3B ESS/s": ours, "PyMC ESS/s": theirs, "ESS/s over PyMC's": ours / theirs}.items()
+
+
+def andes(seed: int, _: Path) -> Figures:
+    from peers import plain_andes, plain_pymc
+
+    model, names = plain_andes.andes(), plain_andes.NAMES
+    ours, theirs = _efficiencies("andes", names, *plain_pymc.run_pymc(model, names, seed), seed)
+    yield from {"Andes ESS/s": ours, "PyMC ESS/s": theirs, "ESS/s over PyMC's": ours / theirs}.items()
+
+
+def ages(seed: int, _: Path) -> Figures:
+    """A gradient of the catch-at-age model at ten times the years, and so about ten times the samples."""
+    keys = tomllib.loads(CASES["andes"].read_text("utf-8"))
+    *dated, growth = (pd.read_csv(CASES["andes"].parent / name) for name in keys["data"]["files"])
+    repeated = [pd.concat(x.assign(year=x["year"] + 27 * i) for i in range(-5, 5)) for x in dated]
+    of_andes = {"model": keys["model"], "priors": keys["priors"] | {"K": {"range": [1e4, 1e6]}}}
+    fleets = [two_fleets(seed, years).tables for years in (15, 150)]
+    for name, sources, settings in (
+        ("Andes", ([*dated, growth], [*repeated, growth]), of_andes),
+        ("two fleets", fleets, {"model": KEYS}),
+        ("two fleets, with K fixed", fleets, {"model": KEYS, "priors.K": 15_000}),
+    ):
+        densities = [FleetDensity(problem_of(source, settings)) for source in sources]
+        short, long = (_bare_seconds(each, np.tile(starts_for(each, seed), (20, 1))) for each in densities)
+        yield from {
+            f"{name}: gradient, µs": 1e6 * short,
+            f"{name}: at 10 times the years": long / short,
+        }.items()
 
 
 @numba.njit
@@ -89,7 +126,7 @@ def _call_for_each(function: Any, points: np.ndarray, packed: np.ndarray) -> Non
         )
 
 
-def _bare_seconds(density: Density, points: np.ndarray) -> float:
+def _bare_seconds(density: CompiledDensity, points: np.ndarray) -> float:
     """For one gradient, called from compiled code."""
     _call_for_each(density._call, points[:1], density.packed)
     return timed(lambda: _call_for_each(density._call, points, density.packed))[1] / len(points)
@@ -176,7 +213,7 @@ def memory(seed: int, scratch: Path) -> Figures:
 
 
 PARTS = {"jags": against_jags, "pymc": against_pymc} | {
-    x.__name__: x for x in (gradient, projections, scaling, memory)
+    x.__name__: x for x in (andes, ages, gradient, projections, scaling, memory)
 }
 
 

@@ -50,10 +50,10 @@ def roughy() -> pm.Model:
     return model
 
 
-def run_pymc(seed: int) -> tuple[np.ndarray, float]:
+def run_pymc(model: pm.Model, names: tuple[str, ...], seed: int) -> tuple[np.ndarray, float]:
     """Draws (chain, draw, quantity), and the CPU seconds from the first step of warm-up."""
     clock: list[float] = []
-    with roughy():
+    with model:
         trace = pm.sample(
             500,
             tune=500,
@@ -65,4 +65,4 @@ def run_pymc(seed: int) -> tuple[np.ndarray, float]:
             compute_convergence_checks=False,
             callback=lambda **_: clock.append(time.process_time()),
         )
-    return np.stack([trace.posterior[name] for name in NAMES], axis=-1), clock[-1] - clock[0]
+    return np.stack([trace.posterior[name] for name in names], axis=-1), clock[-1] - clock[0]
