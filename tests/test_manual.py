@@ -32,7 +32,10 @@ def blocks(page, language):
 
 def commands(text):
     fenced = "".join(re.split("^```", text, flags=re.MULTILINE)[1::2])
-    return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", fenced, re.MULTILINE)]
+    return [
+        shlex.split(line, comments=True)[1:]
+        for line in re.findall("^stockfit (?!<-).*", fenced, re.MULTILINE)
+    ]
 
 
 @pytest.mark.slow

@@ -5,8 +5,8 @@ from collections.abc import Container
 import numpy as np
 
 from ...models.parameters import Array
-from ..density.coordinates.catchability import flat_priors
 from ..observations.kind import Observations
+from ..posterior.flat_priors import flat_priors
 from ..posterior.stock_fit import Fit
 from ..sensitivity.influence import LEAST_CONTRACTION, PRIOR_DRIVEN, prior_influence
 from .prior_stocks import Stocks, stocks_before_data
@@ -24,7 +24,7 @@ def check_priors(fit: Fit) -> list[Check]:
     if (stocks := stocks_before_data(fit)) is None:
         reason = "The priors almost never give a stock that can supply the catches."
         return [by_chance(names[0], "", 0.0, _LEAST_CHANCE, "", reason), not_applicable(names[1], "", reason)]
-    rng, flat = np.random.default_rng([fit.settings.seed, 13]), flat_priors(fit.problem)
+    rng, flat = np.random.default_rng([fit.settings.seed, 13]), flat_priors(fit.problem, fit.draws)
     return [
         *(check for kind in kinds for check in _prior_predictive(kind.as_series(), stocks, flat, rng)),
         *_contractions(fit),

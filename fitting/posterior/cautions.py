@@ -8,11 +8,11 @@ import numpy as np
 from ...data.messages import Notice
 from ...data.rounding import ends, number
 from ...data.text import counted, year_ranges
-from ..density.coordinates.catchability import flat_priors
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
+from .flat_priors import flat_priors
 from .stock_fit import Fit
 from .summaries import band_of, is_fmsy_at_bound
 
@@ -232,7 +232,7 @@ def of_priors(fit: Posterior) -> list[Notice]:
     """Draws fall in a tail of their prior if the data object to it."""
     problem, conflicts, notices = fit.problem, [], []
     unmoved = [name for name in ("K", *problem.model.productivity) if keeps_its_prior(fit, name)]
-    flat = flat_priors(problem) if isinstance(problem, Problem) else {}
+    flat = flat_priors(problem, fit.draws) if isinstance(problem, Problem) else {}
     if (slope := round(sum(flat.values()))) >= 2:
         message = (
             f"The priors on q are uniform, and together they weigh K by 1/K^{slope}, which favours a small "

@@ -315,7 +315,9 @@ def test_overruns_are_the_catches_raised_and_advice_stays_in_recorded_catch():
     )
     ours = stockfit.fit(CATCH, settings=keys | {"model.catch_overruns": {"2015": 0.5, "2020-2024": 0.2}})
     theirs = stockfit.fit(raised, settings=keys)
-    np.testing.assert_allclose(ours.timeseries["median"], theirs.timeseries["median"])
+    is_removed = ours.timeseries["quantity"] == "removals"
+    np.testing.assert_allclose(ours.timeseries["median"][~is_removed], theirs.timeseries["median"])
+    np.testing.assert_allclose(ours.timeseries["median"][is_removed], raised.groupby("year")["catch_t"].sum())
     assert 1.2 * ours.summary["advice"]["sustainable_catch"] == pytest.approx(
         theirs.summary["advice"]["sustainable_catch"]
     )

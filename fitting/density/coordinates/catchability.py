@@ -11,7 +11,7 @@ from ...problem.priors import Prior
 from ...problem.stock_problem import Problem
 from .parameters import Normal, centre_and_spread, coordinate
 
-VAGUE_LOG_SD, _FLAT_SD = 1.0, 10.0
+VAGUE_LOG_SD = 1.0
 _WINDOW_SD, _WIDEST_SD, _REACH, _POINTS = 2.0, 30.0, 40.0, 4001
 _SHARES = np.linspace(0.001, 0.999, 200)  # so that the grid also sees a narrow prior
 
@@ -35,24 +35,10 @@ def near(prior: Prior, guess: float) -> Normal:
 
 
 def catchability_normals(problem: Problem) -> dict[str, Normal]:
-    return {name: near(problem.priors[name], guess) for name, guess in _guesses(problem).items()}
-
-
-def _guesses(problem: Problem) -> dict[str, float]:
-    """Of ln q, for each q that is estimated."""
+    """For each q that is estimated."""
     logs = np.log(problem.observations["value"]).groupby(problem.observations["q"]).mean()
-    log_size = np.log(problem.priors["K"].quantile(0.5))
-    return {name: x - log_size for name, x in logs.items() if name in problem.free}
-
-
-def flat_priors(problem: Problem) -> dict[str, float]:
-    """The priors on q that have no bend near the data, each with its slope in ln q there."""
-    guesses = _guesses(problem)
-    return {
-        name: (normal.centre - guesses[name]) / normal.spread**2
-        for name, normal in catchability_normals(problem).items()
-        if normal.spread > _FLAT_SD
-    }
+    guesses = logs - np.log(problem.priors["K"].quantile(0.5))
+    return {name: near(problem.priors[name], x) for name, x in guesses.items() if name in problem.free}
 
 
 def start_within(fitting: Array, prior: Prior, normal: Normal) -> Array:

@@ -8,8 +8,8 @@ from scipy import stats
 import stockfit
 from stockfit.fitting.checks.prior_stocks import draw_stocks
 from stockfit.fitting.comparison.peels import peel
-from stockfit.fitting.density.coordinates.catchability import flat_priors
 from stockfit.fitting.observations.catch_gaps import step_sd
+from stockfit.fitting.posterior.flat_priors import flat_priors
 from stockfit.fitting.problem.idle_keys import idle_keys
 from stockfit.fitting.sensitivity.variants import without
 from stockfit.models.reference_points import maximum_yield
@@ -233,8 +233,16 @@ def test_any_proper_prior_on_q_samples_well(simulated, name):
 
 
 @pytest.mark.parametrize(
-    ("name", "slope"), [("uniform", 1), ("normal", 1), ("vague-gamma", 0), ("tight", None)]
+    ("prior", "slope"),
+    [
+        *((Q_PRIORS[name], 1) for name in ("uniform", "half-normal", "normal", "gamma", "beta")),
+        *((Q_PRIORS[name], 0) for name in ("vague-gamma", "vague-inverse-gamma", "loguniform")),
+        (Q_PRIORS["tight"], None),
+        (lognormal(0.5, 0.5), None),
+        ({"dist": "gamma", "alpha": 20, "beta": 1}, None),  # straight, but the data lie far in its tail
+    ],
 )
-def test_a_flat_prior_on_q_is_known_by_its_slope(name, slope):
+def test_a_flat_prior_on_q_is_known_by_its_slope(prior, slope):
+    found = flat_priors(problem_of(priors={"q": prior}), lambda _: np.linspace(0.012, 0.013))
     expected = {} if slope is None else dict.fromkeys(["q_a", "q_b", "q_c"], slope)
-    assert flat_priors(problem_of(priors={"q": Q_PRIORS[name]})) == pytest.approx(expected, abs=0.02)
+    assert found == pytest.approx(expected, abs=0.02)
