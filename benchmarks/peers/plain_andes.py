@@ -1,4 +1,4 @@
-"""The Andes case as a user would write it in PyMC: a scan over the years, and CASAL's penalty at the cap."""
+"""The Andes case as a user would write it in PyMC: a scan over the years, and a penalty at the cap."""
 
 from pathlib import Path
 
@@ -40,16 +40,17 @@ def andes() -> pm.Model:
             rate = pt.minimum(wanted / vulnerable, CAP)
             left = numbers * np.exp(-M) * (1 - rate * selected)
             following = pt.concatenate([recruits[None], left[:-2], left[-2:].sum()[None]])
-            return following, numbers * selected, (numbers + left) / 2, wanted - rate * vulnerable
+            return following, numbers * selected, (numbers + left) / 2, wanted / vulnerable
 
-        _, caught, midyear, short = pytensor.scan(
+        _, caught, midyear, needed = pytensor.scan(
             year,
             [catch],
             [recruits * profile, None, None, None],
             [selected, weight, recruits],
             return_updates=False,
         )
-        pm.Potential("cap", -10 * (short**2).sum())
+        # CASAL's penalty, on the tonnes left uncaught, is a cliff at which the chains stick. This is a slope.
+        pm.Potential("cap", -2000 * (pt.log(pt.maximum(needed / CAP, 1)) ** 2).sum())
         sd = np.sqrt(np.log1p(cpue["cv"].to_numpy() ** 2 + 0.2**2))
         seen = midyear[cpue["year"].to_numpy() - 1979] @ (selected * weight)
         log_q = pm.Uniform("log_q", -18, 0, initval=-9)

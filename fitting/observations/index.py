@@ -156,8 +156,8 @@ class Indices(Observations):
     parameters, series_parameters = (_DF,), (_Q, _EXTRA_SD, _CREEP, _DRIFT)
 
     @classmethod
-    def read(cls, given: Given) -> Self:
-        rows, found = dated(given.abundance, given.history.years), _wanted_by_series(given)
+    def read(cls, given: Given, least_share: float = 1.0) -> Self:
+        rows, found = dated(given.abundance, given.history.years), _wanted_by_series(given, least_share)
         wanted = {each.parameter.name: each for by_series in found.values() for each in by_series.values()}
         rows = rows.assign(size="K")
         for column, by_series in found.items():
@@ -239,21 +239,22 @@ class Indices(Observations):
         return found
 
 
-def _wanted_by_series(given: Given) -> dict[str, dict[str, Wanted]]:
+def _wanted_by_series(given: Given, least_share: float) -> dict[str, dict[str, Wanted]]:
     rows, size, common = given.abundance, given.size, given.common
     indices = rows[rows["kind"] == "index"]
     names = indices["series"].unique()
     found: dict[str, dict[str, Wanted]] = {"q": {}, "extra_sd": {}}
     for name, part in (groups := groups_of(indices, common.q_groups)).items():
-        own = of_series(_Q, name, default_priors.catchability(part["value"], size), len(groups) == 1)
-        found["q"] |= dict.fromkeys(part["series"], own)
+        default = default_priors.catchability(part["value"], size, least_share)
+        found["q"] |= dict.fromkeys(part["series"], of_series(_Q, name, default, len(groups) == 1))
     for name, part in (groups := groups_of(rows, common.error_groups)).items():
         own = of_series(
             _EXTRA_SD, name, default_priors.observation_sd(part, given.defaults), len(groups) == 1
         )
         found["extra_sd"] |= dict.fromkeys(part["series"], own)
     if common.catchability == "shared" and len(names):
-        own = of_series(_Q, "every index", default_priors.catchability(indices["value"], size), True)
+        default = default_priors.catchability(indices["value"], size, least_share)
+        own = of_series(_Q, "every index", default, True)
         found["q"] = dict.fromkeys(names, Wanted(own.parameter, ("q",), own.default))
     for kind in (_CREEP, _DRIFT):
         possible = {series: of_series(kind, series, 0.0, len(names) == 1) for series in names}

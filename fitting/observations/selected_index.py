@@ -13,6 +13,7 @@ from .index import Indices
 from .kind import Given
 
 SELECTED, BY_YEAR, SEEN_WEIGHT = "selected", "selected_biomass", "selected_weight"
+_LEAST_SELECTED = 1e-6  # of K: a survey of larvae or recruits sees next to no biomass
 _VARIANCES = {
     "variance": "ln(1 + cv²) + observation_sd²",
     "cv": "ln(1 + cv² + observation_sd²)",
@@ -28,8 +29,8 @@ class SelectedIndices(Indices):
     added_error: str = "variance"
 
     @classmethod
-    def read(cls, given: Given) -> Self:
-        plain, model = Indices.read(given), cast(CatchAtAge, given.model)
+    def read(cls, given: Given, least_share: float = _LEAST_SELECTED) -> Self:
+        plain, model = Indices.read(given, least_share), cast(CatchAtAge, given.model)
         settings, rows = model.settings, plain.rows
         rows = rows.assign(
             curve=[model.fishery.owners[name] for name in rows["series"]],

@@ -35,9 +35,10 @@ def initial_depletion(catch: Array, common: CommonDefaults) -> PriorSpec:
     return {"dist": "beta", "alpha": alpha, "beta": beta}
 
 
-def catchability(values: pd.Series, size: float) -> PriorSpec:
+def catchability(values: pd.Series, size: float, least_share: float) -> PriorSpec:
+    """The index may see as little as `least_share` of the stock."""
     centre = float(np.exp(np.log(values).mean()) / size)
-    return {"dist": "loguniform", "lower": centre / 1e4, "upper": centre * 1e4}
+    return {"dist": "loguniform", "lower": centre / 1e4, "upper": centre * 1e4 / least_share}
 
 
 def observation_sd(series: pd.DataFrame, common: CommonDefaults) -> PriorSpec:

@@ -1,7 +1,7 @@
 """The smallest K that supplies the catches, for a model whose likelihood is a recording.
 
 Each year's headroom is nearly linear in K. So the search interpolates for every year, and takes the
-greatest of their roots. It usually needs about six runs.
+greatest of their roots. It needs about six runs, and twice that for a stock that is near collapse.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ....models.compiling.jit import inlined, jitable, kernel
 from ....models.compiling.playback import Code, backward, forward, new_cells
 from ....models.parameters import Array
 
-_MOST_RUNS, _INTERPOLATED_RUNS, _LAST_STEP, _FEW_FAILURES = 120, 16, 1e-7, 6
+_MOST_RUNS, _INTERPOLATED_RUNS, _LAST_STEP, _FEW_FAILURES = 120, 16, 1e-7, 3
 
 
 class Stages(NamedTuple):
@@ -69,7 +69,8 @@ def _root(sizes: Array, headroom: Array, t: int) -> float:
     if not 0.0 < near < np.inf:
         return -np.inf
     bend = (near - far) / (x - z) * x * y if far > 0.0 else 0.0
-    return a - near * x + (bend if abs(bend) < abs(near * x) else 0.0)
+    # A bend that undid most of the step would leave the search creeping.
+    return a - near * x + (bend if abs(bend) < 0.5 * abs(near * x) else 0.0)
 
 
 @jitable

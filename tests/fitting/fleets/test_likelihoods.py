@@ -130,10 +130,25 @@ def test_the_density_has_its_gradient_and_is_the_posterior(name, numerical_gradi
     assert np.diff(density.log_densities(points)).item() == pytest.approx(wanted, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["defaults", "baranov", "casal"])
+@pytest.mark.parametrize("weight", [1e-7, 1e-4, 1.0])
+@pytest.mark.parametrize("catchability", ["separate", "shared"])
+def test_the_default_prior_of_q_does_not_bound_a_survey_of_small_fish(weight, catchability):
+    """A bound below the q that fits would be met by a larger stock."""
+    weights = pd.DataFrame({"age": [1, 2, 8], "weight": [weight, 1, 5]})
+    keys = {"maturity_age": 3, "catchability": catchability}
+    keys["series"] = {"survey": {"selectivity": "flat", "selected_ages": [1, 1]}}
+    problem = problem_of([CATCH, SURVEY, AGES, weights], {"model": keys})
+    values = some_stocks(problem, 50)
+    seen = problem.predicted(values)["selected"]
+    fitting = np.median(SURVEY["survey"].to_numpy() / seen)
+    assert problem.priors["q"].lower < fitting / 30 < fitting * 30 < problem.priors["q"].upper
+
+
+@pytest.mark.parametrize("name", ["defaults", "baranov", "casal", "long"])
 def test_the_wall_is_where_the_first_catch_fails(name):
     """Many years come near to failing at once, and the wall is that of the last to be supplied."""
-    problem = varied(name)
+    long = truth.two_fleets(1, 80).tables, {"model": truth.KEYS}
+    problem = problem_of(*long) if name == "long" else varied(name)
     stages, values = stages_of(problem), some_stocks(problem, 300)
     given = values | {"deviation": problem.noise.innovations(values, values["deviation"])}
     walls = np.array(
