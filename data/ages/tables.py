@@ -151,10 +151,15 @@ def read_age_table(grid: Grid, top: int, reading: Reading) -> None:
         cells, notices = [cell for _, cell in own], Notices()
         if cells[0].table in (AGES, LENGTHS):
             cells = as_samples(cells, form, grid.origin, notices)
-        kinds = listing(dict.fromkeys(cell.table.replace("_", " ") for cell in cells))
+        named = dict.fromkeys(cell.table.replace("_", " ") for cell in cells)
+        if not (cells := [cell for cell in cells if not math.isnan(cell.value)]):
+            raise InputError(f"{grid.origin}: every value is missing. Fill them in, or leave the file out.")
+        filled = dict.fromkeys(cell.table.replace("_", " ") for cell in cells)
+        if empty := [name for name in named if name not in filled]:
+            notices.note("ignored-column", f"{grid.origin}: there is no value of {listing(empty)}.")
         how = {AGES: "", LENGTHS: ", in cm from each bin's lower edge"}.get(cells[0].table, " by age")
-        notices.note("read", f"{grid.origin}: read as {kinds}{how}.")
-        reading.cells[stock] += [cell for cell in cells if not math.isnan(cell.value)]
+        notices.note("read", f"{grid.origin}: read as {listing(filled)}{how}.")
+        reading.cells[stock] += cells
         reading.notices[stock] += notices
 
 

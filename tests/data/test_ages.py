@@ -133,12 +133,17 @@ def test_biology_by_age_and_by_year(read):
         ("year,fleet,sample_size,1,2\n2001,trawl,9,1,2\n", "whether its columns are ages or lengths"),
         ("age,maturity\n1,0\n2,80\n", r'row 3, column "maturity": 80 cannot be a maturity'),
         ("age,weight\n1,2\n1,3\n", "row 3, .* also given at a.csv, row 2"),
+        ("true_age,sd\n1,\n2,\n", "a.csv: every value is missing"),
         ("true_age,read_age,probability\n1,1,0.9\n", "add up to 0.9, and not to 1"),
     ],
 )
 def test_a_faulty_table_is_refused_by_its_place(read, text, said):
     with pytest.raises(stockfit.InputError, match=said):
         read(a=text)
+
+
+def test_an_empty_column_of_biology_is_named(read):
+    assert "no value of maturity" in str(read(a="age,weight,maturity\n1,2,\n2,3,\n").notices)
 
 
 def test_a_sample_has_only_its_own_stock_and_years(read):

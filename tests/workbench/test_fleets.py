@@ -294,6 +294,28 @@ def test_a_study_that_does_not_fit_its_data_is_refused(tables, keys, said):
         problem_of([*TABLES, *tables], {"model": truth.KEYS | keys})
 
 
+BY_YEAR = pd.DataFrame(
+    [(y, a, a + y % 3) for y in range(2010, 2025) for a in truth.AGES], columns=["year", "age", "weight"]
+)
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        (BY_YEAR, ""),
+        (BY_YEAR.drop(index=9), "weight lacks values for the years 2011."),
+        (
+            BY_YEAR.query("year < 2023 and age > 2"),
+            "weight lacks values for the ages 1-2 and the years 2023-2024.",
+        ),
+        (pd.DataFrame({"age": [2, 8], "maturity": [0.5, 1]}), "maturity lacks values for the ages 1, 3-7."),
+    ],
+)
+def test_what_is_filled_into_a_table_of_biology_is_said(table, said):
+    notices = study_of([*TABLES, table], {"model": truth.KEYS}).notices
+    assert [said in x.message for x in notices if "lacks values" in x.message] == [True] * bool(said)
+
+
 def test_the_defaults_never_lend_another_species_the_biology_of_roughy():
     with pytest.raises(stockfit.InputError, match=r"Set model.growth_rate"):
         problem_of(TABLES, {})

@@ -10,6 +10,7 @@ import pandas as pd
 from ....data.messages import InputError, Notices
 from ....data.stock import Stock
 from ....data.structure import BIOLOGY, LENGTHS
+from ....data.text import year_ranges
 from ....models.age.biology import AgeStructuredSettings
 from ....models.catch_at_age.growth import MATURITY_A50, Growth
 from ....models.parameters import Array
@@ -38,6 +39,8 @@ def growth_of(
     ages = np.arange(float(settings.first_age != 0), settings.max_age + 1)
     by_table = dict(list(stock.structure.groupby("table")))
     tables = {name: _by_year_and_age(by_table[name], years, ages) for name in BIOLOGY if name in by_table}
+    for name in tables:
+        _note_gaps(by_table[name], years, ages, notices)
     if "mature_weight" in tables and ("maturity" in tables or "weight" not in tables):
         raise InputError(
             f"{by_table['mature_weight']['place'].iloc[0]}: a mature weight stands for weight × maturity. "
@@ -95,6 +98,22 @@ def _by_year_and_age(rows: pd.DataFrame, years: np.ndarray, ages: Array) -> Arra
     by_year = np.array([np.interp(years, own.dropna().index, own.dropna()) for _, own in table.items()])
     younger = 0.0 if rows["table"].iloc[0] in ("maturity", "mature_weight") else None
     return np.array([np.interp(ages, table.columns, own, left=younger) for own in by_year.T])
+
+
+def _note_gaps(rows: pd.DataFrame, years: np.ndarray, ages: Array, notices: Notices) -> None:
+    known = rows["lower"][rows["lower"].isin(ages)]
+    lacking = {"the ages": set(ages) - set(known)}
+    if rows["time"].notna().any():
+        counts = known.groupby(rows["time"]).size().reindex(years, fill_value=0)
+        lacking["the years"] = set(counts.index[counts < known.nunique()])
+    if gaps := " and ".join(f"{what} {year_ranges(own)}" for what, own in lacking.items() if own):
+        name = rows["table"].iloc[0].replace("_", " ")
+        younger = ", but younger fish are immature" * name.startswith("matur")
+        notices.note(
+            "assumed",
+            f"The table of {name} lacks values for {gaps}. Gaps are interpolated, and the nearest value "
+            f"holds beyond the ends{younger}.",
+        )
 
 
 def _with_maturity(
