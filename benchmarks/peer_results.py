@@ -1,6 +1,6 @@
 """stockfit beside the results of JABBA and SPiCT, on their default settings.
 
-python benchmarks/peer_results.py COLLECTIONS [--seeds N] [jabba] [spict] [spict-vague] [defaults]
+python benchmarks/peer_results.py COLLECTIONS [--seeds N] [jabba] [spict] [spict-thorson] [defaults]
 """
 
 import argparse
@@ -30,8 +30,8 @@ def keys_of(study: str) -> dict:
         return {"preset": "jabba"} if study == "jabba" else {}
     page = (ROOT / "docs" / "peers.md").read_text("utf-8").partition("## SPiCT")[2]
     keys = tomllib.loads(re.findall("^```toml\n(.*?)^```", page, re.DOTALL | re.MULTILINE)[0])
-    if study == "spict-vague":
-        keys["priors"]["shape"] |= {"median": 2, "sigma": 2}
+    if study == "spict-thorson":
+        keys["priors"]["shape"] |= {"median": 1.478, "sigma": 0.57}
     return keys
 
 
@@ -56,7 +56,7 @@ def rows_of(study: str) -> pd.DataFrame:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("collections", type=Path)
-    parser.add_argument("studies", nargs="*", default=["jabba", "spict", "spict-vague", "defaults"])
+    parser.add_argument("studies", nargs="*", default=["jabba", "spict", "spict-thorson", "defaults"])
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     for study in arguments.studies:
