@@ -3,6 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
+# Many tests start a process, which would otherwise parse the whole source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: report test lint test-short test-slow clean
 
 report: $(READY)

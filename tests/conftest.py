@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -5,16 +6,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 
 import stockfit
 from stockfit.cli import main
+
+gc.set_threshold(100_000, 20)  # compiling makes so many objects that collecting them took a tenth of the time
 
 # The costliest cases of tests whose other cases stay quick.
 SLOW_CASES = {
     "test_a_saved_and_reloaded_fit_gives_the_same_tables": "fox pella-tomlinson allee catastrophe",
     "test_change_of_coordinates_leaves_the_pymc_posterior_unchanged": "steady-catastrophe steady-recruits "
     "recruits lagged-recruits ricker-ages steady-age-regimes pella-tomlinson steady-like-peers "
-    "recruits-like-peers discrete-allee-like-peers",
+    "recruits-like-peers discrete-allee-like-peers catch-cvs-and-extras recruit-regimes",
+    "test_pymc_model_has_a_right_gradient": "pella-tomlinson-FAST_COMPILE",
     "test_gradient_matches_finite_differences": "steady-like-peers recruits-like-peers",
     "test_check_value": "s19-standard-mean s10-attractor s11-coexist",
     "test_units_do_not_change_the_status": "beverton-holt",
@@ -127,5 +132,10 @@ def known_stock():
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The folder of a whole run. Copy it before changing it."""
-    return stockfit.run("albacore", out=tmp_path_factory.mktemp("run") / "albacore").folder
+    """The folder of a whole run, which the workers share. Copy it before changing it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "albacore"
+    with FileLock(folder.with_name("finished.lock")):
+        if not folder.exists():
+            stockfit.run("albacore", out=folder)
+    return folder
