@@ -23,9 +23,14 @@ _LEAST_DIFFERENCE, _STANDARD_ERRORS = 4.0, 2.0
 _BAND = {"q5": 0.05, "median": 0.5, "q95": 0.95}
 
 
+def are_alike(first: Definition, other: Definition) -> bool:
+    """Both are stocks, under whatever model, or both are stock-recruit curves."""
+    return isinstance(first, Problem) == isinstance(other, Problem)
+
+
 def difference_in_data(first: Definition, other: Definition) -> str:
     """What keeps two fits' scores from being compared, or "" if nothing does."""
-    if isinstance(first, Problem) != isinstance(other, Problem):
+    if not are_alike(first, other):
         return "one is a stock, and one a stock-recruit curve"
     catches = [(each.years, each.catch) for each in (first, other) if isinstance(each, Problem)]
     if catches and not np.array_equal(catches[0], catches[1]):

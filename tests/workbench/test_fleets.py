@@ -121,6 +121,14 @@ def test_a_peel_has_no_later_sample_and_forecasts_what_the_whole_model_gives(key
     np.testing.assert_allclose(found["median"], whole.expected()[0][0, -5:], 1e-6)
 
 
+def test_it_is_compared_with_another_model_of_the_stock_but_not_with_a_curve(folder):
+    keys = {"sampler": BRIEF, "projection": {"years": 3, "long_run_years": 5}}
+    plain = stockfit.fit([CATCH, SURVEY], model="schaefer", settings=keys)
+    assert len(stockfit.compare(folder, plain, rank=False)) == 2
+    with pytest.raises(stockfit.InputError, match="nothing to compare: one is a stock, and one a"):
+        stockfit.compare(folder, stockfit.fit("herring", settings={"sampler": BRIEF}), rank=False)
+
+
 def test_leaving_out_a_series_of_ages_changes_only_the_data():
     problem = problem_of(TABLES, {"model": truth.KEYS})
     less = without(problem, ["line ages"])

@@ -8,7 +8,7 @@ import pandas as pd
 from ..assessment import Assessment
 from ..data.messages import InputError
 from ..fitting.comparison.scores import NO_SCORES, score
-from ..fitting.comparison.table import difference_in_data, side_by_side
+from ..fitting.comparison.table import are_alike, difference_in_data, side_by_side
 from ..fitting.posterior.base import Posterior
 from ..progress import Progress
 from ..reports.names import COMPARISON_PAGE
@@ -28,7 +28,7 @@ def compare_results(
     (first_label, first), *others = fits.items()
     for label, other in others:
         reason = difference_in_data(first.problem, other.problem)
-        if type(first.problem) is not type(other.problem):
+        if not are_alike(first.problem, other.problem):
             raise InputError(f"{first_label} and {label} have nothing to compare: {reason}.")
         if rank and reason:
             raise InputError(
