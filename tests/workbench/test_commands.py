@@ -219,3 +219,8 @@ def test_quick_commands_import_no_sampler(arguments):
     )
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported and not imported & {"pymc", "nutpie", "arviz", "matplotlib"}
+
+
+def test_compare_prints_the_range_of_the_models_that_stand(command, finished, folder, tmp_path):
+    status, shown, _ = command("compare", finished, folder, "--no-rank", "--out", tmp_path / "both")
+    assert status == 0 and "Among the models that stand, MSY is from" in shown
