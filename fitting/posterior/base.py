@@ -81,8 +81,8 @@ class Posterior:
         totals = (self.pointwise(kind.name).sum(axis=1) for kind in self.problem.kinds("data"))
         return sum(totals, np.zeros(len(self.draws(next(iter(self.problem.priors))))))
 
-    def expected(self, name: str | None = None) -> tuple[Array, Array]:
-        """The median and total log sd of each observation of a kind."""
-        found = [x.problem.observed[name or x.problem.leading_kind].expected(x.values) for x in self.parts]
+    def expected(self) -> tuple[Array, Array]:
+        """The median and total log sd of each observation of the leading kind."""
+        found = [x.problem.observed[x.problem.leading_kind].expected(x.values) for x in self.parts]
         medians, sds = zip(*(np.broadcast_arrays(*each) for each in found), strict=True)
         return np.concatenate(medians), np.concatenate(sds)
