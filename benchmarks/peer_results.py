@@ -28,7 +28,7 @@ def keys_of(study: str) -> dict:
     """That for SPiCT is the manual's own, so that what is measured is what is shown."""
     if not study.startswith("spict"):
         return {"preset": "jabba"} if study == "jabba" else {}
-    page = (ROOT / "docs" / "peers.md").read_text("utf-8").partition("## SPiCT")[2]
+    page = (ROOT / "docs" / "how-to" / "peers.md").read_text("utf-8").partition("## SPiCT")[2]
     keys = tomllib.loads(re.findall("^```toml\n(.*?)^```", page, re.DOTALL | re.MULTILINE)[0])
     if study == "spict-thorson":
         keys["priors"]["shape"] |= {"median": 1.478, "sigma": 0.57}

@@ -1,4 +1,4 @@
-"""Every ratio of docs/speed.md, each side by side with its peer.
+"""Every ratio of docs/evidence/speed.md, each side by side with its peer.
 
     python benchmarks/speed.py [--repeats N] [jags] [pymc] [andes] [ages] [gradient] [projections] ...
 

@@ -37,7 +37,7 @@ def provisos(summary: Mapping[str, Any]) -> list[str]:
             f"The recorded catch is taken to stay at {share:.0%} of the true catch. MSY is a true catch, and "
             "all advice is in recorded catch."
         )
-    if summary["model"] == "flexible":  # see the closed loop in docs/evidence.md
+    if summary["model"] == "flexible":  # see the closed loop in docs/evidence/accuracy.md
         sentences.append(
             "In trials, this model often overrated stocks that had long been depleted, and its advice then "
             "did not rebuild them. If other evidence says that this is such a stock, take less."

@@ -21,7 +21,7 @@ from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -41,7 +41,7 @@ def commands(text):
 @pytest.mark.slow
 def test_the_worked_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks("examples.md", "python")), names := {})
+    exec("\n".join(blocks("tutorials/examples.md", "python")), names := {})
     assert 0 < names["found"].sustainable_catch < names["results"].quantities.loc["MSY", "q5"]
     assert "Catch 15 kt" in Path("results/albacore/report.html").read_text("utf-8")
     assert "<iframe" in names["page"]._repr_html_()
@@ -50,7 +50,7 @@ def test_the_worked_examples_run(tmp_path, monkeypatch):
 def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     try:
-        exec(blocks("own-model.md", "python")[0], names := {})
+        exec(blocks("how-to/own-model.md", "python")[0], names := {})
     finally:
         MODELS.pop("skewed", None)
     assert names["results"].converged and len(names["results"].risk)
@@ -61,7 +61,7 @@ def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore")
 def test_a_term_added_in_pymc_reaches_the_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(blocks("pymc.md", "python")[0], names := {})
+    exec(blocks("how-to/pymc.md", "python")[0], names := {})
     assert names["results"].converged and names["plot"] is not None
     rates = stockfit.load("results/tagging").timeseries.query("quantity == 'harvest_rate' and year == 1985")
     assert rates["q5"].item() > 0.2 and rates["q95"].item() < 0.36
@@ -71,14 +71,14 @@ def test_a_term_added_in_pymc_reaches_the_report(tmp_path, monkeypatch):
 
 
 def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
-    (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    (tmp_path / "hake.csv").write_text(blocks("tutorials/first-assessment.md", "csv")[0])
     few_refits = (
         "--set",
         "check.peels=0",
         "--set",
         "sensitivity={sweep={target=[0.5]}, catch_factors=[], creep=[], power_scaling=false}",
     )
-    for arguments in commands((ROOT / "docs" / "first-assessment.md").read_text("utf-8"))[:2]:
+    for arguments in commands((ROOT / "docs" / "tutorials/first-assessment.md").read_text("utf-8"))[:2]:
         done = subprocess.run(
             [sys.executable, "-m", "stockfit", *arguments, *few_refits * (arguments[0] == "run")],
             cwd=tmp_path,
@@ -92,9 +92,14 @@ def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
 
 
 def test_the_files_of_the_assessment_with_ages_are_a_study(tmp_path):
-    for name, text in zip(("catch", "survey", "ages"), blocks("catch-at-age.md", "csv"), strict=True):
+    for name, text in zip(
+        ("catch", "survey", "ages"), blocks("tutorials/catch-at-age.md", "csv"), strict=True
+    ):
         (tmp_path / f"{name}.csv").write_text(text)
-    study, more = blocks("catch-at-age.md", "toml")[0], blocks("catch-at-age-model.md", "toml")[0]
+    study, more = (
+        blocks("tutorials/catch-at-age.md", "toml")[0],
+        blocks("reference/catch-at-age-model.md", "toml")[0],
+    )
     (tmp_path / "bream.toml").write_text(study + more.replace("cpue", "survey"))
     assert "selectivity_mode_trawl" in define_study(*keys_and_stock(tmp_path / "bream.toml", {})).problem.free
     written = stockfit.init(
@@ -112,7 +117,7 @@ def test_the_example_in_r_fits_a_data_frame_and_gets_data_frames_back(tmp_path):
         stopifnot(is.numeric(history$year), is.character(history$quantity), isTRUE(fit$converged))
         cat(estimates$median[estimates$quantity == "K"])
     """
-    (tmp_path / "example.R").write_text("".join(blocks("r.md", "r")) + checks)
+    (tmp_path / "example.R").write_text("".join(blocks("how-to/r.md", "r")) + checks)
     environment = os.environ | {"RETICULATE_PYTHON": sys.executable}
     done = subprocess.run(
         ["Rscript", "example.R"], cwd=tmp_path, env=environment, capture_output=True, text=True
@@ -122,10 +127,18 @@ def test_the_example_in_r_fits_a_data_frame_and_gets_data_frames_back(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["first-assessment.md", "comparing.md", "stock-recruit.md", "checks.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "tutorials/first-assessment.md",
+        "how-to/comparing.md",
+        "how-to/stock-recruit.md",
+        "reference/checks.md",
+    ],
+)
 def test_a_pages_commands_run_in_order(command, tmp_path, monkeypatch, page):
     monkeypatch.chdir(tmp_path)
-    Path("hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    Path("hake.csv").write_text(blocks("tutorials/first-assessment.md", "csv")[0])
     statuses = [command(*arguments)[0] for arguments in commands((ROOT / "docs" / page).read_text("utf-8"))]
     assert set(statuses) == {0}
 
@@ -135,9 +148,18 @@ def test_every_command_in_the_manual_has_known_options(command):
         assert command(*arguments, "--help")[0] == 0, arguments
 
 
-@pytest.mark.parametrize("page", ["study.md", "advice.md", "sensitivity.md", "comparing.md", "peers.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "reference/study.md",
+        "reference/advice.md",
+        "reference/sensitivity.md",
+        "how-to/comparing.md",
+        "how-to/peers.md",
+    ],
+)
 def test_every_example_of_a_study_is_valid(tmp_path, page):
-    (tmp_path / "hake.csv").write_text(blocks("first-assessment.md", "csv")[0])
+    (tmp_path / "hake.csv").write_text(blocks("tutorials/first-assessment.md", "csv")[0])
     for text in blocks(page, "toml"):
         (tmp_path / "hake.toml").write_text(
             text if "[data]" in text else f'{text}\n[data]\nfiles = ["hake.csv"]'

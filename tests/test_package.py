@@ -69,7 +69,7 @@ def test_the_wheel_holds_every_file_under_one_name(tmp_path):
 
 
 def test_the_public_api_is_what_the_manual_lists():
-    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
     listed = [
         line.split("`")[1].split("(")[0]
         for line in page.split("## Names")[1].split("\n## ")[0].splitlines()

@@ -1,6 +1,7 @@
 """The default model: production of an estimated shape, with good and bad years that come in runs.
 
-Its default priors were chosen on half of each collection of real stocks; see `docs/evidence.md`.
+Its default priors were chosen on half of each collection of real stocks;
+see `docs/evidence/accuracy.md`.
 """
 
 from typing import Any

@@ -227,7 +227,7 @@ def test_ensembles_and_stock_recruit_curves_drive_nothing(simulated):
 
 
 def test_the_manual_has_every_setting_of_a_driven_system(fixtures):
-    page = (fixtures.parents[1] / "docs" / "systems.md").read_text("utf-8")
+    page = (fixtures.parents[1] / "docs" / "reference" / "systems.md").read_text("utf-8")
     section = re.search(r"## From a posterior\n(.*?)\n## ", page, re.DOTALL)[1]
     names = {name for system, each in DRIVERS.items() for name in (system, *(x.name for x in each.settings))}
     assert sorted(name for name in names if f"`{name}`" not in section) == []

@@ -110,7 +110,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(command, tmp_path, argume
 
 
 def test_the_manual_has_every_system_and_setting():
-    page = (Path(__file__).parents[2] / "docs" / "systems.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "systems.md").read_text("utf-8")
     shared, *sections = page.split("\n### ")
     for name, system in SYSTEMS.items():
         (own,) = (section for section in sections if f"`{name}`" in section.partition("\n")[0])
