@@ -18,7 +18,9 @@ class DataOptions(BaseModel):
     files: list[str] = Field(default=[], description="The data files, relative to the study file.")
     stock: str | None = Field(default=None, description="The stock to take from a file that holds several.")
     unit: str | None = Field(
-        default=None, description='The unit of catch, such as "t" or "kt". Other stated units are converted.'
+        default=None,
+        description='The unit of catch, such as "t". Stated units are converted to it, and unstated ones '
+        "are taken as it.",
     )
     start_year: int | None = Field(default=None, description="Leave out the years before this one.")
     end_year: int | None = Field(default=None, description="Leave out the years after this one.")
@@ -44,19 +46,24 @@ class DataOptions(BaseModel):
         default=None, description='The encoding of a text file that is not Unicode, such as "cp1251".'
     )
     sheet: str | list[str] | None = Field(
-        default=None, description="The sheets or R objects to read, if a file has several tables."
+        default=None,
+        description="The sheet or R object to read, or a list of them to join, if a file has several tables.",
     )
     add_catches: bool = Field(
         default=False, description="Whether all catch columns, files and rows of a year are parts to add up."
     )
     se_scale: Literal["log", "natural"] | None = Field(
-        default=None, description='Whether a standard error is that of the "log" or of the "natural" value.'
+        default=None,
+        description='Whether a standard error is that of the "log" or of the "natural" value. By default it '
+        'is "log", if its size is plausible.',
     )
     layout: Literal["jabba"] | None = Field(
         default=None, description='"jabba" takes the files as catch, cpue and se, whatever their names.'
     )
     assessment: str | None = Field(
-        default=None, description="The assessment to take, if a RAM Legacy or ICES table has several."
+        default=None,
+        description="The assessid of a RAM Legacy table, or the AssessmentKey of an ICES export. By "
+        "default, the latest.",
     )
 
     slips_checked: bool = Field(

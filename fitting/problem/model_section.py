@@ -17,10 +17,12 @@ Bounded = Literal["depletion", "K", "process_sd", "observation_sd"]
 
 
 class ModelChoice(Settings):
-    kind: str = Field("flexible", description="`stockfit list` shows the others")
+    kind: str = Field("flexible", description="the model; `stockfit list` shows them all")
     covariates: list[str] = Field([], description="series that move each year's growth or recruitment")
     covariate_lag: int = Field(0, ge=0, le=100, description="years from a covariate to its effect")
-    regimes: list[int] = Field([], max_length=20, description="the first year of each new productivity")
+    regimes: list[int] = Field(
+        [], max_length=20, description="the first year of each new regime of productivity"
+    )
     reference_regime: int | None = Field(
         None, description="any year of the regime for reference points and projections; by default, the last"
     )
@@ -46,13 +48,14 @@ class CommonModelSettings(ModelChoice):
         "lognormal", description="lognormal, or student-t, which gives an outlier less weight"
     )
     fixed_observation_sd: float = Field(
-        0.0, ge=0, description="added in quadrature to every observation's sd"
+        0.0, ge=0, description="a log sd whose square is added to the variance of every observation"
     )
     effort: Literal["auto", "use", "ignore"] = Field(
-        "auto", description="auto: catch over effort is an index where there is no other; or use, or ignore"
+        "auto",
+        description="whether catch over effort is an index, at mid-year; auto uses it if there is no other",
     )
     catch_errors: Literal["use", "ignore"] = Field(
-        "use", description="use: a catch's cv in the data is that year's error; or ignore"
+        "use", description="use takes a catch's cv in the data as that year's error, and ignore leaves it out"
     )
     unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
         None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
@@ -69,12 +72,13 @@ class CommonModelSettings(ModelChoice):
         None, description='indices that share a q, as in { longline = ["north", "south"] }; JABBA\'s sets.q'
     )
     error_groups: Groups | None = Field(
-        None, description="series that share an observation_sd, written likewise; JABBA's sets.var"
+        None, description="series that share an observation_sd, written like q_groups; JABBA's sets.var"
     )
     soft_bounds: dict[Bounded, Annotated[list[NonNegative], Field(min_length=2, max_length=2)]] | None = (
         Field(
             None,
-            description="for depletion, K, process_sd or observation_sd, as in { depletion = [0.02, 1.3] }",
+            description="bounds on depletion, K, process_sd or observation_sd, as in { depletion = [0.02, "
+            "1.3] }",
         )
     )
     life_history: dict[str, Any] | None = Field(

@@ -39,7 +39,7 @@ class Limits(NamedTuple):
 class ReferenceSettings(Settings):
     target: Stated = Field(0.4, description='the biomass to aim for: a share of K, "1 Bmsy" or "30000 t"')
     soft_limit: Stated = Field(0.2, description="below this level the stock is depleted")
-    hard_limit: Stated = Field(0.1, description="below this level it has collapsed")
+    hard_limit: Stated = Field(0.1, description="below this level the stock has collapsed")
     risk: float = Field(0.1, gt=0, lt=1, description="the accepted chance of being below the soft limit")
     stochastic: bool = Field(False, description="also give the status against MSY, Bmsy and Fmsy with noise")
 
@@ -65,16 +65,36 @@ class ReferenceSettings(Settings):
 class RuleSettings(Settings):
     """A key that the kind does not use is refused."""
 
-    kind: Literal["schedule", "rate", "hockey-stick", "precautionary", "ices", "escapement"]
-    catch: list[NonNegative] | None = Field(None, min_length=1, max_length=500)
-    rate: NonNegative | None = None
-    trigger: Stated | None = None
-    limit: Stated | None = None
-    percentile: float | None = Field(None, gt=0, lt=100)
-    escapement: NonNegative | None = None
-    max_rise: NonNegative | None = None
-    max_fall: float | None = Field(None, ge=0, le=1)
-    scale: list[NonNegative] = Field([1.0], min_length=1, max_length=20)
+    kind: Literal["schedule", "rate", "hockey-stick", "precautionary", "ices", "escapement"] = Field(
+        description="the form of the rule"
+    )
+    catch: list[NonNegative] | None = Field(
+        None,
+        min_length=1,
+        max_length=500,
+        description="the catch of each year of a schedule; the last goes on",
+    )
+    rate: NonNegative | None = Field(None, description="the share of the estimated biomass to take")
+    trigger: Stated | None = Field(None, description="the level of biomass below which the rate is cut")
+    limit: Stated | None = Field(None, description="the level of biomass below which the catch is zero")
+    percentile: float | None = Field(
+        None, gt=0, lt=100, description="the percentile of the predicted catch that the ices rule advises"
+    )
+    escapement: NonNegative | None = Field(
+        None, description="the biomass that an escapement rule leaves in the sea"
+    )
+    max_rise: NonNegative | None = Field(
+        None, description="the greatest rise, as a share of last year's catch"
+    )
+    max_fall: float | None = Field(
+        None, ge=0, le=1, description="the greatest fall, as a share of last year's catch"
+    )
+    scale: list[NonNegative] = Field(
+        [1.0],
+        min_length=1,
+        max_length=20,
+        description="multiples of the rule's catch, each of which is projected",
+    )
 
     @field_validator("trigger", "limit", mode="before")
     @classmethod
@@ -95,10 +115,14 @@ class RuleSettings(Settings):
 
 
 class PublishedSettings(Settings):
-    source: str
-    note: str = ""
-    harvest_rate: list[NonNegative] = Field(min_length=1, max_length=20)
-    biomass: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], list[NonNegative]] = Field(min_length=1)
+    source: str = Field(description="who published the projection")
+    note: str = Field("", description="a comment to show beside it")
+    harvest_rate: list[NonNegative] = Field(
+        min_length=1, max_length=20, description="the constant rates that it projects"
+    )
+    biomass: dict[Annotated[str, Field(pattern=r"^\d{1,4}$")], list[NonNegative]] = Field(
+        min_length=1, description="for each year, a list with the biomass under each rate"
+    )
 
     @model_validator(mode="after")
     def _one_for_each_rate(self) -> Self:
@@ -110,16 +134,22 @@ class PublishedSettings(Settings):
 class ProjectionSettings(Settings):
     years: int = Field(25, ge=1, le=500, description="how many years to project")
     catch: list[NonNegative] | None = Field(
-        None, max_length=MOST_LEVELS, description="constant catches; by default, a spread from 0 to above MSY"
+        None,
+        max_length=MOST_LEVELS,
+        description="constant catches; with no catch or rate given, a spread from 0 to above MSY",
     )
     harvest_rate: list[NonNegative] | None = Field(
-        None, max_length=MOST_LEVELS, description="constant rates; by default, a spread around Fmsy"
+        None,
+        max_length=MOST_LEVELS,
+        description="constant rates on the true biomass; with no catch or rate given, a spread around Fmsy",
     )
     fmsy_multiple: list[NonNegative] = Field(
         [], max_length=MOST_LEVELS, description="constant rates, as multiples of each draw's own Fmsy"
     )
     current_f_multiple: list[NonNegative] = Field(
-        [], max_length=MOST_LEVELS, description="constant rates, as multiples of the last year's"
+        [],
+        max_length=MOST_LEVELS,
+        description="constant rates, as multiples of each draw's rate in the last year of data",
     )
     rules: dict[str, RuleSettings] = Field({}, max_length=20, description="harvest rules, by name")
     advice_rule: str = Field(
@@ -130,17 +160,28 @@ class ProjectionSettings(Settings):
         [], max_length=50, description="the catches before first_year; by default, the mean of the last three"
     )
     interim_f_multiple: list[NonNegative] = Field(
-        [], max_length=50, description="or their rates, as multiples of the last year's; 1 is status-quo F"
+        [],
+        max_length=50,
+        description="in place of interim_catch, multiples of the last year's rate; 1 is status-quo F",
     )
-    estimate_sd: float = Field(0.2, ge=0, le=3, description="log sd of the estimate that a rule acts on")
-    estimate_autocorrelation: float = Field(0.5, ge=0, le=1, description="of that error, from year to year")
+    estimate_sd: float = Field(
+        0.2, ge=0, le=3, description="log sd of the error in the estimate of biomass that a rule acts on"
+    )
+    estimate_autocorrelation: float = Field(
+        0.5, ge=0, le=1, description="correlation of that estimate's error from year to year"
+    )
     estimate_lag: int = Field(1, ge=0, le=20, description="years by which that estimate is out of date")
-    implementation_sd: float = Field(0.0, ge=0, le=3, description="log sd of the catch about what is set")
+    implementation_sd: float = Field(
+        0.0, ge=0, le=3, description="implementation error: log sd of the catch about what is set"
+    )
     productivity: list[Annotated[float, Field(gt=0, le=5)]] = Field(
         [], max_length=10, description="other futures, with this share of past recruitment or growth"
     )
     rebuild_probability: float = Field(
-        0.7, gt=0, lt=1, description="the stock is rebuilt once this likely to be at its target"
+        0.7,
+        gt=0,
+        lt=1,
+        description="the stock counts as rebuilt once it has this chance of being at its target",
     )
     rebuild_by: int | None = Field(None, description="the year to rebuild by; by default, after twice Tmin")
     published: PublishedSettings | None = Field(
@@ -152,7 +193,9 @@ class ProjectionSettings(Settings):
     covariate_block: int = Field(
         5, ge=1, le=500, description="future covariates are runs of this many years from their history"
     )
-    seed: int | None = Field(None, ge=0, lt=2**63, description="for future noise; by default, the sampler's")
+    seed: int | None = Field(
+        None, ge=0, lt=2**63, description="the seed of future noise; by default, the sampler's"
+    )
 
     @field_validator("interim_catch", "interim_f_multiple", "productivity", mode="before")
     @classmethod
@@ -186,15 +229,28 @@ class ProjectionSettings(Settings):
 
 class SamplerSettings(Settings):
     engine: Literal["compiled", "pymc", "external"] = Field(
-        "compiled", description="compiled, or pymc, which gives the PyMC model to pm.sample"
+        "compiled",
+        description="compiled, or pymc for PyMC's own sampler; from_draws records external, which cannot be "
+        "fitted again",
     )
-    seed: int = Field(1, ge=0, lt=2**63, description="the same seed gives the same numbers")
+    seed: int = Field(
+        1,
+        ge=0,
+        lt=2**63,
+        description="the same seed gives the same numbers, with the same software and processor",
+    )
     chains: int = Field(4, ge=2, le=32, description="independent runs of the sampler")
-    draws: int = Field(750, ge=10, description="kept from each chain; a hard fit takes more by itself")
+    draws: int = Field(
+        750,
+        ge=10,
+        description="draws kept from each chain at the first attempt; a hard fit takes more by itself",
+    )
     tune: int = Field(300, ge=10, le=20_000, description="warm-up steps of each chain")
-    max_attempts: int = Field(5, ge=1, le=10, description="tries, each more careful than the last")
+    max_attempts: int = Field(
+        5, ge=1, le=10, description="the most attempts to converge, each more careful than the last"
+    )
     time_budget: float = Field(
-        180.0, gt=0, description="roughly the CPU-seconds past which no further try is begun"
+        180.0, gt=0, description="roughly the CPU-seconds for all attempts; no attempt is begun past it"
     )
 
     @model_validator(mode="after")
@@ -222,20 +278,24 @@ class SensitivitySettings(Settings):
     )
     power_scaling: bool = Field(True, description="give the priors and the data more and less weight")
     survey_cv: list[Annotated[float, Field(gt=0, le=5)]] = Field(
-        [0.1, 0.2, 0.4], max_length=10, description="of one more biomass estimate, whose value is wanted"
+        [0.1, 0.2, 0.4],
+        max_length=10,
+        description="the cvs of one more estimate of biomass, whose value is wanted",
     )
     harvest_rate: NonNegative | None = Field(
-        None, description="under which future biomass is compared; by default, three quarters of Fmsy"
+        None, description="the rate under which future biomass is compared; by default, 0.75 Fmsy"
     )
     years_ahead: int | None = Field(
-        None, ge=1, le=500, description="to that future biomass; by default, projection.years"
+        None, ge=1, le=500, description="the years until that future biomass; by default, projection.years"
     )
 
 
 class CheckSettings(Settings):
     peels: int = Field(5, ge=0, le=15, description="fits to earlier years, for retrospectives and hindcasts")
     rho_range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = Field(
-        None, description="of Mohn's rho; by default -0.15 to 0.2, or -0.22 to 0.3 for high resilience"
+        None,
+        description="the accepted range of Mohn's rho; by default -0.15 to 0.2, or -0.22 to 0.3 for high "
+        "resilience",
     )
     max_rmse: Positive = Field(0.3, description="the greatest root mean square of the log residuals")
 

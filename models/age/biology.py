@@ -13,14 +13,16 @@ from .fleet_keys import FleetKeys
 class Biology(Settings):
     """The defaults are orange roughy's, from Table 2 of Campbell (2005)."""
 
-    max_age: int = Field(70, ge=2, le=300, description="this age collects all older fish")
+    max_age: int = Field(70, ge=2, le=300, description="the plus group, which collects all older fish")
     maturity_age: int = Field(23, ge=1, description="the first mature age")
     fished_age: int | None = Field(None, ge=1, description="the first fished age; by default, maturity_age")
     asymptotic_length: float = Field(42.5, gt=0, description="von Bertalanffy L-infinity, cm")
     growth_rate: float = Field(0.059, gt=0, description="von Bertalanffy k, per year")
     age_at_zero_length: float = Field(-0.346, lt=1, description="von Bertalanffy t0, years")
     weight_coefficient: float = Field(0.0963, gt=0, description="grams = coefficient * cm ** exponent")
-    weight_exponent: float = Field(2.68, gt=0, le=5, description="the exponent of that relation")
+    weight_exponent: float = Field(
+        2.68, gt=0, le=5, description="the exponent of length in the weight of a fish"
+    )
     crowding: float = Field(
         0.0, ge=0, lt=1, description="the share of M that crowding causes; true means 0.5"
     )

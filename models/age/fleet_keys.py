@@ -22,44 +22,81 @@ class SeriesSettings(Settings):
         None,
         description="logistic, double-normal, steps, maturity, knife-edge, flat, or another series' name",
     )
-    selected_ages: Span | None = Field(None, description="the first and last ages that it can take")
-    flat_from: int | None = Field(None, ge=1, description="the age of the last step")
-    varies_from: int | None = Field(None, description="the first year in which the steps vary")
-    timing: float | None = Field(None, ge=0, le=1, description="its share of the way through the year")
-    age_weight: float | None = Field(None, gt=0, description="multiplies the sample sizes of its ages")
-    length_weight: float | None = Field(None, gt=0, description="multiplies the sample sizes of its lengths")
+    selected_ages: Span | None = Field(
+        None,
+        description="the first and last ages with any selectivity; by default all, but steps begin at the "
+        "first sampled age",
+    )
+    flat_from: int | None = Field(
+        None, ge=1, description="the age of the last step; by default, five ages after the first"
+    )
+    varies_from: int | None = Field(
+        None, description="the first year in which the steps vary; by default, they never do"
+    )
+    timing: float | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="an index's share of the way through the year; by default from its dates, and 0 for a "
+        "bare year",
+    )
+    age_weight: float | None = Field(
+        None, gt=0, description="multiplies the sample sizes of its ages; by default, 1"
+    )
+    length_weight: float | None = Field(
+        None, gt=0, description="multiplies the sample sizes of its lengths; by default, 1"
+    )
 
     _spans = field_validator("selected_ages")(_in_order)
 
 
 class FleetKeys(Settings):
-    first_age: int | None = Field(None, ge=0, le=1, description="0 or 1: the age at which recruits enter")
+    first_age: int | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="the age of recruits; by default 0 if a sample has that age, and otherwise 1",
+    )
     catch_equation: Literal["exploitation-rate", "baranov"] | None = Field(
-        None, description="exploitation-rate or baranov"
+        None, description="by default exploitation-rate, but baranov for Lowestoft files"
     )
     fishing_period: float | None = Field(
-        None, ge=0, le=1, description="the share of M in the period whose middle has the catch"
+        None,
+        ge=0,
+        le=1,
+        description="the share of M in the period whose middle has the catch; by default 1 with data by age "
+        "or length, and otherwise 0",
     )
     spawning_time: float | None = Field(
-        None, ge=0, le=1, description="the share of that period before spawning"
+        None, ge=0, le=1, description="the share of the fishing period before spawning; by default, 0"
     )
     length_cv_by: Literal["age", "length"] | None = Field(
-        None, description="age or length: in which the cv of length is linear"
+        None, description="whether the cv of length is linear in age, the default, or in length"
     )
     reference_years: Span | None = Field(
         None,
-        description="whose mean biology and selectivity hold for K and the future; by default, the last 5",
+        description="the first and last years whose mean biology and selectivity give K, the reference "
+        "points and the future; by default, the last five",
     )
     spr_target: float | None = Field(
-        None, gt=0, lt=1, description="a spawning potential ratio; by default, 0.4"
+        None,
+        gt=0,
+        lt=1,
+        description="the spawning potential ratio of F_spr, B_spr and yield_spr; by default, 0.4",
     )
-    first_year_class: int | None = Field(None, description="the earliest whose strength is estimated")
+    first_year_class: int | None = Field(
+        None,
+        description="the earliest year class that is estimated; by default, all that are alive in the first "
+        "year but the plus group",
+    )
     year_classes: Literal["deviations", "haist", "sum-to-zero"] | None = Field(
         None, description="deviations, the default; haist, with a mean of 1; or sum-to-zero, in logarithms"
     )
-    standardised_years: Span | None = Field(None, description="the year classes of that mean or sum")
+    standardised_years: Span | None = Field(
+        None, description="the first and last year classes that haist or sum-to-zero standardises"
+    )
     index_expectation: Literal["median", "mean"] | None = Field(
-        None, description="median, the default, or mean: what q times biomass is of an index"
+        None, description="whether q times biomass is an index's median, the default, or its mean"
     )
     added_error: Literal["variance", "cv", "sd"] | None = Field(
         None, description="how observation_sd adds to a series' own error: variance, the default; cv; or sd"
@@ -68,13 +105,24 @@ class FleetKeys(Settings):
         None, description="dirichlet-multinomial, the default, or multinomial"
     )
     composition_weights: Literal["stated", "francis"] | None = Field(
-        None, description="francis finds a weight for each series of ages or lengths that has none"
+        None,
+        description="stated, the default, or francis, which finds a weight for each series of samples that "
+        "has none",
     )
-    composition_floor: float | None = Field(None, ge=0, le=0.1, description="added to every proportion")
+    composition_floor: float | None = Field(
+        None,
+        ge=0,
+        le=0.1,
+        description="added to every observed and expected proportion before rescaling; by default, 0",
+    )
     pool_tails: bool | None = Field(
-        None, description="count younger, shorter and longer fish in the end bins"
+        None,
+        description="count fish beyond the end bins in those bins; by default they are left out, but for "
+        "the oldest ages",
     )
-    ageing_cv: float | None = Field(None, gt=0, le=1, description="the sd of a read age over the true age")
+    ageing_cv: float | None = Field(
+        None, gt=0, le=1, description="ageing error: the sd of a read age over the true age; by default, none"
+    )
     series: dict[str, SeriesSettings] | None = Field(
         None, max_length=100, description="the selectivity and timing of each fleet and survey, by name"
     )

@@ -37,7 +37,13 @@ Settings = Mapping[str, Any] | None
 
 
 class Projections(NamedTuple):
-    """The tables of the same names in a results folder, and the advice."""
+    """What `project` returns: three tables of a results folder, and the sustainable catch.
+
+    - `projections` has the quantiles of each future quantity, by policy and year.
+    - `risk` has the chances of being below each limit, and of overfishing, by policy and year.
+    - `sustainable_yield` has the chance that each constant catch is sustainable.
+    - `sustainable_catch` is the largest constant catch within the accepted risk.
+    """
 
     projections: pd.DataFrame
     risk: pd.DataFrame
@@ -59,7 +65,10 @@ def fit(
     out: Folder | None = None,
     progress: bool = True,
 ) -> Results:
-    """Fit a stock. Look at `converged` and `warnings` on the result before using it."""
+    """Fit a stock, and find its advised catch and its sustainable catch.
+
+    A fit that does not converge raises no error, so look at `converged` and `warnings` before you use it.
+    """
     return _assess(source, with_shortcuts(settings, model=model, seed=seed), out, progress, whole=False)
 
 
@@ -87,9 +96,11 @@ def project(
     out: Folder | None = None,
     progress: bool = True,
 ) -> Projections:
-    """Project a fit, and keep the tables with its results.
+    """Project a fit under constant catches, constant harvest rates and rules, and keep the tables with it.
 
-    Each of `rules` takes (estimated biomass, last year's catch, year), and returns the year's catches.
+    `catch`, `harvest_rate` and `years` are the keys of `[projection]`. `rules` gives your own harvest
+    control rules by name. Each is a function of (estimated biomass, last year's catch, year). The first two
+    are arrays with a value for each draw, and it returns the year's catch for each.
     """
     if rules is not None and not (isinstance(rules, Mapping) and all(map(callable, rules.values()))):
         raise InputError('rules: give functions by name, as in rules={"mine": my_rule}.')
@@ -122,7 +133,10 @@ def sensitivity(
     out: Folder | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Fit again at each value in `sweep`, such as {"M": [0.03, 0.06]}, and keep the table."""
+    """Repeat the fit under other assumptions, and return the rows of `sensitivity.csv`.
+
+    `sweep` gives values at which to fit again, as in `{"M": [0.03, 0.06]}`.
+    """
     changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
     with Progress(progress) as shown:
         opened = _reopen(results, changes, out, shown)
@@ -138,7 +152,11 @@ def compare(
     out: Folder | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Fits side by side. One fit alone is compared with the models under `[compare]` in its study."""
+    """Put fits side by side, and return the rows of `comparison.csv`.
+
+    One fit alone is compared with the models under `[compare]` in its study. `rank=False` leaves out the
+    predictive scores.
+    """
     with Progress(progress) as shown:
         if len(results) > 1:
             every = [assessment_of(each) for each in results]
@@ -158,7 +176,10 @@ def compare(
 def report(
     results: Results | Folder, *, settings: Settings = None, out: Folder | None = None, progress: bool = True
 ) -> Path:
-    """Write the report into the results folder, or into `out`, and return the page's path."""
+    """Write the report into the results folder, or into `out`.
+
+    It returns the path of the page, which a notebook shows inline.
+    """
     with Progress(progress) as shown:
         opened = _reopen(results, settings, out, shown)
         if out is None and opened.folder is None:

@@ -54,7 +54,10 @@ def batch(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """Return the rows of `stocks.csv`. `stocks` gives settings by stock, and `study` those that all share."""
+    """Fit each stock of a table, and return the rows of `stocks.csv`.
+
+    `stocks` is a table of settings for each stock, and `study` is a study file that all of them share.
+    """
     check_workers(workers, scheduler, Progress(progress).tell)
     changes = with_shortcuts(settings, model=model, seed=seed)
     common = read_keys(Path(study)) if study else {}

@@ -25,7 +25,13 @@ _RECORD = "calibration.json"
 
 
 class Calibration(NamedTuple):
-    """`fits` has a row for each simulated stock, and `ranks` one for each of its quantities."""
+    """What `calibrate` returns.
+
+    - `coverage` says how often each quantity's 50% and 90% intervals held the truth.
+    - `fits` has a row for each simulated stock.
+    - `ranks` has the rank of the truth among the draws, for each stock and quantity.
+    - `summary` has the totals.
+    """
 
     coverage: pd.DataFrame
     fits: pd.DataFrame

@@ -44,7 +44,11 @@ def register_model(
     priors: Mapping[str, Any] | None = None,
     title: str | None = None,
 ) -> None:
-    """Make `kind` a model for this process. The formula's arguments after the first are its parameters."""
+    """Add a model of your own under the name `kind`, for as long as this process runs.
+
+    Give one formula, as `production`, `recruitment` or `curve`. Its arguments after the first are its
+    parameters, and `priors` gives their priors. `title` names the model in the report.
+    """
     given = {name: f for name, f in zip(_FAMILIES, (production, recruitment, curve), strict=True) if f}
     if not re.fullmatch(r"[a-z][a-z0-9-]*", str(kind)) or kind in ("ensemble", *(m.kind for m in BUILT_IN)):
         raise InputError(f"register_model: {kind!r} is taken, or not a name of small letters, digits and -.")

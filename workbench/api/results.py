@@ -17,13 +17,14 @@ from .notebook import summary_html
 
 
 class Results:
-    """Made by `fit`, `run` or `load`. A table is None until its step has been run."""
+    """A fit and its tables, from `fit`, `run` or `load`. A table is None until its step has run."""
 
     def __init__(self, assessment: Assessment) -> None:
         self._assessment = assessment
 
     @property
     def summary(self) -> dict[str, Any]:
+        """The content of `summary.json`."""
         return self._assessment.summary
 
     @summary.setter
@@ -32,6 +33,7 @@ class Results:
 
     @property
     def folder(self) -> Path | None:
+        """The results folder, if there is one."""
         return self._assessment.folder
 
     @folder.setter
@@ -40,25 +42,30 @@ class Results:
 
     @property
     def converged(self) -> bool:
+        """Whether the sampler converged. If not, use none of the numbers."""
         return bool(self.summary["sampler"]["converged"])
 
     @property
     def warnings(self) -> list[dict[str, str]]:
+        """Each warning, with its `code` and its `message`."""
         return list(self.summary["warnings"])
 
     @property
     def sustainable_catch(self) -> float:
+        """The largest constant catch that is sustainable at the accepted risk."""
         stock_fit(self._assessment, "A sustainable catch")
         return float(self.summary["advice"]["sustainable_catch"])
 
     @property
     def next_catch(self) -> float:
+        """The advised catch for the first year of advice."""
         stock_fit(self._assessment, "Advice on catch")
         renew_old_advice(self._assessment, Progress(False))
         return float(self.summary["advice"]["next_catch"])
 
     @property
     def stock(self) -> Stock:
+        """The data that were fitted."""
         return self._assessment.study.problem.stock
 
     @property
@@ -68,30 +75,37 @@ class Results:
 
     @property
     def quantities(self) -> pd.DataFrame:
+        """The posterior mean, sd and quantiles of each parameter and reference point, with ESS and R-hat."""
         return pd.DataFrame.from_dict(self.summary["quantities"], orient="index").rename_axis("quantity")
 
     @property
     def timeseries(self) -> pd.DataFrame:
+        """The quantiles of biomass, harvest rate and status in each past year."""
         return self._assessment.tables["timeseries"]
 
     @property
     def projections(self) -> pd.DataFrame | None:
+        """The quantiles of each future quantity, by policy and year."""
         return self._assessment.tables.get("projections")
 
     @property
     def risk(self) -> pd.DataFrame | None:
+        """The chances of being below each limit, and of overfishing, by policy and year."""
         return self._assessment.tables.get("risk")
 
     @property
     def sustainable_yield(self) -> pd.DataFrame | None:
+        """The chance that each constant catch is sustainable."""
         return self._assessment.tables.get("sustainable_yield")
 
     @property
     def sensitivity(self) -> pd.DataFrame | None:
+        """The main quantities under each other assumption."""
         return self._assessment.tables.get("sensitivity")
 
     @property
     def checks(self) -> pd.DataFrame | None:
+        """Each check, with its verdict and its reason."""
         return self._assessment.tables.get("checks")
 
     @property
@@ -101,10 +115,12 @@ class Results:
 
     @property
     def comparison(self) -> pd.DataFrame | None:
+        """The estimates and the predictive score of each model that was compared."""
         return self._assessment.tables.get("comparison")
 
     @property
     def curve(self) -> pd.DataFrame | None:
+        """The fitted stock-recruit curve, for a table of spawners and recruits."""
         return self._assessment.tables.get("curve")
 
     def save(self, folder: str | os.PathLike[str]) -> Path:

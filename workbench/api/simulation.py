@@ -30,7 +30,14 @@ _MOST_LEVELS = 200
 
 @dataclass
 class Simulation:
-    """`status` is ok, extinction, blow-up or not-converged. `settings` gives the origin of each value."""
+    """What `simulate` returns.
+
+    - `system` is the name of the system.
+    - `status` is `ok`, `extinction`, `blow-up` or `not-converged`.
+    - `findings` says in words what the run shows, and `numbers` has what it measured.
+    - `tables` has every table, by the name of its file.
+    - `settings` has the value and the origin of each setting.
+    """
 
     system: str
     status: str
@@ -43,6 +50,7 @@ class Simulation:
 
     @property
     def trajectory(self) -> pd.DataFrame:
+        """The states through time."""
         return self.tables["trajectory"]
 
     def save(self, folder: Folder) -> Path:
@@ -79,7 +87,11 @@ def simulate(
     out: Folder | None = None,
     progress: bool = True,
 ) -> Simulation:
-    """Run a system. A list among `settings` sweeps it, `posterior` drives it, and `observed` fits it."""
+    """Run one of the population models of the five papers.
+
+    A list among `settings` gives one run for each value. `posterior` takes the parameters from a fit, and
+    `observed` fits them to observed series.
+    """
     chosen, given = system_named(system), overridden({}, settings)
     given |= {} if seed is None else {"seed": seed}
     if posterior is not None and observed is not None:
