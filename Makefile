@@ -6,7 +6,7 @@ READY := $(VENV)/.installed
 # Many tests start a process, which would otherwise parse the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report test lint test-short test-slow clean
+.PHONY: report test lint test-short test-slow manual manual-outputs clean
 
 report: $(READY)
 	$(BIN)/stockfit run orh3b --out results/orh3b
@@ -18,8 +18,15 @@ test-short: $(READY)
 	$(BIN)/pytest -n 2 -m "slow or not slow" tests/test_manual.py::test_a_term_added_in_pymc_reaches_the_report \
 		tests/workbench/test_extending.py::test_arviz_reads_a_results_folder
 
-test-slow: $(READY)
+test-slow: $(VENV)/.notebooks
 	$(BIN)/pytest -m slow -n 2
+
+manual: $(VENV)/.docs
+	$(BIN)/mkdocs build --strict
+
+# The printed output, the figures and the notebooks of the manual. PAGES may name some of them.
+manual-outputs: $(VENV)/.notebooks
+	$(BIN)/python manual/outputs.py $(PAGES)
 
 # mypy needs the installed shape of the package, so it gets a tree of links.
 lint: $(READY)
@@ -32,6 +39,10 @@ lint: $(READY)
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[test]"
+	touch $@
+
+$(VENV)/.docs $(VENV)/.notebooks: $(VENV)/.%: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[$*]"
 	touch $@
 
 clean:

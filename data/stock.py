@@ -20,14 +20,17 @@ COLUMNS = ("series", "kind", "time", "value", "cv")
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """The canonical table (`series, kind, time, value, cv`) and what was learnt while reading it.
+    """One stock's data, as `read_stock` returns them.
 
-    `options` holds the unit and years in force, also where the files supplied them. `suggested` holds
-    study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
-    `marks` holds, by series and year, the refusal of a value such as -999, for a model that would use it.
-    `structure` holds the tables by age and length, and `fleets` the parts of each year's catch.
+    - `table` is the canonical table, with the columns `series`, `kind`, `time`, `value` and `cv`.
+    - `name` is the stock's name, and `unit` is the unit of its catch.
+    - `notices` says how the files were understood.
     """
 
+    # `options` holds the unit and years in force, also where the files supplied them. `suggested` holds
+    # study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
+    # `marks` holds, by series and year, the refusal of a value such as -999, for a model that would use it.
+    # `structure` holds the tables by age and length, and `fleets` the parts of each year's catch.
     table: pd.DataFrame
     name: str = "stock"
     unit: str = ""

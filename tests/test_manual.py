@@ -1,5 +1,6 @@
 """The manual's examples and commands run, and it names every key."""
 
+import json
 import os
 import re
 import shlex
@@ -9,6 +10,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from generated_reference import SECTIONS, expanded
+from notebook_pages import as_markdown
+from outputs import IMAGES, executed
 
 import stockfit
 from stockfit.assessment import TABLES
@@ -22,29 +26,55 @@ from stockfit.study.sources import keys_and_stock
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "docs" / "tutorials").glob("*.ipynb"))
+
+
+def text_of(page):
+    text = page.read_text("utf-8")
+    return as_markdown(text) if page.suffix == ".ipynb" else expanded(text)
 
 
 def blocks(page, language):
     return re.findall(
-        f"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL | re.MULTILINE
+        f"^```{language}(?: [^\n]*)?\n(.*?)^```",
+        (ROOT / "docs" / page).read_text("utf-8"),
+        re.DOTALL | re.MULTILINE,
     )
 
 
 def commands(text):
-    fenced = "".join(re.split("^```", text, flags=re.MULTILINE)[1::2])
-    return [
-        shlex.split(line, comments=True)[1:]
-        for line in re.findall("^stockfit (?!<-).*", fenced, re.MULTILINE)
-    ]
+    fenced = "".join(re.findall("^```sh[^\n]*\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
+    return [shlex.split(line, comments=True)[1:] for line in re.findall("^stockfit .*", fenced, re.MULTILINE)]
 
 
 @pytest.mark.slow
-def test_the_worked_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks("tutorials/examples.md", "python")), names := {})
-    assert 0 < names["found"].sustainable_catch < names["results"].quantities.loc["MSY", "q5"]
-    assert "Catch 15 kt" in Path("results/albacore/report.html").read_text("utf-8")
-    assert "<iframe" in names["page"]._repr_html_()
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs(notebook, tmp_path):
+    pytest.importorskip("nbclient", reason="this needs the extra `notebooks`")
+    assert "Converged: True" in executed(notebook, tmp_path)
+
+
+def test_the_notebooks_were_run_in_order_with_no_error_or_warning():
+    assert len(NOTEBOOKS) == 3
+    for notebook in NOTEBOOKS:
+        cells = [x for x in json.loads(notebook.read_text("utf-8"))["cells"] if x["cell_type"] == "code"]
+        assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+        outputs = [output for cell in cells for output in cell["outputs"]]
+        assert not any(x["output_type"] == "error" or x.get("name") == "stderr" for x in outputs)
+        assert "Converged: True" in text_of(notebook) and "image/png" in text_of(notebook)
+
+
+def test_every_output_is_filled_in_and_names_no_folder_of_a_machine():
+    for page in [*PAGES, *NOTEBOOKS]:
+        for output in re.findall('^```text title="Output"\n(.*?)^```', text_of(page), re.S | re.M):
+            assert output.strip() and not re.search(r"(?<!\S)/\w+/", output), page.name
+
+
+def test_every_image_can_be_made_again_and_is_shown():
+    made = sorted(f"{name}.png" for images in IMAGES.values() for name in images)
+    assert made == sorted(file.name for file in (ROOT / "docs" / "images").iterdir())
+    for page, images in IMAGES.items():
+        assert all(f"images/{name}.png" in text_of(ROOT / "docs" / page) for name in images)
 
 
 def test_a_users_own_model_runs_to_a_report(tmp_path, monkeypatch):
@@ -133,7 +163,7 @@ def test_the_example_in_r_fits_a_data_frame_and_gets_data_frames_back(tmp_path):
         "tutorials/first-assessment.md",
         "how-to/comparing.md",
         "how-to/stock-recruit.md",
-        "reference/checks.md",
+        "how-to/testing-a-fit.md",
     ],
 )
 def test_a_pages_commands_run_in_order(command, tmp_path, monkeypatch, page):
@@ -153,7 +183,7 @@ def test_every_command_in_the_manual_has_known_options(command):
     [
         "reference/study.md",
         "reference/advice.md",
-        "reference/sensitivity.md",
+        "how-to/testing-a-fit.md",
         "how-to/comparing.md",
         "how-to/peers.md",
     ],
@@ -168,7 +198,7 @@ def test_every_example_of_a_study_is_valid(tmp_path, page):
 
 
 def test_every_key_table_and_figure_is_in_the_manual():
-    text = "".join(page.read_text("utf-8") for page in PAGES)
+    text = "".join(map(text_of, PAGES))
     defined = vars(settings) | vars(model_section)
     sections = [DataOptions, *(kind for name, kind in defined.items() if name.endswith("Settings"))]
     keys = [
@@ -179,12 +209,19 @@ def test_every_key_table_and_figure_is_in_the_manual():
     assert [key for key in keys if not re.search(rf"[`.]{key}(`| =)|\n{key} =", text)] == []
 
 
+def test_every_key_has_its_meaning_in_the_reference():
+    page = text_of(ROOT / "docs" / "reference" / "study.md")
+    for section in [*SECTIONS.values(), *(model.settings_type for model in MODELS.values())]:
+        for key, field in section.model_fields.items():
+            assert field.description and f"\n| `{key}` |" in page, key
+
+
 def test_every_link_leads_somewhere():
-    for page in PAGES:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    for page in [*PAGES, *NOTEBOOKS]:
+        for target, anchor in re.findall(r"\]\((?!http|data:)([^)#]*)#?([^)]*)\)", text_of(page)):
             path = page.parent / target if target else page
             assert path.exists(), (page.name, target)
-            titles = re.findall("^#+ (.*)", path.read_text("utf-8"), re.MULTILINE) if anchor else [""]
+            titles = re.findall("^#+ (.*)", text_of(path), re.MULTILINE) if anchor else [""]
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in titles], (
                 page.name,
                 anchor,

@@ -70,13 +70,9 @@ def test_the_wheel_holds_every_file_under_one_name(tmp_path):
 
 def test_the_public_api_is_what_the_manual_lists():
     page = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
-    listed = [
-        line.split("`")[1].split("(")[0]
-        for line in page.split("## Names")[1].split("\n## ")[0].splitlines()
-        if line.startswith("| `")
-    ]
+    listed = " ".join(re.findall("<!-- generated: api (.*) -->", page)).split()
     assert sorted(listed) == stockfit.__all__
-    assert all(callable(getattr(stockfit, name)) for name in listed)
+    assert all(callable(each := getattr(stockfit, name)) and each.__doc__ for name in listed)
 
 
 def test_no_modules_import_each_other_in_a_circle():
