@@ -1,32 +1,19 @@
-"""This checkout's sampling over that of an earlier commit, in CPU-seconds, by turns in one run.
+"""The CPU-seconds of a whole `stockfit run`, over those at an earlier commit, by turns in one run.
 
-    python benchmarks/against_commit.py COMMIT [SEEDS]
+    python benchmarks/against_commit.py COMMIT CASE [SEEDS]
 
-Only the first attempt counts, since whether a fit is tried again is partly luck.
+Each commit runs its own version of the case, once compiled.
 """
 
-import json
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-import numpy as np
+from processes import cost_of
 
-CASES = [
-    ("albacore", "schaefer"),
-    ("anchoveta", "schaefer"),
-    ("albacore", "beverton-holt"),
-    ("orh3b", "age-structured"),
-    ("herring", "sr-beverton-holt"),
-]
-FIT = """
-import json, sys, stockfit
-keys = {"sampler.max_attempts": 1, "projection.long_run_years": 1}
-results = stockfit.fit(sys.argv[1], model=sys.argv[2], seed=int(sys.argv[3]), settings=keys, progress=False)
-print(json.dumps([results.summary["sampler"][key] for key in ("sampling_cpu_seconds", "min_ess")]))
-"""
+FAMILIES = ("schaefer", "beverton-holt", "allee", "catastrophe")
+SHORT = "--set", "sampler={draws=20, tune=20, max_attempts=1}"
 
 
 def install(commit: str, scratch: Path) -> Path:
@@ -38,23 +25,22 @@ def install(commit: str, scratch: Path) -> Path:
     return package
 
 
-def seconds_and_ess(case: tuple[str, str], seed: int, path: Path | str) -> list[float]:
-    command = [sys.executable, "-c", FIT, *case, str(seed)]
-    return json.loads(subprocess.check_output(command, env={**os.environ, "PYTHONPATH": str(path)}))
-
-
 def main() -> None:
-    seeds = range(1, 1 + (int(sys.argv[2]) if sys.argv[2:] else 5))
+    commit, case, seeds = sys.argv[1], sys.argv[2], int(sys.argv[3]) if sys.argv[3:] else 1
     with tempfile.TemporaryDirectory() as scratch:
-        earlier = install(sys.argv[1], Path(scratch))
-        for case in CASES:
-            found = np.array([[seconds_and_ess(case, seed, x) for x in ("", earlier)] for seed in seeds])
-            (now, then), ratios = found.mean(axis=0), found[:, 0, 0] / found[:, 1, 0]
-            print(
-                f"{', '.join(case)}: {now[0]:.2f} s against {then[0]:.2f} s, ratio {now[0] / then[0]:.2f} "
-                f"({ratios.min():.2f} to {ratios.max():.2f}); least ESS {now[1]:.0f} against {then[1]:.0f}",
-                flush=True,
+        versions = {"now": {}, commit: {"PYTHONPATH": str(install(commit, Path(scratch)))}}
+        for name, environment in versions.items():
+            for arguments in (("albacore", "--model", model) for model in FAMILIES):
+                cost_of("run", *arguments, *SHORT, "--out", Path(scratch, name), environment=environment)
+        for seed in range(1, seeds + 1):
+            now, then = (
+                cost_of("run", case, "--seed", seed, "--out", Path(scratch, name), environment=environment)
+                for name, environment in versions.items()
             )
+            steps = {step: round(seconds, 1) for step, seconds in now.steps.items()}
+            ratio = now.seconds / then.seconds
+            print(f"seed {seed}: {now.seconds:.0f} s over {then.seconds:.0f} s is {ratio:.2f}")
+            print(f"  {now.gigabytes:.2f} GB; {steps}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,19 +1,17 @@
 """Status from catch alone, against the assessments in the RAM Legacy database.
 
-    python benchmarks/catch_only.py ram_legacy_series.csv [--learn | --every N]
+    python benchmarks/catch_only.py ram_legacy_series.csv [--learn]
 
-The stocks are in order of name. `--learn` prints the coefficients of `fitting/catch_only.py` from the first,
-third, fifth and so on. Without it, the others are fitted with the default priors and short chains.
-`--every` fits every Nth of those with the default sampler too, and shows what the short chains change.
+The stocks are in order of name. `--learn` prints the coefficients of `fitting/problem/catch_only.py` from
+the first, third, fifth and so on. Without it, the others are fitted on the defaults.
 """
 
 import argparse
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fits import BRIEF, each, fit_quietly, problem_of
+from fits import each, fit_quietly, problem_of
 from scipy import ndimage, optimize, special, stats
 
 from stockfit.fitting.checks.prior_stocks import draw_stocks
@@ -65,8 +63,8 @@ def learn(stocks: dict[str, tuple[pd.DataFrame, float]]) -> None:
     print("COEFFICIENTS =", tuple(np.round([optimize.brentq(bias, -9, 9), *slopes], 3).tolist()))
 
 
-def status(table: pd.DataFrame, cores: int | None, is_brief: bool = True) -> list[float]:
-    fit = fit_quietly(table, {**BRIEF, "sampler.draws": 400} if is_brief else {}, cores)
+def status(table: pd.DataFrame, cores: int | None) -> list[float]:
+    fit = fit_quietly(table, {}, cores)
     return [*np.quantile(fit.draws("B_Bmsy"), [0.05, 0.5, 0.95]), fit.sampler["converged"]]
 
 
@@ -79,18 +77,10 @@ def describe(label: str, truth: np.ndarray, low: np.ndarray, median: np.ndarray,
     )
 
 
-def against_full_fits(tables: dict[str, pd.DataFrame]) -> None:
-    brief, full = (pd.DataFrame(each(partial(status, is_brief=x), tables)).T for x in (True, False))
-    moved = (brief[1] / full[1] - 1).abs()
-    print(f"{full[3].sum():.0f} of {len(tables)} converge with the default sampler")
-    print(f"short chains move the median by {moved.median():.1%} typically, and {moved.max():.1%} at most")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("series", type=Path)
     parser.add_argument("--learn", action="store_true")
-    parser.add_argument("--every", type=int)
     arguments = parser.parse_args()
     stocks = list(stocks_of(arguments.series).items())
     tuning, others = dict(stocks[::2]), dict(stocks[1::2])
@@ -98,9 +88,6 @@ def main() -> None:
         learn(tuning)
         return
     tables = {name: table for name, (table, _) in others.items()}
-    if arguments.every:
-        against_full_fits(dict(list(tables.items())[:: arguments.every]))
-        return
     found = each(status, tables)
     truth, (*band, converged) = np.array([others[name][1] for name in found]), np.array([*found.values()]).T
     print(

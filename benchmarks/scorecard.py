@@ -40,7 +40,7 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
             for label, each in (("all", both), (f"{half} half", both[both["case"].isin(european)]))
         )
 
-    thinned = dict(list(european.items())[:: arguments.every])
+    catches = {name: table[["year", "catch"]] for name, table in european.items()}
     unchecked = "age-structured", "creep"
     checked = [name for name in simulated_stocks.TRUTHS if name not in (*unchecked, "stated shift")]
     seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
@@ -58,7 +58,8 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
             simulated_stocks.calibration, seeds, BRIEF | TWO_CHAINS | NO_ADVICE, of_calibration
         ),
         "checks": Part(assess, simulated(checked, arguments.stocks, True), TWO_CHAINS, of_truths),
-        "convergence": Part(real_stocks.convergence, thinned, {}, of_convergence),
+        "convergence": Part(real_stocks.convergence, european, {}, of_convergence),
+        "catch-alone": Part(real_stocks.convergence, catches, {}, of_effort),
     }
 
 
@@ -128,7 +129,6 @@ def main() -> None:
     parser.add_argument("--half", choices=["first", "second"], default="first")
     parser.add_argument("--parts", nargs="+")
     parser.add_argument("--stocks", type=int, default=20, help="of each checked truth")
-    parser.add_argument("--every", type=int, default=1, help="test convergence on every Nth stock")
     parser.add_argument("--calibrations", type=int, default=200)
     parser.add_argument("--out", type=Path, default=Path("results/scorecard"))
     arguments = parser.parse_args()

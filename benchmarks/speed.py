@@ -17,7 +17,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 import pandas as pd
 from arviz_stats.base import array_stats
@@ -34,7 +33,7 @@ from stockfit.fitting.advice.projection import project
 from stockfit.fitting.density.compiled import CompiledDensity
 from stockfit.fitting.density.fleet_density import FleetDensity
 from stockfit.fitting.density.stock_density import Density
-from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.fitting.sampling.chains import Chains, Tuning
 from stockfit.fitting.sampling.starts import starts_for
 
 Figures = Iterator[tuple[str, float]]
@@ -62,7 +61,7 @@ def _efficiencies(case: str, names: tuple[str, ...], draws: np.ndarray, seconds:
 
 
 def against_jags(seed: int, scratch: Path) -> Figures:
-    ours, theirs = _efficiencies("albacore", jags.NAMES, *jags.run_jags(seed), seed)
+    ours, theirs = _efficiencies("albacore", jags.ALBACORE_NAMES, *jags.albacore(seed), seed)
     yield from {"albacore ESS/s": ours, "JAGS ESS/s": theirs, "ESS/s over JAGS's": ours / theirs}.items()
     yield "JAGS to an ESS of 1,000, CPU-s", ENOUGH / theirs
     empty = {"STOCKFIT_CACHE": str(scratch / f"code{seed}")}
@@ -117,19 +116,10 @@ def ages(seed: int, _: Path) -> Figures:
         }.items()
 
 
-@numba.njit
-def _call_for_each(function: Any, points: np.ndarray, packed: np.ndarray) -> None:
-    out, density = np.empty(points.shape[1]), np.empty(1)
-    for point in points:
-        function(
-            np.uint64(len(point)), point.ctypes.data, out.ctypes.data, density.ctypes.data, packed.ctypes.data
-        )
-
-
 def _bare_seconds(density: CompiledDensity, points: np.ndarray) -> float:
     """For one gradient, called from compiled code."""
-    _call_for_each(density._call, points[:1], density.packed)
-    return timed(lambda: _call_for_each(density._call, points, density.packed))[1] / len(points)
+    density.log_densities(points[:1])
+    return timed(lambda: density.log_densities(points))[1] / len(points)
 
 
 def _density_of(source: Any) -> Density:
@@ -140,11 +130,14 @@ def _density_of(source: Any) -> Density:
 def gradient(seed: int, _: Path) -> Figures:
     for case in ("albacore", "orh3b"):
         density = _density_of(case)
-        arguments = density, starts_for(density, seed), Tuning(300, 750, density.first_target, 8), 4, seed, 1
-        run, seconds = timed(lambda arguments=arguments: run_nuts(*arguments))
+        starts, tuning = starts_for(density, seed)[:4], Tuning(300, 750, 0.75, 8)
+        Chains(density, starts, tuning._replace(tune=10), seed, 1)  # loads the compiled sampler
+        began = time.process_time()
+        run = (chains := Chains(density, starts, tuning, seed, 1)).run_to(tuning)
+        seconds = time.process_time() - began
         bare = _bare_seconds(density, run.points.reshape(-1, density.size))
         yield f"{case}: bare gradient, µs", 1e6 * bare
-        yield f"{case}: gradient in the sampler over the bare one", seconds / run.steps / bare
+        yield f"{case}: gradient in the sampler over the bare one", seconds / chains.gradients_used / bare
 
 
 def projections(seed: int, _: Path) -> Figures:

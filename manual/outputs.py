@@ -75,7 +75,7 @@ def printed(commands: str, folder: Path) -> str:
         for line in stream:
             if line.startswith("Error"):
                 lines.extend([line, *stream])
-            elif line.startswith(("Note", "Warning")):
+            elif line.startswith(("Note", "Warning", "The advised", "The advice")):
                 lines.append(line)
 
     for command in commands.splitlines():

@@ -22,6 +22,13 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
     return [*advised, *provisos(summary), *status(summary), *long_run(summary), *mechanisms(summary)]
 
 
+def before_the_checks(summary: Mapping[str, Any]) -> str:
+    """What can be said as soon as the fit is done."""
+    if not summary["sampler"]["converged"]:
+        return findings(summary)[0]
+    return f"{headline(summary)} The checks and warnings are still to come, so do not act on it yet."
+
+
 def basis(summary: Mapping[str, Any]) -> list[str]:
     """The paragraphs under the advised catch."""
     return [f"{reasoning(summary)} {interim(summary)}".strip(), " ".join(long_run(summary))]

@@ -96,6 +96,7 @@ def note_idle_keys(assessment: Assessment) -> list[Notice]:
 
 
 def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, Any]:
+    # The compiled engine's summary has always named nutpie, and programs may read that key.
     problem, library = study.problem, "nutpie" if fit.sampler["engine"] == "compiled" else "pymc"
     summary = {
         "format": FORMAT,
@@ -278,7 +279,7 @@ def add_comparison(assessment: Assessment, progress: Progress, rank: bool = True
         same = next((kind for kind, fit in own.items() if fit.problem.is_same_as(problem)), None)
         progress.say(f"Comparing: fitting {label}")
         try:
-            fits[label] = own.pop(same) if same else fit_problem(problem, study.sampler)
+            fits[label] = own.pop(same) if same else fit_problem(problem, study.sampler, is_brief=True)
         except InputError as error:
             notices.append(Notice("comparison-failed", f"There is no fit of {label}. {error}"))
     fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits

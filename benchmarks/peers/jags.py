@@ -1,49 +1,80 @@
-"""Albacore in JAGS, the engine under JABBA and CMSY. On Debian: apt install jags"""
+"""The same models in JAGS, the engine under JABBA and CMSY. On Debian: apt install jags"""
 
 import resource
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import stockfit
 
-NAMES = ("K", "r", "q", "MSY", "depletion", "process_sd", "observation_sd")
-CHAINS, WARM_UP, ITERATIONS, THIN = 4, 5000, 100_000, 10
+ALBACORE_NAMES = ("K", "r", "q", "MSY", "depletion", "process_sd", "observation_sd")
+FLEXIBLE_NAMES = ("K", "r", "q", "shape", "depletion", "process_sd", "observation_sd")
+CHAINS, THIN = 4, 10
+Keys = dict[str, Any]
 
 
-def in_r_notation(values: dict[str, object]) -> str:
+def in_r_notation(values: Keys) -> str:
     cells = {key: f"c({', '.join(map(str, x))})" if isinstance(x, list) else x for key, x in values.items()}
     return "".join(f'"{key}" <- {cell}\n' for key, cell in cells.items())
 
 
-def run_jags(seed: int) -> tuple[np.ndarray, float]:
-    """Draws (chain, draw, quantity) and CPU seconds."""
+def albacore(seed: int) -> tuple[np.ndarray, float]:
+    """Meyer and Millar's model."""
     table = stockfit.read_stock("albacore").table
     data = {kind: rows["value"].tolist() for kind, rows in table.groupby("kind")}
-    script = ["model in albacore.jags", "data in data.R", f"compile, nchains({CHAINS})"]
+    path = np.linspace(1, 0.35, len(data["catch"])).tolist()
+    starts = [{"K": 240 + 40 * chain, "r": 0.3, "log_q": -1.4, "P": path} for chain in range(CHAINS)]
+    return _run("albacore", data | {"years": len(path)}, starts, ALBACORE_NAMES, 5000, 100_000, seed)
+
+
+def flexible(problem: Any, iterations: int, seed: int) -> tuple[np.ndarray, float]:
+    """The default model, for one index at the start of the year."""
+    rows, years = problem.observations, len(problem.years)
+    assert list(problem.latents) == ["deviation"] and not rows[["late", "log_sd"]].to_numpy().any()
+    data = {f"prior_{name}": list(prior.numbers) for name, prior in problem.priors.items()}
+    data |= {"highest_shape": problem.priors["shape"].upper, "years": years, "catch": problem.catch.tolist()}
+    data |= {
+        "observations": len(rows),
+        "place": (rows["place"] + 1).tolist(),
+        "index": rows["value"].tolist(),
+    }
+    data |= {"no_innovation": [0] * years, "no_event": [0] * years}
+    logs = np.interp(np.arange(years + 1), rows["place"], np.log(rows["value"]))
+    starts = [
+        {
+            "log_K": np.log(problem.priors["K"].quantile(share)),
+            "log_qK": logs.max() - np.log(share),
+            "log_qB": logs.tolist(),
+        }
+        for share in np.linspace(0.4, 0.8, CHAINS)
+    ]
+    return _run("flexible", data, starts, FLEXIBLE_NAMES, iterations // 20, iterations, seed)
+
+
+def _run(
+    model: str, data: Keys, starts: list[Keys], names: Sequence[str], warm_up: int, iterations: int, seed: int
+) -> tuple[np.ndarray, float]:
+    """Draws (chain, draw, quantity) and CPU seconds."""
+    script = [f"model in {model}.jags", "data in data.R", f"compile, nchains({CHAINS})"]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        shutil.copy(Path(__file__).with_name("albacore.jags"), folder)
-        (folder / "data.R").write_text(in_r_notation({**data, "years": len(data["catch"])}))
-        for chain in range(1, CHAINS + 1):
-            start = {
-                "K": 200 + 40 * chain,
-                "r": 0.3,
-                "log_q": -1.4,
-                "P": np.linspace(1, 0.35, len(data["catch"])).tolist(),
-            }
-            start |= {".RNG.name": '"base::Mersenne-Twister"', ".RNG.seed": 10 * seed + chain}
-            (folder / f"start{chain}.R").write_text(in_r_notation(start))
+        shutil.copy(Path(__file__).with_name(f"{model}.jags"), folder)
+        (folder / "data.R").write_text(in_r_notation(data))
+        for chain, start in enumerate(starts, 1):
+            generator = {".RNG.name": '"base::Mersenne-Twister"', ".RNG.seed": 10 * seed + chain}
+            (folder / f"start{chain}.R").write_text(in_r_notation(start | generator))
             script.append(f"parameters in start{chain}.R, chain({chain})")
-        script += ["initialize", f"update {WARM_UP}", *(f"monitor {name}, thin({THIN})" for name in NAMES)]
-        (folder / "script").write_text("\n".join([*script, f"update {ITERATIONS}", "coda *", "exit\n"]))
+        script += ["initialize", f"update {warm_up}", *(f"monitor {name}, thin({THIN})" for name in names)]
+        (folder / "script").write_text("\n".join([*script, f"update {iterations}", "coda *", "exit\n"]))
 
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
         subprocess.run(["jags", "script"], cwd=folder, check=True, capture_output=True)
         seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
         order = [line.split()[0] for line in (folder / "CODAindex.txt").read_text().splitlines()]
-        chains = [np.loadtxt(file)[:, 1].reshape(len(NAMES), -1).T for file in folder.glob("CODAchain*")]
-    return np.array(chains)[..., [order.index(name) for name in NAMES]], seconds
+        chains = [np.loadtxt(file)[:, 1].reshape(len(names), -1).T for file in folder.glob("CODAchain*")]
+    return np.array(chains)[..., [order.index(name) for name in names]], seconds

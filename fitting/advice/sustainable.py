@@ -22,6 +22,7 @@ from .futures import Futures, falls_short
 USUAL_RISKS = (0.05, 0.1, 0.2, 0.3, 0.5)
 _HALVINGS = 10
 _BLOCK = 750
+_YEARS_BETWEEN_DROPS = 12
 _CURVE_POINTS = 65
 _RESPONSE_TIMES, _LEAST_YEARS, _MOST_YEARS = 10, 100, 1000
 
@@ -114,12 +115,9 @@ def _largest_shares(
     peak = np.take_along_axis(curve.depletion, curve.surplus.argmax(axis=1)[:, None], axis=1)[:, 0]
 
     def passes(share: Array) -> np.ndarray:
-        state, supplied = model.working_copy(start), np.ones(len(share), bool)
-        for factor in factors:
-            supplied &= ~falls_short(model.step(state, parameters, share, False, factor).taken, share)
-        end = model.depletion(state)
+        end = _final_depletion(model, parameters, start, factors, share)
         resting = np.maximum(np.minimum(end, peak), limit)  # a fuller stock may still fall to its peak
-        return supplied & (end >= limit) & (share <= _along(resting, curve.depletion, curve.surplus))
+        return (end >= limit) & (share <= _along(resting, curve.depletion, curve.surplus))
 
     most = curve.surplus.max(axis=1)
     scale = np.where(fitted_msy > 0, fitted_msy, most)
@@ -130,6 +128,24 @@ def _largest_shares(
         passed = passes(middle)
         low, high = np.where(passed, middle, low), np.where(passed, high, middle)
     return low if low.all() else np.where((low > 0) | passes(0.0 * low), low, -1.0)
+
+
+def _final_depletion(
+    model: StockModel, parameters: Array, start: Array, factors: Array, share: Array
+) -> Array:
+    """-1 where the catch ever fails. Those draws are soon dropped, as their years cost the most."""
+    end, alive, state = np.full(len(share), -1.0), np.arange(len(share)), model.working_copy(start)
+    for first in range(0, len(factors), _YEARS_BETWEEN_DROPS):
+        supplied = np.ones(len(alive), bool)
+        for factor in factors[first : first + _YEARS_BETWEEN_DROPS].take(alive, axis=1):
+            supplied &= ~falls_short(model.step(state, parameters, share, False, factor).taken, share)
+        if not supplied.any():
+            return end
+        if not supplied.all():
+            alive, parameters, share = alive[supplied], parameters[supplied], share[supplied]
+            state = model.working_copy(state[supplied])
+    end[alive] = model.depletion(state)
+    return end
 
 
 def advice_section(fit: Fit, futures: list[Futures], found: Sustainable) -> dict[str, float]:

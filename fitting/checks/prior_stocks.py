@@ -12,6 +12,7 @@ from ...data.messages import InputError
 from ...models.catch_at_age.model import STATE
 from ...models.parameters import Array
 from ..advice.futures import falls_short
+from ..posterior.base import once_for_each_fit
 from ..posterior.quantities import derived_quantities
 from ..posterior.stock_fit import Fit
 from ..problem.fleets.problem import FleetProblem
@@ -46,6 +47,7 @@ def draw_stocks(problem: Problem, count: int, rng: np.random.Generator) -> Stock
     return found._replace(values=found.values | derived_quantities(problem.model, found.values))
 
 
+@once_for_each_fit
 def stocks_before_data(fit: Fit) -> Stocks | None:
     """None if there are no abundance data, or if the fit's priors cannot be drawn from."""
     if not (fit.can_refit and fit.problem.kinds("data")):

@@ -113,7 +113,7 @@ def look_back(
 def _fit_peel(job: tuple[Any, ...], cores: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     problem, settings, back = job
     last_year, before = peel_years(problem, back)
-    fit = fit_problem(peel(problem, last_year, before), settings, cores)
+    fit = fit_problem(peel(problem, last_year, before), settings, cores, is_brief=True)
     path = timeseries(fit, with_next_year=True)
     path = path.assign(peel=back, converged=fit.sampler["converged"], is_forecast=path["year"] > last_year)
     return path, hindcast(fit, problem, before).assign(peel=back)

@@ -96,6 +96,6 @@ def _blocks(problem: Definition, refits: int) -> list[tuple[int, float]]:
 
 def _score_block(job: tuple[Any, ...], cores: int | None) -> tuple[pd.Series, bool]:
     problem, settings, first, until = job
-    fit = fit_problem(peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores)
+    fit = fit_problem(peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores, is_brief=True)
     predicted = forecast(fit, problem, until, learn=True)
     return predicted.set_index("observation")["log_density"], fit.sampler["converged"]

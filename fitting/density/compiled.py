@@ -1,26 +1,25 @@
 """A log density and its gradient in the sampler's coordinates, compiled once for a family of models."""
 
-import ctypes
 import threading
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numba import carray, typeof, types
+from numba import carray, typeof
 
 from ...models.compiling.jit import c_function
 from ...models.parameters import Array
 from ..problem.definition import Definition
 from .autodiff import traced_formula  # noqa: F401  (it teaches formulas to take traced numbers)
 from .autodiff.traced import gradient, new_tape, nodes_needed, variables
+from .calling import NOT_FINITE, SIGNATURE, callee_of, evaluate
 from .coordinates.parameters import coordinate
 from .layout import Layout
 from .packing import pack, unpack
 
-POINTER = types.CPointer(types.float64)
-_C_TYPE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
 _COMPILING = threading.Lock()
-_NOT_FINITE = 4  # nutpie rejects the point, and goes on
+# A posterior with corners has tails that a chain is slow to visit. A rough one bends sharply throughout.
+Terrain = Literal["smooth", "corners", "rough"]
 
 
 class Parts(NamedTuple):
@@ -43,7 +42,7 @@ def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
     rule, observed, history, adjoint = parts  # Numba takes a function as a constant, but not a tuple of them
 
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
-        """nutpie's calling convention. `out` takes the gradient, and then the path if that is asked for."""
+        """`out` takes the gradient, and then the path if that is asked for."""
         call, place, room = unpack(packed, kind), np.intp(size), 0
         needed = call.tape_length[0]
         while room < needed:
@@ -60,9 +59,9 @@ def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
             for part in path[:-1]:
                 for number in part:
                     out[place], place = number.value, place + 1
-        return 0 if np.isfinite(total) else _NOT_FINITE
+        return 0 if np.isfinite(total) else NOT_FINITE
 
-    return c_function(density, types.int64(types.uint64, POINTER, POINTER, POINTER, POINTER))
+    return c_function(density, SIGNATURE)
 
 
 class CompiledDensity:
@@ -71,7 +70,7 @@ class CompiledDensity:
     `path_of(z, inputs, tape, parts)` gives the parameters, the vectors named in `lengths`, and the density.
     """
 
-    first_target = 0.9  # the share of steps to accept at the first attempt
+    terrain: Terrain = "smooth"
     effort: float = 5  # the cost of a gradient, for each coordinate
 
     def __init__(
@@ -89,7 +88,6 @@ class CompiledDensity:
         self.packed, self._recording = pack(self._data), pack(self._data._replace(gives_path=1))
         with _COMPILING:
             self.compiled = _compiled(path_of, parts, typeof(self._data))
-        self._call = _C_TYPE(self.compiled.address)
 
     def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
         """From each prior without its tails. Some will be infeasible."""
@@ -120,12 +118,4 @@ class CompiledDensity:
         }
 
     def _evaluate(self, points: Array, packed: Array, width: int) -> tuple[Array, Array]:
-        points = np.ascontiguousarray(points, dtype=float)
-        out, densities = np.empty((len(points), width)), np.empty(len(points))
-        source, target, result, data = (each.ctypes.data for each in (points, out, densities, packed))
-        for i in range(len(points)):
-            if self._call(
-                self.size, source + 8 * i * self.size, target + 8 * i * width, result + 8 * i, data
-            ):
-                densities[i] = -np.inf
-        return out, densities
+        return evaluate(callee_of(self.compiled, packed), np.array(points, float, order="C"), width)

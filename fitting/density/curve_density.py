@@ -77,7 +77,7 @@ def pairs_path(z: Any, inputs: PairInputs, tape: Array, parts: Parts) -> PairPat
 
 
 class PairDensity(CompiledDensity):
-    def __init__(self, problem: CurveProblem, is_retry: bool = False) -> None:
+    def __init__(self, problem: CurveProblem) -> None:
         layout, spawners = Layout(problem.model, problem.priors, problem.latents), problem.spawners
         pairs = records(
             log_spawners=np.log(spawners.seen),

@@ -79,7 +79,6 @@ class PlainFleetDensity(CompiledDensity):
     """In the parameters' own coordinates, unless it is given others."""
 
     problem: FleetProblem
-    first_target = 0.95
 
     def __init__(
         self, problem: FleetProblem, stages: Stages, centring: Any = 0.0, whitening: Whitening = NO_WHITENING
@@ -125,7 +124,7 @@ def _centring(plain: PlainFleetDensity, starts: Array) -> tuple[Any, Array]:
 class FleetDensity(PlainFleetDensity):
     """Its chains start around the modes that climbs from dispersed points have found."""
 
-    def __init__(self, problem: FleetProblem, is_retry: bool = False) -> None:
+    def __init__(self, problem: FleetProblem) -> None:
         stages, centring, whitening, self.modes = stages_of(problem), 0.0, NO_WHITENING, np.empty((0, 0))
         plain = PlainFleetDensity(problem, stages)
         if 0 < plain.size <= MOST_COORDINATES:

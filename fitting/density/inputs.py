@@ -18,6 +18,7 @@ from ..problem.stock_problem import Problem
 from .autodiff.traced import lift, vector
 from .coordinates.choice import Coordinates, anchor_rows
 from .coordinates.parameters import prior_table
+from .coordinates.tangent import Damping
 from .layout import ABSENT, Layout
 
 _REFERENCE_SD = 0.2
@@ -52,6 +53,7 @@ class Inputs(NamedTuple):
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
     anchor: Sightings
     passes: int
+    damping: Damping
 
 
 class Path(NamedTuple):
@@ -98,6 +100,7 @@ def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inp
         _reference_weights(sightings, len(problem.years) + 1),
         packed_sightings(anchor, layout),
         coordinates.passes,
+        coordinates.damping,
     )
 
 

@@ -1,4 +1,4 @@
-"""Hand named data to compiled code through the one pointer that nutpie passes on.
+"""Hand named data to compiled code through the one pointer that the sampler passes on.
 
 The data are nested tuples of ints, floats and arrays. Their values vary from stock to stock, and their type
 does not, so one compiled density serves them all.

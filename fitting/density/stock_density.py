@@ -7,9 +7,9 @@ import numpy as np
 from ...models.base import Form
 from ...models.parameters import Array
 from ..problem.stock_problem import Problem
-from .compiled import CompiledDensity, Parts
+from .compiled import CompiledDensity, Parts, Terrain
 from .coordinates.catchability import start_within
-from .coordinates.choice import ANCHOR, choose_coordinates, is_nearly_normal
+from .coordinates.choice import ANCHOR, choose_coordinates, is_rough
 from .coordinates.recruits import recruits_path
 from .coordinates.recursion import recursion_path
 from .coordinates.states import states_path
@@ -23,9 +23,9 @@ _LONG_GAP_YEARS = 10
 class Density(CompiledDensity):
     problem: Problem
 
-    def __init__(self, problem: Problem, is_retry: bool = False) -> None:
-        self.coordinates = coordinates = choose_coordinates(problem, is_retry)
-        self.first_target, self.effort = _first_target(problem), 5 + coordinates.passes
+    def __init__(self, problem: Problem) -> None:
+        self.coordinates = coordinates = choose_coordinates(problem)
+        self.terrain, self.effort = _terrain(problem), 5 + coordinates.passes
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
         observed = density_of_kinds(
             *(type(kind).density for kind in problem.observed.values() if kind.is_compiled)
@@ -74,12 +74,12 @@ class Density(CompiledDensity):
         return points
 
 
-def _first_target(problem: Problem) -> float:
-    """Steps must be smaller where the posterior bends sharply: near collapse, which a long gap in the data
-    allows, and along the ridge, which the form for recruits does not straighten.
+def _terrain(problem: Problem) -> Terrain:
+    """The posterior bends sharply near collapse, which a long gap in the data allows, and along the ridge,
+    which the form for recruits does not straighten.
     """
-    if problem.form == "recursion":
-        return 0.9
-    if problem.form == "recruits" or problem.model.threshold_fishing is not None:
-        return 0.97
-    return 0.8 if is_nearly_normal(problem) else 0.97 if problem.longest_gap > _LONG_GAP_YEARS else 0.94
+    if problem.form != "states":
+        return "corners" if problem.form == "recruits" else "smooth"
+    if problem.model.threshold_fishing is not None:
+        return "rough" if is_rough(problem) else "corners"
+    return "corners" if problem.longest_gap > _LONG_GAP_YEARS else "smooth"

@@ -1,9 +1,10 @@
 """What every kind of fit has: its problem and its draws, held in ArviZ's groups."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from functools import cached_property, wraps
+from typing import Any, ClassVar, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
@@ -15,6 +16,20 @@ from ..problem.sections import SamplerSettings
 from ..sampling.engines import ENGINES, flat
 
 DRAW = ("chain", "draw")
+Found = TypeVar("Found")
+
+
+def once_for_each_fit(find: Callable[[Any], Found]) -> Callable[[Any], Found]:
+    """For what several steps ask of a fit. They share the result, so none may change it."""
+    found: WeakKeyDictionary[Any, Found] = WeakKeyDictionary()
+
+    @wraps(find)
+    def kept(fit: Any) -> Found:
+        if fit not in found:
+            found[fit] = find(fit)
+        return found[fit]
+
+    return kept
 
 
 @dataclass(frozen=True, eq=False)

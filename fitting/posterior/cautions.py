@@ -55,11 +55,8 @@ def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
 
 def of_sampler(fit: Posterior) -> list[Notice]:
     report = fit.sampler
-    fallback = [
-        Notice("engine-fallback", f"PyMC sampled this fit, which is slower. {report.get('fallback')}")
-    ]
     if report["converged"]:
-        return fallback * ("fallback" in report)
+        return []
     message = (
         f"The sampler did not converge in {counted(report['attempts'], 'attempt')}: {symptoms(report)}. "
         f"Do not base advice on these numbers. {_remedy(fit)}"
@@ -75,7 +72,7 @@ def of_sampler(fit: Posterior) -> list[Notice]:
             "or add evidence that tells them apart."
         )
         notices.append(Notice("separate-modes", message))
-    return notices + fallback * ("fallback" in report)
+    return notices
 
 
 def symptoms(report: Mapping[str, Any]) -> str:
@@ -186,7 +183,7 @@ def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
 
 def _of_rates(fit: Fit) -> list[Notice]:
     rates, bound = fit.draws("harvest_rate"), fit.problem.model.max_rate
-    if np.median(rates.max(axis=1)) < 0.67 * bound:
+    if np.quantile(rates.max(axis=1), 0.75) < 0.67 * bound:  # a soft bound holds half the draws back
         return []
     message = (
         f"The harvest rate of {fit.problem.years[np.median(rates, axis=0).argmax()]} presses on the model's "

@@ -24,18 +24,26 @@ def fit_problem(
     settings: SamplerSettings,
     cores: int | None = None,
     announce: Announce = lambda _: None,
+    is_brief: bool = False,
 ) -> Any:
+    """A brief fit is for a few quantiles. It meets the same bar, and then takes no more draws."""
     if isinstance(problem, FleetProblem):
         pilot = settings.model_copy(update=_PILOT)
         problem = francis_weighted(
             problem, lambda each: _fit(each, pilot, cores, lambda _: announce("Finding Francis weights"))
         )
-    return _fit(problem, settings, cores, announce)
+    return _fit(problem, settings, cores, announce, is_brief)
 
 
-def _fit(problem: Definition, settings: SamplerSettings, cores: int | None, announce: Announce) -> Any:
+def _fit(
+    problem: Definition,
+    settings: SamplerSettings,
+    cores: int | None,
+    announce: Announce,
+    is_brief: bool = False,
+) -> Any:
     kind = FITS[type(problem)]
-    found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, announce)
+    found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, announce, is_brief)
     return fit_of(problem, settings, found)
 
 

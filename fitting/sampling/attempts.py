@@ -1,6 +1,6 @@
 """Sample a problem, and try again with a remedy for the symptom until the chains converge.
 
-Every attempt uses the same seed and the same posterior, and the last one is kept whole.
+Chains that are sound but too short run on. Others start again with more care, from the same seed.
 """
 
 import math
@@ -15,14 +15,16 @@ from ...models.parameters import Array, Values
 from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import MOST_DRAWS, SamplerSettings
-from .convergence import LEAST_ESS, Verdict, judge
-from .engines import ENGINES, Drawn
-from .nuts import Tuning, UnexpectedNutpie
+from .chains import Tuning
+from .convergence import LEAST_ESS, MOST_RHAT, Verdict, judge
+from .engines import ENGINES, Drawn, Engine
 from .starts import starts_for
 
 Announce = Callable[[str], None]
 
-_LATER_TARGETS = (0.97, 0.99, 0.997, 0.999)
+_LATER_TARGETS = (0.9, 0.97, 0.99, 0.997, 0.999)
+_RHAT_OF_DISAGREEMENT = 1.1
+_BRIEF_DRAWS = 1200  # of all the chains: fewer seldom converge
 _MOST_NUMBERS = 20_000_000
 CANNOT_REFIT = (
     "The draws came from your own PyMC model, and stockfit cannot fit again without losing the terms that "
@@ -40,59 +42,84 @@ class Sample(NamedTuple):
 class Plan(NamedTuple):
     tuning: Tuning
     reason: str
+    runs_on: bool = False
 
 
 def sample(
     problem: Definition,
-    density_of: Callable[[Any, bool], CompiledDensity],
+    density_of: Callable[[Any], CompiledDensity],
     watched: Callable[[Values], dict[str, Array]],
     settings: SamplerSettings,
     cores: int | None,
     announce: Announce,
+    is_brief: bool = False,
 ) -> Sample:
-    """`density_of` is told whether the attempt is a retry. `watched` gives what must converge."""
+    """`watched` gives what must converge. A brief fit stops as soon as it has, short of `settings.draws`."""
     if settings.engine not in ENGINES:
         raise InputError(
             f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
         )
-    most, compiling, spent = most_draws(problem, settings), 0.0, 0.0
+    most, began = most_draws(problem, settings), time.perf_counter()
+    announce("Loading the model (compiled at its first use)")
+    density = density_of(problem)
+    starts = starts_for(density, settings.seed, settings.chains)[: settings.chains]
+    compiling = time.perf_counter() - began
+    if density.size == 0:
+        return _known(density, settings, compiling)
+
+    engine = ENGINES[settings.engine](density, starts, settings, cores)
+    plan, spent = Plan(engine.first_tuning(), "the defaults"), 0.0
+    is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
+    if is_brief:
+        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 2))
     attempts: list[dict[str, Any]] = []
     while True:
-        announce("Loading the model (compiled at its first use)")
-        began = time.perf_counter()
-        density = density_of(problem, bool(attempts))
-        compiling += time.perf_counter() - began
-        starts = starts_for(density, settings.seed, settings.chains)
-        if density.size == 0:
-            return _known(density, settings, compiling)
-        if not attempts:
-            plan = Plan(_first_tuning(density, settings), "the defaults")
-
         announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
-        began = time.process_time()
-        try:
-            drawn = ENGINES[settings.engine](density, starts, plan.tuning, settings, cores)
-        except UnexpectedNutpie as error:
-            by_pymc = settings.model_copy(update={"engine": "pymc"})
-            found = sample(problem, density_of, watched, by_pymc, cores, announce)
-            return found._replace(report=found.report | {"fallback": str(error)})
-        seconds, verdict = time.process_time() - began, verdict_on(drawn, watched(drawn.values))
-        attempts.append(attempt_record(plan.reason, plan.tuning._asdict(), verdict, seconds))
+        drawn, verdict, tuning, seconds = _attempt(engine, plan, watched, least if is_brief else most)
+        least = _next_look(tuning.draws, verdict)
+        attempts.append(attempt_record(plan.reason, tuning._asdict(), verdict, seconds))
 
         spent += drawn.cost
-        following = escalate(plan, verdict, drawn.statistics["reached_max_treedepth"].mean(), most)
-        expected = drawn.cost * max(2.0, following.tuning.draws / plan.tuning.draws)
-        hopeless = following.tuning == plan.tuning or spent + expected > settings.time_budget
-        if verdict.converged or hopeless or len(attempts) == settings.max_attempts:
+        share_at_max_depth = drawn.statistics["reached_max_treedepth"].mean()
+        following = escalate(plan, verdict, share_at_max_depth, most, engine.can_run_on)
+        growth = following.tuning.draws / tuning.draws
+        expected = spent * (growth - 1) if following.runs_on else drawn.cost * max(2.0, growth)
+        is_hopeless = following.tuning == plan.tuning or spent + expected > settings.time_budget
+        if verdict.converged or is_hopeless or len(attempts) == settings.max_attempts:
             return Sample(drawn, sampler_report(settings, verdict, attempts, compiling))
         plan = following
 
 
-def _first_tuning(density: CompiledDensity, settings: SamplerSettings) -> Tuning:
-    """PyMC's coordinates are plainer, so they need a longer warm-up and smaller steps."""
-    if settings.engine == "pymc":
-        return Tuning(3 * settings.tune, settings.draws, 0.99 if density.first_target > 0.95 else 0.95, 10)
-    return Tuning(settings.tune, settings.draws, density.first_target, 8)
+class _Attempt(NamedTuple):
+    drawn: Drawn
+    verdict: Verdict
+    tuning: Tuning
+    seconds: float
+
+
+def _attempt(
+    engine: Engine, plan: Plan, watched: Callable[[Values], dict[str, Array]], least: int
+) -> _Attempt:
+    """After `least` draws it may stop short of the plan's, once more of them could not change the verdict."""
+    cost, seconds, runs_on = 0.0, 0.0, plan.runs_on
+    while True:
+        tuning, began = plan.tuning._replace(draws=min(least, plan.tuning.draws)), time.process_time()
+        drawn = engine.draw(tuning, runs_on)
+        cost, seconds = cost + drawn.cost, seconds + time.process_time() - began
+        verdict = verdict_on(drawn, watched(drawn.values))
+        if tuning == plan.tuning or verdict.mixed or verdict.divergences:
+            return _Attempt(drawn._replace(cost=cost), verdict, tuning, seconds)
+        least, runs_on = _next_look(least, verdict), True
+
+
+def _next_look(draws: int, verdict: Verdict) -> int:
+    return math.ceil(draws * min(2.0, max(1.3, 1.15 * _shortfall(verdict))))
+
+
+def _shortfall(verdict: Verdict) -> float:
+    """About how many times as long the chains must be. R-hat's excess over 1 falls as they grow."""
+    ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
+    return max(LEAST_ESS / ess, (verdict.max_rhat - 1) / (MOST_RHAT - 1))
 
 
 def verdict_on(drawn: Drawn, quantities: Mapping[str, Array]) -> Verdict:
@@ -114,9 +141,11 @@ def most_draws(problem: Definition, settings: SamplerSettings) -> int:
     return most
 
 
-def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int) -> Plan:
+def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int, can_run_on: bool) -> Plan:
     tuning, reasons = plan.tuning, []
-    if verdict.divergences or verdict.max_rhat > 1.1:
+    is_sound = not verdict.divergences and verdict.max_rhat <= _RHAT_OF_DISAGREEMENT
+    runs_on = can_run_on and is_sound and tuning.draws < most
+    if not is_sound:
         higher = next((each for each in _LATER_TARGETS if each > tuning.target_accept), None)
         tuning = tuning._replace(target_accept=higher or tuning.target_accept)
         reasons.append(f"smaller steps, after {'divergences' if verdict.divergences else 'chains disagreed'}")
@@ -124,11 +153,13 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int)
         tuning = tuning._replace(max_depth=10)
         reasons.append("longer trajectories")
     if not verdict.mixed:
-        ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
-        longer = tuning.draws * min(2 if verdict.divergences else 4, max(2, math.ceil(2 * LEAST_ESS / ess)))
-        tuning = tuning._replace(draws=min(longer, most), tune=max(tuning.tune, 600))
-        reasons.append("more warm-up and draws, after slow mixing")
-    return Plan(tuning, "; ".join(reasons))
+        growth = min(2 if verdict.divergences else 4, max(2, math.ceil(1.3 * _shortfall(verdict))))
+        tune = tuning.tune if runs_on else max(tuning.tune, 600)
+        tuning = tuning._replace(draws=min(growth * tuning.draws, most), tune=tune)
+        reasons.append(
+            f"more {'draws of the same chains' if runs_on else 'warm-up and draws'}, after slow mixing"
+        )
+    return Plan(tuning, "; ".join(reasons), runs_on)
 
 
 def _known(density: CompiledDensity, settings: SamplerSettings, compiling: float) -> Sample:

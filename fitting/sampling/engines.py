@@ -1,9 +1,10 @@
-"""One attempt by either engine. Both sample the same posterior, from the same feasible starts."""
+"""The two engines. Both sample the same posterior, from the same feasible starts."""
 
 import logging
 import math
 import warnings
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,10 +12,13 @@ from ...models.parameters import Array
 from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import SamplerSettings
-from .nuts import STATISTICS, Tuning, run_nuts
+from .chains import Chains, Tuning
+from .trajectories import STATISTICS
 
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
 _SECONDS_PER_GRADIENT_AND_COORDINATE, _SECONDS_PER_PYMC_GRADIENT = 8e-8, 2e-4
+# Without a least depth, the many easy coordinates turn a trajectory before it has gone far into a corner.
+_TARGET_AND_MIN_DEPTH = {"smooth": (0.75, 0), "corners": (0.75, 4), "rough": (0.9, 5)}
 
 
 class Drawn(NamedTuple):
@@ -25,24 +29,59 @@ class Drawn(NamedTuple):
     cost: float = 0.0
 
 
-def run_compiled(
-    density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings, cores: int | None
-) -> Drawn:
-    run = run_nuts(density, starts, tuning, settings.chains, settings.seed, cores)
-    cost = run.steps * density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
-    return Drawn(density.expand(run.points.reshape(-1, density.size)), run.statistics, cost)
+@dataclass
+class Engine:
+    """`starts` has a row for each chain. One that `can_run_on` adds to the draws of its last attempt."""
+
+    density: CompiledDensity
+    starts: Array
+    settings: SamplerSettings
+    cores: int | None
+
+    can_run_on: ClassVar[bool] = False
+
+    def first_tuning(self) -> Tuning:
+        raise NotImplementedError
+
+    def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
+        raise NotImplementedError
 
 
-def run_pymc(
-    density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings, cores: int | None
-) -> Drawn:
+class CompiledEngine(Engine):
+    can_run_on = True
+
+    def first_tuning(self) -> Tuning:
+        target, min_depth = _TARGET_AND_MIN_DEPTH[self.density.terrain]
+        return Tuning(self.settings.tune, self.settings.draws, target, 8, min_depth)
+
+    def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
+        density, used = self.density, self._chains.gradients_used if runs_on else 0
+        if not runs_on:
+            self._chains: Chains = Chains(density, self.starts, tuning, self.settings.seed, self.cores)
+        run = self._chains.run_to(tuning)
+        work = (self._chains.gradients_used - used) * density.size * density.effort
+        values = density.expand(run.points.reshape(-1, density.size))
+        return Drawn(values, run.statistics, work * _SECONDS_PER_GRADIENT_AND_COORDINATE)
+
+
+class PymcEngine(Engine):
+    def first_tuning(self) -> Tuning:
+        """PyMC's coordinates are plainer, and its steps are never divided, so it needs more care."""
+        target = 0.95 if self.density.terrain == "smooth" else 0.99
+        return Tuning(3 * self.settings.tune, self.settings.draws, target, 10)
+
+    def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
+        return _run_pymc(self.density, self.starts, tuning, self.settings)
+
+
+def _run_pymc(density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings) -> Drawn:
     """The chains take turns in this process, since PyMC's own processes need a main guard in a script."""
     import pymc as pm
     from threadpoolctl import threadpool_limits
 
     from ..density.pymc.model import build_model, start_of
 
-    model, first = build_model(density.problem), density.expand(starts[: settings.chains])
+    model, first = build_model(density.problem), density.expand(starts)
     logger = logging.getLogger("pymc")
     level = logger.level
     logger.setLevel(logging.CRITICAL)  # the verdict says all that it would
@@ -86,8 +125,8 @@ def drawn_by_pymc(problem: Definition, draws: Any) -> Drawn:
         name: x.quantile(np.zeros(math.prod(shape))) for name, x in problem.priors.items() if x.is_fixed
     }
     given = draws.get("sample_stats", {})
-    statistics = {name: flat(given[name]).reshape(shape) for name in STATISTICS.values() if name in given}
+    statistics = {name: flat(given[name]).reshape(shape) for name in STATISTICS if name in given}
     return Drawn(values, {"diverging": np.zeros(shape, bool)} | statistics)
 
 
-ENGINES = {"compiled": run_compiled, "pymc": run_pymc}
+ENGINES: dict[str, type[Engine]] = {"compiled": CompiledEngine, "pymc": PymcEngine}

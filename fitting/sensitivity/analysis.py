@@ -69,16 +69,17 @@ def analyse(
         notices = [Notice("sensitivity-skipped", message)] * bool(settings.sweep or scenarios)
     else:
         base = Variant(fit.problem, reference)
-        variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(base, default_sweep(fit))
-        problems = {Label("scenario", "scenario", name): each for name, each in scenarios.items()}
-        problems |= data_variants(fit.problem, settings)
+        brief = base._replace(is_brief=True)
+        variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(brief, default_sweep(fit))
+        variants |= {Label("scenario", "scenario", x): base._replace(problem=scenarios[x]) for x in scenarios}
+        problems = data_variants(fit.problem, settings)
         problems |= power_variants(fit.problem) if settings.power_scaling else {}
-        variants |= {label: Variant(each, reference) for label, each in problems.items()}
+        variants |= {label: brief._replace(problem=each) for label, each in problems.items()}
         more, notices = outcomes(fit, found, base, variants, ahead, count_done)
         rows += more
         notices += _without_effect(fit.problem, settings, variants, pd.DataFrame(rows, columns=COLUMNS))
         tables |= {
-            "prior_influence": prior_influence(fit),
+            "prior_influence": prior_influence(fit).copy(),
             "variance_shares": variance_shares(futures[0], ahead),
         }
     table = pd.DataFrame(rows, columns=COLUMNS)

@@ -7,7 +7,7 @@ from scipy.special import ndtri, softmax
 
 from ...models.parameters import Array
 from ..checks.prior_stocks import stocks_before_data
-from ..posterior.base import Posterior
+from ..posterior.base import Posterior, once_for_each_fit
 from ..posterior.stock_fit import Fit
 from ..sampling.convergence import varies
 from .reweighting import log_ratios
@@ -28,6 +28,7 @@ def keeps_its_prior(fit: Posterior, name: str) -> bool:
     return bool(shares.std() > 0.85 * _UNIFORM_SD and abs(np.median(shares) - 0.5) < 0.15)
 
 
+@once_for_each_fit
 def prior_influence(fit: Fit) -> pd.DataFrame:
     """How far each quantity's distribution moves with the weight of the priors, and with that of the data."""
     problem, powers = fit.problem, (1 / _NUDGE, _NUDGE)

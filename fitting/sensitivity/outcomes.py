@@ -103,7 +103,7 @@ def outcomes(
 
 
 def _refit(variant: Variant, cores: int | None, sampler: SamplerSettings, ahead: Ahead) -> Rows:
-    fit = fit_problem(variant.problem, sampler, cores)
+    fit = fit_problem(variant.problem, sampler, cores, is_brief=variant.is_brief)
     found = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores)
     return outcome(fit, found, ahead, "new fit")
 

@@ -41,11 +41,15 @@ class Label(NamedTuple):
 
 
 class Variant(NamedTuple):
-    """`harvest_rate` is that under which future biomass is compared; None leaves it as it is."""
+    """`harvest_rate` is that under which future biomass is compared; None leaves it as it is.
+
+    One that the study names is fitted in full, so that it repeats the base fit if it changes nothing.
+    """
 
     problem: Problem
     reference: ReferenceSettings
     harvest_rate: float | None = None
+    is_brief: bool = False
 
 
 def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[Label, Variant]:

@@ -29,6 +29,18 @@ def greater(x: Any, y: Any) -> Any:
     return _library(x, y).maximum(x, y)
 
 
+def _quick_expm1(x: float) -> float:
+    """The C library's takes three times as long as exp. This is within 1e-13 of it."""
+    if abs(x) < 0.004:
+        return x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120)))))
+    return np.exp(x) - 1.0
+
+
+@compiled_as(_quick_expm1)
+def expm1(x: Any) -> Any:
+    return np.expm1(x)
+
+
 @compiled_as(lambda first, second: np.append(first, second))
 def joined(first: Any, second: Any) -> Any:
     """Numbers or vectors, end to end."""

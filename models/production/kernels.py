@@ -1,16 +1,45 @@
 """`step.py` through a history and over many draws, and its adjoint. `d_x` is the gradient in x."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..compiling.formula import formula_adjoint
-from ..compiling.jit import inlined, jitable, kernel
+from ..compiling.jit import inlined, jitable, kernel, uncounted
 from ..parameters import Array
-from .step import AT, Constants, any_year, flexible_crowding, growth, mean_biomass
+from .step import (
+    AT,
+    EXTINCT,
+    MOST_NEWTON_STEPS,
+    Constants,
+    any_year,
+    catch_and_drift,
+    growth_given_log,
+    mean_biomass,
+    newton_step,
+    solved_year,
+    unfished_end,
+)
+
+
+class Growth(NamedTuple):
+    """g and its slope in ln P, with the P that they are at. An adjoint then need not find them again."""
+
+    depletion: float
+    logged: float
+    value: float
+    slope: float
+
+
+@inlined
+def growth_at(depletion: float, logged: float, parameters: Array, constants: Constants) -> Growth:
+    value, slope = growth_given_log(depletion, logged, parameters, constants)
+    return Growth(depletion, logged, value, slope)
 
 
 @inlined
 def growth_adjoint(
-    depletion: float,
+    at: Growth,
     parameters: Array,
     constants: Constants,
     d_growth: float,
@@ -18,11 +47,13 @@ def growth_adjoint(
     d_parameters: Array,
 ) -> float:
     """From the gradient in both results of `growth`, that in ln P. Adds to `d_parameters`."""
+    depletion, logged = at.depletion, at.logged
     if constants.formula.address:
         return formula_adjoint(depletion, parameters, constants.formula, d_growth, d_slope, d_parameters)
     if constants.has_shape:
-        r, shape, logged = parameters[AT.r], parameters[AT.shape], np.log(depletion)
-        (crowding, slope), skew, scale = flexible_crowding(logged, shape), shape - 1.0, -0.5 * r * shape
+        r, shape = parameters[AT.r], parameters[AT.shape]
+        skew, scale = shape - 1.0, -0.5 * r * shape
+        crowding, slope = at.value / scale, at.slope / scale
         d_scale = d_growth * crowding + d_slope * slope
         d_parameters[AT.r] -= 0.5 * shape * d_scale
         d_parameters[AT.shape] -= 0.5 * r * d_scale
@@ -64,18 +95,20 @@ def adjoint(
         share, now, following = catch[t] / parameters[AT.K], depletion[t], depletion[t + 1]
         if constants.continuous:
             mean, weight = mean_biomass(np.log(now), np.log(following))
-            gain = growth(mean, parameters, constants)[1] + share / mean
+            at = growth_at(mean, np.log(mean), parameters, constants)
+            gain = at.slope + share / mean
             d_log_mean = d_headroom[t] * constants.max_f * mean
             d_deviation = (d_next * following + weight * d_log_mean) / (1.0 - weight * gain)
             d_factors[t + 1] = d_deviation / factors[t + 1]
-            growth_adjoint(mean, parameters, constants, d_deviation, 0.0, d_parameters)
+            growth_adjoint(at, parameters, constants, d_deviation, 0.0, d_parameters)
             d_share = -d_deviation / mean - d_headroom[t]
             d_now = ((1.0 - weight) * (d_log_mean + d_deviation * gain) + d_deviation) / now
         else:
             d_left = d_next * factors[t + 1] + d_headroom[t]
             d_factors[t + 1] = d_next * following / factors[t + 1]
-            d_share, d_now = -d_left, d_left * (1.0 + growth(now, parameters, constants)[0])
-            d_now += growth_adjoint(now, parameters, constants, d_left * now, 0.0, d_parameters) / now
+            at = growth_at(now, np.log(now), parameters, constants)
+            d_share, d_now = -d_left, d_left * (1.0 + at.value)
+            d_now += growth_adjoint(at, parameters, constants, d_left * now, 0.0, d_parameters) / now
         d_catch[t] = d_share / parameters[AT.K]
         d_parameters[AT.K] -= d_catch[t] * share
         d_next = d_now + d_depletion[t]
@@ -88,9 +121,44 @@ def adjoint(
 def step(
     state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Constants
 ) -> tuple[Array, Array]:
-    taken, rate = np.empty(len(state)), np.empty(len(state))
+    found, waiting = np.empty((5, len(state))), np.empty(len(state), np.intp)
+    _step(state, parameters, demand, by_rate, factor, constants, found, waiting)
+    return found[0], found[1]
+
+
+@uncounted
+def _step(
+    state: Array,
+    parameters: Array,
+    demand: Array,
+    by_rate: bool,
+    factor: Array,
+    constants: Constants,
+    found: Array,
+    waiting: np.ndarray,
+) -> None:
+    """`any_year` for each draw. They take Newton's steps by turns, which the processor can overlap."""
+    taken, rate, now, deviation, following = found[0], found[1], found[2], found[3], found[4]
+    count = 0
     for i in range(len(state)):
-        state[i, 0], taken[i], rate[i], _ = any_year(
-            state[i, 0], parameters[i], demand[i], by_rate, factor[i], constants
-        )
-    return taken, rate
+        if constants.continuous and state[i, 0] >= EXTINCT:
+            now[i], deviation[i], waiting[count] = np.log(state[i, 0]), np.log(factor[i]), i
+            count += 1
+    for i in waiting[:count]:
+        drift = catch_and_drift(demand[i], by_rate, deviation[i], constants.max_f)[1]
+        following[i] = unfished_end(now[i], parameters[i], drift, constants)
+    for _ in range(MOST_NEWTON_STEPS):
+        unsolved, count = waiting[:count], 0
+        for i in unsolved:
+            catch, drift = catch_and_drift(demand[i], by_rate, deviation[i], constants.max_f)
+            following[i], is_final = newton_step(now[i], following[i], parameters[i], constants, catch, drift)
+            waiting[count] = i
+            count += not is_final
+    for i in range(len(state)):
+        if constants.continuous and state[i, 0] >= EXTINCT:
+            year = solved_year(
+                now[i], following[i], parameters[i], demand[i], by_rate, deviation[i], constants
+            )
+        else:
+            year = any_year(state[i, 0], parameters[i], demand[i], by_rate, factor[i], constants)
+        state[i, 0], taken[i], rate[i], _ = year

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import Year, harvested
-from ..compiling.arithmetic import greater, held, lesser
+from ..compiling.arithmetic import expm1, greater, held, lesser
 from ..compiling.formula import CompiledFormula, value_and_slope, value_at
 from ..compiling.jit import inlined, jitable
 from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
@@ -26,6 +26,8 @@ FADE_FROM, FADE_SD = -0.4, 0.1
 # Near F = 2 a catch has two solutions and the Jacobian vanishes. The floor keeps the density finite there.
 LEAST_SLOPE = 0.05
 _CORNER, _NEWTON_STEPS = 40.0, 8
+MOST_NEWTON_STEPS, EXTINCT = 100, 1e-100
+_LAST_CORRECTION = 1e-6  # the error that is left is about its square
 
 
 class Constants(NamedTuple):
@@ -63,7 +65,7 @@ def per_unit_biomass(production: Any, depletion: Any, own: Any, settings: Any) -
 def skewed_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
     """(P^(m - 1) - 1) / (m - 1) for the shape m, and its slope in ln P."""
     skew = shape - 1.0 + 1e-30  # so that a shape of 1 gives Fox's ln P, not 0/0
-    change = np.expm1(skew * log_depletion)
+    change = expm1(skew * log_depletion)
     return change / skew, change + 1.0
 
 
@@ -78,11 +80,18 @@ def flexible_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
 @inlined
 def growth(depletion: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
     """g, and its slope in ln P."""
+    return growth_given_log(
+        depletion, np.log(depletion) if constants.has_shape else 0.0, parameters, constants
+    )
+
+
+@inlined
+def growth_given_log(depletion: Any, logged: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
     if constants.formula.address:
         return value_and_slope(depletion, parameters, constants.formula)
     if constants.has_shape:
         scale = -0.5 * parameters[AT.r] * parameters[AT.shape]
-        crowding, slope = flexible_crowding(np.log(depletion), parameters[AT.shape])
+        crowding, slope = flexible_crowding(logged, parameters[AT.shape])
         return scale * crowding, scale * slope
     crowding = parameters[AT.r] * depletion
     return parameters[AT.r] - crowding, -crowding
@@ -135,9 +144,10 @@ def discrete_year(
 
 
 @inlined
-def _unfished_end(now: Any, parameters: Any, drift: Any, constants: Constants) -> Any:
+def unfished_end(now: Any, parameters: Any, drift: Any, constants: Constants) -> Any:
     """From here, Newton's method descends to the root with the lower F."""
-    return now + drift + lesser(greater(growth(np.exp(now), parameters, constants)[0], 0.0), 3.0)
+    g = growth_given_log(np.exp(now), now, parameters, constants)[0]
+    return now + drift + lesser(greater(g, 0.0), 3.0)
 
 
 @inlined
@@ -148,7 +158,7 @@ def _correction(link: Transition, drift: Any) -> Any:
 def continuous_year(depletion: Any, parameters: Any, catch: Any, factor: Any, constants: Constants) -> Year:
     """By a fixed number of Newton's steps. The last alone gives the root's exact gradient."""
     now, drift = np.log(depletion), np.log(factor)
-    following = _unfished_end(now, parameters, drift, constants)
+    following = unfished_end(now, parameters, drift, constants)
     for _ in range(_NEWTON_STEPS):
         following = held(following)
         following -= _correction(transition(now, following, catch, parameters, constants), drift)
@@ -156,21 +166,55 @@ def continuous_year(depletion: Any, parameters: Any, catch: Any, factor: Any, co
     return Year(np.exp(following), catch, catch / mean, constants.max_f * mean - catch)
 
 
+@inlined
+def newton_step(
+    now: float, following: float, parameters: Array, constants: Constants, catch: float, drift: float
+) -> tuple[float, bool]:
+    """A better next log state, and whether it is final. NaN means that the catch needs too high an F."""
+    link = transition(now, following, catch, parameters, constants)
+    if catch > 0.0 and link.deviation > drift and (link.slope_next <= 0.0 or link.rate > constants.max_f):
+        return np.nan, True
+    correction = _correction(link, drift)
+    return following - correction, abs(correction) < _LAST_CORRECTION
+
+
 @jitable
 def _solve_continuous(
     now: float, parameters: Array, constants: Constants, catch: float, drift: float
 ) -> float:
-    """The next log state, or NaN where the catch needs an F above the bound."""
-    following = _unfished_end(now, parameters, drift, constants)
-    for _ in range(100):
-        link = transition(now, following, catch, parameters, constants)
-        if catch > 0.0 and link.deviation > drift and (link.slope_next <= 0.0 or link.rate > constants.max_f):
-            return np.nan
-        correction = _correction(link, drift)
-        following -= correction
-        if abs(correction) < 1e-9:
+    following = unfished_end(now, parameters, drift, constants)
+    for _ in range(MOST_NEWTON_STEPS):
+        following, is_final = newton_step(now, following, parameters, constants, catch, drift)
+        if is_final:
             break
     return following
+
+
+@inlined
+def catch_and_drift(demand: float, by_rate: bool, deviation: float, max_f: float) -> tuple[float, float]:
+    """A known rate acts as a deviation does."""
+    return (0.0, deviation - min(demand, max_f)) if by_rate else (demand, deviation)
+
+
+@inlined
+def solved_year(
+    now: float,
+    following: float,
+    parameters: Array,
+    demand: float,
+    by_rate: bool,
+    deviation: float,
+    constants: Constants,
+) -> Year:
+    """From Newton's last step. Where the demand fails, the year is fished at the bound on F."""
+    mean, max_f = mean_biomass(now, following)[0], constants.max_f
+    if by_rate:
+        return Year(np.exp(following), min(demand, max_f) * mean, min(demand, max_f), 0.0)
+    if demand <= max_f * mean:
+        return Year(np.exp(following), demand, demand / mean, max_f * mean - demand)
+    following = _solve_continuous(now, parameters, constants, 0.0, deviation - max_f)
+    taken = max_f * mean_biomass(now, following)[0]
+    return Year(np.exp(following), taken, max_f, -abs(demand - taken))
 
 
 @jitable
@@ -178,17 +222,11 @@ def any_year(
     depletion: float, parameters: Array, demand: float, by_rate: bool, factor: float, constants: Constants
 ) -> Year:
     """For plain numbers: under a rate too, and with the catch that is taken where the demand fails."""
-    if depletion < 1e-100:
+    if depletion < EXTINCT:
         return Year(0.0, 0.0, 0.0, 0.0 if by_rate else -demand)
     if not constants.continuous:
         return discrete_year(depletion, parameters, demand, by_rate, factor, constants)
-    now, deviation, max_f = np.log(depletion), np.log(factor), constants.max_f
-    following = np.nan if by_rate else _solve_continuous(now, parameters, constants, demand, deviation)
-    if not np.isnan(following):
-        mean = mean_biomass(now, following)[0]
-        if demand <= max_f * mean:
-            return Year(np.exp(following), demand, demand / mean, max_f * mean - demand)
-    rate = min(demand, max_f) if by_rate else max_f
-    following = _solve_continuous(now, parameters, constants, 0.0, deviation - rate)
-    taken = rate * mean_biomass(now, following)[0]
-    return Year(np.exp(following), taken, rate, 0.0 if by_rate else -abs(demand - taken))
+    now, deviation = np.log(depletion), np.log(factor)
+    catch, drift = catch_and_drift(demand, by_rate, deviation, constants.max_f)
+    following = _solve_continuous(now, parameters, constants, catch, drift)
+    return solved_year(now, following, parameters, demand, by_rate, deviation, constants)

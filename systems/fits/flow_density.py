@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numba import carray, types
+from numba import carray
 from numba.cpython.unsafe.tuple import tuple_setitem
 from scipy import special
 
-from ...fitting.density.compiled import POINTER
+from ...fitting.density.calling import NOT_FINITE, SIGNATURE
 from ...fitting.problem.priors import Prior
 from ...models.compiling.jit import c_function, jitable, kernel
 from ...models.parameters import Array
@@ -22,7 +22,6 @@ from ..analysis.flow import Flow
 
 _REACH, _KNOTS = 7.0, 2801  # of each table, in z
 _NUDGE = 1e-6
-_NOT_FINITE = 4  # nutpie rejects the point, and goes on
 _HEADER = 5
 
 
@@ -85,17 +84,16 @@ def _compiled(growth: Any, width: int) -> tuple[Any, Any]:
         return _log_paths(growth, inputs, vector, count, times, step)
 
     def density(size: int, point: Any, gradient: Any, out: Any, data: Any) -> int:
-        """nutpie's calling convention. A rough gradient only costs speed: the density decides."""
+        """A rough gradient only costs speed: the density decides."""
         z, packed = carray(point, np.intp(size)).copy(), carray(data, int(data[0]))
         out[0] = total = _log_density(growth, inputs, z, packed)
         for i in range(len(z)):
             z[i] = point[i] + _NUDGE
             gradient[i] = (_log_density(growth, inputs, z, packed) - out[0]) / _NUDGE
             z[i], total = point[i], total + gradient[i]
-        return 0 if np.isfinite(total) else _NOT_FINITE
+        return 0 if np.isfinite(total) else NOT_FINITE
 
-    signature = types.int64(types.uint64, POINTER, POINTER, POINTER, POINTER)
-    return kernel(paths), c_function(density, signature)
+    return kernel(paths), c_function(density, SIGNATURE)
 
 
 class FlowDensity:

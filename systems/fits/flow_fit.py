@@ -11,8 +11,8 @@ from ...data.messages import InputError
 from ...data.text import counted, listing, quoted
 from ...fitting.posterior.summaries import band_of
 from ...fitting.problem.priors import Prior, read_prior
+from ...fitting.sampling.chains import Chains, Tuning
 from ...fitting.sampling.convergence import Verdict, ess_and_rhat, judge
-from ...fitting.sampling.nuts import Tuning, run_nuts
 from ...models.life_history import lognormal
 from ...models.parameters import Array, Parameter
 from ..analysis.experiment import FlowSystem
@@ -85,13 +85,15 @@ def fit_flow(
     for attempt, (accept, multiple) in enumerate(_ATTEMPTS, 1):
         announce("Sampling" if attempt == 1 else f"Sampling again, with more care (attempt {attempt})")
         tuning = Tuning(500, multiple * values["draws"], accept, 8)
-        run = run_nuts(density, starts, tuning, _CHAINS, values["seed"], None)
+        run = (chains := Chains(density, starts, tuning, values["seed"], None)).run_to(tuning)
         draws = {name: each for name, each in density.values(run.points).items() if name in free}
         verdict = judge(draws, int(run.statistics["diverging"].sum()))
         points = run.points.reshape(-1, density.size)
         is_exact = _step_error(density, points[:: len(points) // _CHECKED_PATHS]) < _STEP_ERROR
         steps = max(density.times[-1] / density.step, len(density.times))
-        if (verdict.converged and is_exact) or run.steps * steps * (density.size + 1) > _MOST_WORK:
+        if (verdict.converged and is_exact) or chains.gradients_used * steps * (
+            density.size + 1
+        ) > _MOST_WORK:
             break
         if not is_exact and steps < MOST_STEPS:
             density.step /= 2

@@ -20,9 +20,9 @@ def engines_agree():
 
     def check(table, keys):
         problem = define_study(*keys_and_stock(table, keys)).problem
-        density = FITS[type(problem)].density(problem, False)
+        density = FITS[type(problem)].density(problem)
         model = remove_value_transforms(stockfit.pymc_model(table, settings=keys))
-        plain, points = model.compile_logp(mode=PLAIN), starts_for(density, seed=3)[:4]
+        plain, points = model.compile_logp(mode=PLAIN), starts_for(density, seed=3)[:6]
 
         def variables(points):
             values = density.expand(points)

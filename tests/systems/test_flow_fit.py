@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import stockfit
-from stockfit.fitting.sampling.nuts import Tuning, run_nuts
+from stockfit.fitting.sampling.chains import Chains, Tuning
 from stockfit.systems.analysis.experiment import FlowSystem
 from stockfit.systems.fits.flow_density import FlowDensity
 from stockfit.systems.fits.flow_fit import priors_of
@@ -67,7 +67,7 @@ def test_the_posterior_is_the_one_that_quadrature_gives():
 def test_numbers_that_a_density_packs_on_demand_outlive_the_sampling():
     system, seen = SYSTEMS["holling-2"], noisy_holling(0, years=4)
     priors = priors_of(system, seen, system.defaults() | {"x_sd": 0.1, "y_sd": 0.1}, {}, {})
-    density, made, alive = FlowDensity(system.flow, seen, system.defaults(), priors), [], []
+    density, made = FlowDensity(system.flow, seen, system.defaults(), priors), []
 
     class Watched:
         size, compiled = density.size, density.compiled
@@ -77,13 +77,9 @@ def test_numbers_that_a_density_packs_on_demand_outlive_the_sampling():
             made.append(weakref.ref(packed := density.packed))
             return packed
 
-    class Starts(list):
-        def __getitem__(self, _):
-            alive.append(made[0]() is not None)
-            return np.zeros(density.size)
-
-    run_nuts(Watched(), Starts([None]), Tuning(20, 20, 0.8, 4), 2, 0, 1)
-    assert alive and all(alive)
+    chains = Chains(Watched(), np.zeros((2, density.size)), Tuning(20, 20, 0.8, 4), 0, 1)
+    chains.run_to(Tuning(20, 20, 0.8, 4))
+    assert made and all(each() is not None for each in made)
 
 
 def test_too_few_draws_exit_with_status_3(command, tmp_path):

@@ -12,6 +12,7 @@ from ..data.messages import InputError
 from ..data.stock import Stock
 from ..fitting.posterior.stock_fit import Fit
 from ..progress import Progress
+from ..reports.findings import before_the_checks
 from ..reports.names import REPORT
 from ..steps import (
     INFORMATION,
@@ -205,13 +206,14 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
                 shown.tell(f"Note: {notice.message}")
         assessment = fit_study(study, shown)
         is_stock = isinstance(assessment.fit, Fit)
+        if whole and is_stock:
+            shown.tell(before_the_checks(assessment.summary))
         if whole:
             add_checks(assessment, shown)
         if whole and is_stock:
             add_projections(assessment, shown)
-        if (
-            whole and assessment.summary["sampler"]["converged"]
-        ):  # refits of a fit that failed would only fail more slowly
+        # Refits of a fit that failed would only fail more slowly.
+        if whole and assessment.summary["sampler"]["converged"]:
             if is_stock:
                 add_sensitivity(assessment, shown)
             if study.alternatives:

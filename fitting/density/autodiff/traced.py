@@ -17,7 +17,7 @@ from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.extending import intrinsic, lower_cast, make_attribute_wrapper, models, overload, register_model
 
-from ....models.compiling.arithmetic import greater
+from ....models.compiling.arithmetic import expm1, greater
 from ....models.compiling.jit import OPTIONS, inlined, jitable
 from ....models.parameters import Array
 
@@ -172,9 +172,9 @@ def _exp(x: Any) -> Any:
     return of_one(value, x, value)
 
 
-@for_traced(np.expm1)
+@for_traced(expm1)
 def _expm1(x: Any) -> Any:
-    value = np.expm1(x.value)
+    value = expm1(x.value)
     return of_one(value, x, value + 1.0)
 
 

@@ -8,14 +8,14 @@ from ...problem.priors import Prior
 from ...problem.stock_problem import Problem
 from .catchability import VAGUE_LOG_SD, catchability_normals
 from .parameters import Normal
+from .tangent import Damping
 
 # After the last observation a stock may run into the bound on F, which is a cliff in most coordinates. So
 # the final biomass gets a made-up observation with a free catchability, the anchor. That integrates to a
 # constant, and gives the sampler a handle on the final state.
 ANCHOR, ANCHOR_SD = "<anchor>", 0.2
 _FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
-_LONG_GAP_YEARS = 3
-_LITTLE_NOISE, _MUCH_NOISE = 0.1, 0.3
+_HARDLY_ANY_NOISE, _LITTLE_NOISE, _MUCH_NOISE = 0.005, 0.1, 0.3
 
 
 class Coordinates(NamedTuple):
@@ -25,18 +25,17 @@ class Coordinates(NamedTuple):
     direction: dict[str, float]
     passes: int
     normals: dict[str, Normal]  # which stand for the priors on q
+    # With no damping the passes wander near collapse. With all of it, the map hides a stock far above K.
+    damping: Damping = Damping(share=0.4, fading=1.0)
 
 
-def choose_coordinates(problem: Problem, is_retry: bool = False) -> Coordinates:
-    """A long gap needs more passes of the smoother. But each pass can wrinkle the map near a collapse, and
-    once the steps are small that matters more, so a retry takes a middling number.
-    """
+def choose_coordinates(problem: Problem) -> Coordinates:
     normals = catchability_normals(problem)
     if problem.form != "states":
         return Coordinates(problem.priors, {}, 0, normals)
-    passes = 5 if is_retry else 7 if problem.longest_gap > _LONG_GAP_YEARS else 4
-    if (is_nearly_normal(problem) and not is_retry) or _is_rough(problem):
-        passes = 2
+    passes = 2 if _is_nearly_normal(problem) or is_rough(problem) else 3
+    if _high_noise(problem) < _HARDLY_ANY_NOISE:  # the passes must then end within that of the path
+        passes = 7
     return Coordinates(problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem, normals), passes, normals)
 
 
@@ -45,12 +44,12 @@ def anchor_rows(problem: Problem, coordinates: Coordinates) -> pd.DataFrame:
     return pd.DataFrame([row])[: int(ANCHOR in coordinates.priors)]
 
 
-def is_nearly_normal(problem: Problem) -> bool:
-    """With an observation every year and little noise, a cheap map and long steps are enough."""
+def _is_nearly_normal(problem: Problem) -> bool:
+    """With an observation every year and little noise, a cheaper map is enough."""
     return problem.longest_gap <= 1 and _high_noise(problem) < _LITTLE_NOISE
 
 
-def _is_rough(problem: Problem) -> bool:
+def is_rough(problem: Problem) -> bool:
     """Much noise carries a stock that can tip across the bends of its curve, where further passes wander."""
     return problem.model.threshold_fishing is not None and _high_noise(problem) >= _MUCH_NOISE
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ....models.compiling.jit import inlined, jitable
+from ....models.compiling.jit import inlined, jitable, uncounted
 from ....models.parameters import Array
 from ....models.production.step import AT
 from ..inputs import Inputs
@@ -27,7 +27,8 @@ RIDGE_PIVOT, RIDGE_PULL, STEP_GUESS, ACROSS, _ONCE = range(5)
 # What a pass keeps, by year. State t is normal about
 # LEVEL - TIE * (state t - 1) - FAR_TIE * (state t - 2) - LEAN * step, and the deviation that leads to it is
 # OFFSET + NOW * (state t - 1) + NEXT * (state t) + BY_STEP * step.
-ABOUT, STATE, LEVEL, TIE, FAR_TIE, LEAN, PRECISION, OFFSET, NOW, NEXT, BY_STEP, CURVATURE, KEPT = range(13)
+ABOUT, STATE, LEVEL, TIE, FAR_TIE, LEAN, PRECISION, OFFSET, NOW, NEXT, BY_STEP, CURVATURE = range(12)
+DEPLETION, LOGGED, G, G_SLOPE, KEPT = range(12, 17)  # the `Growth` there
 # And once.
 STEP_ABOUT, STEP, STEP_MEAN, STEP_PRECISION, _KEPT_ONCE = range(5)
 
@@ -54,11 +55,10 @@ def leap_share(change: float) -> float:
 
 
 @inlined
-def after_step(base: Array, step: float, inputs: Inputs) -> Array:
-    parameters = base.copy()
+def take_step(parameters: Array, base: Array, step: float, inputs: Inputs) -> None:
+    """Sets those that the step moves. The others are as in `base` already."""
     for i in (AT.K, AT.r):
-        parameters[i] *= np.exp(inputs.priors[i].direction * step)
-    return parameters
+        parameters[i] = base[i] * np.exp(inputs.priors[i].direction * step)
 
 
 @jitable
@@ -71,9 +71,11 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
         kept[0, t, ABOUT] = yearly[GUESS, t]
     once[0, STEP_ABOUT] = ridge[STEP_GUESS]
     sd, log_jacobian, step = base[inputs.noise.own_at[0]], 0.0, 0.0
+    parameters = base.copy()
     for i in range(passes):
-        _linearise(kept[i], once[i, STEP_ABOUT], given, inputs)
-        _eliminate(kept[i], once[i], given, sd)
+        take_step(parameters, base, once[i, STEP_ABOUT], inputs)
+        _linearise(kept[i], once[i, STEP_ABOUT], yearly, parameters, inputs)
+        _eliminate(kept[i], once[i], yearly, ridge, sd)
         is_last = i == passes - 1
         if not is_last:
             step = once[i, STEP_MEAN]
@@ -98,10 +100,8 @@ def smooth(given: Array, inputs: Inputs) -> tuple[Array, Array, float]:
     return kept, once, log_jacobian
 
 
-@jitable
-def _linearise(kept: Array, step: float, given: Array, inputs: Inputs) -> None:
-    yearly, _, base = split(given, len(kept))
-    parameters, constants = after_step(base, step, inputs), inputs.constants
+@uncounted
+def _linearise(kept: Array, step: float, yearly: Array, parameters: Array, inputs: Inputs) -> None:
     by_size, by_growth, per_size = (
         inputs.priors[AT.K].direction,
         inputs.priors[AT.r].direction,
@@ -112,7 +112,10 @@ def _linearise(kept: Array, step: float, given: Array, inputs: Inputs) -> None:
     r = parameters[AT.r]
     for t in range(1, len(kept)):
         before, after, parameters[AT.r] = kept[t - 1, ABOUT], kept[t, ABOUT], r * yearly[GROWTH, t]
-        near = linearised(before, after, parameters, constants, yearly[CATCH, t] * per_size)
+        near, at = linearised(
+            before, after, parameters, inputs.constants, yearly[CATCH, t] * per_size, inputs.damping
+        )
+        kept[t, DEPLETION], kept[t, LOGGED], kept[t, G], kept[t, G_SLOPE] = at
         following = max(near.slope_next, LEAST_NEXT)
         across = by_growth * near.slope_growth - by_size * near.slope_catch
         kept[t, NOW], kept[t, NEXT], kept[t, BY_STEP] = near.slope_now, following, across
@@ -135,10 +138,9 @@ def innovation_row(kept: Array, yearly: Array, t: int) -> tuple[float, float, fl
     )
 
 
-@jitable
-def _eliminate(kept: Array, once: Array, given: Array, sd: float) -> None:
+@uncounted
+def _eliminate(kept: Array, once: Array, yearly: Array, ridge: Array, sd: float) -> None:
     """Integrate out the years from the last to the first. Each leaves terms in the two states before it."""
-    yearly, ridge, _ = split(given, len(kept))
     ridge_pivot, ridge_pull = ridge[RIDGE_PIVOT], ridge[RIDGE_PULL]
     pivot = link = cross = pull = far_pivot = far_cross = far_pull = 0.0
     for t in range(len(kept) - 1, -1, -1):

@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ....models.compiling.jit import inlined, jitable
+from ....models.compiling.jit import inlined, jitable, uncounted
 from ....models.parameters import Array
+from ....models.production.kernels import Growth
 from ....models.production.step import AT
 from ..inputs import Inputs
 from . import smoother as s
-from .smoother import after_step, innovation_row, leap_share, split
+from .smoother import innovation_row, leap_share, split, take_step
 from .tangent import linearised_adjoint
 
 
@@ -23,6 +24,7 @@ def smooth_adjoint(
     d_yearly, d_ridge, d_base = split(d_given, states)
     sd_at = inputs.noise.own_at[0]
     sd, d_kept, d_step_about = base[sd_at], np.zeros((states, s.KEPT)), 0.0
+    parameters, d_parameters = base.copy(), np.empty(len(base))
     for i in range(passes - 1, -1, -1):
         is_last, step, d_state, d_earlier = i == passes - 1, once[i, s.STEP], 0.0, 0.0
         if not is_last:
@@ -59,30 +61,39 @@ def smooth_adjoint(
             d_mean, d_step = d_step, 0.0
         d_ridge_pull = d_mean / once[i, s.STEP_PRECISION]
         d_ridge_pivot = d_precision - d_ridge_pull * once[i, s.STEP_MEAN]
+        d_ridge[s.RIDGE_PIVOT] += d_ridge_pivot
+        d_ridge[s.RIDGE_PULL] += d_ridge_pull
         d_base[sd_at] += _through_elimination(
-            kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, given, d_given
+            kept[i], d_kept, d_ridge_pivot, d_ridge_pull, sd, yearly, d_yearly
         )
-        d_step_about += _through_dynamics(kept[i], d_kept, once[i, s.STEP_ABOUT], given, d_given, inputs)
+        about = once[i, s.STEP_ABOUT]
+        take_step(parameters, base, about, inputs)
+        d_parameters.fill(0.0)
+        d_step_about += _through_dynamics(
+            kept[i], d_kept, about, yearly, d_yearly, parameters, d_parameters, inputs
+        )
+        for j in (AT.K, AT.r):
+            d_step_about += d_parameters[j] * parameters[j] * inputs.priors[j].direction
+            d_parameters[j] *= parameters[j] / base[j]
+        for j in range(len(base)):
+            d_base[j] += d_parameters[j]
     for t in range(states):
         d_yearly[s.GUESS, t] = d_kept[t, s.ABOUT]
     d_ridge[s.STEP_GUESS] = d_step_about
     return d_given
 
 
-@jitable
+@uncounted
 def _through_elimination(
     kept: Array,
     d_kept: Array,
     d_ridge_pivot: float,
     d_ridge_pull: float,
     sd: float,
-    given: Array,
-    d_given: Array,
+    yearly: Array,
+    d_yearly: Array,
 ) -> float:
     """Returns the gradient in the sd."""
-    yearly, (d_yearly, d_ridge, _) = split(given, len(kept))[0], split(d_given, len(kept))
-    d_ridge[s.RIDGE_PIVOT] += d_ridge_pivot
-    d_ridge[s.RIDGE_PULL] += d_ridge_pull
     d_pivot = d_link = d_cross = d_pull = d_far_pivot = d_far_cross = d_far_pull = d_sd = 0.0
     for t in range(len(kept)):
         level, tie, far_tie, lean = kept[t, s.LEVEL], kept[t, s.TIE], kept[t, s.FAR_TIE], kept[t, s.LEAN]
@@ -136,26 +147,36 @@ def _through_innovation(
 ) -> None:
     d_own, d_near, d_far, d_across, d_offset = d_row
     d_yearly[s.DRIFT, t] -= d_offset
-    for column, d_term in ((s.NEXT, d_own), (s.NOW, d_near), (s.BY_STEP, d_across), (s.OFFSET, d_offset)):
-        d_kept[t, column] = d_term * yearly[s.WEIGHT, t]
-        d_yearly[s.WEIGHT, t] += d_term * kept[t, column]
+    weight, carry, before = yearly[s.WEIGHT, t], yearly[s.CARRY, t], t - 1
+    d_kept[t, s.NEXT], d_kept[t, s.NOW] = d_own * weight, d_near * weight
+    d_kept[t, s.BY_STEP], d_kept[t, s.OFFSET] = d_across * weight, d_offset * weight
+    d_yearly[s.WEIGHT, t] += _with_terms(kept, t, d_own, d_near, d_across, d_offset)
     if t:
-        for column, d_term in ((s.NEXT, d_near), (s.NOW, d_far), (s.BY_STEP, d_across), (s.OFFSET, d_offset)):
-            d_kept[t - 1, column] -= d_term * yearly[s.CARRY, t]
-            d_yearly[s.CARRY, t] -= d_term * kept[t - 1, column]
+        d_kept[before, s.NEXT] -= d_near * carry
+        d_kept[before, s.NOW] -= d_far * carry
+        d_kept[before, s.BY_STEP] -= d_across * carry
+        d_kept[before, s.OFFSET] -= d_offset * carry
+        d_yearly[s.CARRY, t] -= _with_terms(kept, before, d_near, d_far, d_across, d_offset)
 
 
-@jitable
+@inlined
+def _with_terms(kept: Array, t: int, d_next: float, d_now: float, d_by_step: float, d_offset: float) -> float:
+    of_states = d_next * kept[t, s.NEXT] + d_now * kept[t, s.NOW]
+    return of_states + d_by_step * kept[t, s.BY_STEP] + d_offset * kept[t, s.OFFSET]
+
+
+@uncounted
 def _through_dynamics(
-    kept: Array, d_kept: Array, step: float, given: Array, d_given: Array, inputs: Inputs
+    kept: Array,
+    d_kept: Array,
+    step: float,
+    yearly: Array,
+    d_yearly: Array,
+    parameters: Array,
+    d_parameters: Array,
+    inputs: Inputs,
 ) -> float:
-    """Returns the gradient in the step about which the dynamics were linearised."""
-    (yearly, _, base), (d_yearly, _, d_base) = split(given, len(kept)), split(d_given, len(kept))
-    parameters, constants, d_parameters = (
-        after_step(base, step, inputs),
-        inputs.constants,
-        np.zeros(len(base)),
-    )
+    """Returns the gradient in the step about which the dynamics were linearised, at fixed `parameters`."""
     by_size, by_growth, per_size = (
         inputs.priors[AT.K].direction,
         inputs.priors[AT.r].direction,
@@ -177,8 +198,9 @@ def _through_dynamics(
         )
         catch = yearly[s.CATCH, t] * per_size
         parameters[AT.r], d_parameters[AT.r] = r * yearly[s.GROWTH, t], 0.0
+        at = Growth(kept[t, s.DEPLETION], kept[t, s.LOGGED], kept[t, s.G], kept[t, s.G_SLOPE])
         d_before, d_after, d_catch = linearised_adjoint(
-            before, after, parameters, constants, catch, d_tangent, d_parameters
+            before, after, parameters, inputs.constants, catch, inputs.damping, at, d_tangent, d_parameters
         )
         d_kept[t - 1, s.ABOUT] += d_before - d_offset * kept[t, s.NOW]
         d_kept[t, s.ABOUT] += d_after - d_offset * kept[t, s.NEXT]
@@ -190,9 +212,4 @@ def _through_dynamics(
         d_yearly[s.CATCH, t] += d_catch / yearly[s.CATCH, t] if catch > 0.0 else 0.0
     parameters[AT.r], d_parameters[AT.r] = r, d_r
     d_parameters[AT.K] -= d_log_catch * per_size
-    for i in (AT.K, AT.r):
-        d_step += d_parameters[i] * parameters[i] * inputs.priors[i].direction
-        d_parameters[i] *= parameters[i] / base[i]
-    for i in range(len(base)):
-        d_base[i] += d_parameters[i]
     return d_step

@@ -6,8 +6,15 @@ import numpy as np
 
 from ....models.compiling.jit import inlined
 from ....models.parameters import Array
-from ....models.production.kernels import growth_adjoint
-from ....models.production.step import AT, Constants, growth
+from ....models.production.kernels import Growth, growth_adjoint, growth_at
+from ....models.production.step import AT, Constants
+
+
+class Damping(NamedTuple):
+    """The `share` of the curvature that holds a pass back. That of growth is divided by 1 + `fading` P²."""
+
+    share: float
+    fading: float
 
 
 class Tangent(NamedTuple):
@@ -22,23 +29,37 @@ class Tangent(NamedTuple):
 
 
 @inlined
+def _curvature(r: float, depletion: float, rate: float, damping: Damping) -> float:
+    return damping.share * (r * depletion / (1.0 + damping.fading * depletion * depletion) + rate)
+
+
+@inlined
 def linearised(
-    now: float, following: float, parameters: Array, constants: Constants, catch: float
-) -> Tangent:
+    now: float, following: float, parameters: Array, constants: Constants, catch: float, damping: Damping
+) -> tuple[Tangent, Growth]:
     r = parameters[AT.r]
     if constants.continuous:
         change = following - now
-        mean = np.exp(now + change * (0.5 + change * (1 / 24)))
-        g, slope = growth(mean, parameters, constants)
+        logged = now + change * (0.5 + change * (1 / 24))
+        mean, _, g, slope = at = growth_at(np.exp(logged), logged, parameters, constants)
         rate = catch / mean
         pull = -slope - rate
         late = pull * (0.5 + change * (1 / 12))
-        return Tangent(change - g + rate, pull - late - 1.0, late + 1.0, rate, -g, r * mean + rate)
-    depletion, per_reached = np.exp(now), np.exp(-following)
-    g, slope = growth(depletion, parameters, constants)
+        return Tangent(
+            change - g + rate, pull - late - 1.0, late + 1.0, rate, -g, _curvature(r, mean, rate, damping)
+        ), at
+    depletion, _, g, slope = at = growth_at(np.exp(now), now, parameters, constants)
+    per_reached = np.exp(-following)
     ratio, taken = depletion * per_reached, catch * per_reached
     deviation = 1.0 - ratio * (1.0 + g) + taken
-    return Tangent(deviation, -ratio * (1.0 + g + slope), 1.0, taken, -ratio * g, r * depletion + taken)
+    return Tangent(
+        deviation,
+        -ratio * (1.0 + g + slope),
+        1.0,
+        taken,
+        -ratio * g,
+        _curvature(r, depletion, taken, damping),
+    ), at
 
 
 @inlined
@@ -48,30 +69,31 @@ def linearised_adjoint(
     parameters: Array,
     constants: Constants,
     catch: float,
+    damping: Damping,
+    at: Growth,
     d: Any,
     d_parameters: Array,
 ) -> tuple[float, float, float]:
     """From the gradient `d` in a `Tangent`, that in the two states and ln catch. Adds to `d_parameters`."""
     r, (d_deviation, d_now, d_next, d_catch, d_growth, d_curvature) = parameters[AT.r], d
+    d_damped, fade = damping.share * d_curvature, 1.0 / (1.0 + damping.fading * at.depletion**2)
+    d_r = d_damped * at.depletion * fade
+    d_parameters[AT.r] += d_r
+    d_log_depletion = d_r * r * (2.0 * fade - 1.0)
     if constants.continuous:
         change = following - now
-        mean, weight = np.exp(now + change * (0.5 + change * (1 / 24))), 0.5 + change * (1 / 12)
+        mean, weight = at.depletion, 0.5 + change * (1 / 12)
         rate, d_pull = catch / mean, d_now + (d_next - d_now) * weight
-        pull = -growth(mean, parameters, constants)[1] - rate
-        d_log_rate = (d_deviation + d_curvature - d_pull + d_catch) * rate
-        d_log_mean = growth_adjoint(
-            mean, parameters, constants, -d_deviation - d_growth, -d_pull, d_parameters
-        )
-        d_log_mean += d_curvature * r * mean - d_log_rate
+        pull = -at.slope - rate
+        d_log_rate = (d_deviation + d_damped - d_pull + d_catch) * rate
+        d_log_mean = growth_adjoint(at, parameters, constants, -d_deviation - d_growth, -d_pull, d_parameters)
+        d_log_mean += d_log_depletion - d_log_rate
         d_change = d_deviation + (d_next - d_now) * pull * (1 / 12) + d_log_mean * weight
-        d_parameters[AT.r] += d_curvature * mean
         return d_log_mean - d_change, d_change, d_log_rate
-    depletion, per_reached = np.exp(now), np.exp(-following)
-    g, slope = growth(depletion, parameters, constants)
+    (depletion, _, g, slope), per_reached = at, np.exp(-following)
     ratio = depletion * per_reached
     d_g, d_slope = -ratio * (d_deviation + d_now + d_growth), -ratio * d_now
     d_log_ratio = d_g * g + d_slope * slope - ratio * (d_deviation + d_now)
-    d_log_taken = (d_deviation + d_catch + d_curvature) * catch * per_reached
-    d_parameters[AT.r] += d_curvature * depletion
-    d_log_now = growth_adjoint(depletion, parameters, constants, d_g, d_slope, d_parameters)
-    return d_log_now + d_log_ratio + d_curvature * r * depletion, -d_log_ratio - d_log_taken, d_log_taken
+    d_log_taken = (d_deviation + d_catch + d_damped) * catch * per_reached
+    d_log_now = growth_adjoint(at, parameters, constants, d_g, d_slope, d_parameters)
+    return d_log_now + d_log_ratio + d_log_depletion, -d_log_ratio - d_log_taken, d_log_taken

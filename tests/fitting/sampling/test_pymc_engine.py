@@ -9,7 +9,7 @@ from arviz_stats.base import array_stats
 from scipy import stats
 
 import stockfit
-from stockfit.fitting.sampling import engines, nuts
+from stockfit.fitting.sampling import engines
 from stockfit.models.registry import MODELS
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -113,16 +113,3 @@ def test_pymcs_own_predictive_draws_are_stockfits(simulated, kind):
         np.log(x["abundance"][0, :, -1]) for x in (theirs["prior_predictive"], again["posterior_predictive"])
     ]
     assert np.corrcoef(logs)[0, 1] > 0.9
-
-
-def test_pymc_takes_over_with_a_warning_if_nutpies_core_is_not_as_expected(simulated, monkeypatch, tmp_path):
-    def stand_in(*arguments):
-        monkeypatch.undo()
-        return engines.run_compiled(*arguments)
-
-    monkeypatch.setattr(nuts, "load_nutpie", object)
-    monkeypatch.setitem(engines.ENGINES, "pymc", stand_in)
-    stockfit.fit(simulated(), settings=QUICK, out=tmp_path)
-    results = stockfit.load(tmp_path)
-    assert results.converged and results.summary["sampler"]["engine"] == "pymc"
-    assert [x["code"] for x in results.warnings if "pip install" in x["message"]] == ["engine-fallback"]

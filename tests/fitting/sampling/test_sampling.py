@@ -6,12 +6,11 @@ import numpy as np
 import pytest
 
 import stockfit
-from stockfit.fitting.density.stock_density import Density
 from stockfit.fitting.posterior.fitter import fit_problem
-from stockfit.fitting.sampling import nuts
+from stockfit.fitting.sampling import attempts
 from stockfit.fitting.sampling.attempts import Plan, escalate
+from stockfit.fitting.sampling.chains import Chains, Tuning
 from stockfit.fitting.sampling.convergence import Verdict, judge
-from stockfit.fitting.sampling.nuts import Tuning, run_nuts
 from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
@@ -44,9 +43,36 @@ def test_separate_modes_are_found_but_drift_is_not_one():
 
 
 def test_the_remedy_follows_the_symptom():
-    assert escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000).tuning == Tuning(300, 750, 0.97, 8)
-    slow = escalate(FIRST, GOOD._replace(min_tail_ess=250), 0.2, 25_000).tuning
-    assert (slow.draws, slow.target_accept, slow.max_depth) == (3000, 0.9, 10)
+    careful = escalate(FIRST, GOOD._replace(divergences=3), 0, 25_000, True)
+    assert (careful.tuning, careful.runs_on) == (Tuning(300, 750, 0.97, 8), False)
+    slow = escalate(FIRST, GOOD._replace(min_tail_ess=150), 0.2, 25_000, True)
+    assert (slow.tuning, slow.runs_on) == (Tuning(300, 3000, 0.9, 10), True)
+    assert not escalate(FIRST, GOOD._replace(max_rhat=1.2), 0, 25_000, True).runs_on
+    assert escalate(FIRST, GOOD._replace(max_rhat=1.02), 0, 25_000, False).tuning.tune == 600
+
+
+def test_chains_that_run_on_keep_their_first_draws(simulated):
+    short, longer = (
+        stockfit.fit(simulated(), settings={"sampler": {"draws": 100, "max_attempts": most}})
+        for most in (1, 5)
+    )
+    assert not short.converged and longer.converged
+    first, whole = (each._assessment.fit.chains("K") for each in (short, longer))
+    np.testing.assert_array_equal(whole[:, :100], first)
+
+
+def test_a_brief_fit_meets_the_same_bar_with_fewer_draws(simulated):
+    study = define_study(*keys_and_stock(simulated(), {"sampler.draws": 2000}))
+    brief, full = (fit_problem(study.problem, study.sampler, is_brief=each) for each in (True, False))
+    assert brief.sampler["converged"] and brief.sampler["attempts"] == 1
+    assert (
+        brief.sampler["max_rhat"] < 1.01 and min(brief.sampler[x] for x in ("min_ess", "min_tail_ess")) >= 400
+    )
+    assert (
+        brief.chains("K").shape[1] == brief.sampler["history"][0]["draws"] < full.chains("K").shape[1] == 2000
+    )
+    logs = [np.log(each.draws("MSY")) for each in (brief, full)]
+    assert abs(logs[0].mean() - logs[1].mean()) < 4 * logs[1].std() / 400**0.5
 
 
 def test_too_few_draws_are_mended_and_each_attempt_recorded(simulated):
@@ -87,30 +113,30 @@ def test_a_seed_gives_the_same_numbers_whichever_process_compiled_the_model(tmp_
 
 
 def test_a_fit_whose_chains_settle_apart_says_where(simulated, monkeypatch):
+    run_to = Chains.run_to
+
     def with_one_chain_elsewhere(*arguments):
-        run = run_nuts(*arguments)
+        run = run_to(*arguments)
         run.points[1, :, 3] += 3.0
         return run
 
-    monkeypatch.setattr("stockfit.fitting.sampling.engines.run_nuts", with_one_chain_elsewhere)
+    monkeypatch.setattr(Chains, "run_to", with_one_chain_elsewhere)
     results = stockfit.fit(simulated(), settings={"sampler.max_attempts": 1})
     assert [each["code"] for each in results.warnings[:2]] == ["not-converged", "separate-modes"]
     assert sorted(mode["chains"] for mode in results.summary["sampler"]["modes"]) == [[0, 2, 3], [1]]
 
 
-@pytest.mark.parametrize(("chains", "seeds"), [(4, 100), (32, 5)])
+@pytest.mark.parametrize(("chains", "seeds"), [(4, 40), (32, 5)])
 def test_no_two_chains_share_a_start(monkeypatch, chains, seeds):
-    problem = define_study(*keys_and_stock("albacore", {})).problem
-    density, build, given = Density(problem), nuts._model, {}
+    def watched(density, starts, *_):
+        assert len(starts) == len(np.unique(starts, axis=0)) == chains
+        raise StopIteration
 
-    def watched(core, target, start_of):
-        return build(core, target, lambda chain_seed: given.setdefault(chain_seed, start_of(chain_seed)))
-
-    monkeypatch.setattr(nuts, "_model", watched)
+    monkeypatch.setitem(attempts.ENGINES, "compiled", watched)
+    study = define_study(*keys_and_stock("albacore", {"sampler.chains": chains}))
     for seed in range(seeds):
-        given.clear()
-        run_nuts(density, starts_for(density, seed, chains), Tuning(2, 1, 0.8, 1), chains, seed, None)
-        assert len(given) == len(np.unique([*given.values()], axis=0)) == chains
+        with pytest.raises(StopIteration):
+            fit_problem(study.problem, study.sampler.model_copy(update={"seed": seed}))
 
 
 def test_each_chain_has_a_start_of_its_own_where_feasible_points_are_rare():

@@ -1,0 +1,124 @@
+"""Chains on a compiled density, which warm up together and can be run on."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ...models.parameters import Array
+from ..density.calling import Target, callee_of, evaluate
+from .metric import learned_metric, metric_of
+from .trajectories import STATISTICS, Stepping, advance
+
+_MOST_HALVINGS = 8
+_CHUNK = 50  # draws between chances to interrupt
+_KINDS = {"diverging": bool, "reached_max_treedepth": bool, "tree_depth": np.int64, "n_steps": np.int64}
+
+
+class Tuning(NamedTuple):
+    tune: int
+    draws: int
+    target_accept: float
+    max_depth: int
+    min_depth: int = 0
+
+
+class _Window(NamedTuple):
+    """A share of the warm-up, and what it learns. Far from the posterior, much care would be wasted."""
+
+    share: float
+    max_depth: int
+    max_halvings: int
+    gain: float
+    learns: Literal["scales", "axes", "step"]
+
+
+_WARM_UP = (
+    _Window(0.03, 5, 0, 1.5, "scales"),
+    _Window(0.04, 6, 1, 1.5, "scales"),
+    _Window(0.06, 7, 2, 1.5, "axes"),
+    _Window(0.1, 8, 3, 0.5, "axes"),
+    _Window(0.17, 9, 4, 0.5, "axes"),
+)
+# These are repeated if the step changes much between them, which shows that the chains had not settled.
+_LAST_AXES, _LAST_STEP = _Window(0.45, 10, 5, 0.2, "axes"), _Window(0.15, 10, 6, 0.2, "step")
+_MOST_ROUNDS, _SETTLED_RATIO = 3, 2.0
+
+
+class Run(NamedTuple):
+    """`points` is chain by draw by coordinate. `statistics` has ArviZ's names."""
+
+    points: Array
+    statistics: dict[str, np.ndarray]
+
+
+class Chains:
+    """Each begins at a row of `starts`, and warms up at once. The draws do not depend on `cores`."""
+
+    def __init__(self, density: Target, starts: Array, tuning: Tuning, seed: int, cores: int | None) -> None:
+        self._density = density  # compiled code holds only the addresses of its arrays
+        self._callee = callee_of(density.compiled, density.packed)
+        self._generators = np.random.default_rng([seed, 13]).spawn(len(starts))
+        self._cores = min(len(starts), cores or os.cpu_count() or 1)
+        self._positions, self.gradients_used = np.array(starts, dtype=float, order="C"), 0
+        steepness = np.abs(evaluate(self._callee, self._positions, density.size)[0]).mean(axis=0)
+        self._metric, self._step_size = metric_of(steepness.clip(1.0) ** -0.5), 0.1
+        self._runs: list[Run] = []
+        for window in _WARM_UP:
+            self._learn(window, tuning)
+        for _ in range(_MOST_ROUNDS):
+            sizes = self._learn(_LAST_AXES, tuning), self._learn(_LAST_STEP, tuning)
+            if max(sizes) < _SETTLED_RATIO * min(sizes):
+                break
+
+    def run_to(self, tuning: Tuning) -> Run:
+        """All the draws since the warm-up, once each chain has `tuning.draws` of them."""
+        count = tuning.draws - sum(run.points.shape[1] for run in self._runs)
+        stepping = Stepping(self._step_size, tuning.min_depth, tuning.max_depth, _MOST_HALVINGS)
+        self._runs.append(self._run(count, stepping)[0])
+        statistics = {name: np.hstack([run.statistics[name] for run in self._runs]) for name in STATISTICS}
+        return Run(np.hstack([run.points for run in self._runs]), statistics)
+
+    def _learn(self, window: _Window, tuning: Tuning) -> float:
+        """Returns the size of step that suited the window."""
+        count, depth = max(2, round(window.share * tuning.tune)), min(tuning.max_depth, window.max_depth)
+        stepping = Stepping(self._step_size, 0, depth, window.max_halvings, tuning.target_accept, window.gain)
+        run, gradients = self._run(count, stepping)
+        self._step_size = float(np.median(run.statistics["step_size"][:, count // 2 :]))
+        if window.learns != "step":
+            with _blas().limit(limits=1):  # so that a seed repeats on any number of cores
+                self._metric = learned_metric(run.points, gradients, self._metric, window.learns == "axes")
+        return self._step_size
+
+    def _run(self, count: int, stepping: Stepping) -> tuple[Run, Array]:
+        metrics, is_wanted = (self._metric, self._metric.inverse_root()), True
+
+        def of_chain(start: Array, rng: np.random.Generator) -> list[Array]:
+            chunks: list[list[Array]] = []
+            own = stepping
+            while is_wanted and (left := count - _CHUNK * len(chunks)) > 0:
+                *found, size = advance(self._callee, start, min(left, _CHUNK), *metrics, own, rng)
+                start, own = found[0][-1], own._replace(size=size)
+                chunks.append(found)
+            return [np.concatenate(each) for each in zip(*chunks, strict=True)]
+
+        with ThreadPoolExecutor(self._cores) as threads:
+            try:
+                chains = list(threads.map(of_chain, self._positions, self._generators))
+            finally:
+                is_wanted = False
+        points, gradients, table = (np.stack(each) for each in zip(*chains, strict=True))
+        statistics = {
+            name: table[..., i].astype(_KINDS.get(name, float)) for i, name in enumerate(STATISTICS)
+        }
+        self._positions = points[:, -1].copy()
+        self.gradients_used += int(statistics["n_steps"].sum())
+        return Run(points, statistics), gradients
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
