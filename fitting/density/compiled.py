@@ -18,8 +18,8 @@ from .layout import Layout
 from .packing import pack, unpack
 
 _COMPILING = threading.Lock()
-# A posterior with corners has tails that a chain is slow to visit. A rough one bends sharply throughout.
-Terrain = Literal["smooth", "corners", "rough"]
+# From the easiest to sample. Corners are tails that a chain is slow to visit; a rough one bends throughout.
+Terrain = Literal["smooth", "skewed", "corners", "rough"]
 
 
 class Parts(NamedTuple):

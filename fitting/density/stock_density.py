@@ -9,7 +9,7 @@ from ...models.parameters import Array
 from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity, Parts, Terrain
 from .coordinates.catchability import start_within
-from .coordinates.choice import ANCHOR, choose_coordinates, is_rough
+from .coordinates.choice import ANCHOR, choose_coordinates, is_nearly_normal, is_rough
 from .coordinates.recruits import recruits_path
 from .coordinates.recursion import recursion_path
 from .coordinates.states import states_path
@@ -82,4 +82,6 @@ def _terrain(problem: Problem) -> Terrain:
         return "corners" if problem.form == "recruits" else "smooth"
     if problem.model.threshold_fishing is not None:
         return "rough" if is_rough(problem) else "corners"
-    return "corners" if problem.longest_gap > _LONG_GAP_YEARS else "smooth"
+    if problem.longest_gap > _LONG_GAP_YEARS:
+        return "corners"
+    return "smooth" if is_nearly_normal(problem) else "skewed"

@@ -54,7 +54,7 @@ def sample(
     announce: Announce,
     is_brief: bool = False,
 ) -> Sample:
-    """`watched` gives what must converge. A brief fit stops as soon as it has, short of `settings.draws`."""
+    """`watched` gives what must converge. A brief fit stops as soon as it has."""
     if settings.engine not in ENGINES:
         raise InputError(
             f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
@@ -70,8 +70,9 @@ def sample(
     engine = ENGINES[settings.engine](density, starts, settings, cores)
     plan, spent = Plan(engine.first_tuning(), "the defaults"), 0.0
     is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
-    if is_brief:
-        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 2))
+    if is_brief:  # unthinned, so that it can stop sooner
+        draws = min(most, settings.draws * plan.tuning.thinning)
+        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 2, draws=draws, thinning=1))
     attempts: list[dict[str, Any]] = []
     while True:
         announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")

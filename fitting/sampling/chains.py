@@ -19,11 +19,14 @@ _KINDS = {"diverging": bool, "reached_max_treedepth": bool, "tree_depth": np.int
 
 
 class Tuning(NamedTuple):
+    """Each kept draw follows `thinning` trajectories."""
+
     tune: int
     draws: int
     target_accept: float
     max_depth: int
     min_depth: int = 0
+    thinning: int = 1
 
 
 class _Window(NamedTuple):
@@ -78,7 +81,7 @@ class Chains:
         """All the draws since the warm-up, once each chain has `tuning.draws` of them."""
         count = tuning.draws - sum(run.points.shape[1] for run in self._runs)
         stepping = Stepping(self._step_size, tuning.min_depth, tuning.max_depth, _MOST_HALVINGS)
-        self._runs.append(self._run(count, stepping)[0])
+        self._runs.append(_thinned(self._run(count * tuning.thinning, stepping)[0], tuning.thinning))
         statistics = {name: np.hstack([run.statistics[name] for run in self._runs]) for name in STATISTICS}
         return Run(np.hstack([run.points for run in self._runs]), statistics)
 
@@ -117,6 +120,14 @@ class Chains:
         self._positions = points[:, -1].copy()
         self.gradients_used += int(statistics["n_steps"].sum())
         return Run(points, statistics), gradients
+
+
+def _thinned(run: Run, thinning: int) -> Run:
+    """A draw answers for every trajectory since the last one, so no divergence is lost."""
+    grouped = {name: x.reshape(len(x), -1, thinning) for name, x in run.statistics.items()}
+    statistics = {name: x[..., -1] for name, x in grouped.items()} | {"n_steps": grouped["n_steps"].sum(2)}
+    statistics |= {name: grouped[name].any(2) for name in ("diverging", "reached_max_treedepth")}
+    return Run(run.points[:, thinning - 1 :: thinning].copy(), statistics)
 
 
 @cache

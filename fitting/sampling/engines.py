@@ -18,7 +18,12 @@ from .trajectories import STATISTICS
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
 _SECONDS_PER_GRADIENT_AND_COORDINATE, _SECONDS_PER_PYMC_GRADIENT = 8e-8, 2e-4
 # Without a least depth, the many easy coordinates turn a trajectory before it has gone far into a corner.
-_TARGET_AND_MIN_DEPTH = {"smooth": (0.75, 0), "corners": (0.75, 4), "rough": (0.9, 5)}
+_CARE: dict[str, dict[str, Any]] = {
+    "smooth": {"target_accept": 0.75},
+    "skewed": {"target_accept": 0.75, "min_depth": 4},
+    "corners": {"target_accept": 0.75, "min_depth": 4, "thinning": 2},
+    "rough": {"target_accept": 0.9, "min_depth": 4, "thinning": 2},
+}
 
 
 class Drawn(NamedTuple):
@@ -51,8 +56,7 @@ class CompiledEngine(Engine):
     can_run_on = True
 
     def first_tuning(self) -> Tuning:
-        target, min_depth = _TARGET_AND_MIN_DEPTH[self.density.terrain]
-        return Tuning(self.settings.tune, self.settings.draws, target, 8, min_depth)
+        return Tuning(self.settings.tune, self.settings.draws, max_depth=8, **_CARE[self.density.terrain])
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
         density, used = self.density, self._chains.gradients_used if runs_on else 0
@@ -67,7 +71,7 @@ class CompiledEngine(Engine):
 class PymcEngine(Engine):
     def first_tuning(self) -> Tuning:
         """PyMC's coordinates are plainer, and its steps are never divided, so it needs more care."""
-        target = 0.95 if self.density.terrain == "smooth" else 0.99
+        target = 0.99 if self.density.terrain in ("corners", "rough") else 0.95
         return Tuning(3 * self.settings.tune, self.settings.draws, target, 10)
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:

@@ -33,7 +33,7 @@ def choose_coordinates(problem: Problem) -> Coordinates:
     normals = catchability_normals(problem)
     if problem.form != "states":
         return Coordinates(problem.priors, {}, 0, normals)
-    passes = 2 if _is_nearly_normal(problem) or is_rough(problem) else 3
+    passes = 2 if is_nearly_normal(problem) or is_rough(problem) else 3
     if _high_noise(problem) < _HARDLY_ANY_NOISE:  # the passes must then end within that of the path
         passes = 7
     return Coordinates(problem.priors | {ANCHOR: _FLAT}, _across_the_ridge(problem, normals), passes, normals)
@@ -44,7 +44,7 @@ def anchor_rows(problem: Problem, coordinates: Coordinates) -> pd.DataFrame:
     return pd.DataFrame([row])[: int(ANCHOR in coordinates.priors)]
 
 
-def _is_nearly_normal(problem: Problem) -> bool:
+def is_nearly_normal(problem: Problem) -> bool:
     """With an observation every year and little noise, a cheaper map is enough."""
     return problem.longest_gap <= 1 and _high_noise(problem) < _LITTLE_NOISE
 

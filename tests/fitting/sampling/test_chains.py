@@ -104,6 +104,18 @@ def test_a_cliff_is_reported_as_divergences():
     assert run.statistics["diverging"].mean() > 0.05 and run.points.min() > 0
 
 
+def test_thinning_loses_no_divergence():
+    target, starts = Target(1, walled, np.array([np.inf])), np.arange(1.0, 5)[:, None]
+    every, second = (
+        Chains(target, starts, tuning, 1, None).run_to(tuning)
+        for tuning in (Tuning(50, 200, 0.75, 8), Tuning(50, 100, 0.75, 8, thinning=2))
+    )
+    np.testing.assert_array_equal(second.points, every.points[:, 1::2])
+    diverging = every.statistics["diverging"]
+    assert (diverging[:, ::2] & ~diverging[:, 1::2]).any()
+    np.testing.assert_array_equal(second.statistics["diverging"], diverging[:, ::2] | diverging[:, 1::2])
+
+
 def matrix_of(metric):
     columns = np.empty((len(metric.before),) * 2)
     for unit, column in zip(np.eye(len(columns)), columns, strict=True):
