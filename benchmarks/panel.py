@@ -22,7 +22,7 @@ from processes import cost_of
 from real_stocks import european_stocks
 from resuming import Part, run
 
-ENOUGH, JAGS_ITERATIONS = 1000, 20_000
+ENOUGH, JAGS_ITERATIONS = 1000, 15_000
 _AXES = {"chain_axis": 0, "draw_axis": 1}
 
 

@@ -72,7 +72,7 @@ def sample(
     is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
     if is_brief:  # unthinned, so that it can stop sooner
         draws = min(most, settings.draws * plan.tuning.thinning)
-        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 2, draws=draws, thinning=1))
+        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 3, draws=draws, thinning=1))
     attempts: list[dict[str, Any]] = []
     while True:
         announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")

@@ -47,6 +47,13 @@ Workers = Annotated[int | None, typer.Option(metavar="N", help="Local processes;
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Any study key, as in priors.r=0.3.")
 ]
+LaterKeys = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="A key that needs no new fit, as in reference.risk=0.05."
+    ),
+]
+FutureSeed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the future years' noise.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -84,19 +91,19 @@ def assess(
 
 
 @app.command()
-def check(folder: Folder, out: Copy = None, sets: Assignments = None) -> None:
+def check(folder: Folder, out: Copy = None, sets: LaterKeys = None) -> None:
     """Check a saved fit: sampler, priors, residuals, retrospectives and hindcasts."""
     _later_step("check", folder, out, None, sets)
 
 
 @app.command()
-def project(folder: Folder, out: Copy = None, seed: Seed = None, sets: Assignments = None) -> None:
+def project(folder: Folder, out: Copy = None, seed: FutureSeed = None, sets: LaterKeys = None) -> None:
     """Project a saved fit, as in --set 'projection.catch=[0, 10]'."""
     _later_step("project", folder, out, seed, sets)
 
 
 @app.command()
-def sensitivity(folder: Folder, out: Copy = None, seed: Seed = None, sets: Assignments = None) -> None:
+def sensitivity(folder: Folder, out: Copy = None, seed: FutureSeed = None, sets: LaterKeys = None) -> None:
     """Fit again across values of a parameter or setting.
 
     As in --set 'sensitivity.sweep.r=[0.2, 0.4]'."""
@@ -110,7 +117,7 @@ def compare(
         Path | None, typer.Option(metavar="DIR", help="By default, results/comparison; for one DIR, itself.")
     ] = None,
     rank: Annotated[bool, typer.Option(help="Score the models on data that they have not seen.")] = True,
-    sets: Assignments = None,
+    sets: LaterKeys = None,
 ) -> None:
     """Put models side by side. One DIR is compared with the models under [compare] in its study."""
     from ..api import assessing
@@ -127,7 +134,7 @@ def compare(
 
 
 @app.command()
-def report(folder: Folder, out: Copy = None, sets: Assignments = None) -> None:
+def report(folder: Folder, out: Copy = None, sets: LaterKeys = None) -> None:
     """Draw the report of a saved fit."""
     _later_step("report", folder, out, None, sets)
 
