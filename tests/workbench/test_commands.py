@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 
 import stockfit
+from stockfit.reports.advice_text import headline
 
 BAND = "q5,q25,median,q75,q95"
 HEADERS = {
@@ -128,9 +129,20 @@ def test_a_failed_sampler_exits_with_3_and_gives_no_advice(command, tmp_path):
     )
     assert status == 3
     assert summary_of(tmp_path)["warnings"][0]["code"] == "not-converged"
-    assert "did not converge" in errors
+    assert "did not converge" in errors and "The advised catch" not in errors
     for text in (output, (tmp_path / "report.html").read_text()):
         assert "gives no advice" in text and "the sustainable catch is" not in text
+
+
+def test_the_advice_is_told_before_the_checks_begin(simulated, monkeypatch, capsys):
+    def stop(assessment, _):
+        raise StopIteration(headline(assessment.summary))
+
+    monkeypatch.setattr("stockfit.api.assessing.add_checks", stop)
+    with pytest.raises(StopIteration, match="The advised catch for 2020") as stopped:
+        stockfit.run(simulated())
+    last_line = capsys.readouterr().err.splitlines()[-1]
+    assert last_line.startswith(stopped.value.value) and "still to come" in last_line
 
 
 def test_users_text_stays_text_in_a_page_that_needs_nothing_else(command, simulated, tmp_path):
