@@ -35,16 +35,17 @@ def albacore(seed: int) -> tuple[np.ndarray, float]:
 def flexible(problem: Any, iterations: int, seed: int) -> tuple[np.ndarray, float]:
     """The default model, for one index at the start of the year."""
     rows, years = problem.observations, len(problem.years)
-    assert list(problem.latents) == ["deviation"] and not rows[["late", "log_sd"]].to_numpy().any()
+    assert list(problem.latents) == ["deviation"] and not (rows["log_sd"].any() or (rows["late"] % 1).any())
+    places = (rows["place"] + rows["late"]).astype(int)
     data = {f"prior_{name}": list(prior.numbers) for name, prior in problem.priors.items()}
     data |= {"highest_shape": problem.priors["shape"].upper, "years": years, "catch": problem.catch.tolist()}
     data |= {
         "observations": len(rows),
-        "place": (rows["place"] + 1).tolist(),
+        "place": (places + 1).tolist(),
         "index": rows["value"].tolist(),
     }
     data |= {"no_innovation": [0] * years, "no_event": [0] * years}
-    logs = np.interp(np.arange(years + 1), rows["place"], np.log(rows["value"]))
+    logs = np.interp(np.arange(years + 1), places, np.log(rows["value"]))
     starts = [
         {
             "log_K": np.log(problem.priors["K"].quantile(share)),
