@@ -119,7 +119,8 @@ def trust(summary: Mapping[str, Any]) -> list[str]:
     if not (counts := summary.get("check")):
         return []
     idle = f"; {counts['not applicable']} cannot be made with these data" if counts["not applicable"] else ""
-    return [f"Of the checks, {counts['pass']} pass and {counts['fail'] or 'none'} fail{idle}."]
+    failed = "1 fails" if counts["fail"] == 1 else f"{counts['fail'] or 'none'} fail"
+    return [f"Of the checks, {counts['pass']} pass and {failed}{idle}."]
 
 
 def outlook(summary: Mapping[str, Any]) -> list[str]:
