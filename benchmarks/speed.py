@@ -1,4 +1,4 @@
-"""Every ratio of docs/evidence/speed.md, each side by side with its peer.
+"""The speed of single models, each side by side with its peer. panel.py has that of real stocks.
 
     python benchmarks/speed.py [--repeats N] [jags] [pymc] [andes] [ages] [gradient] [projections] ...
 
@@ -199,7 +199,7 @@ def scaling(seed: int, scratch: Path) -> Figures:
 
 
 def memory(seed: int, scratch: Path) -> Figures:
-    """Once only, as anchoveta's eight models take minutes."""
+    """Once only, as anchoveta's ten models take minutes."""
     for case in stockfit.available()["cases"] if seed == 1 else ():
         cost = cost_of("run", case, "--out", scratch / case)
         yield from {f"run {case}, GB": cost.gigabytes, f"run {case}, CPU-s": cost.seconds}.items()

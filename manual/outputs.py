@@ -16,9 +16,7 @@ import subprocess
 import sys
 import tempfile
 import textwrap
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import IO
 
 from PIL import Image
 
@@ -42,6 +40,7 @@ IMAGES = {
     },
     "how-to/stock-recruit.md": {"curve": "results/sardine/figures/curve.png"},
 }
+_MESSAGES = ("Note", "Warning", "The advised", "The advice")
 _WIDTH = 86
 _MOST_PIXELS = 1100
 
@@ -71,28 +70,17 @@ def printed(commands: str, folder: Path) -> str:
     """What stays on a terminal: everything but the line of progress."""
     lines: list[str] = []
 
-    def keep_messages(stream: IO[str]) -> None:
-        for line in stream:
-            if line.startswith("Error"):
-                lines.extend([line, *stream])
-            elif line.startswith(("Note", "Warning", "The advised", "The advice")):
-                lines.append(line)
-
     for command in commands.splitlines():
-        with (
-            subprocess.Popen(
-                [sys.executable, "-u", "-m", *shlex.split(command, comments=True)],
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.PIPE,
-                text=True,
-            ) as process,
-            ThreadPoolExecutor(1) as reader,
-        ):
-            reader.submit(keep_messages, process.stderr)
-            for line in process.stdout:
-                lines.append(line)
+        process = subprocess.run(
+            [sys.executable, "-m", *shlex.split(command, comments=True)],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+        messages, mark, error = process.stderr.partition("Error: ")
+        lines += [line for line in messages.splitlines(True) if line.startswith(_MESSAGES)]
+        lines += (process.stdout + mark + error).splitlines(True)
         # Only the page on unclear files means to show a refusal.
         if process.returncode and not (process.returncode == 2 and command.startswith("stockfit data")):
             raise SystemExit(f"`{command}` exited with {process.returncode}:\n{''.join(lines)}")
