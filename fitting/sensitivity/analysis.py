@@ -73,7 +73,7 @@ def analyse(
         variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(brief, default_sweep(fit))
         variants |= {Label("scenario", "scenario", x): base._replace(problem=scenarios[x]) for x in scenarios}
         problems = data_variants(fit.problem, settings)
-        problems |= power_variants(fit.problem) if settings.power_scaling else {}
+        problems |= power_variants(fit) if settings.power_scaling else {}
         variants |= {label: brief._replace(problem=each) for label, each in problems.items()}
         more, notices = outcomes(fit, found, base, variants, ahead, count_done)
         rows += more

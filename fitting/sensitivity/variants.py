@@ -184,9 +184,9 @@ def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
     return observed | ((CATCH_PER + table["series"]).isin(names) & (table["kind"] == "effort"))
 
 
-def power_variants(problem: Problem) -> dict[Label, Problem]:
+def power_variants(fit: Fit) -> dict[Label, Problem]:
     """A power of 0.5 makes a normal prior 41% wider."""
-    found = {}
+    problem, found = fit.problem, {}
     for name in ("K", *problem.model.productivity):
         for power in _OF_ONE_PRIOR:
             found[Label("prior-power", f"{name} prior's weight", power)] = powered(problem, [name], power)
@@ -194,8 +194,21 @@ def power_variants(problem: Problem) -> dict[Label, Problem]:
         found[Label("prior-power", "all priors' weight", power)] = powered(problem, None, power)
     found = {label: each for label, each in found.items() if each.priors != problem.priors}
     for power in _OF_ALL if problem.kinds("data") else ():
-        found[Label("likelihood-power", "data's weight", power)] = replace(problem, likelihood_power=power)
+        found[Label("likelihood-power", "data's weight", power)] = _with_data_powered(fit, power)
     return found
+
+
+def _with_data_powered(fit: Fit, power: float) -> Problem:
+    """Latent states can pass through every observation. A power above 1 then rewards an sd near 0 without
+    limit, whatever the data are. So each sd is kept above its lowest draw, as it is in reweighting.
+    """
+    problem = fit.problem
+    sds = set(problem.observations["extra_sd"]) if power > 1 and problem.has_latent_states else set()
+    floored = {
+        name: replace(problem.priors[name], lower=float(fit.draws(name).min()))
+        for name in sds.intersection(problem.free)
+    }
+    return replace(problem, priors=problem.priors | floored, likelihood_power=power)
 
 
 def powered(problem: Problem, names: Sequence[str] | None, power: float) -> Problem:

@@ -13,6 +13,7 @@ from stockfit.fitting.problem.priors import read_prior
 from stockfit.fitting.sensitivity.influence import prior_influence
 from stockfit.fitting.sensitivity.reweighting import log_ratios, reliable_weights
 from stockfit.fitting.sensitivity.variance import shapley_shares
+from stockfit.fitting.sensitivity.variants import power_variants
 from stockfit.models.parameters import Parameter
 
 BARE = {"sensitivity": {"catch_factors": [], "creep": [], "power_scaling": False, "sweep": {"risk": [0.3]}}}
@@ -58,6 +59,25 @@ def test_a_power_of_the_likelihood_agrees_with_its_refit(finished):
     assert_agrees(found, again.draws("depletion"))
     assert again.pointwise().sum(axis=1).mean() < fit.pointwise().sum(axis=1).mean() - 0.3
     assert reliable_weights(log_ratios(fit, replace(fit.problem, likelihood_power=3.0))) is None
+
+
+@pytest.mark.parametrize(
+    "prior",
+    [{"dist": "lognormal", "median": 0.15, "sigma": 1}, {"dist": "half-normal", "sigma": 0.2}],
+    ids=["lognormal", "half-normal"],
+)
+def test_more_weight_on_the_data_does_not_drive_an_sd_to_zero(prior):
+    """With no floor, the power puts the first sd's mode near 0.00001, and leaves the second with none."""
+    years = np.arange(40)
+    index = np.exp(0.3 * np.sin(years / 4) + np.random.default_rng(1).normal(0, 0.03, len(years)))
+    table = pd.DataFrame({"year": 1980 + years, "catch": 100.0, "index": index})
+    settings = {"model.kind": "flexible", "priors.observation_sd": prior, "projection.long_run_years": 1}
+    fit = stockfit.fit(table, settings=settings)._assessment.fit
+    heavier = power_variants(fit)["likelihood-power", "data's weight", 1.25]
+    again = fit_problem(heavier, fit.settings, is_brief=True)
+    own, powered = fit.draws("observation_sd"), again.draws("observation_sd")
+    assert again.sampler["converged"]
+    assert own.min() <= powered.min() < np.median(powered) < np.median(own)
 
 
 @pytest.mark.parametrize("family", ["normal", "half-normal", "beta", "gamma", "inverse-gamma"])
