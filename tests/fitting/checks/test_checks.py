@@ -179,7 +179,7 @@ def test_calibration_passes_the_right_likelihood_and_counts_every_fit(command, s
     found = stockfit.calibrate(small[0], settings=small[1], simulations=40, workers=1, out=tmp_path)
     assert set(found.coverage["verdict"]) == {"pass"} and found.coverage["coverage_90"].min() > 0.75
     assert found.summary["not_converged"] == 40 == len(found.ranks.query("quantity == 'K'"))
-    assert "40 fit(s) did not converge" in (tmp_path / "calibration.html").read_text("utf-8")
+    assert "40 fits did not converge" in (tmp_path / "calibration.html").read_text("utf-8")
     assert command("calibrate", "sardine", "--out", tmp_path)[0] == 2
 
 
