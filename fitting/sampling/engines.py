@@ -71,7 +71,7 @@ class CompiledEngine(Engine):
 class PymcEngine(Engine):
     def first_tuning(self) -> Tuning:
         """PyMC's coordinates are plainer, and its steps are never divided, so it needs more care."""
-        target = 0.99 if self.density.terrain in ("corners", "rough") else 0.95
+        target = 0.95 if self.density.terrain == "smooth" else 0.99
         return Tuning(3 * self.settings.tune, self.settings.draws, target, 10)
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
