@@ -1,4 +1,4 @@
-"""Figures of what the answer hangs on. Each gives None where there is nothing to draw."""
+"""Figures of what the answer depends on. Each gives None where there is nothing to draw."""
 
 import numpy as np
 import pandas as pd

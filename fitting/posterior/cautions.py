@@ -218,7 +218,7 @@ def of_initial_depletion(fit: Fit) -> list[Notice]:
     if np.ptp([(fit.draws("B_Bmsy")[end] < 1).mean() for end in extremes]) < _TELLING_CHANGE:
         return []
     message = (
-        f"The status hangs on how depleted the stock was in {fit.problem.years[0]}. B/Bmsy is now about "
+        f"The status depends on how depleted the stock was in {fit.problem.years[0]}. B/Bmsy is now about "
         f"{statuses[0]:.2g} if B/K was then {starts[0]:.2g}, and {statuses[1]:.2g} if it was "
         f"{starts[1]:.2g}. State what is known with priors.initial_depletion, or add earlier catches."
     )
@@ -254,7 +254,7 @@ def of_priors(fit: Posterior) -> list[Notice]:
         unmoved += influence["quantity"][influence["diagnosis"] == PRIOR_DRIVEN].tolist()
     if unmoved:
         message = (
-            f"The priors, and not the data, decide {', '.join(dict.fromkeys(unmoved))}. The yield hangs "
+            f"The priors, and not the data, decide {', '.join(dict.fromkeys(unmoved))}. The yield depends "
             "on this, so check the priors, and see the sensitivity analysis."
         )
         notices.insert(0, Notice("prior-driven", message))

@@ -1,1 +1,1 @@
-"""What the answer hangs on."""
+"""What the answer depends on."""

@@ -81,7 +81,7 @@ def test_the_last_deviation_of_a_saved_fit_goes_on_into_the_projection(simulated
 @pytest.mark.parametrize(
     ("low", "high", "is_warned"), [(0.7, 1.3, True), (0.2, 0.5, False), (1, 1.05, False)]
 )
-def test_the_status_that_hangs_on_the_first_depletion_is_warned_of(simulated, low, high, is_warned):
+def test_the_status_that_depends_on_the_first_depletion_is_warned_of(simulated, low, high, is_warned):
     status = np.linspace(low, high, 1000) * np.random.default_rng(1).lognormal(0, 0.3, 1000)
     draws = {"initial_depletion": np.linspace(0.3, 1, 1000), "B_Bmsy": status}
     fit = SimpleNamespace(problem=study_of(simulated()).problem, draws=draws.get)
