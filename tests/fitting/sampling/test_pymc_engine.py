@@ -82,7 +82,7 @@ def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatc
         (("fit", "cod.csv", *whole, "--model", "fox", "--out", "fox"), "fox/timeseries.csv"),
         (("batch", "two.csv", *brief, "--workers", 1, "--out", "two"), "two/stocks/b/timeseries.csv"),
         (("calibrate", "cod.csv", *brief, "--workers", 1, "--simulations", 10, "--out", "c"), "c/ranks.csv"),
-        (("check", "one", "--set", "check.peels=3"), "one/retrospective.csv"),
+        (("check", "fox", "--set", "check.peels=3"), "fox/retrospective.csv"),  # all must converge
         (("sensitivity", "one", "--set", sweep), "one/sensitivity.csv"),
         (("compare", "one", "fox", "--set", "compare.refits=2", "--out", "both"), "both/comparison.csv"),
     ):
