@@ -34,15 +34,6 @@ class Variation(NamedTuple):
     effect_sd: float
 
 
-class CommonDefaults(NamedTuple):
-    """A model's say in the default priors that scale with the data; see `default_priors.py` in fitting."""
-
-    size_multiple: float = 1.0  # K's median over the guess from the catches
-    young_fishery: tuple[float, float] = (8.0, 2.0)  # the beta prior of initial_depletion
-    older_fishery: tuple[float, float] = (2.0, 2.0)
-    observation_sd: tuple[float, float] = (0.2, 0.6)  # median and log sd, of a series without cvs
-
-
 class Recursion(NamedTuple):
     """Jitable functions that run the step through a catch history; see `smallest_stock.py`."""
 
@@ -130,12 +121,14 @@ class StockModel(Model, ABC):
     """
 
     recursion: ClassVar[Recursion]
+    # Jitable: the yield at a `position` of `equilibrium`, from one row of parameters and the constants.
+    equilibrium_yield: ClassVar[Any] = None
     stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
     rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
     # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
     threshold_fishing: ClassVar[float | None] = None
     is_surplus_production: ClassVar[bool] = False
-    common_defaults: ClassVar[CommonDefaults] = CommonDefaults()
+    usual_errors: ClassVar[str] = "lognormal"  # where a study does not choose
 
     max_rate: float  # no year's harvest rate exceeds this
     earlier_cohorts: int = 0  # deviations from before the first year
@@ -197,6 +190,10 @@ class StockModel(Model, ABC):
 
         `factor` multiplies every year's recruits, as in `step`. It is 1 in a model that has none.
         """
+
+    def recorded_msy(self, values: Values) -> Any:
+        """MSY over K for one stock, in arithmetic that can be recorded. It replaces `equilibrium_yield`."""
+        raise NotImplementedError
 
     @abstractmethod
     def response_years(self, parameters: Array) -> Array:

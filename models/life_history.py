@@ -13,11 +13,11 @@ class LifeHistory(NamedTuple):
 
 # The four named ranges of r are those of CMSY (Froese and others, 2017). The rest is stockfit's choice.
 LIFE_HISTORIES = {
-    "unknown": LifeHistory((0.06, 1.2), (0.05, 0.8), 0.1),
-    "very-low": LifeHistory((0.015, 0.1), (0.025, 0.1), 0.05),
-    "low": LifeHistory((0.05, 0.5), (0.06, 0.3), 0.07),
-    "medium": LifeHistory((0.2, 0.8), (0.12, 0.5), 0.1),
-    "high": LifeHistory((0.6, 1.5), (0.4, 1.5), 0.2),
+    "unknown": LifeHistory((0.035, 1.15), (0.05, 0.8), 0.17),
+    "very-low": LifeHistory((0.015, 0.1), (0.025, 0.1), 0.085),
+    "low": LifeHistory((0.05, 0.5), (0.06, 0.3), 0.12),
+    "medium": LifeHistory((0.2, 0.8), (0.12, 0.5), 0.17),
+    "high": LifeHistory((0.6, 1.5), (0.4, 1.5), 0.34),
 }
 
 

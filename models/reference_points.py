@@ -1,16 +1,19 @@
 """Deterministic reference points, from any model's equilibrium curve."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .base import Equilibrium, StockModel
-from .parameters import Array
+from .compiling.arithmetic import greater, lesser, stacked
+from .compiling.jit import jitable
+from .parameters import STOCK, Array
 
 _GOLDEN = (np.sqrt(5.0) - 1.0) / 2.0
 _GRID = np.linspace(0, 1, 25)
 _FINE_GRID = 1.0 - np.linspace(1, 0, 81) ** 2  # dense where the stock is scarce
+_NARROWINGS, _NUDGE, _EDGE = 22, 1e-5, 1e-4
 
 
 class Tipping(NamedTuple):
@@ -38,6 +41,50 @@ def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:
     return model.equilibrium(
         parameters, golden_peak(lambda at: model.equilibrium(parameters, at).surplus, _GRID, best)
     )
+
+
+@jitable
+def log_peak_yield(equilibrium_yield: Any, parameters: Array, constants: Any) -> tuple[float, Array]:
+    """ln(MSY / K) for one stock in compiled code, and its slope in each parameter.
+
+    The curve is level at its peak, so the slopes need no further search.
+    """
+    low, high, left, right = 0.0, 1.0, 1.0 - _GOLDEN, _GOLDEN
+    at_left = equilibrium_yield(left, parameters, constants)
+    at_right = equilibrium_yield(right, parameters, constants)
+    for _ in range(_NARROWINGS):
+        if at_right > at_left:
+            low, left, at_left = left, right, at_right
+            right = low + _GOLDEN * (high - low)
+            at_right = equilibrium_yield(right, parameters, constants)
+        else:  # also where both lie beyond a crash, and are zero
+            high, right, at_right = right, left, at_left
+            left = high - _GOLDEN * (high - low)
+            at_left = equilibrium_yield(left, parameters, constants)
+    slopes = np.zeros(len(parameters))
+    for i in range(len(STOCK), len(parameters)):
+        value, nudge = parameters[i], _NUDGE * (abs(parameters[i]) + 1e-6)
+        for sign in (1.0, -1.0):
+            parameters[i] = value + sign * nudge
+            slopes[i] += sign * equilibrium_yield(left, parameters, constants) / (2.0 * nudge * at_left)
+        parameters[i] = value
+    return np.log(at_left), slopes
+
+
+def recorded_peak(height: Callable[[Any], Any]) -> Any:
+    """The greatest height between the positions 0 and 1. A recording cannot branch, so it cannot search.
+
+    It begins at the mean of a grid, weighted to its highest points, and then climbs by parabolas.
+    """
+    heights = stacked([height(at) for at in _GRID[1:]]) + 1e-300
+    weights = (heights / heights.max()) ** 200.0
+    at = (weights * _GRID[1:]).sum() / weights.sum()
+    for reach in (0.01, 0.003, _EDGE):
+        centre = lesser(greater(at, reach), 1.0 - reach)
+        below, middle, above = (height(centre + side * reach) for side in (-1.0, 0.0, 1.0))
+        step = 0.5 * reach * (above - below) / greater(2.0 * middle - above - below, 1e-30)
+        at = lesser(centre + lesser(greater(step, -_GRID[1]), _GRID[1]), 1.0)
+    return greater(height(greater(at, _EDGE)), heights.max())
 
 
 def tipping_points(model: StockModel, parameters: Array, threshold_rate: Array) -> Tipping:

@@ -137,7 +137,8 @@ def tradeoffs(content: Content) -> Figure | None:
     groups = list(table.sort_values("level").groupby("policy", sort=False))
     for (policy, rows), colour, marker in zip(groups, cycle(PALETTE), cycle(MARKERS)):
         style: dict[str, Any] = {"color": colour, "marker": marker, "linewidth": 1, "clip_on": False}
-        label = short(CONSTANT_POLICIES.get(policy, policy), 28)
+        is_advice = policy == content.summary["advice"]["rule"]
+        label = short(f"Advice: {policy}" if is_advice else CONSTANT_POLICIES.get(policy, policy), 28)
         grid[0].plot(rows["mean_catch"], rows["p_below_soft_limit"], label=label, **style)
         grid[1].plot(rows["mean_catch"], rows["catch_variability"], **style)
     grid[0].axhline(content.study["reference"]["risk"], color=GREY, linewidth=0.8)

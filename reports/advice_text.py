@@ -8,6 +8,7 @@ from ..data.rounding import number
 from .wording import amount, moment, policy_name
 
 NO_UNIT = "The data state no unit, so all amounts are in that of the catch column. Name it with data.unit."
+EARLIER_RULE = "earlier-precautionary"  # the kind of a rule that only saved results have
 _READY_NAMES = {"precautionary": "the precautionary rule", "ices": "the 35th-percentile rule of ICES"}
 _OPTIONS = {
     "advice": "Advice",
@@ -28,16 +29,18 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 
 def rule_name(advice: Mapping[str, Any]) -> str:
-    is_ready = advice["rule"] == advice["rule_numbers"]["kind"] and advice["rule"] in _READY_NAMES
+    is_ready = advice["rule"] in _READY_NAMES and advice["rule_numbers"]["kind"].endswith(advice["rule"])
     return _READY_NAMES[advice["rule"]] if is_ready else f"the rule “{advice['rule']}”"
 
 
 def reasoning(summary: Mapping[str, Any]) -> str:
-    """Enough to work the catch out again by hand."""
+    """How the rule gave the catch. It names no other catch, so that none can be taken for the advice."""
     advice, unit = summary["advice"], summary["unit"]
     rule = advice["rule_numbers"]
-    sentences = [f"It comes from {rule_name(advice)}, which {_does(rule, advice['risk'], unit)}."]
-    if rule["kind"] != "schedule":
+    sentences = [f"It comes from {rule_name(advice)}, which {_does(rule, unit)}."]
+    if rule["kind"] == "precautionary":
+        sentences.append(_safeguards(rule, advice))
+    elif rule["kind"] != "schedule":
         estimate = (
             f"{moment(summary, advice['next_year']).capitalize()} the biomass is put at "
             f"{amount(rule['biomass'], unit)}"
@@ -45,22 +48,46 @@ def reasoning(summary: Mapping[str, Any]) -> str:
         sentences.append(f"{estimate}{_ramp(rule, unit)}.")
     if rule["scale"] != 1:
         sentences.append(f"The study multiplies the rule's catch by {rule['scale']:g}.")
-    if (wanted := rule["catch_before_limits_on_change"]) != advice["next_catch"]:
-        sentences.append(f"Without its limit on yearly change, the rule would give {amount(wanted, unit)}.")
+    if is_limited(advice):
+        sentences.append("Here the limit on change sets the advice.")
     return " ".join(sentences)
 
 
-def _does(rule: Mapping[str, Any], risk: float, unit: str) -> str:
+def is_limited(advice: Mapping[str, Any]) -> bool:
+    return bool(advice["rule_numbers"]["catch_before_limits_on_change"] != advice["next_catch"])
+
+
+def _does(rule: Mapping[str, Any], unit: str) -> str:
     share = f"{number(100 * rule['rate'], 2)}% of the biomass"
-    at_risk = f"keeps the long-run risk within {100 * risk:g}%"
+    if rule["kind"] == "precautionary":
+        return (
+            "finds the catch that each plausible state of the stock could bear, and averages the "
+            f"lowest {rule['percentile']:.0f}% of those catches"
+        )
+    left = f"{amount(rule['escapement'], unit)} in the sea"
+    if survey := rule.get("survey"):
+        left += f", which is {amount(rule['surveyed_escapement'], unit)} as “{survey}” measures it"
     return {
         "schedule": "lists each year's catch",
         "ices": "takes a percentile of the predicted catch at its rate, and less from a small stock",
-        "escapement": f"leaves {amount(rule['escapement'], unit)} in the sea, and takes at most {share}",
-        "precautionary": f"takes up to {share} a year: the highest rate, up to Fmsy, that {at_risk}"
-        if rule["rate"]
-        else f"finds no rate that {at_risk}",
+        "escapement": f"leaves {left}, and takes at most {share}",
+        EARLIER_RULE: f"in an earlier release took up to {share} a year",
     }.get(rule["kind"], f"takes up to {share} a year")
+
+
+def _safeguards(rule: Mapping[str, Any], advice: Mapping[str, Any]) -> str:
+    base = (
+        "the catch of the year before"
+        if rule["last_catch"] >= rule["least_base"]
+        else "a fifth of the typical catch"
+    )
+    limit = f"is at most {100 * rule['max_rise']:g}% above {base}"
+    if rule["most_catch"] is not None:
+        limit = "is never above the recent catch"
+    return (
+        f"The advice {limit}, and it is cut if the chance that it would itself push the stock below a limit "
+        f"in that year is over {100 * advice['risk']:g}%."
+    )
 
 
 def _ramp(rule: Mapping[str, Any], unit: str) -> str:
@@ -75,3 +102,17 @@ def _ramp(rule: Mapping[str, Any], unit: str) -> str:
 def option_name(option: str, level: float, unit: str) -> str:
     """A row of the catch options. Only the study's own have a level."""
     return _OPTIONS[option] if math.isnan(level) else policy_name(option, level, unit)
+
+
+def policy_label(policy: str, level: float, summary: Mapping[str, Any]) -> str:
+    """Its name, marked if it gives the advice."""
+    advice, name = summary["advice"], policy_name(policy, level, summary["unit"])
+    return f"Advice: {name}" if (policy, level) == (advice["rule"], advice["rule_numbers"]["scale"]) else name
+
+
+def advice_row(summary: Mapping[str, Any]) -> str:
+    advice = summary["advice"]
+    return (
+        f"A row marked “Advice” follows {rule_name(advice)}, which begins with "
+        f"{amount(advice['next_catch'], summary['unit'])} in {advice['next_year']}."
+    )

@@ -29,27 +29,14 @@ def before_the_checks(summary: Mapping[str, Any]) -> str:
     return f"{headline(summary)} The checks and warnings are still to come, so do not act on it yet."
 
 
-def basis(summary: Mapping[str, Any]) -> list[str]:
-    """The paragraphs under the advised catch."""
-    return [f"{reasoning(summary)} {interim(summary)}".strip(), " ".join(long_run(summary))]
-
-
 def provisos(summary: Mapping[str, Any]) -> list[str]:
-    """What must be known to read the advice at all."""
-    sentences, share = [], summary["advice"].get("recorded_share", 1.0)
-    if any(warning["code"] == "no-abundance-data" for warning in summary["warnings"]):
-        sentences.append("With no abundance data, all of this rests on the priors.")
-    if share != 1:
-        sentences.append(
-            f"The recorded catch is taken to stay at {share:.0%} of the true catch. MSY is a true catch, and "
-            "all advice is in recorded catch."
-        )
-    if summary["model"] == "flexible":  # see the closed loop in docs/evidence/accuracy.md
-        sentences.append(
-            "In trials, this model often overrated stocks that had long been depleted, and its advice then "
-            "did not rebuild them. If other evidence says that this is such a stock, take less."
-        )
-    return sentences + [NO_UNIT] * (not summary["unit"])
+    """What must be known to read the amounts at all."""
+    share = summary["advice"].get("recorded_share", 1.0)
+    unreported = (
+        f"The recorded catch is taken to stay at {share:.0%} of the true catch. MSY is a true catch, and all "
+        "advice is in recorded catch."
+    )
+    return ([] if share == 1 else [unreported]) + ([] if summary["unit"] else [NO_UNIT])
 
 
 def status(summary: Mapping[str, Any]) -> list[str]:
@@ -60,7 +47,10 @@ def status(summary: Mapping[str, Any]) -> list[str]:
         f"biomass (90% interval {low} to {high}). The chance that it was below the soft limit is "
         f"{chance(chances['p_below_soft_limit'])}"
     )
-    sentences = [f"{opening}, and of overfishing {chance(chances['p_overfishing'])}.", _against_msy(found)]
+    sentences = [
+        f"{opening}, and of overfishing {chance(chances['p_overfishing'])}.",
+        f"{_against_msy(found)} MSY is {interval(found['MSY'], summary['unit'])}.",
+    ]
     if lacks_msy(summary):
         sentences = [f"{opening}.", "The yield has no peak that fishing can reach, so MSY gives no status."]
     if "SPR" in found:
@@ -91,7 +81,7 @@ def long_run(summary: Mapping[str, Any]) -> list[str]:
     if advice["sustainable_catch"] == 0:
         limit = f"No constant catch is sustainable at a risk of {risk}."
     return [
-        f"{limit} MSY, which ignores risk, is {interval(summary['quantities']['MSY'], unit)}.",
+        limit,
         f"The chance that the {summary['status_year']} catch of {amount(advice['latest_catch'], unit)} could "
         f"be taken every year is {chance(advice['p_latest_catch_sustainable'])}.",
     ]
@@ -119,8 +109,22 @@ def trust(summary: Mapping[str, Any]) -> list[str]:
     if not (counts := summary.get("check")):
         return []
     idle = f"; {counts['not applicable']} cannot be made with these data" if counts["not applicable"] else ""
-    failed = "1 fails" if counts["fail"] == 1 else f"{counts['fail'] or 'none'} fail"
-    return [f"Of the checks, {counts['pass']} pass and {failed}{idle}."]
+    sentences = [f"Of the checks, {counts['pass']} pass and {_fail(counts['fail'])}{idle}."]
+    if past := counts.get("past_limit"):
+        sentences.append(
+            f"Of those that pass, {past} {'breaks its' if past == 1 else 'break their'} conventional limit, "
+            "though chance could explain that."
+        )
+    if failed := counts.get("failed_criteria"):
+        sentences.append(
+            f"Of ICES's {counts['criteria']} criteria for accepting the model, {_fail(len(failed))}: "
+            f"{', '.join(failed)}."
+        )
+    return sentences
+
+
+def _fail(count: int) -> str:
+    return "1 fails" if count == 1 else f"{count or 'none'} fail"
 
 
 def outlook(summary: Mapping[str, Any]) -> list[str]:
@@ -171,13 +175,16 @@ def calibration_findings(summary: Mapping[str, Any], coverage: Any) -> list[str]
         f"{counted(summary['not_converged'], 'fit')} did not converge, and {summary['failed']} failed. All "
         "are counted.",
     ]
+    sentences.append(
+        f"The advised catch, from the rule “{summary['rule']}”, exceeds the true Fmsy in "
+        f"{summary['p_advice_overfishes']:.1%} of the stocks. In {summary['p_advice_harms']:.1%} it cannot "
+        f"be taken or pushes the stock below a limit, against an accepted risk of {summary['risk']:.0%}."
+    )
     if summary["p_below_soft_limit_se"] is not None:
         sentences.append(
-            f"Under the advised catch, {summary['p_below_soft_limit']:.1%} ± "
-            f"{summary['p_below_soft_limit_se']:.1%} "
-            f"of true stocks end below the soft limit, against an accepted risk of {summary['risk']:.0%}. "
-            "That is "
-            f"of the {summary['with_a_sustainable_catch']} that were advised any catch."
+            f"Under the sustainable catch, {summary['p_below_soft_limit']:.1%} ± "
+            f"{summary['p_below_soft_limit_se']:.1%} of true stocks end below the soft limit in the long "
+            f"run. That is of the {summary['with_a_sustainable_catch']} that had any such catch."
         )
     return sentences
 
@@ -253,12 +260,17 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
         sentences.append(f"Clearly worse: {by_verdict['worse']}.")
     standing = table[table["converged"] & (table["verdict"] != "worse")]
     if "MSY_median" in table and len(standing) > 1 and standing["projected_catch"].nunique() == 1:
-        ranked, catches = standing.sort_values("MSY_median"), standing["sustainable_catch"]
+        ranked = standing.sort_values("MSY_median")
         msy = " to ".join(ends(ranked.iloc[place], "MSY_")[1] for place in (0, -1)) + f" {unit}".rstrip()
-        advised = f"{number(catches.min())} to {amount(catches.max(), unit)}"
-        sentences.append(
-            f"Among the models that stand, MSY is from {msy}, and the sustainable catch from {advised}."
-        )
+        sentences.append(f"Among the models that stand, MSY is from {msy}.")
+        if "next_catch" in table:
+            low, high = standing["next_catch"].agg(["min", "max"])
+            span = (
+                amount(high, unit)
+                if number(low) == number(high)
+                else f"from {number(low)} to {amount(high, unit)}"
+            )
+            sentences.append(f"By the rule “{table['rule'].iloc[0]}”, their advised catch is {span}.")
     if failed := "; ".join(table["model"][~table["converged"]]):
         sentences.append(f"Did not converge, so not to be used: {failed}.")
     if doubtful := "; ".join(table["model"][table["converged"] & ~table["refits_converged"]]):

@@ -3,8 +3,9 @@
 import re
 from typing import Any, NamedTuple
 
+from .advice_text import reasoning
 from .content import Content
-from .findings import basis, provisos
+from .findings import interim, provisos, trust
 
 _MOST_OPTIONS = 10
 _LINE = 105  # characters, as printed
@@ -23,7 +24,8 @@ def first_page(content: Content) -> dict[str, Any]:
     every, advice = content.tables["catch_options"], summary["advice"]
     every = every[(every["option"] != advice["rule"]) | (every["level"] != advice["rule_numbers"]["scale"])]
     options = every[: _MOST_OPTIONS * has_advice]
-    above = [*basis(summary), " ".join(provisos(summary))] if has_advice else []
+    above = [reasoning(summary), " ".join(provisos(summary)), interim(summary)] if has_advice else []
+    above += trust(summary)[1:]
     title = 3 * _lines([2 * summary["name"]]) // 2  # in letters twice as wide
     room = max(_ROOM - title - _lines(above) - len(options), _LEAST_FOR_CAUTIONS)
     warnings = [each["message"] for each in summary["warnings"]]

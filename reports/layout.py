@@ -6,33 +6,34 @@ import numpy as np
 import pandas as pd
 
 from ..data.rounding import ends, number
+from .advice_text import policy_label
 from .content import Content
 from .first_page import first_page
-from .wording import amount, assumption, chance, policy_name
+from .wording import amount, assumption, chance
 
 _YEARS_ACROSS = 5
-_SWEPT = ("K", "MSY", "depletion", "advised_catch", "future_depletion")
+_SWEPT = ("K", "MSY", "depletion", "advised_catch", "sustainable_catch_at_risk", "future_depletion")
 _FAN = ["q5", "q25", "median", "q75", "q95"]
 
 
 def tables_of_a_stock(content: Content) -> dict[str, Any]:
-    tables, unit = content.tables, content.summary["unit"]
+    tables, summary = content.tables, content.summary
     return {
         **first_page(content),
         "series": _series(content.observations),
-        "risk": _years_across(tables["risk"], unit),
-        "kobe": _years_across(tables["kobe_matrix"], unit) if "kobe_matrix" in tables else None,
+        "risk": _years_across(tables["risk"], summary),
+        "kobe": _years_across(tables["kobe_matrix"], summary) if "kobe_matrix" in tables else None,
         "sweeps": _sweeps(tables["sensitivity"], content.summary) if "sensitivity" in tables else [],
         "explorer": _explorer(content) if content.summary["sampler"]["converged"] else None,
     }
 
 
-def _years_across(table: pd.DataFrame, unit: str) -> dict[str, Any]:
+def _years_across(table: pd.DataFrame, summary: dict[str, Any]) -> dict[str, Any]:
     years = np.unique(
         np.linspace(table["year"].min(), table["year"].max(), _YEARS_ACROSS).round().astype(int)
     )
     rows = [
-        {"name": policy_name(policy, level, unit), "cells": part.set_index("year").loc[years]}
+        {"name": policy_label(policy, level, summary), "cells": part.set_index("year").loc[years]}
         for (policy, level), part in table.groupby(["policy", "level"], sort=False)
     ]
     errors = table.filter(like="_mcse")
@@ -67,7 +68,7 @@ def _sweeps(table: pd.DataFrame, summary: dict[str, Any]) -> list[dict[str, Any]
     for _, rows in table.groupby([table["factor"], table["level"].astype(str)], sort=False):
         bands = {row.quantity: row for row in rows.itertuples()}
         cells = {name: ends(bands[name]) for name in _SWEPT if name in bands}
-        cells["advised_catch"] = [number(bands["advised_catch"].median)]
+        cells |= {name: [number(bands[name].median)] for name in cells if "catch" in name}
         found.append({"name": assumption(rows.iloc[0]), "first": rows.iloc[0], "cells": cells})
     base, *others = found
     for row in others:

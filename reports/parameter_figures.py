@@ -19,7 +19,7 @@ def priors(content: FitContent) -> Figure | None:
         edges = [*bins["low"], bins["high"].iloc[-1]]
         axes.stairs(bins["posterior"], edges, fill=True, color=BLUE, alpha=0.6, label="posterior")
         axes.stairs(bins["prior"], edges, color=ORANGE, linewidth=1.6, baseline=None, label="prior")
-        axes.set(title=short(content.labelled("K") if name == "K" else name), yticks=[])
+        axes.set(title=short(content.labelled(name) if name in ("K", "MSY") else name), yticks=[])
         axes.spines["left"].set_visible(False)
         number_axis(axes, 3)
         if bins["log"].iloc[0]:

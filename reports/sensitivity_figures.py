@@ -18,14 +18,13 @@ def sensitivity(content: Content) -> Figure | None:
         return None
     table = without_repeats(table[~table["analysis"].str.endswith("-power")])
     titles = {name: short(content.labelled(name), 16) for name in ("K", "MSY")}
-    titles["sustainable_catch"] = "Sustainable catch"
+    titles["advised_catch"] = "Advised catch"
     if ahead := content.summary.get("sensitivity"):
         titles["future_depletion"] = f"B/K in {ahead['year']}"
-    advised = table[table["quantity"] == "advised_catch"]
-    figure, grid = panels(len(titles), 4, 0.7 + 0.26 * len(advised), sharey=True)
-    places = (
-        np.arange(len(advised)) + 0.5 * (advised["factor"] != advised["factor"].shift()).cumsum().to_numpy()
-    )
+    titles = {name: title for name, title in titles.items() if name in set(table["quantity"])}
+    fits = table[table["quantity"] == "K"]
+    figure, grid = panels(len(titles), 4, 0.5 + 0.26 * len(fits), sharey=True)
+    places = np.arange(len(fits)) + 0.5 * (fits["factor"] != fits["factor"].shift()).cumsum().to_numpy()
     for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
         rows = table[table["quantity"] == quantity]
         colours = np.where(_repeats_base(rows), "none", np.where(rows["converged"], BLUE, RED)).tolist()
@@ -34,21 +33,10 @@ def sensitivity(content: Content) -> Figure | None:
         axes.scatter(rows["median"], places, color=colours, s=22, zorder=3)
         axes.set(title=title, xlim=(0, None))
         number_axis(axes, 2)
-    grid[2].plot(
-        advised["median"].mask(_repeats_base(advised)),
-        places,
-        "D",
-        color=INK,
-        markersize=5,
-        zorder=4,
-        clip_on=False,
-        label="at the accepted risk",
-    )
     labels = [
-        short(assumption(row), 30) + ("" if row.converged else " (failed)") for row in advised.itertuples()
+        short(assumption(row), 30) + ("" if row.converged else " (failed)") for row in fits.itertuples()
     ]
     label_rows(grid[0], places, labels)
-    figure.legend(loc="outside lower right")
     return figure
 
 
@@ -62,7 +50,7 @@ def tornado(content: Content) -> Figure | None:
     if (table := content.tables.get("ranking")) is None or table.empty:
         return None
     rows = table[table["quantity"] == "advised_catch"]
-    title = "Sustainable catch"
+    title = f"Advised catch for {content.summary['advice']['next_year']}"
     if not rows["swing"].any():
         rows, title = table[table["quantity"] == "MSY"], "MSY"
     if (rows := rows[rows["swing"] > 0][:_MOST_BARS]).empty:

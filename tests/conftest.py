@@ -83,6 +83,11 @@ def assessments():
 
 
 @pytest.fixture(scope="session")
+def surveyed():
+    return _outside_the_project("surveyed")
+
+
+@pytest.fixture(scope="session")
 def fixtures():
     return Path(__file__).parent / "fixtures"
 

@@ -236,7 +236,10 @@ def study_of(given):
         "K": given.get("B0_t", given.get("K")),
     }
     if "r" in given:
-        keys = {"model": {"time": "discrete"}, "priors": {**priors, "r": given["r"], "process_sd": 0}}
+        keys = {
+            "model": {"kind": "schaefer", "time": "discrete"},
+            "priors": {**priors, "r": given["r"], "process_sd": 0},
+        }
     else:
         biology = {"M": given["M"], "steepness": given["h"], "recruitment_sd": 0}
         keys = {"model": {"kind": "age-structured"}, "priors": priors | biology}
@@ -265,7 +268,7 @@ def index_likelihood(given):
         "process_sd": 0,
         "observation_sd": given["sigma"],
     }
-    keys = {"model": {"time": "discrete"}, "priors": priors}
+    keys = {"model": {"kind": "schaefer", "time": "discrete"}, "priors": priors}
     known = stockfit.fit(table, settings={**keys, "priors.q": given["q"]}).inference_data
     problem = define_study(*keys_and_stock(table, keys)).problem
     density = Density(problem)

@@ -118,7 +118,8 @@ def test_the_first_assessment_runs_and_no_library_warns(tmp_path):
         )
         assert not re.search(r"\wWarning|\.py:\d", done.stderr)
     page = (tmp_path / "results" / "hake" / "report.html").read_text("utf-8")
-    assert all(x in page for x in ("advised catch for 2024", "the sustainable catch is", "often overrated"))
+    assert all(x in page for x in ("advised catch for 2024", "the sustainable catch is"))
+    assert "overrated" not in page
 
 
 def test_the_files_of_the_assessment_with_ages_are_a_study(tmp_path):

@@ -16,7 +16,7 @@ from .fitting.posterior.base import Posterior
 from .fitting.sensitivity import analysis
 from .study.definition import Study
 
-FORMAT = 1
+FORMAT = 2
 TABLES: tuple[str, ...] = (
     "timeseries",
     *outlook.TABLES,

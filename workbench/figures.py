@@ -7,8 +7,10 @@ from matplotlib.figure import Figure
 
 from .api.results import Results, assessment_of
 from .data.messages import InputError
+from .progress import Progress
 from .reports.drawing import drawings_for, in_style
 from .reports.names import FIGURES
+from .store.migrations import upgrade
 from .store.report_content import content_of
 
 __all__ = list(FIGURES)
@@ -19,7 +21,9 @@ def __getattr__(name: str) -> Callable[[Results | str | os.PathLike[str]], Figur
         raise AttributeError(f"module 'stockfit.figures' has no attribute {name!r}")
 
     def draw(results: Results | str | os.PathLike[str]) -> Figure:
-        content = content_of(assessment_of(results))
+        assessment = assessment_of(results)
+        upgrade(assessment, Progress(False))
+        content = content_of(assessment)
         with in_style():
             if (figure := drawings_for(content).get(name, lambda _: None)(content)) is None:
                 raise InputError(

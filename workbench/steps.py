@@ -12,9 +12,9 @@ from . import __version__
 from .assessment import FORMAT, Assessment
 from .data.messages import InputError, Notice
 from .fitting.advice import outlook
+from .fitting.advice.cautions import ADVICE_CODES, advice_cautions
 from .fitting.advice.futures import futures_of
 from .fitting.advice.next_catch import NextCatch, next_catch
-from .fitting.advice.policies import stated_policies
 from .fitting.advice.stochastic_points import stochastic_status
 from .fitting.advice.sustainable import Sustainable, advice_section, sustainable_catch
 from .fitting.checks import examination
@@ -23,7 +23,7 @@ from .fitting.comparison.table import side_by_side
 from .fitting.posterior import curve_summaries as of_curves
 from .fitting.posterior import fleet_summaries, summaries
 from .fitting.posterior.base import Posterior
-from .fitting.posterior.cautions import ADVICE_CODES, cautions, of_priors, of_sampler
+from .fitting.posterior.cautions import cautions, of_priors, of_sampler
 from .fitting.posterior.curve_fit import CurveFit
 from .fitting.posterior.ensemble import Ensemble, combine
 from .fitting.posterior.fitter import fit_problem
@@ -179,8 +179,10 @@ def advise(
     assessment.sustainable, assessment.next_catch = found, advised
     summary["status"] = summaries.status(fit, study.reference)
     summary["limits"] = summaries.median_limits(fit, study.reference)
-    summary["advice"] = advised.section | advice_section(fit, futures, found)
-    fresh = [asdict(each) for each in cautions(fit, summary["advice"], summary["limits"])]
+    summary["advice"] = advised.section() | advice_section(fit, futures, found)
+    fresh = [
+        asdict(each) for each in cautions(fit, advice_cautions(fit, summary["advice"], summary["limits"]))
+    ]
     renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
     summary["warnings"] = fresh + [each for each in summary["warnings"] if each["code"] not in renewed]
     return found, advised
@@ -206,7 +208,7 @@ def change_study(assessment: Assessment, study: Study, progress: Progress) -> No
             advise(assessment, progress)
         if aims[0] != aims[1] or old.reference.stochastic != study.reference.stochastic:
             _add_stochastic_status(assessment, progress)
-    is_outdated = aims[0] != aims[1] or old.projection.implementation_sd != study.projection.implementation_sd
+    is_outdated = aims[0] != aims[1] or old.projection.of_the_policy() != study.projection.of_the_policy()
     if is_outdated or old.sensitivity != study.sensitivity:
         _replace(assessment, "sensitivity", {}, [])
     if old.check != study.check:
@@ -233,30 +235,10 @@ def add_projections(
     _replace(assessment, "projection", made.tables, [], made.section)
 
 
-def renew_old_advice(assessment: Assessment, progress: Progress) -> None:
-    """Give the results of an earlier release the advice that they lack, and keep their own projections.
-
-    But a plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again.
-    """
-    if isinstance(assessment.fit, Fit) and "next_catch" not in assessment.summary["advice"]:
-        advise(assessment, progress)
-    section, settings = assessment.summary.get("projection"), assessment.study.projection
-    if "risk" not in assessment.tables:
-        return
-    if section and "years_searched" not in section["rebuilding"]:
-        add_projections(assessment, progress)
-    elif "catch_options" not in assessment.tables:
-        advised, plan = advise(assessment, progress)[1], section["rebuilding"] if section else {}
-        own = stated_policies(advised.designer, settings, {})
-        assessment.tables |= outlook.tables_of_advice(advised, plan, own, settings)
-
-
 def add_checks(assessment: Assessment, progress: Progress) -> None:
     progress.say("Checking")
     made = examination.examine(assessment.fit, assessment.study.check, progress.count)
-    counts = made.tables["checks"]["verdict"].value_counts()
-    section = {name: int(counts.get(name, 0)) for name in ("pass", "fail", "not applicable")}
-    _replace(assessment, "check", made.tables, made.notices, section)
+    _replace(assessment, "check", made.tables, made.notices, examination.check_section(made.tables))
 
 
 def add_sensitivity(assessment: Assessment, progress: Progress) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...models.base import StockModel
 from ...models.parameters import STOCK, Array, Values
 from ..posterior.stock_fit import Fit
-from ..problem.sections import MOST_FUTURES, ProjectionSettings
+from ..problem.sections import ProjectionSettings
 from ..problem.stock_problem import Problem
 
 _SHORT_BY = 1e-9
@@ -48,6 +48,10 @@ class Futures:
 
     def draws(self, name: str) -> Array:
         return self.fit.draws(name)[self.chosen]
+
+    @property
+    def weights(self) -> Array:
+        return self.fit.control_weights()[self.chosen]
 
     @property
     def size(self) -> Array:
@@ -147,13 +151,10 @@ def falls_short(taken: Array, wanted: Array) -> np.ndarray:
 
 
 def futures_of(fit: Fit, settings: ProjectionSettings) -> list[Futures]:
-    """As many as the study asked for draws, evenly spaced: a hard fit has more, but no more information."""
     seed = fit.settings.seed if settings.seed is None else settings.seed
     found = []
     for i, part in enumerate(fit.parts):
-        length = len(part.draws("K"))
-        count = min(length, fit.settings.chains * fit.settings.draws, MOST_FUTURES)
-        chosen = np.arange(count) * length // count
+        chosen = fit.settings.projected_draws(len(part.draws("K")))
         futures = futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block)
         found.append(replace(futures, interim=interim_of(part.problem, settings)))
     return found

@@ -1,20 +1,42 @@
 """The catch that is advised for the first year of advice, and the rule that gives it."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
+
+import numpy as np
 
 from ..problem.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .paths import Policy
 from .rule_design import Designer
+from .rules import HarvestRule
 
 
 class NextCatch(NamedTuple):
-    """`section` is its part of the `advice` of summary.json."""
-
     designer: Designer
     policy: Policy
-    section: dict[str, Any]
+    catch: float
+
+    def section(self) -> dict[str, Any]:
+        """Its part of the `advice` of summary.json."""
+        designer, rule = self.designer, cast(HarvestRule, self.policy.rule)
+        unlimited = replace(rule, max_rise=None, max_fall=None, most_catch=np.inf)
+        stated = "rate", "trigger", "limit", "escapement", "percentile", "scale", "max_rise", "least_base"
+        numbers = {
+            "kind": rule.kind,
+            "biomass": designer.biomass,
+            **{name: getattr(rule, name) for name in stated},
+            "last_catch": designer.course.last_catch,
+            "most_catch": rule.most_catch if np.isfinite(rule.most_catch) else None,
+            "rate_over_fmsy": rule.rate / max(designer.best_rate, 1e-12),
+            "ramp": float(rule.ramp(designer.biomass)),
+            "catch_before_limits_on_change": designer.catch(self.policy._replace(rule=unlimited)),
+            "long_run_risk": designer.long_run_risk(rule),
+        }
+        if (given := designer.settings.rule_for_advice()).survey:
+            numbers |= {"survey": given.survey, "surveyed_escapement": given.escapement}
+        found = {"next_catch": self.catch, "next_year": designer.year, "rule": self.policy.name}
+        return found | {"rule_numbers": numbers}
 
 
 def next_catch(
@@ -22,18 +44,5 @@ def next_catch(
 ) -> NextCatch:
     designer, given = Designer(futures, settings, reference), settings.rule_for_advice()
     scale = given.scale[0] if len(set(given.scale)) == 1 else 1.0
-    rule = replace(designer.rule(given), scale=scale)
-    policy = Policy(settings.advice_rule, scale, rule)
-    catch = designer.catch(policy)
-    unlimited = designer.catch(policy._replace(rule=replace(rule, max_rise=None, max_fall=None)))
-    numbers = {
-        "kind": rule.kind,
-        "biomass": designer.biomass,
-        **{name: getattr(rule, name) for name in ("rate", "trigger", "limit", "escapement", "scale")},
-        "rate_over_fmsy": rule.rate / max(designer.best_rate, 1e-12),
-        "ramp": float(rule.ramp(designer.biomass)),
-        "catch_before_limits_on_change": unlimited,
-        "long_run_risk": designer.long_run_risk(rule),
-    }
-    section = {"next_catch": catch, "next_year": designer.year, "rule": policy.name, "rule_numbers": numbers}
-    return NextCatch(designer, policy, section)
+    policy = Policy(settings.advice_rule, scale, replace(designer.rule(given), scale=scale))
+    return NextCatch(designer, policy, designer.catch(policy))

@@ -55,7 +55,6 @@ def outlook_of(
     made = project(futures, policies, settings, reference)
     plan = rebuilding_plan(futures, found.horizon, settings, reference)
     tables = {
-        **tables_of_advice(advised, plan, own, settings),
         "projections": made.bands,
         "risk": made.risk,
         "sustainable_yield": found.curve(float(fit.problem.catch[-1])),
@@ -63,6 +62,7 @@ def outlook_of(
         "kobe_matrix": kobe_matrix(made.risk),
         "yields": long_run_yields(futures, found.horizon, reference),
     }
+    tables |= tables_of_advice(advised, plan, own, tables)
     scenarios = [_scenario(futures, share, policies, settings, reference) for share in settings.productivity]
     if scenarios:
         tables["productivity"] = pd.concat([table for table, _ in scenarios], ignore_index=True)
@@ -83,11 +83,18 @@ def outlook_of(
 
 
 def tables_of_advice(
-    advised: NextCatch, plan: Mapping[str, Any], own: list[Policy], settings: ProjectionSettings
+    advised: NextCatch, plan: Mapping[str, Any], own: list[Policy], others: Mapping[str, pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
-    made = project(advised.designer.futures, [advised.policy], settings, advised.designer.reference)
+    """Its own tables, and those of the `others` that begin with its rows."""
+    designer, policy = advised.designer, advised.policy
+    made = project(designer.futures, [policy], designer.settings, designer.reference)
     path = made.bands.merge(made.risk[["year", "p_below_soft_limit"]], on="year")
-    return {"catch_options": catch_options(advised, plan, own), "advice_projection": path}
+    tables = {"catch_options": catch_options(advised, plan, own), "advice_projection": path}
+    for name, rows in {"tradeoffs": made.tradeoffs, "kobe_matrix": kobe_matrix(made.risk)}.items():
+        if (table := others.get(name)) is not None:
+            is_other = (table["policy"] != policy.name) | (table["level"] != policy.level)
+            tables[name] = pd.concat([rows, table[is_other]], ignore_index=True)
+    return tables
 
 
 def _scenario(

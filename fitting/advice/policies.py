@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...data.keys import suggest
 from ...data.messages import InputError
 from ...data.text import quoted, toml_key
 from ..posterior.stock_fit import Fit
@@ -49,6 +50,13 @@ def refuse_impossible_policies(problem: Problem, settings: ProjectionSettings) -
         if not all(first < year <= first + _MOST_YEARS for year in given):
             raise InputError(f"projection.{key}: give a year from {first + 1} to {first + _MOST_YEARS}.")
     _refuse_taken_names(settings.rules)
+    known = problem.observations["series"].unique().tolist()
+    for name, rule in settings.rules.items():
+        if rule.survey is not None and rule.survey not in known:
+            remedy = suggest(rule.survey, known) if known else "Remove the key."
+            raise InputError(
+                f"projection.rules.{toml_key(name)}.survey: there is no index {quoted(rule.survey)}. {remedy}"
+            )
 
 
 def _refuse_taken_names(rules: Mapping[str, Any]) -> None:

@@ -1,21 +1,22 @@
 """From a rule's keys and a fit to the rule's numbers."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from ...models.parameters import Array
 from ..problem.levels import Stated, level_of
 from ..problem.sections import ProjectionSettings, ReferenceSettings, RuleSettings
+from .escapement import escapement_rule
+from .first_year import FirstYear
 from .futures import Futures
 from .paths import Course, Policy
+from .precautionary import precautionary_rule
 from .rules import HarvestRule
 from .sustainable import long_run
 
 _ICES_TRIGGER, _ICES_LIMIT, _ICES_PERCENTILE = "0.5 Bmsy", "0.3 Bmsy", 35.0
 _LONG_RUN_DRAWS = 1000
-_STEPS = 64  # from no fishing to the highest rate
 
 
 class Designer:
@@ -32,7 +33,6 @@ class Designer:
         medians = np.median([course.draws("K"), best, course.draws("MSY") / best, recorded], axis=1)
         self.size, self.best_biomass, self.best_rate, self.recorded_share = medians.tolist()
         self._made: dict[str, HarvestRule] = {}
-        self._risks: dict[HarvestRule, float] = {}
 
     def catches(self, policy: Policy) -> Array:
         """What the policy takes from each future in the first year of advice."""
@@ -53,16 +53,10 @@ class Designer:
 
     def long_run_risk(self, rule: HarvestRule) -> float:
         """The share of the later half of the long run that the stock spends below the soft limit."""
-        if rule not in self._risks:
-            course = self._long_course
-            depletion = course.follow(Policy(rule.kind, 1.0, rule)).depletion[:, course.waited :]
-            limit = self.reference.limits(course.draws).soft_limit[:, None]
-            self._risks[rule] = float((depletion[:, depletion.shape[1] // 2 :] < limit).mean())
-        return self._risks[rule]
-
-    @cached_property
-    def _long_course(self) -> Course:
-        return Course(self.futures, long_run(self.futures, self.settings), self.settings, _LONG_RUN_DRAWS)
+        course = Course(self.futures, long_run(self.futures, self.settings), self.settings, _LONG_RUN_DRAWS)
+        depletion = course.follow(Policy(rule.kind, 1.0, rule)).depletion[:, course.waited :]
+        limit = self.reference.limits(course.draws).soft_limit[:, None]
+        return float((depletion[:, depletion.shape[1] // 2 :] < limit).mean())
 
     def _biomass_at(self, stated: Stated | None, default: Stated) -> float:
         level = level_of(default if stated is None else stated)
@@ -82,12 +76,16 @@ class Designer:
         )
         if given.kind == "ices":
             return self._at_percentile(rule, given)
+        if given.kind == "escapement":
+            return escapement_rule(rule, given, FirstYear(self.futures), self.biomass)
         if given.kind in ("hockey-stick", "precautionary"):
             target = max(self._biomass_at(None, self.reference.target), self._biomass_at(given.limit, 0.0))
             trigger = target if given.trigger is None else self._biomass_at(given.trigger, 0.0)
             limit = min(self._biomass_at(given.limit, self.reference.hard_limit), trigger)
             rule = replace(rule, trigger=trigger, limit=limit)
-        return self._at_safe_rate(rule) if given.kind == "precautionary" else rule
+        if given.kind == "precautionary":
+            return precautionary_rule(rule, given, FirstYear(self.futures), self.reference, self.biomass)
+        return rule
 
     def _at_percentile(self, rule: HarvestRule, given: RuleSettings) -> HarvestRule:
         """No later year has a posterior, so there the catch is cut as today's doubt would cut it."""
@@ -98,22 +96,4 @@ class Designer:
         if given.rate is None:
             predicted = self.catches(Policy("fmsy_multiple", float(rule.ramp(self.biomass))))
             rule = replace(rule, first_catch=float(np.quantile(predicted, share)))
-        return replace(rule, rate=rule.rate * cut / median if median else 0.0)
-
-    def _at_safe_rate(self, rule: HarvestRule) -> HarvestRule:
-        """The rate must be safe without the ramp. On simulated stocks, one that leaned on it was too high.
-
-        A falling stock gives less at Fmsy than its first biomass suggests, so that bounds the rate too.
-        """
-        at_fmsy = self.catch(Policy("fmsy_multiple", 1.0)) / (self.recorded_share * self.biomass + 1e-300)
-        highest = min(self.best_rate, at_fmsy)
-
-        def excess(step: int) -> float:
-            flat = HarvestRule("rate", self.year, self.recorded_share, highest * step / _STEPS)
-            return self.long_run_risk(flat) - self.reference.risk
-
-        safe, unsafe = (_STEPS, _STEPS) if excess(_STEPS) <= 0 else (0, _STEPS)
-        while unsafe - safe > 1:
-            middle = (safe + unsafe) // 2
-            safe, unsafe = (middle, unsafe) if excess(middle) <= 0 else (safe, middle)
-        return replace(rule, rate=highest * safe / _STEPS)
+        return replace(rule, percentile=100 * share, rate=rule.rate * cut / median if median else 0.0)

@@ -1,4 +1,4 @@
-"""Harvest rules. They see an estimate of biomass and the fit's medians, never a draw's own truth."""
+"""Harvest rules. They see an estimate of biomass and today's fit, never a future's own truth."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,22 +30,31 @@ class HarvestRule:
     escapement: float = 0.0
     schedule: tuple[float, ...] = ()
     first_catch: float | None = None  # where the posterior itself gives the first year's
+    percentile: float | None = None
+    curve: tuple[tuple[float, float], ...] = ()  # biomasses, and the recorded catch as a share of each
     scale: float = 1.0
     max_rise: float | None = None
     max_fall: float | None = None
+    least_base: float = 0.0  # a rise is counted from at least this catch
+    most_catch: float = np.inf
 
     def __call__(self, biomass: Array, last_catch: Array, year: int) -> Array:
         wanted = self.scale * self.unlimited(biomass, year)
-        low = 0.0 if self.max_fall is None else (1.0 - self.max_fall) * last_catch
-        high = np.inf if self.max_rise is None else (1.0 + self.max_rise) * last_catch
-        # A share of nothing is nothing, and no limit on change keeps a fishery open that the rule closes.
-        return np.where((wanted == 0) | (last_catch == 0), wanted, np.clip(wanted, low, high))
+        # No limit on change keeps a fishery open that the rule closes.
+        low = 0.0 if self.max_fall is None else (1.0 - self.max_fall) * last_catch * (wanted > 0)
+        high: Any = np.inf
+        if self.max_rise is not None:
+            base = np.maximum(last_catch, self.least_base)
+            high = np.where(base > 0, (1.0 + self.max_rise) * base, np.inf)  # a share of nothing is nothing
+        return np.minimum(np.clip(wanted, low, high), self.most_catch)
 
     def unlimited(self, biomass: Array, year: int) -> Array:
         if self.schedule:
             return np.full(len(biomass), self.schedule[min(year - self.first_year, len(self.schedule) - 1)])
         if self.first_catch is not None and year == self.first_year:
             return np.full(len(biomass), self.first_catch)
+        if self.curve:
+            return biomass * np.interp(biomass, *np.transpose(self.curve))
         removals = self.rate * self.ramp(biomass) * biomass
         if self.kind == "escapement":
             removals = np.clip(biomass - self.escapement, 0.0, removals)
@@ -54,9 +63,13 @@ class HarvestRule:
     def ramp(self, biomass: Any) -> Any:
         """The share of the rate that applies. ICES's ramp points at the origin, and stops at the limit."""
         foot = 0.0 if self.kind == "ices" else self.limit
-        rise = np.clip(biomass - foot, 0.0, None)
-        width = max(self.trigger - foot, 1e-300)
-        return np.minimum(rise, width) / width * (biomass >= self.limit)
+        return ramp_between(biomass, foot, self.trigger) * (biomass >= self.limit)
+
+
+def ramp_between(biomass: Any, foot: Any, trigger: Any) -> Any:
+    """From 0 at the foot, in a straight line to 1 at the trigger."""
+    width = np.maximum(trigger - foot, 1e-300)
+    return np.clip(biomass - foot, 0.0, width) / width
 
 
 def users_rule(name: str, function: Callable[..., Any]) -> Rule:

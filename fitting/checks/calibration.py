@@ -11,8 +11,11 @@ import pandas as pd
 from scipy import stats
 
 from ...data.messages import InputError
+from ...models.base import Harvest
 from ...models.parameters import Array
-from ..advice.futures import futures_of, interim_of, yearly_factors
+from ..advice.futures import falls_short, futures_of, interim_of, yearly_factors
+from ..advice.next_catch import next_catch
+from ..advice.precautionary import level_to_keep
 from ..advice.sustainable import sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
@@ -107,21 +110,37 @@ def _true_values(problem: Problem, truth: Stocks) -> dict[str, float]:
 
 
 def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
-    """Take the interim catches and then the advised one from the true stock, in many futures."""
-    problem, model, truth = trial.problem, trial.problem.model, trial.truth
-    found = sustainable_catch(futures_of(fit, trial.projection), trial.reference, trial.projection, cores)
-    true = truth.rows(np.zeros(_TRUE_FUTURES, int))
-    named, rows, state = true.values, model.rows(true.values), model.working_copy(true.state)
-    size = named["K"] * problem.catches.recorded_share(named)
+    """After the interim, the true stock gives the advised catch once, or the sustainable one for ever."""
+    problem, model, futures = trial.problem, trial.problem.model, futures_of(fit, trial.projection)
+    advised = next_catch(futures, trial.projection, trial.reference).catch
+    found = sustainable_catch(futures, trial.reference, trial.projection, cores)
+    true = trial.truth.rows(np.zeros(_TRUE_FUTURES, int))
+    named, rows, start = true.values, model.rows(true.values), model.working_copy(true.state)
+    size, limits = (
+        named["K"] * problem.catches.recorded_share(named),
+        trial.reference.limits(named.__getitem__),
+    )
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
     interim = interim_of(problem, trial.projection)
-    years = [(demand, interim.by_rate) for demand in interim.demands(size, named["harvest_rate"][:, -1])]
-    years += [(found.advised / size, False)] * found.horizon
-    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, len(years))
-    for (demand, by_rate), factor in zip(years, factors, strict=True):
-        model.step(state, rows, demand, by_rate, factor)
-    below = model.depletion(state) < trial.reference.limits(named.__getitem__).soft_limit
-    return {"sustainable_catch": found.advised, "p_below_soft_limit": float(below.mean())}
+    waited = len(interim.levels)
+    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, waited + found.horizon)
+    for demand, factor in zip(interim.demands(size, named["harvest_rate"][:, -1]), factors, strict=False):
+        model.step(start, rows, demand, interim.by_rate, factor)
+
+    def after(catch: float, years: int) -> tuple[Array, Harvest]:
+        state = model.working_copy(start)
+        harvests = [model.step(state, rows, catch / size, False, x) for x in factors[waited:][:years]]
+        return model.depletion(state), harvests[0]
+
+    (left, harvest), kept = after(advised, 1), level_to_keep(model.depletion(start), after(0.0, 1)[0], limits)
+    is_short = falls_short(harvest.taken, advised / size)
+    return {
+        "next_catch": advised,
+        "p_advice_harms": float((is_short | (left < kept)).mean()),
+        "p_advice_overfishes": float((is_short | (harvest.rate > named["Fmsy"])).mean()),
+        "sustainable_catch": found.advised,
+        "p_below_soft_limit": float((after(found.advised, found.horizon)[0] < limits.soft_limit).mean()),
+    }
 
 
 def _coverage(ranks: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -170,6 +189,7 @@ def overview(fits: pd.DataFrame, risk: float) -> dict[str, Any]:
         "not_converged": int((fits["status"] == "not-converged").sum()),
         "failed": int((fits["status"] == "failed").sum()),
         "risk": risk,
+        **{name: float(fits[name].mean()) for name in ("p_advice_harms", "p_advice_overfishes")},
         "with_a_sustainable_catch": len(advised),
         "p_below_soft_limit": float(advised.mean()) if len(advised) else None,
         "p_below_soft_limit_se": float(advised.sem()) if len(advised) > 1 else None,

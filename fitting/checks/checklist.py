@@ -14,6 +14,16 @@ from . import one_step
 from .verdicts import FAIL, NOT_APPLICABLE, PASS, Check
 
 _RATIOS = {"B_Bmsy": "B/Bmsy", "F_Fmsy": "F/Fmsy"}
+# Of the criteria, in their order.
+SUBJECTS = (
+    "convergence",
+    "information in the data",
+    "residuals",
+    "retrospective",
+    "shape of the curve",
+    "width of the intervals",
+    "starting values",
+)
 Finding = tuple[bool | None, str]  # None where it cannot be judged
 
 

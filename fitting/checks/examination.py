@@ -1,7 +1,7 @@
 """All that the step of checking makes."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,15 +12,16 @@ from ..posterior.stock_fit import Fit
 from ..problem.sections import CheckSettings
 from . import one_step
 from .chains import check_sampler, rank_table
-from .checklist import checklist_of
+from .checklist import SUBJECTS, checklist_of
 from .jumps import check_jumps
 from .predictive import check_posterior, check_priors
 from .residuals import check_conflict, check_process, check_residuals, residual_table
 from .retrospective import look_back
-from .verdicts import FAIL, Check, allowing_for_chance, not_applicable
+from .verdicts import FAIL, NOT_APPLICABLE, PASS, Check, allowing_for_chance, not_applicable
 
 TABLES = ("checks", "residuals", "ranks", "retrospective", "hindcast", "checklist")
-_WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences")  # by `not-converged`
+_WARNED_OF = ("r-hat", "bulk-ess", "tail-ess", "divergences", "contraction")  # by the fit's own warnings
+_ECHOES = {"forecast-rho": "mohns-rho", "adjusted-mase": "mase"}  # these add nothing where the other fails
 _MOST_NAMED = 6
 _TITLES = {
     "prior-predictive": "the priors against the data",
@@ -66,6 +67,17 @@ def examine(
     return Examination({"checks": table, **tables}, _warnings(table))
 
 
+def check_section(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
+    """The `check` of summary.json. `past_limit` counts checks that pass only by the allowance for chance."""
+    checks = tables["checks"]
+    section: dict[str, Any] = {x: int((checks["verdict"] == x).sum()) for x in (PASS, FAIL, NOT_APPLICABLE)}
+    section["past_limit"] = int(((checks["verdict"] == PASS) & (checks.get("conventional") == FAIL)).sum())
+    if (checklist := tables.get("checklist")) is not None:
+        failed = checklist["item"][checklist["verdict"] == FAIL]
+        section |= {"criteria": len(checklist), "failed_criteria": [SUBJECTS[item - 1] for item in failed]}
+    return section
+
+
 def _of_one(
     fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None
 ) -> tuple[list[Check], dict[str, pd.DataFrame]]:
@@ -107,6 +119,7 @@ def _sample_series(fit: Fit) -> list[str]:
 
 def _warnings(checks: pd.DataFrame) -> list[Notice]:
     failed, notices = checks[(checks["verdict"] == FAIL) & ~checks["check"].isin(_WARNED_OF)], []
+    failed = failed[~failed["check"].map(_ECHOES).isin(failed["check"])]
     for name, rows in failed.groupby("check", sort=False):
         names = [series for series in rows["series"] if series]
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""

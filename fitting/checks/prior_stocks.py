@@ -11,6 +11,7 @@ import numpy as np
 from ...data.messages import InputError
 from ...models.catch_at_age.model import STATE
 from ...models.parameters import Array
+from ...models.reference_points import maximum_yield
 from ..advice.futures import falls_short
 from ..posterior.base import once_for_each_fit
 from ..posterior.quantities import derived_quantities
@@ -75,16 +76,29 @@ def _batch(problem: Problem, rng: np.random.Generator) -> Stocks:
     values["deviation"] = problem.noise.draws(
         values, rng.standard_normal((len(problem.noise.years), _BATCH))
     ).T
-    values = problem.completed(values)
+    values, weighed = problem.completed(values), problem.kinds("prior")
+    if problem.is_scaled_by_msy:  # drawing K itself would waste nearly every stock
+        values["K"] = _sizes_by_msy(problem, values, rng)
+        weighed.remove(problem.msy_prior)
     if isinstance(problem, FleetProblem):
         values |= problem.predicted(values)
         state, supplied = values[STATE], (values["headroom"] >= 0).all(axis=1)
     else:
         state, supplied = _step_through(problem, values)
+    if problem.msy_prior in weighed:
+        values |= derived_quantities(problem.model, values)
+    supplied &= np.isfinite(problem.priors["K"].log_density(values["K"])) if "K" in problem.free else True
     log_weight = np.where(supplied, problem.plausibility(values["harvest_rate"].T).sum(axis=0), -np.inf)
-    log_weight -= sum(0.5 * (kind.residual(values) ** 2).sum(axis=1) for kind in problem.kinds("prior"))
+    log_weight -= sum(0.5 * (kind.residual(values) ** 2).sum(axis=1) for kind in weighed)
     is_kept = (-rng.exponential(size=_BATCH) < log_weight) & (values["biomass"][:, -1] > 0)
     return Stocks(values, state).rows(is_kept)
+
+
+def _sizes_by_msy(problem: Problem, values: dict[str, Array], rng: np.random.Generator) -> Array:
+    """K, from a draw of MSY. Its own prior is flat in the logarithm, so only the bounds of that matter."""
+    known = values | problem.predicted(values) if isinstance(problem, FleetProblem) else values
+    share, prior = maximum_yield(problem.model, problem.model.rows(known)).surplus, problem.msy_prior.rows
+    return rng.lognormal(np.log(prior["value"][0]), prior["log_sd"][0], _BATCH) / (share + 1e-100)
 
 
 def _step_through(problem: Problem, values: dict[str, Array]) -> tuple[Array, np.ndarray]:

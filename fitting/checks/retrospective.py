@@ -24,6 +24,7 @@ _QUANTITIES = ("biomass", "B_Bmsy", "F_Fmsy")
 _LEAST_PEELS, _LEAST_YEARS_KEPT, _LEAST_NAIVE_ERROR, _LEVEL = 3, 5, 0.1, 0.05
 _LEAST_REMOVED = 0.25  # of a peel's variance: later data remove some on average, though not in every case
 _LONG_LIVED, _SHORT_LIVED = (-0.15, 0.2), (-0.22, 0.3)
+_GROSS = 1.5  # a revision by this factor would mislead a quota, however wide the intervals are
 
 
 class Retrospective(NamedTuple):
@@ -151,6 +152,8 @@ def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float
             f"Earlier fits put it {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} than later data do.",
         )
         limit, chance = high if rho > 0 else low, revision_chance(own, last_years, ahead)
+        if not 1 / _GROSS < 1 + rho < _GROSS:
+            chance = np.nan
         checks.append(judged(name, quantity, rho, limit, low <= rho <= high, *words, chance))
     return checks
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..advice.futures import futures_of
+from ..advice.next_catch import next_catch
 from ..advice.paths import Policy
 from ..advice.projection import project
 from ..advice.sustainable import sustainable_catch
@@ -94,7 +95,11 @@ def _outlook(
     futures = futures_of(fit, projection)
     made = project(futures, [Policy("catch", catch)], projection, reference)
     end = made.bands[made.bands["quantity"] == "depletion"].iloc[-1]
+    advised = next_catch(futures, projection, reference)
     return {
+        "next_catch": advised.catch,
+        "next_year": advised.designer.year,
+        "rule": advised.policy.name,
         "sustainable_catch": sustainable_catch(futures, reference, projection).advised,
         "projected_catch": catch,
         "projected_year": end["year"],

@@ -13,11 +13,12 @@ from ..problem.definition import Definition
 from .autodiff import traced_formula  # noqa: F401  (it teaches formulas to take traced numbers)
 from .autodiff.traced import gradient, new_tape, nodes_needed, variables
 from .calling import NOT_FINITE, SIGNATURE, callee_of, evaluate
-from .coordinates.parameters import coordinate
+from .coordinates.parameters import centre_and_spread, coordinate
 from .layout import Layout
 from .packing import pack, unpack
 
 _COMPILING = threading.Lock()
+_WIDEST_START = 1.5
 # From the easiest to sample. Corners are tails that a chain is slow to visit; a rough one bends throughout.
 Terrain = Literal["smooth", "skewed", "corners", "rough"]
 
@@ -71,6 +72,7 @@ class CompiledDensity:
     """
 
     terrain: Terrain = "smooth"
+    fades_at_edges = False  # or else it may have a cliff, where a catch can no longer be taken
     effort: float = 5  # the cost of a gradient, for each coordinate
 
     def __init__(
@@ -94,9 +96,11 @@ class CompiledDensity:
         points = 0.5 * rng.normal(size=(count, self.size))
         for name in self.layout.free:
             prior = self.layout.priors[name]
-            points[:, self.layout.start(name)] = coordinate(
-                prior, prior.quantile(rng.uniform(tail, 1 - tail, count))
-            )
+            drawn = coordinate(prior, prior.quantile(rng.uniform(tail, 1 - tail, count)))
+            if name == "K" and prior.family == "loguniform":  # most of it may be far from any real stock
+                centre, spread = centre_and_spread(prior)
+                drawn = centre + (drawn - centre) * min(1.0, _WIDEST_START / spread)
+            points[:, self.layout.start(name)] = drawn
         return points
 
     def __call__(self, point: Array) -> tuple[float, Array]:
@@ -105,6 +109,9 @@ class CompiledDensity:
 
     def log_densities(self, points: Array) -> Array:
         return self._evaluate(points, self.packed, self.size)[1]
+
+    def gradients(self, points: Array) -> Array:
+        return self._evaluate(points, self.packed, self.size)[0]
 
     def expand(self, points: Array) -> dict[str, Array]:
         """What each row of coordinates stands for, by name."""

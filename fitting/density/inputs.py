@@ -16,8 +16,8 @@ from ..observations.kind import Predicted
 from ..problem.definition import Definition
 from ..problem.stock_problem import Problem
 from .autodiff.traced import lift, vector
-from .coordinates.choice import Coordinates, anchor_rows
-from .coordinates.parameters import prior_table
+from .coordinates.choice import Coordinates, anchor_rows, production_guide
+from .coordinates.parameters import Normal, prior_table
 from .coordinates.tangent import Damping
 from .layout import ABSENT, Layout
 
@@ -52,6 +52,7 @@ class Inputs(NamedTuple):
     sightings: Sightings
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
     anchor: Sightings
+    production: Normal  # of ln(r K)
     passes: int
     damping: Damping
 
@@ -92,13 +93,14 @@ def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inp
         problem.model.constants,
         packed_noise(problem, layout),
         problem.catches.packed(layout, power),
-        tuple(kind.packed(layout, power) for kind in kinds if kind.is_compiled),
+        tuple(kind.packed(layout, power) for kind in kinds if kind.compiled_density),
         problem.model.earlier_cohorts,
         layout.start("deviation"),
         len(layout.free) + problem.latents.get("deviation", 0),
         sightings,
         _reference_weights(sightings, len(problem.years) + 1),
         packed_sightings(anchor, layout),
+        production_guide(problem),
         coordinates.passes,
         coordinates.damping,
     )

@@ -26,9 +26,10 @@ class Density(CompiledDensity):
     def __init__(self, problem: Problem) -> None:
         self.coordinates = coordinates = choose_coordinates(problem)
         self.terrain, self.effort = _terrain(problem), 5 + coordinates.passes
+        self.fades_at_edges = problem.form != "recursion"
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
         observed = density_of_kinds(
-            *(type(kind).density for kind in problem.observed.values() if kind.is_compiled)
+            *(kind.compiled_density for kind in problem.observed.values() if kind.compiled_density)
         )
         kernels = problem.model.recursion if problem.form == "recursion" else ()
         super().__init__(

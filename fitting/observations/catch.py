@@ -21,6 +21,7 @@ from ..density.layout import ABSENT, Layout
 from ..density.packing import records
 from ..problem.model_section import CommonModelSettings
 from ..problem.prior_lookup import plain
+from ..problem.priors import read_prior
 from .catch_gaps import GapErrors, gap_errors
 from .kind import Given, Observations
 
@@ -93,6 +94,11 @@ class Catches(Observations):
     @property
     def corrected(self) -> Array:
         return self.seen * (1.0 + self.overruns)
+
+    def typical_removals(self, specs: Mapping[str, Any]) -> Array:
+        """The true catches, at the median of any prior on the multiplier."""
+        multiplier = read_prior(specs.get(_MULTIPLIER.name, 1.0), _MULTIPLIER).quantile(0.5)
+        return self.corrected * multiplier**self.unreported
 
     def recorded_share(self, values: Values) -> Array:
         """Of the future's true catch: what goes unreported in the last year is taken to go on."""

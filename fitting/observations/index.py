@@ -122,23 +122,19 @@ def _student_constant(df: float) -> float:
 
 
 @jitable
-def _student_density(residual: Any, variance: Any, df: Any) -> Any:
-    # Numba has no digamma function.
-    slope = (_student_constant(df.value * 1.0001) - _student_constant(df.value * 0.9999)) / (2e-4 * df.value)
-    tail = (df + 1.0) * np.log(1.0 + residual * residual / (df * variance))
-    return of_one(_student_constant(df.value), df, slope) - 0.5 * (tail + np.log(variance))
-
-
-@jitable
 def sightings_density(packed: Sightings, parameters: Any, z: Any, predicted: Predicted) -> Any:
     density = lift(0.0)
     if not len(packed.rows):
         return density
-    errors = errors_of(packed, parameters, z)
+    errors, df = errors_of(packed, parameters, z), parameters[packed.df_at]
+    if packed.df_at != ABSENT:  # Numba has no digamma function
+        rise = _student_constant(df.value * 1.0001) - _student_constant(df.value * 0.9999)
+        density += len(packed.rows) * of_one(_student_constant(df.value), df, rise / (2e-4 * df.value))
     for i in range(len(packed.rows)):
         residual, variance = misfit(packed.rows, i, predicted.log_depletion, errors)
         if packed.df_at != ABSENT:
-            density += _student_density(residual, variance, parameters[packed.df_at])
+            tail = (df + 1.0) * np.log(1.0 + residual * residual / (df * variance))
+            density -= 0.5 * (tail + np.log(variance))
             continue
         slope = residual.value / variance.value
         value = -0.5 * (slope * residual.value + np.log(variance.value))
@@ -172,7 +168,8 @@ class Indices(Observations):
                 )
         rows["drifts"] = np.array([not is_zero[x] for x in rows["drift_sd"]], bool) & (rows["gap"] > 0)
         rows["changes"] = rows["drifts"] | np.array([not is_zero[x] for x in rows["creep"]], bool)
-        is_student = given.common.errors == "student-t"
+        errors = given.model.usual_errors if given.common.errors == "auto" else given.common.errors
+        is_student = errors == "student-t"
         return cls(rows, is_student, wanted=[*wanted.values(), *[plain(_DF, _DEFAULT_DF)] * is_student])
 
     def _by_row(self, values: Values, column: str, absent: float) -> Any:
@@ -248,9 +245,7 @@ def _wanted_by_series(given: Given, least_share: float) -> dict[str, dict[str, W
         default = default_priors.catchability(part["value"], size, least_share)
         found["q"] |= dict.fromkeys(part["series"], of_series(_Q, name, default, len(groups) == 1))
     for name, part in (groups := groups_of(rows, common.error_groups)).items():
-        own = of_series(
-            _EXTRA_SD, name, default_priors.observation_sd(part, given.defaults), len(groups) == 1
-        )
+        own = of_series(_EXTRA_SD, name, default_priors.observation_sd(part), len(groups) == 1)
         found["extra_sd"] |= dict.fromkeys(part["series"], own)
     if common.catchability == "shared" and len(names):
         default = default_priors.catchability(indices["value"], size, least_share)

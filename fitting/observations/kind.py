@@ -15,7 +15,7 @@ from scipy import stats
 from ...data.catch_history import CatchHistory
 from ...data.messages import Notice
 from ...data.stock import Stock
-from ...models.base import CommonDefaults, StockModel
+from ...models.base import StockModel
 from ...models.parameters import Array, Parameter, Values
 from ..density.layout import Layout
 from ..problem.model_section import CommonModelSettings
@@ -32,7 +32,6 @@ class Given(NamedTuple):
     size: float
     common: CommonModelSettings
     specs: Mapping[str, Any]
-    defaults: CommonDefaults
     model: StockModel
 
 
@@ -89,8 +88,9 @@ class Observations:
         return self
 
     @property
-    def is_compiled(self) -> bool:
-        return bool(type(self).density) and (len(self.rows) > 0 or not self.is_rare)
+    def compiled_density(self) -> Any:
+        """None if the fit needs none."""
+        return type(self).density if len(self.rows) or not self.is_rare else None
 
     @property
     def seen(self) -> Array:

@@ -1,4 +1,4 @@
-"""Priors on MSY, and on B/Bmsy and F/Fmsy in named years. Each acts as a lognormal observation."""
+"""Priors on B/Bmsy and F/Fmsy in named years. Each acts as a lognormal observation."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self, cast
@@ -19,8 +19,8 @@ from ..posterior.quantities import derived_quantities
 from .kind import Given, Predicted
 from .status import StatedPriors, stated_rows
 
-_KEYS = "B_Bmsy", "F_Fmsy", "MSY"
-_STOCK_RATIO, _RATE_RATIO = range(2)
+_KEYS = "B_Bmsy", "F_Fmsy"
+_STOCK_RATIO = _KEYS.index("B_Bmsy")
 _GRID, _HALVINGS, _NUDGE = 25, 36, 1e-3
 _STEERING_SD = 0.15  # for the doubt about Bmsy and Fmsy, which a sighting leaves out
 
@@ -66,13 +66,11 @@ def _density(packed: PackedPriors, parameters: Any, z: Any, predicted: Predicted
         t = row.place
         if row.quantity == _STOCK_RATIO:
             logged = states[t] - log_peak
-        elif row.quantity == _RATE_RATIO:
+        else:
             catch = predicted.catch[t] / parameters[AT.K]
             logged = (
                 np.log(transition(states[t], states[t + 1], catch, parameters, constants).rate) - log_fmsy
             )
-        else:
-            logged = np.log(parameters[AT.K]) + log_peak + log_fmsy
         distance = (logged - row.log_value) / row.log_sd
         density -= 0.5 * distance * distance
     return density
@@ -90,7 +88,7 @@ class MsyPriors(StatedPriors):
     @classmethod
     def read(cls, given: Given) -> Self:
         last, model = int(given.history.years[-1]), given.model
-        parts = [stated_rows(key, given, end) for key, end in zip(_KEYS, (last + 1, last, None), strict=True)]
+        parts = [stated_rows(key, given, end) for key, end in zip(_KEYS, (last + 1, last), strict=True)]
         rows = pd.concat(parts, ignore_index=True)
         rows = rows.assign(catch=given.history.catch[rows["place"]])
         if len(rows) and not model.is_surplus_production:
@@ -109,8 +107,6 @@ class MsyPriors(StatedPriors):
             values["biomass"][..., row.place + int(row.late)] / best["Bmsy"]
             if row.series == "B_Bmsy"
             else values["harvest_rate"][..., row.place] / best["Fmsy"]
-            if row.series == "F_Fmsy"
-            else best["MSY"]
             for row in self.rows.itertuples()
         ]
         return columns(found) + 1e-300, self.rows["log_sd"].to_numpy()
@@ -119,7 +115,7 @@ class MsyPriors(StatedPriors):
         """With a typical shape, B/Bmsy tells of B/K, and the catch over F/Fmsy tells of r B."""
         if self.rows.empty:
             return None
-        (surplus, rate), rows = self.model.typical_peak, self.rows[self.rows["series"] != "MSY"]
+        (surplus, rate), rows = self.model.typical_peak, self.rows
         is_rate = (rows["series"] == "F_Fmsy").to_numpy()
         return rows.assign(
             value=np.where(is_rate, rows["catch"] / rows["value"] / rate, rows["value"] * surplus / rate),
@@ -140,7 +136,6 @@ class MsyPriors(StatedPriors):
 
     def sentences(self) -> list[str]:
         return [
-            f"{row.series.replace('_', '/')}{f' in {row.time}' * (row.series != 'MSY')} has the prior "
-            f"{row.wording}."
+            f"{row.series.replace('_', '/')} in {row.time} has the prior {row.wording}."
             for row in self.rows.itertuples()
         ]

@@ -6,5 +6,6 @@ from .kind import Observations
 from .msy_priors import MsyPriors
 from .soft_bounds import SoftBounds
 from .status import StatusPriors
+from .yield_prior import YieldPriors
 
-KINDS: list[type[Observations]] = [Catches, Indices, StatusPriors, MsyPriors, SoftBounds]
+KINDS: list[type[Observations]] = [Catches, Indices, StatusPriors, MsyPriors, YieldPriors, SoftBounds]

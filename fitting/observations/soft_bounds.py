@@ -1,4 +1,4 @@
-"""JABBA's soft walls: beyond a bound, the prior falls as a normal tail in the logarithm."""
+"""Soft bounds, as in JABBA, and the ceiling on B/K. Beyond one, the prior falls as a lognormal tail."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -6,7 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 
+from ...data.keys import validated
+from ...data.messages import InputError
+from ...models.base import Settings
 from ...models.compiling.arithmetic import greater, joined
 from ...models.compiling.jit import inlined, jitable
 from ...models.parameters import Array, Values
@@ -16,13 +20,18 @@ from ..density.packing import records
 from ..problem.priors import Prior
 from .kind import Distribution, Given, Observations, Predicted
 
-_SD, _DEPLETION = 1000**-0.5, "depletion"
+_JABBA_SD, _DEPLETION, _CEILING = 1000**-0.5, "depletion", "ceiling"
+
+
+class Ceiling(Settings):
+    level: float = Field(gt=0)
+    sigma: float = Field(gt=0)
 
 
 @inlined
-def _excess(logged: Any, low: float, high: float) -> Any:
+def _excess(logged: Any, low: float, high: float, sd: float) -> Any:
     """In sds."""
-    return (greater(logged - high, 0.0) + greater(low - logged, 0.0)) / _SD
+    return (greater(logged - high, 0.0) + greater(low - logged, 0.0)) / sd
 
 
 @jitable
@@ -32,22 +41,28 @@ def _density(rows: np.ndarray, parameters: Any, z: Any, predicted: Predicted) ->
         for t in range(len(predicted.catch) if row.at == ABSENT else 1):
             logged = predicted.log_depletion[t] if row.at == ABSENT else np.log(parameters[row.at])
             if not row.low <= logged.value <= row.high:
-                excess = _excess(logged, row.low, row.high)
+                excess = _excess(logged, row.low, row.high, row.sd)
                 density -= 0.5 * excess * excess
     return density
 
 
 @dataclass(frozen=True, eq=False)
 class SoftBounds(Observations):
-    """One row bounds the depletion in every year of the catch. Each other row bounds a parameter."""
+    """A row of the `series` "depletion" bounds it in every year of the catch. Others bound a parameter."""
 
     name, dimension, role = "soft_bounds", "soft_bound", "prior"
-    density, is_rare = _density, True
+    keys, density = (_CEILING,), _density
 
     @classmethod
     def read(cls, given: Given) -> Self:
-        stated = [(key, *ends) for key, ends in (given.common.soft_bounds or {}).items()]
-        return cls(pd.DataFrame(stated, columns=["key", "low", "high"]).astype({"low": float, "high": float}))
+        stated = [(key, *ends, _JABBA_SD) for key, ends in (given.common.soft_bounds or {}).items()]
+        if (spec := given.specs[_CEILING]) != []:
+            if not isinstance(spec, dict):
+                raise InputError("priors.ceiling: write it as { level = 1.5, sigma = 0.2 }, or [] for none.")
+            ceiling = validated(Ceiling, spec, "priors.ceiling")
+            stated.append((_CEILING, 0.0, ceiling.level, ceiling.sigma))
+        numbers = dict.fromkeys(("low", "high", "sd"), float)
+        return cls(pd.DataFrame(stated, columns=["key", *numbers]).astype(numbers))
 
     def with_priors(self, priors: Mapping[str, Prior]) -> Self:
         names = [_DEPLETION, *(name for name, prior in priors.items() if not prior.is_fixed)]
@@ -55,7 +70,7 @@ class SoftBounds(Observations):
             (*row, name)
             for row in self.rows.itertuples(index=False)
             for name in names
-            if f"{name}_".startswith(f"{row.key}_")
+            if f"{name}_".startswith(f"{_DEPLETION if row.key == _CEILING else row.key}_")
         ]
         return replace(self, rows=pd.DataFrame(found, columns=[*self.rows, "series"]))
 
@@ -65,13 +80,13 @@ class SoftBounds(Observations):
 
     def residual(self, values: Values) -> Any:
         found = None
-        for name, ends in zip(self.rows["series"], self._log_ends, strict=True):
+        for name, ends, sd in zip(self.rows["series"], self._log_ends, self.rows["sd"], strict=True):
             own = (
                 (values["biomass"][..., :-1] + 1e-300) / values["K"][..., None]
                 if name == _DEPLETION
                 else values[name][..., None]
             )
-            excess = _excess(np.log(own), *ends)
+            excess = _excess(np.log(own), *ends, sd)
             found = excess if found is None else joined(found, excess)
         return found
 
@@ -85,11 +100,15 @@ class SoftBounds(Observations):
         return Distribution(self.name, "Normal", {"mu": self.residual(values), "sigma": 1.0}, np.zeros(()))
 
     def packed(self, layout: Layout, power: float) -> np.ndarray:
-        return records(
-            at=layout.places(self.rows["series"]), low=self._log_ends[:, 0], high=self._log_ends[:, 1]
-        )
+        (low, high), sd = self._log_ends.T, self.rows["sd"].to_numpy(dtype=float)
+        return records(at=layout.places(self.rows["series"]), low=low, high=high, sd=sd)
 
     def sentences(self) -> list[str]:
-        rows = self.rows.drop_duplicates("key").itertuples()
-        kept = [f"{x.key} {f'from {x.low:g} to' if x.low else 'below'} {x.high:g}" for x in rows]
-        return [f"Soft bounds keep {', '.join(kept)}."] if kept else []
+        is_ceiling = self.rows["key"] == _CEILING
+        bounds = self.rows[~is_ceiling].drop_duplicates("key").itertuples()
+        kept = [f"{x.key} {f'from {x.low:g} to' if x.low else 'below'} {x.high:g}" for x in bounds]
+        found = [f"Soft bounds keep {', '.join(kept)}."] if kept else []
+        return found + [
+            f"In each year that B/K is above {x.high:g}, the prior falls as a tail of log sd {x.sd:g}."
+            for x in self.rows[is_ceiling].itertuples()
+        ]

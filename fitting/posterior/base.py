@@ -13,6 +13,7 @@ from ...models.parameters import Array, Values
 from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import SamplerSettings
+from ..sampling.control_variates import WEIGHT
 from ..sampling.engines import ENGINES, flat
 
 DRAW = ("chain", "draw")
@@ -78,6 +79,11 @@ class Posterior:
     def draws(self, name: str) -> Array:
         values = self.chains(name)
         return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def control_weights(self) -> Array:
+        """They sharpen a mean over the draws; see `control_variates.py`. Other samplers give none."""
+        statistics = self.groups.children.get("sample_stats", xr.DataTree())
+        return flat(statistics[WEIGHT]) if WEIGHT in statistics else np.ones(len(self.draws("K")))
 
     def scalars(self) -> dict[str, Array]:
         """Every parameter, and then each quantity derived from them."""

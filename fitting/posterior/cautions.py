@@ -12,30 +12,22 @@ from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
+from .contrast import contrast_of, lacks_contrast
 from .flat_priors import flat_priors
 from .stock_fit import Fit
 from .summaries import band_of, is_fmsy_at_bound
 
-# A later step may lift these.
-ADVICE_CODES = (
-    "limits-out-of-order",
-    "unsafe-rule",
-    "no-safe-rate",
-    "no-sustainable-catch",
-    "interim-shortfall",
-)
 _PARTS, _TELLING_CHANGE = 5, 0.4  # in the chance of being overfished
 _TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
-def cautions(fit: Fit, advice: Mapping[str, Any], limits: Mapping[str, float]) -> list[Notice]:
+def cautions(fit: Fit, of_advice: list[Notice]) -> list[Notice]:
     """The gravest first."""
     return [
         *_of_members(fit, of_sampler),
         *_of_data(fit.problem),
-        *_of_limits(limits),
-        *_of_rule(advice),
-        *_of_advice(advice),
+        *of_advice,
+        *_of_contrast(fit),
         *_of_members(fit, of_priors),
         *_of_members(fit, of_initial_depletion),
         *_of_members(fit, _of_rates),
@@ -133,52 +125,15 @@ def _of_data(problem: Problem) -> list[Notice]:
     return notices
 
 
-def _of_limits(limits: Mapping[str, float]) -> list[Notice]:
-    """Levels of different kinds can be compared only after the fit."""
-    if limits["hard_limit"] <= limits["soft_limit"] <= limits["target"] < 1:
+def _of_contrast(fit: Fit) -> list[Notice]:
+    if not lacks_contrast(fit):
         return []
     message = (
-        f"As shares of K, the hard limit is {limits['hard_limit']:.0%}, the soft limit "
-        f"{limits['soft_limit']:.0%} and the target {limits['target']:.0%}. They should rise in that order, "
-        "and stay below 100%. Check them under [reference]."
+        "The index has too little contrast to give the scale of the stock, so K and MSY rest on the priors. "
+        f"The biomass varies by only {contrast_of(fit) - 1:.0%} in its years. An estimate of absolute "
+        "biomass would help."
     )
-    return [Notice("limits-out-of-order", message)]
-
-
-def _of_rule(advice: Mapping[str, Any]) -> list[Notice]:
-    rule = advice["rule_numbers"]
-    low = f"below the soft limit in {rule['long_run_risk']:.0%} of years"
-    if rule["kind"] == "precautionary" and rule["rate"] == 0:
-        message = (
-            f"No harvest rate keeps the long-run risk within {advice['risk']:.0%}, so the advice is no "
-            f"catch. Even unfished, the stock is {low}. For a stock that swings so widely, consider a lower "
-            "reference.soft_limit, or an escapement rule as projection.advice_rule."
-        )
-        return [Notice("no-safe-rate", message)]
-    message = (
-        f"In the long run, the rule that gives the advice leaves the stock {low}. The accepted risk is "
-        f"{advice['risk']:.0%}."
-    )
-    return [Notice("unsafe-rule", message)] * (rule["long_run_risk"] > advice["risk"])
-
-
-def _of_advice(advice: Mapping[str, float]) -> list[Notice]:
-    notices = []
-    if advice["sustainable_catch"] == 0:
-        unfished = 1 - advice["p_zero_catch_sustainable"]
-        message = (
-            f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
-            f"chance of being below the soft limit in the long run is {unfished:.0%}."
-        )
-        notices.append(Notice("no-sustainable-catch", message))
-    if advice["p_interim_shortfall"] > advice["risk"]:
-        message = (
-            f"The stock cannot supply the interim catch in {advice['p_interim_shortfall']:.0%} of the draws, "
-            "and the advice then assumes that less was taken. Check the interim keys of [projection]. "
-            "If that catch has been landed, add it to the data and fit again."
-        )
-        notices.append(Notice("interim-shortfall", message))
-    return notices
+    return [Notice("low-contrast", message)]
 
 
 def _of_rates(fit: Fit) -> list[Notice]:
@@ -228,7 +183,7 @@ def of_initial_depletion(fit: Fit) -> list[Notice]:
 def of_priors(fit: Posterior) -> list[Notice]:
     """Draws fall in a tail of their prior if the data object to it."""
     problem, conflicts, notices = fit.problem, [], []
-    unmoved = [name for name in ("K", *problem.model.productivity) if keeps_its_prior(fit, name)]
+    unmoved = [name for name in ("K", "MSY", *problem.model.productivity) if keeps_its_prior(fit, name)]
     flat = flat_priors(problem, fit.draws) if isinstance(problem, Problem) else {}
     if (slope := round(sum(flat.values()))) >= 2:
         message = (
@@ -236,11 +191,11 @@ def of_priors(fit: Posterior) -> list[Notice]:
             "stock. JABBA does the same. To see the effect, give priors.q a loguniform prior."
         )
         notices.append(Notice("uniform-q", message))
-    for name in [name for name in problem.free if name not in flat]:
-        middle = float(np.median(problem.priors[name].share_below(fit.draws(name))))
+    for name, prior in problem.stated_priors.items():
+        middle = 0.5 if name in flat else float(np.median(prior.share_below(fit.draws(name))))
         # Less error than expected threatens nothing, and is usual where an index is a model's output.
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
-            low, high = problem.priors[name].quantile([0.025, 0.975])
+            low, high = prior.quantile([0.025, 0.975])
             median = ends(band_of(fit.draws(name)))[1]
             conflicts.append(f"{name} near {median} ({number(low, 2)} to {number(high, 2)})")
     if conflicts:
@@ -252,6 +207,8 @@ def of_priors(fit: Posterior) -> list[Notice]:
     if isinstance(fit, Fit) and fit.sampler["converged"]:
         influence = prior_influence(fit)
         unmoved += influence["quantity"][influence["diagnosis"] == PRIOR_DRIVEN].tolist()
+    if isinstance(fit, Fit) and lacks_contrast(fit):  # which has its own warning
+        unmoved = [name for name in unmoved if name not in ("K", "MSY")]
     if unmoved:
         message = (
             f"The priors, and not the data, decide {', '.join(dict.fromkeys(unmoved))}. The yield depends "

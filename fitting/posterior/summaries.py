@@ -158,8 +158,8 @@ def production_curve(fit: Fit) -> pd.DataFrame:
 def prior_and_posterior(fit: Posterior, bins: int = 40) -> pd.DataFrame:
     """The share of each in the same bins. Bins are even in the logarithm where the range is wide."""
     parts = []
-    for name in fit.problem.free:
-        prior, values = fit.problem.priors[name], fit.draws(name)
+    for name, prior in fit.problem.stated_priors.items():
+        values = fit.draws(name)
         ends = np.quantile(values, [0.001, 0.999])
         wide = prior.quantile([0.005, 0.995])
         is_flat = wide[1] > 1e4 * wide[0] > 0 or wide[1] > 100 * ends[1] > 0 < ends[0]

@@ -15,7 +15,7 @@ from ...models.parameters import Array
 LEAST_YEARS = 10
 NOISE_MULTIPLE = 2.0  # real stocks stray further from the model than those with an index reveal year by year
 PRECISION = 0.4
-COEFFICIENTS = (-1.275, 1.132, -0.742, 0.119, 0.578, -0.3, 0.254)
+COEFFICIENTS = (-0.499, 1.588, -0.496, 0.045, 0.412, -0.267, 0.258)
 
 
 def shape_of(catch: Array) -> Array:

@@ -1,9 +1,11 @@
-"""Default priors that scale with the data, so that no unit of catch or index changes the stock's status."""
+"""Default priors that scale with the data, so that no unit of catch or index changes the stock's status.
+
+They were chosen on half of each collection of real stocks; see `docs/evidence/accuracy.md`.
+"""
 
 import numpy as np
 import pandas as pd
 
-from ...models.base import CommonDefaults
 from ...models.life_history import LIFE_HISTORIES, lognormal
 from ...models.parameters import Array, PriorSpec
 
@@ -15,23 +17,20 @@ def typical_growth(resilience: str) -> float:
     return float(np.sqrt(np.prod(LIFE_HISTORIES[resilience].growth_range)))
 
 
-def typical_size(catch: Array, observations: pd.DataFrame, r: float, common: CommonDefaults) -> float:
+def typical_size(catch: Array, observations: pd.DataFrame, r: float) -> float:
     """A guess at K: the lesser, roughly, of a stock that renews the peak catch and one that was mined."""
-    guess = common.size_multiple / (r / (4.0 * catch.max()) + 1.0 / (2.0 * catch.sum()))
+    guess = 0.7 / (r / (4.0 * catch.max()) + 1.0 / (2.0 * catch.sum()))
     return float(max([guess, *observations["value"][observations["kind"] == "biomass"]]))
 
 
-def unfished_biomass(size: float) -> PriorSpec:
-    return lognormal(size, 1.0)
-
-
 def began_small(catch: Array) -> bool:
-    return bool(catch[:3].mean() < 0.2 * catch.max())
+    """Judged by the first three years, or by fewer of a short record."""
+    return bool(catch[: np.clip(len(catch) // 5, 1, 3)].mean() < 0.2 * catch.max())
 
 
-def initial_depletion(catch: Array, common: CommonDefaults) -> PriorSpec:
+def initial_depletion(catch: Array) -> PriorSpec:
     """Near unfished if the record begins before the fishery grew; otherwise anywhere."""
-    alpha, beta = common.young_fishery if began_small(catch) else common.older_fishery
+    alpha, beta = (2.5, 1.2) if began_small(catch) else (1.2, 2.0)
     return {"dist": "beta", "alpha": alpha, "beta": beta}
 
 
@@ -41,8 +40,8 @@ def catchability(values: pd.Series, size: float, least_share: float) -> PriorSpe
     return {"dist": "loguniform", "lower": centre / 1e4, "upper": centre * 1e4 / least_share}
 
 
-def observation_sd(series: pd.DataFrame, common: CommonDefaults) -> PriorSpec:
+def observation_sd(series: pd.DataFrame) -> PriorSpec:
     """Error beyond the series' own cv."""
     if not (series["cv"] > 0).all():
-        return lognormal(*common.observation_sd)
+        return lognormal(0.15, 1.0)
     return 0.0 if len(series) < _TOO_FEW_TO_ESTIMATE_ERROR else lognormal(0.1, 0.6)

@@ -62,6 +62,11 @@ class Definition:
         return [name for name, prior in self.priors.items() if not prior.is_fixed]
 
     @property
+    def stated_priors(self) -> dict[str, Prior]:
+        """Those that a reader is shown: of each parameter that is estimated, and perhaps of MSY."""
+        return {name: self.priors[name] for name in self.free}
+
+    @property
     def chosen_specs(self) -> dict[str, Any]:
         """The priors to carry over to other data or another model, which have their own defaults."""
         return {name: spec for name, spec in self.specs.items() if name not in self.at_default}

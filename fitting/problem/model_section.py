@@ -44,8 +44,9 @@ class CommonModelSettings(ModelChoice):
     catchability: Literal["separate", "shared"] = Field(
         "separate", description="separate: a q for each index; shared: one for all"
     )
-    errors: Literal["lognormal", "student-t"] = Field(
-        "lognormal", description="lognormal, or student-t, which gives an outlier less weight"
+    errors: Literal["auto", "lognormal", "student-t"] = Field(
+        "auto",
+        description="lognormal, or student-t, which gives an outlier less weight; auto is the model's own",
     )
     fixed_observation_sd: float = Field(
         0.0, ge=0, description="a log sd whose square is added to the variance of every observation"

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from ...data.keys import suggest
@@ -21,9 +22,9 @@ _RULE_KEYS = {
     "schedule": ("catch",),
     "rate": ("rate",),
     "hockey-stick": ("rate", "trigger", "limit"),
-    "precautionary": ("trigger", "limit"),
+    "precautionary": ("trigger", "limit", "percentile"),
     "ices": ("rate", "trigger", "limit", "percentile"),
-    "escapement": ("escapement", "rate"),
+    "escapement": ("escapement", "rate", "survey", "after_growth"),
 }
 _READY_RULES = ("precautionary", "ices")  # they can give the advice without being defined
 
@@ -40,7 +41,9 @@ class ReferenceSettings(Settings):
     target: Stated = Field(0.4, description='the biomass to aim for: a share of K, "1 Bmsy" or "30000 t"')
     soft_limit: Stated = Field(0.2, description="below this level the stock is depleted")
     hard_limit: Stated = Field(0.1, description="below this level the stock has collapsed")
-    risk: float = Field(0.1, gt=0, lt=1, description="the accepted chance of being below the soft limit")
+    risk: float = Field(
+        0.1, gt=0, lt=1, description="the accepted chance of harm; less gives more cautious advice"
+    )
     stochastic: bool = Field(False, description="also give the status against MSY, Bmsy and Fmsy with noise")
 
     @field_validator(*Limits._fields, mode="before")
@@ -78,10 +81,19 @@ class RuleSettings(Settings):
     trigger: Stated | None = Field(None, description="the level of biomass below which the rate is cut")
     limit: Stated | None = Field(None, description="the level of biomass below which the catch is zero")
     percentile: float | None = Field(
-        None, gt=0, lt=100, description="the percentile of the predicted catch that the ices rule advises"
+        None,
+        gt=0,
+        lt=100,
+        description="of the draws' own catches: ices takes it, and precautionary the mean of those below it",
     )
     escapement: NonNegative | None = Field(
         None, description="the biomass that an escapement rule leaves in the sea"
+    )
+    survey: str | None = Field(
+        None, description="the index in whose terms an escapement rule's escapement and rate are stated"
+    )
+    after_growth: bool | None = Field(
+        None, description="whether the escapement is what the year's growth and catch leave"
     )
     max_rise: NonNegative | None = Field(
         None, description="the greatest rise, as a share of last year's catch"
@@ -221,10 +233,13 @@ class ProjectionSettings(Settings):
         interim = self.first_year, self.interim_catch, self.interim_f_multiple
         return self.long_run_years, self.seed, self.covariate_block, *interim
 
+    def of_the_policy(self) -> tuple[object, ...]:
+        """The further keys on which a sensitivity analysis and a comparison depend."""
+        return self.advice_rule, self.rule_for_advice(), self.implementation_sd
+
     def of_the_rule(self) -> tuple[object, ...]:
-        """The further keys on which the next catch depends."""
-        errors = self.estimate_sd, self.estimate_autocorrelation, self.estimate_lag, self.implementation_sd
-        return self.advice_rule, self.rule_for_advice(), *errors
+        """The further keys on which the next catch and its long-run risk depend."""
+        return *self.of_the_policy(), self.estimate_sd, self.estimate_autocorrelation, self.estimate_lag
 
 
 class SamplerSettings(Settings):
@@ -258,6 +273,11 @@ class SamplerSettings(Settings):
         if self.chains * self.draws > MOST_DRAWS:
             raise ValueError(f"chains times draws must be at most {MOST_DRAWS:,}; lower draws")
         return self
+
+    def projected_draws(self, length: int) -> np.ndarray:
+        """As many as the study asked for, evenly spaced: a hard fit has more, but no more information."""
+        count = min(length, self.chains * self.draws, MOST_FUTURES)
+        return np.arange(count) * length // count
 
 
 class SensitivitySettings(Settings):

@@ -16,8 +16,10 @@ from ..observations.catch import Catches
 from ..observations.index import Indices
 from ..observations.kind import Given, Observations
 from ..observations.registry import KINDS
+from ..observations.yield_prior import YieldPriors
 from . import default_priors
 from .abundance import observations_of
+from .anchors import anchored_priors
 from .catch_only import learned_priors
 from .covariates import covariates_of
 from .definition import Axes, Definition
@@ -26,6 +28,7 @@ from .known_priors import other_keys, unused_priors
 from .life_history_priors import life_history_priors, logistic_rate, read_traits
 from .model_section import CommonModelSettings
 from .prior_lookup import Wanted, outranked_priors, plain, resolve
+from .priors import Prior
 from .regimes import regimes_of
 
 
@@ -44,6 +47,27 @@ class Problem(Definition):
     def catch(self) -> Array:
         """As recorded."""
         return self.catches.seen
+
+    @property
+    def msy_prior(self) -> YieldPriors:
+        return cast(YieldPriors, self.observed[YieldPriors.name])
+
+    @property
+    def is_scaled_by_msy(self) -> bool:
+        """Whether the prior on MSY stands in place of one on K."""
+        return len(self.msy_prior.rows) == 1 and self.priors["K"].family == "loguniform"
+
+    @property
+    def stated_priors(self) -> dict[str, Prior]:
+        found, rows = super().stated_priors, self.msy_prior.rows
+        if len(rows) != 1:
+            return found
+        of_msy = Prior("lognormal", (rows["value"][0], rows["log_sd"][0]), 0.0, np.inf)
+        return {"MSY": of_msy} | {x: found[x] for x in found if x != "K" or not self.is_scaled_by_msy}
+
+    @property
+    def is_catch_only(self) -> bool:
+        return not self.kinds("data")
 
     @property
     def is_stochastic(self) -> bool:
@@ -98,7 +122,7 @@ class Problem(Definition):
         ]
 
     def equations(self) -> list[str]:
-        errors = "Normal" if self.common.errors == "lognormal" else "Student-t"
+        errors = "Student-t" if cast(Indices, self.observed[Indices.name]).is_student else "Normal"
         line = f"ln observation ~ {errors}(ln(q B), sd), with sd² = ln(1 + cv²) + observation_sd²"
         return super().equations() + [line] * bool(len(self.observations))
 
@@ -136,22 +160,19 @@ def define_problem(
     history = stock.catch_history()
     years, (abundance, notices) = history.years, observations_of(stock, history, common)
     r, of_model = _productivity(model, common, specs)
-    size = default_priors.typical_size(history.catch, abundance, r, model.common_defaults)
-    defaults: dict[str, Any] = {
-        "K": default_priors.unfished_biomass(size),
-        "initial_depletion": default_priors.initial_depletion(history.catch, model.common_defaults),
-        **of_model,
-    }
+    size = default_priors.typical_size(history.catch, abundance, r)
+    regimes, levels = regimes_of(common, model)
+    given = Given(stock, history, abundance, size, common, specs, model)
+    anchors, removed = anchored_priors(given, regimes)
+    defaults = {"initial_depletion": default_priors.initial_depletion(history.catch), **of_model, **anchors}
     if abundance.empty:
         defaults |= learned_priors(history.catch, defaults)
     if specs.get(model.variation.sd.name) == 0 and "autocorrelation" in defaults:
         defaults["autocorrelation"] = 0.0
-    in_force = {**defaults, **specs}
+    in_force = {**defaults, **removed, **specs}
     noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
-    given = Given(stock, history, abundance, size, common, in_force, model.common_defaults, model)
-    observed = {kind.name: kind.read(given) for kind in kinds}
+    observed = {kind.name: kind.read(given._replace(specs=in_force)) for kind in kinds}
     covariates, effects = covariates_of(stock, years, common, model.variation)
-    regimes, levels = regimes_of(common, model)
 
     own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]
     wanted = [plain(each, defaults.get(each.name, 0.0)) for each in own if each.name in in_force]

@@ -3,7 +3,7 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -92,7 +92,7 @@ class Chains:
         run, gradients = self._run(count, stepping)
         self._step_size = float(np.median(run.statistics["step_size"][:, count // 2 :]))
         if window.learns != "step":
-            with _blas().limit(limits=1):  # so that a seed repeats on any number of cores
+            with one_blas_thread():
                 self._metric = learned_metric(run.points, gradients, self._metric, window.learns == "axes")
         return self._step_size
 
@@ -128,6 +128,11 @@ def _thinned(run: Run, thinning: int) -> Run:
     statistics = {name: x[..., -1] for name, x in grouped.items()} | {"n_steps": grouped["n_steps"].sum(2)}
     statistics |= {name: grouped[name].any(2) for name in ("diverging", "reached_max_treedepth")}
     return Run(run.points[:, thinning - 1 :: thinning].copy(), statistics)
+
+
+def one_blas_thread() -> Any:
+    """A context in which a seed repeats on any number of cores."""
+    return _blas().limit(limits=1)
 
 
 @cache

@@ -12,7 +12,8 @@ from ...models.parameters import Array
 from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
 from ..problem.sections import SamplerSettings
-from .chains import Chains, Tuning
+from .chains import Chains, Tuning, one_blas_thread
+from .control_variates import WEIGHT, control_weights
 from .trajectories import STATISTICS
 
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
@@ -64,8 +65,14 @@ class CompiledEngine(Engine):
             self._chains: Chains = Chains(density, self.starts, tuning, self.settings.seed, self.cores)
         run = self._chains.run_to(tuning)
         work = (self._chains.gradients_used - used) * density.size * density.effort
-        values = density.expand(run.points.reshape(-1, density.size))
-        return Drawn(values, run.statistics, work * _SECONDS_PER_GRADIENT_AND_COORDINATE)
+        points, statistics = run.points.reshape(-1, density.size), run.statistics
+        if density.fades_at_edges:
+            weights, projected = np.ones(len(points)), self.settings.projected_draws(len(points))
+            with one_blas_thread():
+                own = points[projected]
+                weights[projected] = control_weights(own, density.gradients(own), len(density.layout.free))
+            statistics = statistics | {WEIGHT: weights.reshape(len(run.points), -1)}
+        return Drawn(density.expand(points), statistics, work * _SECONDS_PER_GRADIENT_AND_COORDINATE)
 
 
 class PymcEngine(Engine):

@@ -56,14 +56,14 @@ def analyse(
         Ahead(rate, settings.years_ahead or projection.years, projection),
         futures_of(fit, projection),
     )
-    rows = [["base", "base", "base", *row] for row in outcome(fit, found, ahead, "this fit")]
+    rows = [["base", "base", "base", *row] for row in outcome(fit, found, reference, ahead, "this fit")]
     tables = {"survey_value": survey_value(futures, found, settings.survey_cv)}
     if len(fit.members) > 1:
         for member in fit.members:
             own = sustainable_catch(futures_of(member, projection), reference, projection)
             rows += [
                 ["member", "model", member.problem.model.kind, *x]
-                for x in outcome(member, own, ahead, "this fit")
+                for x in outcome(member, own, reference, ahead, "this fit")
             ]
         message = "An ensemble shows its members, and is not swept. To sweep one, fit it alone with --model."
         notices = [Notice("sensitivity-skipped", message)] * bool(settings.sweep or scenarios)
@@ -84,6 +84,7 @@ def analyse(
         }
     table = pd.DataFrame(rows, columns=COLUMNS)
     section = {
+        "rule": projection.advice_rule,
         "harvest_rate": rate,
         "year": int(fit.problem.years[-1]) + 1 + futures[0].waited + ahead.years,
     }

@@ -22,9 +22,9 @@ _COLUMNS = ["quantity", "prior", "likelihood", "prior_share", "diagnosis", "cont
 
 def keeps_its_prior(fit: Posterior, name: str) -> bool:
     """Draws fall evenly over their prior if the data say nothing."""
-    if name not in fit.problem.free:
+    if (prior := fit.problem.stated_priors.get(name)) is None:
         return False
-    shares = fit.problem.priors[name].share_below(fit.draws(name))
+    shares = prior.share_below(fit.draws(name))
     return bool(shares.std() > 0.85 * _UNIFORM_SD and abs(np.median(shares) - 0.5) < 0.15)
 
 

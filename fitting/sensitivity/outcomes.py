@@ -11,11 +11,12 @@ from ...data.messages import Notice
 from ...data.text import listing
 from ...models.parameters import Array
 from ..advice.futures import Futures, futures_of
+from ..advice.next_catch import next_catch
 from ..advice.paths import Course, Policy
 from ..advice.sustainable import Sustainable, sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
-from ..problem.sections import ProjectionSettings, SamplerSettings
+from ..problem.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
 from .reweighting import log_ratios, reliable_weights
@@ -23,6 +24,7 @@ from .variants import Label, Variant
 
 COLUMNS = ["analysis", "factor", "level", "quantity", "q5", "median", "q95", "converged", "method"]
 Rows = list[list[Any]]
+_Z90, _BATCHES = 1.645, 6
 
 
 class Ahead(NamedTuple):
@@ -37,8 +39,15 @@ class Ahead(NamedTuple):
         return course.follow(Policy("harvest_rate", self.harvest_rate)).depletion[:, -1]
 
 
-def outcome(fit: Fit, found: Sustainable, ahead: Ahead, method: str, weights: Array | None = None) -> Rows:
-    """`sustainable_catch` is each draw's own limit. `advised_catch` has a band of Monte Carlo error."""
+def outcome(
+    fit: Fit,
+    found: Sustainable,
+    reference: ReferenceSettings,
+    ahead: Ahead,
+    method: str,
+    weights: Array | None = None,
+) -> Rows:
+    """`sustainable_catch` is each draw's own limit. The two catches after it have Monte Carlo errors."""
     futures, limits = futures_of(fit, ahead.projection), np.maximum(found.limits, 0.0)
     draws = {
         name: np.concatenate([part.draws(name) for part in futures]) for name in ("K", "MSY", "depletion")
@@ -51,13 +60,32 @@ def outcome(fit: Fit, found: Sustainable, ahead: Ahead, method: str, weights: Ar
     rows = [
         [name, *quantiles(x, [0.05, 0.5, 0.95])] for name, x in {**draws, "sustainable_catch": limits}.items()
     ]
-    error = 1.645 * np.sqrt(found.risk * (1 - found.risk) / effective)
+    error = _Z90 * np.sqrt(found.risk * (1 - found.risk) / effective)
     risks = np.clip(found.risk + error * np.array([-1, 0, 1]), 0, 1)
-    rows.append(
-        ["advised_catch", *(map(found.at_risk, risks) if weights is None else quantiles(limits, risks))]
-    )
+    at_risk = map(found.at_risk, risks) if weights is None else quantiles(limits, risks)
+    rows.append(["sustainable_catch_at_risk", *at_risk])
+    rows.append(["advised_catch", *_advised(futures, reference, ahead.projection, weights)])
     rows.append(["future_depletion", *quantiles(ahead.depletion(futures), [0.05, 0.5, 0.95])])
     return [[*row, fit.sampler["converged"], method] for row in rows]
+
+
+def _advised(
+    futures: list[Futures],
+    reference: ReferenceSettings,
+    projection: ProjectionSettings,
+    weights: Array | None,
+) -> list[float]:
+    """The advice, between the ends of its Monte Carlo error. That is found from batches of the draws."""
+    if weights is not None:  # each draw is repeated in proportion to its weight
+        places = (np.arange(len(weights)) + 0.5) / len(weights)
+        futures = [futures[0].rows(np.searchsorted(weights.cumsum() / weights.sum(), places))]
+    count = min(_BATCHES, *(len(part.state) for part in futures))
+    splits = [map(part.rows, np.array_split(np.arange(len(part.state)), count)) for part in futures]
+    catch, *of_batches = (
+        next_catch(list(each), projection, reference).catch for each in (futures, *zip(*splits, strict=True))
+    )
+    error = _Z90 * float(np.std(of_batches)) / max(count - 1, 1) ** 0.5
+    return [max(catch - error, 0.0), catch, catch + error]
 
 
 def outcomes(
@@ -76,7 +104,7 @@ def outcomes(
         if variant.reference != base.reference:
             own = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection)
         how = ("reweighted", weights) if np.ptp(weights) else ("this fit", None)
-        results[label] = outcome(fit, own, ahead._replace(harvest_rate=rate), *how)
+        results[label] = outcome(fit, own, variant.reference, ahead._replace(harvest_rate=rate), *how)
     rest = {label: variant for label, variant in variants.items() if label not in results}
     notices = []
     if rest and not fit.can_refit:
@@ -105,7 +133,7 @@ def outcomes(
 def _refit(variant: Variant, cores: int | None, sampler: SamplerSettings, ahead: Ahead) -> Rows:
     fit = fit_problem(variant.problem, sampler, cores, is_brief=variant.is_brief)
     found = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores)
-    return outcome(fit, found, ahead, "new fit")
+    return outcome(fit, found, variant.reference, ahead, "new fit")
 
 
 def ranking(table: pd.DataFrame) -> pd.DataFrame:

@@ -101,10 +101,18 @@ def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Varian
     return base._replace(problem=_varied(base.problem, factor, level, series))
 
 
+def _with_prior(problem: Problem, name: str, spec: Any) -> Problem:
+    """A default prior on MSY is made afresh, since it follows the true catches."""
+    follows = {"MSY"} & problem.at_default if name == "catch_multiplier" else set()
+    return redefine(
+        problem, specs={key: x for key, x in problem.specs.items() if key not in follows} | {name: spec}
+    )
+
+
 def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
     stock, model, common = problem.stock, problem.model, problem.common
     if factor in problem.priors or factor in _optional(problem):
-        return redefine(problem, specs={**problem.specs, factor: level})
+        return _with_prior(problem, factor, level)
     if series is not None or factor == "catch_cv":
         if isinstance(level, str | bool) or level < 0:
             raise InputError("a cv is a number, 0 or more.")
@@ -138,9 +146,7 @@ def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label
     dropped = names[:MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
     found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
     for factor in settings.catch_factors:
-        found[Label("catch", "true catch", factor)] = redefine(
-            problem, specs={**problem.specs, "catch_multiplier": factor}
-        )
+        found[Label("catch", "true catch", factor)] = _with_prior(problem, "catch_multiplier", factor)
     steady = steady_catch_rates(problem)
     for rate in settings.creep if steady else ():
         specs = problem.specs | {f"creep_{name}": rate for name in steady}
@@ -187,12 +193,12 @@ def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
 def power_variants(fit: Fit) -> dict[Label, Problem]:
     """A power of 0.5 makes a normal prior 41% wider."""
     problem, found = fit.problem, {}
-    for name in ("K", *problem.model.productivity):
+    for name in ("K", "MSY", *problem.model.productivity):
         for power in _OF_ONE_PRIOR:
             found[Label("prior-power", f"{name} prior's weight", power)] = powered(problem, [name], power)
     for power in _OF_ALL:
         found[Label("prior-power", "all priors' weight", power)] = powered(problem, None, power)
-    found = {label: each for label, each in found.items() if each.priors != problem.priors}
+    found = {label: each for label, each in found.items() if each.stated_priors != problem.stated_priors}
     for power in _OF_ALL if problem.kinds("data") else ():
         found[Label("likelihood-power", "data's weight", power)] = _with_data_powered(fit, power)
     return found
@@ -200,12 +206,15 @@ def power_variants(fit: Fit) -> dict[Label, Problem]:
 
 def _with_data_powered(fit: Fit, power: float) -> Problem:
     """Latent states can pass through every observation. A power above 1 then rewards an sd near 0 without
-    limit, whatever the data are. So each sd is kept above its lowest draw, as it is in reweighting.
+    limit, whatever the data are. So each sd is kept above its lowest draw, as it is in reweighting, and above
+    a tenth of its median, below which the chains would crawl.
     """
     problem = fit.problem
     sds = set(problem.observations["extra_sd"]) if power > 1 and problem.has_latent_states else set()
     floored = {
-        name: replace(problem.priors[name], lower=float(fit.draws(name).min()))
+        name: replace(
+            problem.priors[name], lower=float(max(fit.draws(name).min(), 0.1 * np.median(fit.draws(name))))
+        )
         for name in sds.intersection(problem.free)
     }
     return replace(problem, priors=problem.priors | floored, likelihood_power=power)
@@ -217,5 +226,8 @@ def powered(problem: Problem, names: Sequence[str] | None, power: float) -> Prob
         name: prior.powered(power) if names is None or name in names else prior
         for name, prior in problem.priors.items()
     }
-    observed = {name: kind.powered(1.0 if names else power) for name, kind in problem.observed.items()}
+    observed = {
+        name: kind.powered(power) if names is None or set(names) & set(kind.keys) else kind
+        for name, kind in problem.observed.items()
+    }
     return replace(problem, priors=priors, observed=observed)

@@ -16,7 +16,7 @@ from ..recruitment import (
 )
 from .biology import AgeStructuredSettings
 from .blocks import step_draws
-from .equilibrium import at_rest
+from .equilibrium import at_rest, equilibrium_yield, rate_at
 from .history import adjoint, history, state_after
 from .step import AT, PARAMETERS, Constants, age_year, biology_of, first_numbers
 
@@ -28,6 +28,7 @@ class AgeStructured(StockModel):
     parameters = PARAMETERS
     productivity = ("M", "steepness")
     recursion = Recursion(history, adjoint)
+    equilibrium_yield = equilibrium_yield
     stochastic_form = "recursion"
     variation = ON_RECRUITS
     biology_settings = ("maturity_age", "growth_rate")
@@ -104,7 +105,7 @@ class AgeStructured(StockModel):
         return depletion, Harvest(taken, rate)
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
-        rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak
+        rate = rate_at(position, self.max_rate)
         depletion, surplus = at_rest(parameters, rate, factor, self.constants)
         return Equilibrium(depletion, surplus, rate)
 

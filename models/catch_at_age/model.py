@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..age.biology import AgeStructuredSettings
+from ..age.equilibrium import rate_at
 from ..age.model import AgeStructured
 from ..age.step import AT, PARAMETERS
 from ..base import Equilibrium, Harvest, StockModel
@@ -18,6 +19,7 @@ from ..compiling.arithmetic import joined, lesser
 from ..compiling.recording import Recording
 from ..parameters import Array, PriorSpec, Values
 from ..recruitment import ON_RECRUITS, recruitment_priors
+from ..reference_points import recorded_peak
 from .cycle import Cycle
 from .growth import Growth, Schedules
 from .harvest import Baranov, Equation, ExploitationRate, take_alone, take_rate
@@ -168,9 +170,13 @@ class CatchAtAge(StockModel):
         return self._resting(parameters, rate, np.full(len(rate), factor))
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
-        rate = self.max_rate * position**3  # dense at the low rates where unproductive stocks peak
+        rate = rate_at(position, self.max_rate)
         found = self.at_rest(parameters, rate, factor)
         return Equilibrium(found["depletion"], found["surplus"], rate)
+
+    def recorded_msy(self, values: Values) -> Any:
+        row = self.row(values)
+        return recorded_peak(lambda at: self._rest(row, rate_at(at, self.max_rate), 1.0)["surplus"])
 
     def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
         """No catch has shown the fish that are too young to spawn or be caught, so they are fewer too."""

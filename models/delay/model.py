@@ -23,6 +23,7 @@ from .step import (
     PARAMETERS,
     Constants,
     delay_year,
+    equilibrium_yield,
     first_depletion,
     over_unfished,
     survival,
@@ -48,6 +49,7 @@ class BevertonHolt(StockModel):
     parameters: ClassVar[tuple[Parameter, ...]] = PARAMETERS
     productivity: ClassVar[tuple[str, ...]] = ("M", "steepness")
     recursion = Recursion(kernels.history, kernels.adjoint)
+    equilibrium_yield = equilibrium_yield
     stochastic_form = "recruits"
     variation = ON_RECRUITS
     earlier_cohorts = EARLIER_COHORTS

@@ -17,7 +17,7 @@ from ..base import Year, harvested
 from ..compiling.arithmetic import greater
 from ..compiling.formula import CompiledFormula, value_at
 from ..compiling.jit import inlined, jitable
-from ..parameters import STOCK_PARAMETERS, Parameter, layout_of
+from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
 from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits
 
 DEPENSATION = Parameter(
@@ -76,3 +76,10 @@ def delay_year(
     available = s * depletion + (1.0 - s) * recruits_of(spawners, parameters, constants) * factor
     taken, rate, headroom = harvested(available, demand, by_rate, constants.max_rate)
     return Year(available - taken, taken, rate, headroom)
+
+
+@jitable
+def equilibrium_yield(position: float, parameters: Array, constants: Constants) -> float:
+    depletion = 1.0 - position
+    available = delay_year(depletion, depletion, parameters, 0.0, False, 1.0, constants).state
+    return max(min(available - depletion, constants.max_rate * available), 0.0)

@@ -1,22 +1,15 @@
-"""The default model: production of an estimated shape, with good and bad years that come in runs.
-
-Its default priors were chosen on half of each collection of real stocks;
-see `docs/evidence/accuracy.md`.
-"""
+"""The default model: production of an estimated shape, with good and bad years that come in runs."""
 
 from typing import Any
 
 import numpy as np
 
-from ..base import CommonDefaults
-from ..life_history import LIFE_HISTORIES, lognormal
 from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
 from .model import ProductionModel
 from .skewed import SHAPE
 from .step import flexible_crowding
 
 _SHAPE, _HIGHEST_SHAPE = 1.4, 8.0  # Bmsy is 0.43 K and 0.74 K
-_NOISE_MULTIPLE = 1.7  # the sd of persistent deviations, over that of independent ones
 
 
 def flexible(depletion: Any, r: Any, shape: Any) -> Any:
@@ -31,17 +24,14 @@ class Flexible(ProductionModel):
     productivity = ("r",)  # few data tell the shape: it is there to carry its doubt into the status
     production = flexible
     is_written_out = True
-    # This model can blame a decline on bad years, so it leans to a large, healthy stock. These lean back.
-    common_defaults = CommonDefaults(0.6, (2.5, 1.2), (1.2, 2.0), (0.15, 1.0))
+    usual_errors = "student-t"  # a run of good years could otherwise follow one wild value of an index
 
     def typical_shape(self) -> tuple[float, ...]:
         return (_SHAPE,)
 
+    def shape_priors(self) -> dict[str, PriorSpec]:
+        return {"shape": {"dist": "lognormal", "median": _SHAPE, "sigma": 0.9, "upper": _HIGHEST_SHAPE}}
+
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
-        life = LIFE_HISTORIES[resilience]
-        return {
-            "r": lognormal(0.2, 0.9) if resilience == "unknown" else {"range": list(life.growth_range)},
-            "shape": {"dist": "lognormal", "median": _SHAPE, "sigma": 0.9, "upper": _HIGHEST_SHAPE},
-            "process_sd": lognormal(round(_NOISE_MULTIPLE * life.process_sd, 3), 0.5),
-            "autocorrelation": {"dist": "beta", "alpha": 6.0, "beta": 4.0},
-        }
+        persistence = {"autocorrelation": {"dist": "beta", "alpha": 6.0, "beta": 4.0}}
+        return super().default_priors(resilience) | persistence

@@ -12,7 +12,16 @@ from ..compiling.formula import NO_FORMULA, Formula, ModelFormula, values_at
 from ..life_history import LIFE_HISTORIES, lognormal
 from ..parameters import Array, Parameter, PriorSpec
 from . import kernels
-from .step import AT, Constants, continuous_year, discrete_year, growth, per_unit_biomass, plausibility
+from .step import (
+    AT,
+    Constants,
+    continuous_year,
+    discrete_year,
+    equilibrium_yield,
+    growth,
+    per_unit_biomass,
+    plausibility,
+)
 
 _LEAST_DEPLETION = 1e-9
 
@@ -37,6 +46,7 @@ class ProductionModel(StockModel):
     productivity: ClassVar[tuple[str, ...]] = ("r",)
     regime_scales = "r"
     recursion = Recursion(kernels.history, kernels.adjoint)
+    equilibrium_yield = equilibrium_yield
     stochastic_form = "states"
     is_surplus_production = True
     variation = Variation(
@@ -108,7 +118,7 @@ class ProductionModel(StockModel):
         """Resilience speaks of the logistic r, so r is scaled to give every shape the same prior on Fmsy."""
         life, scale = LIFE_HISTORIES[resilience], 0.5 / self.typical_peak[1]
         ends = [float(f"{scale * end:.3g}") for end in life.growth_range]
-        return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.5), **self.shape_priors()}
+        return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.8), **self.shape_priors()}
 
     def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
         return parameters[AT.initial_depletion] * earlier_factors

@@ -97,6 +97,12 @@ def growth_given_log(depletion: Any, logged: Any, parameters: Any, constants: Co
     return parameters[AT.r] - crowding, -crowding
 
 
+@jitable
+def equilibrium_yield(position: float, parameters: Array, constants: Constants) -> float:
+    depletion = 1.0 - position
+    return max(depletion * growth(depletion, parameters, constants)[0], 0.0)
+
+
 @inlined
 def plausibility(rate: Any, bound: float) -> Any:
     """The soft bound on fishing mortality: a log weight that falls as a normal tail in ln F."""

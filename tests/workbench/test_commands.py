@@ -45,7 +45,7 @@ def test_a_run_writes_the_documented_folder(finished):
     for name, header in HEADERS.items():
         assert (finished / name).read_text().splitlines()[0].startswith(header)
     summary = summary_of(finished)
-    assert [summary[key] for key in ("format", "model", "unit", "status_year")] == [1, "schaefer", "kt", 1989]
+    assert [summary[key] for key in ("format", "model", "unit", "status_year")] == [2, "schaefer", "kt", 1989]
     assert {"K", "r", "q", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy"} <= set(
         summary["quantities"]
     )
@@ -202,7 +202,8 @@ def test_init_writes_a_study_whose_comments_are_the_defaults(command, simulated,
     )
     for section in ("model", "reference", "projection", "sampler"):
         assert shown[section] == used[section]
-    assert shown["priors"]["K"]["median"] == pytest.approx(used["priors"]["K"]["median"], rel=1e-3)
+    for name in ("K", "MSY", "ceiling"):
+        assert shown["priors"][name] == pytest.approx(used["priors"][name], rel=1e-3)
     assert command("init", tmp_path / "my stock.csv")[0] == 2
 
 

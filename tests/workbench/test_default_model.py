@@ -19,34 +19,28 @@ def study_of(table, **settings):
     return define_study(*keys_and_stock(table, settings))
 
 
-@pytest.mark.parametrize(
-    ("settings", "kind"),
-    [
-        ({}, "flexible"),
-        ({"priors": {"r": {"range": [0.2, 0.8]}, "K": 1000}}, "flexible"),
-        ({"priors": {"r": 0.4}}, "schaefer"),
-        ({"priors": {"process_sd": 0}}, "schaefer"),
-        ({"priors": {"schaefer": {"K": 1000}}}, "schaefer"),
-        ({"priors": {"r": 0.4}, "model": {"kind": "flexible"}}, "flexible"),
-        ({"model": {"kind": "fox"}}, "fox"),
-    ],
-)
-def test_only_a_study_that_leaves_the_model_open_gets_the_flexible_one(simulated, settings, kind):
-    problem = study_of(simulated(), **settings).problem
-    assert problem.model.kind == kind
-    assert ("autocorrelation" in problem.free) == ("shape" in problem.free) == (kind == "flexible")
+@pytest.mark.parametrize("name", ["r", "process_sd", "initial_depletion", "K"])
+def test_fixing_a_prior_leaves_the_model_as_a_narrow_range_does(simulated, name):
+    value = 1000 if name == "K" else 0.3
+    fixed, narrow = (
+        study_of(simulated(), priors={name: spec}).problem
+        for spec in (value, {"range": [0.999 * value, 1.001 * value]})
+    )
+    assert fixed.model.kind == narrow.model.kind == "flexible"
+    assert {**fixed.specs, name: None} == {**narrow.specs, name: None}
 
 
 def test_catch_alone_gets_the_logistic_model(simulated):
     assert study_of(simulated().drop(columns="index")).problem.model.kind == "schaefer"
 
 
-def test_a_named_kind_keeps_its_released_priors(simulated):
-    specs = study_of(simulated(), model={"kind": "schaefer"}).problem.specs
-    assert specs["r"] == {"range": [0.06, 1.2]}
-    assert specs["initial_depletion"] == {"dist": "beta", "alpha": 8, "beta": 2}
-    assert specs["process_sd"] == {"dist": "lognormal", "median": 0.1, "sigma": 0.5}
-    assert specs["observation_sd"] == {"dist": "lognormal", "median": 0.2, "sigma": 0.6}
+@pytest.mark.parametrize("kind", ["schaefer", "fox", "pella-tomlinson", "allee", "catastrophe"])
+def test_every_production_kind_has_the_same_default_priors(simulated, kind):
+    own, default = (study_of(simulated(), model={"kind": x}).problem for x in (kind, "flexible"))
+    for name in ("K", "MSY", "ceiling", "initial_depletion", "process_sd", "observation_sd", "q"):
+        assert own.specs[name] == default.specs[name]
+    fmsy = [np.multiply(x.specs["r"]["range"], x.model.typical_peak[1]) for x in (own, default)]
+    assert fmsy[0] == pytest.approx(fmsy[1], rel=0.01)
 
 
 def test_a_scenario_that_fixes_r_keeps_the_studys_model(simulated):
@@ -57,7 +51,8 @@ def test_a_scenario_that_fixes_r_keeps_the_studys_model(simulated):
 def test_a_change_keeps_the_priors_in_the_section_of_its_own_model(simulated):
     changes = {"same": {"priors": {"K": 900}}, "other": {"model": {"kind": "fox"}}}
     sections = {"sensitivity": {"scenarios": changes}, "compare": {"models": changes}}
-    study = study_of(simulated(), priors={"schaefer": {"r": 0.3, "K": 1200}}, **sections)
+    own = {"model": {"kind": "schaefer"}, "priors": {"schaefer": {"r": 0.3, "K": 1200}}}
+    study = study_of(simulated(), **own, **sections)
     for found in (study.scenarios, study.alternatives):
         assert (found["same"].specs["r"], found["same"].specs["K"]) == (0.3, 900)
         assert {"r", "K"} <= set(found["other"].free)

@@ -105,6 +105,7 @@ STEPS = {"reference": "project", "projection": "project", "sensitivity": "sensit
 KNOWN = {"K": 1000, "r": 0.4, "initial_depletion": 0.2, "process_sd": 0, "recruitment_sd": 0, "M": 0.3}
 KNOWN |= {"steepness": 0.7, "q": 0.01, "observation_sd": 0.2, "effect": 0.02, "depletion": []}
 QUICK = {
+    "model": {"kind": "schaefer"},
     "sampler": {"draws": 100, "tune": 40, "max_attempts": 1},
     "projection": {"years": 3, "catch": [0, 240], "long_run_years": 5},
     "sensitivity": {
@@ -139,7 +140,6 @@ NEEDS = {
         "sampler": {"draws": 500, "tune": 200, "max_attempts": 3},
         "compare.models": {"Same": {"model.kind": "schaefer"}, "Other": {"priors.r": 0.2}},
     },
-    **{key: {"projection.rules.r.kind": "rate"} for key in KEYS if "estimate" in key},
 }
 
 
@@ -159,6 +159,8 @@ def study_for(key, is_rich):
         keys[key] = True
     if section == "sampler":
         keys |= {"sampler": {"draws": 20, "tune": 40, "max_attempts": 2}, "priors.r": {"range": [0.3, 0.5]}}
+    if "estimate" in name or key == "projection.seed":  # the default rule would stay at the recent catch
+        keys["projection.rules.r.kind"] = "rate"
     if name == "unreported_years":
         keys["priors.catch_multiplier"] = 1.5
     if section == "sensitivity" and is_rich:

@@ -9,23 +9,35 @@ import pandas as pd
 import pytest
 import tomli_w
 import xarray as xr
+from fits import study_of
 
 import stockfit
+from stockfit.fitting.comparison.peels import peel
 
-FOLDERS = ["production", "ages", "curve", "ensemble", "batch/stocks/cod", "batch/stocks/ling"]
+FIRST = ["production", "ages", "curve", "ensemble", "batch/stocks/cod", "batch/stocks/ling"]
+SECOND = ["default", "catch-at-age", "batch/stocks/cod", "batch/stocks/ling"]
+FOLDERS = [*(f"6cb634a/{name}" for name in FIRST), *(f"6b2ff46/{name}" for name in SECOND)]
+BATCH_KEYS = {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
 
 
 @pytest.fixture
-def released(fixtures, tmp_path):
-    """Written by commit 6cb634a, with chains that are too short to converge."""
-    return shutil.copytree(fixtures / "released" / "6cb634a", tmp_path / "released")
+def releases(fixtures, tmp_path):
+    """By the commit that wrote them. Their chains are too short to converge."""
+    return shutil.copytree(fixtures / "released", tmp_path / "released")
+
+
+@pytest.fixture
+def released(releases):
+    return releases / "6cb634a"
 
 
 @pytest.mark.parametrize("name", FOLDERS)
-def test_a_released_folder_opens_whole_and_is_saved_whole(released, name, tmp_path):
-    folder = released / name
+def test_a_released_folder_opens_whole_and_is_saved_whole(releases, name, tmp_path):
+    folder = releases / name
     summary = json.loads((folder / "summary.json").read_text())
-    written = {path.stem: pd.read_csv(path) for path in folder.glob("*.csv") if path.stem != "data"}
+    written = {
+        path.stem: pd.read_csv(path) for path in folder.glob("*.csv") if not path.stem.startswith("data")
+    }
     copy = stockfit.load(folder).save(tmp_path / "copy")
     for results in map(stockfit.load, (folder, copy)):
         assert all(results.summary[key] == value for key, value in summary.items() if key != "notices")
@@ -62,16 +74,56 @@ def test_a_later_step_mends_released_yields_that_were_not_in_recorded_catch(rele
     assert (new / old)[["MAY", "CAY"]].tolist() == pytest.approx([1 / 1.2, 1], rel=0.02)
 
 
-def test_a_released_batch_is_resumed(released):
-    folder, keys = released / "batch", {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
+@pytest.mark.parametrize("name", [x for x in FOLDERS if "curve" not in x])
+def test_a_released_study_keeps_its_posterior_wherever_it_is_run_from(releases, name, tmp_path):
+    for file in (*(releases / name).glob("data*.csv"), releases / name / "study.toml"):
+        shutil.copy(file, tmp_path)
+    saved = tomllib.loads((tmp_path / "study.toml").read_text())
+    study = study_of(tmp_path / "study.toml", {})
+    for problem in study.members:
+        stated = saved["priors"].get(problem.model.kind, saved["priors"])
+        for each in (problem, peel(problem, problem.years[-2], problem.years[-1])):
+            assert each.specs["MSY"] == stated.get("MSY", []) and each.specs["ceiling"] == []
+        assert {key: x for key, x in problem.specs.items() if x != []} == {
+            key: x for key, x in stated.items() if x != []
+        }
+        assert problem.common.errors == saved["model"]["errors"]
+    assert all(each.specs["MSY"] == each.specs["ceiling"] == [] for each in study.alternatives.values())
+
+
+def test_a_report_keeps_the_released_advice_and_a_projection_renews_it(releases):
+    folder = releases / "6b2ff46" / "default"
+    old = stockfit.load(folder)
+    page = stockfit.report(folder).read_text("utf-8")
+    kept = stockfit.load(folder)
+    assert (old.summary["format"], kept.summary["format"]) == (1, 2) and kept.next_catch == old.next_catch
+    assert "default priors of an earlier release" in page and "<th>Advised catch</th>" not in page
+    constant = kept.sensitivity.query("quantity == 'sustainable_catch_at_risk'")["median"]
+    assert constant.tolist() == old.sensitivity.query("quantity == 'advised_catch'")["median"].tolist()
+    stockfit.sensitivity(folder)
+    new = stockfit.load(folder)
+    assert new.next_catch != old.next_catch and "An earlier release advised" in str(new.summary["notices"])
+    assert new.sensitivity.query("quantity == 'advised_catch'")["median"].iloc[0] == pytest.approx(
+        new.next_catch
+    )
+    assert new.tables["catch_options"]["catch"][0] == pytest.approx(new.next_catch)
+    assert "earlier-defaults" in [each["code"] for each in new.warnings]
+    pd.testing.assert_frame_equal(new.risk, old.risk)
+
+
+@pytest.mark.parametrize("commit", ["6cb634a", "6b2ff46"])
+def test_a_released_batch_is_resumed(releases, commit, capsys):
+    folder = releases / commit / "batch"
     written = pd.read_csv(folder / "stocks.csv")
-    stockfit.batch(folder / "input.csv", out=folder, settings=keys, workers=1)
+    stockfit.batch(folder / "input.csv", out=folder, settings=BATCH_KEYS, workers=1)
     again = pd.read_csv(folder / "stocks.csv")  # a new fit would have taken another time
     pd.testing.assert_frame_equal(again[written.columns.drop("message")], written.drop(columns="message"))
+    assert "2 of the stocks keep the defaults of the earlier release" in capsys.readouterr().err
 
 
-def test_a_released_batch_keeps_a_stock_whose_later_keys_were_changed(released):
-    folder, keys = released / "batch", {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
+@pytest.mark.parametrize("commit", ["6cb634a", "6b2ff46"])
+def test_a_released_batch_keeps_a_stock_whose_later_keys_were_changed(releases, commit):
+    folder, keys = releases / commit / "batch", BATCH_KEYS
     stockfit.project(folder / "stocks" / "cod", years=2, settings={"projection.advice_rule": "ices"})
     table = stockfit.batch(folder / "input.csv", out=folder, settings=keys, workers=1).set_index("stock")
     assert (folder / "stocks" / "cod" / "risk.csv").exists()
@@ -104,10 +156,14 @@ def test_a_folder_of_format_1_opens_whole(fixtures, tmp_path):
 
 def test_a_folder_from_before_effort_and_catch_only_priors_keeps_its_meaning(simulated, tmp_path):
     table = simulated().drop(columns="index").assign(effort=np.arange(1.0, 21))
-    keys = {"model.effort": "ignore", "priors": {"depletion": [], "process_sd": 0, "r": 0.4}}
+    keys = {
+        "model.effort": "ignore",
+        "priors": {"depletion": [], "process_sd": 0, "r": 0.4, "MSY": [], "ceiling": []},
+    }
     stockfit.fit(table, settings=keys, out=tmp_path)
     study = tomllib.loads((tmp_path / "study.toml").read_text())
     del study["model"]["effort"], study["model"]["covariates"], study["priors"]["depletion"]
+    del study["priors"]["MSY"], study["priors"]["ceiling"]
     (tmp_path / "study.toml").write_text(tomli_w.dumps(study))
     problem = stockfit.load(tmp_path)._assessment.study.problem
     assert problem.observations.empty and not problem.kinds("prior")

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from html import unescape
 
 import pandas as pd
 import pytest
@@ -59,7 +60,7 @@ def test_without_javascript_the_page_is_whole(browser, finished):
     page.goto((finished / "report.html").as_uri())
     assert page.locator("#explorer").is_hidden()
     assert page.locator("figure:visible").count() == len(list(finished.glob("figures/*.svg")))
-    assert "the sustainable catch is" in page.locator(".answer").inner_text()
+    assert "the sustainable catch is" in page.locator("body").inner_text()
 
 
 def test_each_figure_is_a_function_and_each_table_a_sheet(finished):
@@ -101,6 +102,31 @@ def test_the_first_page_holds_the_advice_and_the_options(browser, finished):
     shown = [row.locator("td").first.inner_text() for row in page.locator("header tbody tr").all()]
     assert shown == [f"{x:.3g}" for x in pd.read_csv(finished / "catch_options.csv")["catch"]]
     assert "no unit" not in page.locator("header").inner_text()
+    assert len(re.findall(r"\d kt", page.locator(".answer").inner_text())) == 1
+    sentences = re.split(r"(?<=\.)\s", page.locator("header").inner_text())
+    assert len(set(sentences)) == len(sentences)
+
+
+def test_every_table_of_policies_and_of_assumptions_has_the_advice(finished):
+    results, page = stockfit.load(finished), (finished / "report.html").read_text("utf-8")
+    for name in ("kobe_matrix", "tradeoffs"):
+        assert results.tables[name]["policy"][0] == "precautionary"
+    assert page.count(">Advice: precautionary<") == 2
+    assert set(results.tables["ranking"].query("quantity == 'advised_catch'")["base"]) == {results.next_catch}
+    assert stockfit.figures.tornado(results).axes[0].get_xlabel() == "Advised catch for 1990 (kt)"
+    table = stockfit.compare(results, results, rank=False)
+    assert table[["next_catch", "rule"]].to_numpy().tolist() == [[results.next_catch, "precautionary"]] * 2
+
+
+def test_the_first_page_says_what_fails_and_that_the_advice_is_large(assessments, tmp_path):
+    results = stockfit.fit(assessments / "plaice_irish_sea" / "study_2019.toml")
+    checks = stockfit.check(results)
+    page = unescape(stockfit.report(results, out=tmp_path).read_text("utf-8").partition("</header>")[0])
+    failed = (results.tables["checklist"]["verdict"] == "fail").sum()
+    excused = len(checks.query("verdict == 'pass' and conventional == 'fail'"))
+    assert failed > 1 and f"Of ICES's 7 criteria for accepting the model, {failed} fail" in page
+    assert excused > 1 and f"{excused} break their conventional limit" in page
+    assert "times the last catch, and above MSY" in page
 
 
 def test_the_fullest_first_page_prints_on_one_sheet_and_loses_nothing(browser, tmp_path):

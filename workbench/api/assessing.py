@@ -23,9 +23,9 @@ from ..steps import (
     change_study,
     fit_study,
     note_idle_keys,
-    renew_old_advice,
 )
 from ..store import storage
+from ..store.migrations import upgrade
 from ..study.definition import Study, define_study
 from ..study.keys import overridden, with_shortcuts
 from ..study.sources import Source, keys_and_stock
@@ -227,6 +227,7 @@ def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, sh
     if (folder := out if out is not None else opened.folder) is not None:
         storage.check_destination(Path(folder))
         storage.catch_up(opened, Path(folder), shown)
+    upgrade(opened, shown)
     if changes:
         change_study(opened, _with_later_keys(opened.study, changes), shown)
     return opened
@@ -244,7 +245,7 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
 
 
 def keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
-    renew_old_advice(assessment, shown)
+    upgrade(assessment, shown)
     for notice in note_idle_keys(assessment):
         shown.tell(f"Note: {notice.message}")
     if (folder := out if out is not None else assessment.folder) is not None:

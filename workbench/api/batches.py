@@ -14,6 +14,7 @@ import pandas as pd
 import tomli_w
 
 from .. import __version__
+from ..assessment import Assessment
 from ..data.messages import InputError
 from ..data.read import read_stocks
 from ..data.stock import Stock
@@ -21,8 +22,9 @@ from ..fitting.posterior.quantities import DERIVED
 from ..fitting.sampling.parallel import check_workers, run_jobs
 from ..progress import Progress
 from ..reports.names import BATCH_PAGE
-from ..steps import change_study, fit_study, renew_old_advice
+from ..steps import advise, change_study, fit_study
 from ..store.folder import SUMMARY, check_closed, check_writable, reading, replace_files, safe_name, writing
+from ..store.migrations import is_from_format_1, with_earlier_defaults
 from ..store.storage import csv_bytes, files_of, load
 from ..study.definition import Study, check_shared_keys, define_study
 from ..study.keys import Keys, overridden, read_keys, with_shortcuts
@@ -31,9 +33,10 @@ from ..study.sources import Table, locate
 OVERVIEW, STOCKS = "stocks.csv", "stocks"
 _BAND = ("q5", "median", "q95")
 Row = dict[str, Any]
-# Keys that the first release lacked. At their defaults they stay out of a fingerprint, so that its own hold.
+# Keys that earlier releases lacked. At these values they stay out of a fingerprint, so that theirs hold.
 _ADDED_KEYS: dict[str, Keys] = {
     "model": {"regimes": [], "catch_errors": "use"},
+    "priors": {"MSY": [], "ceiling": []},
     "reference": {"stochastic": False},
     "projection": {"current_f_multiple": [], "advice_rule": "precautionary", "interim_f_multiple": []},
     "sampler": {"engine": "compiled"},
@@ -118,29 +121,23 @@ def _sort_out(
         except InputError as error:
             rows[name] = _record(name, error, folder)
             continue
-        own = folder / STOCKS / safe_name(name)
-        if summary := _summary_if_done(study, own):
+        summary = None
+        with suppress(InputError):
+            saved = load(folder / STOCKS / safe_name(name))  # which refuses edited data, and another formula
+            summary = _summary_if_done(study, saved)
+            if not summary and is_from_format_1(saved):
+                summary = _summary_if_done(define_study(with_earlier_defaults(keys, saved), stock), saved)
+                kept += bool(summary)
+        if summary:
             rows[name] = _row(name, summary)
-        elif summary := _summary_if_logistic(keys, stock, own):
-            rows[name], kept = _row(name, summary), kept + 1
         else:
             waiting[name] = study
     if kept:
         shown.tell(
-            f"Note: {kept} of the stocks keep the logistic model with which they were saved. To fit them "
-            "with the default one, give --model flexible."
+            f"Note: {kept} of the stocks keep the defaults of the earlier release that fitted them. Today's "
+            "are safer. To fit with those, choose another --out."
         )
     return rows, waiting
-
-
-def _summary_if_logistic(keys: Keys, stock: Stock, folder: Path) -> dict[str, Any] | None:
-    """The same keys meant the logistic model in the first release, and a saved study keeps its model."""
-    if "kind" in keys.get("model", {}) or not folder.exists():
-        return None
-    try:
-        return _summary_if_done(define_study(overridden(keys, {"model.kind": "schaefer"}), stock), folder)
-    except InputError:
-        return None
 
 
 def _fingerprint(study: Study) -> str:
@@ -152,12 +149,8 @@ def _fingerprint(study: Study) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
+def _summary_if_done(study: Study, saved: Assessment) -> dict[str, Any] | None:
     """Later steps may have been run in the folder. It stands, unless they changed what its row shows."""
-    try:
-        saved = load(folder)  # which refuses edited data, and another formula
-    except InputError:
-        return None
     theirs, summary = saved.study, saved.summary
     if summary["versions"]["stockfit"] != __version__ or theirs.data_files() != study.data_files():
         return None
@@ -167,7 +160,8 @@ def _summary_if_done(study: Study, folder: Path) -> dict[str, Any] | None:
         return None
     saved.tables = {}  # so that nothing is projected again
     change_study(saved, study, Progress(False))  # in memory alone: the row's next catch is the batch's own
-    renew_old_advice(saved, Progress(False))
+    if summary["advice"] and "next_catch" not in summary["advice"]:
+        advise(saved, Progress(False))
     return saved.summary
 
 

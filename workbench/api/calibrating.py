@@ -67,6 +67,7 @@ def calibrate(
         sections = study.sampler, study.reference, study.projection
         found = calibration.calibrate(study.problem, simulations, *sections, shown.count, workers, scheduler)
     about = {"name": study.about.name, "model": study.problem.model.kind, "seed": study.sampler.seed}
+    about["rule"] = study.projection.advice_rule
     made = Calibration(*found, about | calibration.overview(found.fits, study.reference.risk))
     if out is not None:
         from ..reports.page import calibration_files  # Matplotlib is slow to import

@@ -11,8 +11,9 @@ from ..assessment import Assessment
 from ..data.stock import Stock
 from ..fitting.posterior.groups import as_arviz
 from ..progress import Progress
-from ..steps import renew_old_advice, stock_fit
+from ..steps import stock_fit
 from ..store import storage
+from ..store.migrations import upgrade
 from .notebook import summary_html
 
 
@@ -60,7 +61,8 @@ class Results:
     def next_catch(self) -> float:
         """The advised catch for the first year of advice."""
         stock_fit(self._assessment, "Advice on catch")
-        renew_old_advice(self._assessment, Progress(False))
+        if "next_catch" not in self.summary["advice"]:
+            upgrade(self._assessment, Progress(False))
         return float(self.summary["advice"]["next_catch"])
 
     @property

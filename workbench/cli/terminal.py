@@ -33,11 +33,11 @@ def describe_results(summary: dict[str, Any]) -> str:
 
 def describe_comparison(table: pd.DataFrame) -> str:
     columns = ["verdict", "elpd_difference", "difference_se", "weight", "MSY_median", "depletion_median"]
-    shown = table.set_index("model").filter([*columns, "sustainable_catch"]).dropna(axis=1, how="all")
+    shown = table.set_index("model").filter([*columns, "next_catch"]).dropna(axis=1, how="all")
     for name in ("MSY", "depletion") if "MSY_median" in shown else ():
         shown[f"{name}_median"] = [ends(row, f"{name}_")[1] for row in table.itertuples()]
-    if "sustainable_catch" in shown:
-        shown["sustainable_catch"] = shown["sustainable_catch"].map(number)
+    if "next_catch" in shown:
+        shown["next_catch"] = shown["next_catch"].map(number)
     text = shown.rename_axis(None).to_string(float_format=lambda x: number(round(x, 3)), na_rep="")
     return printable("\n".join([text, *comparison_findings(table, "")]))
 

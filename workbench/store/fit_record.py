@@ -12,7 +12,8 @@ from ..fitting.posterior.base import Posterior
 from ..fitting.posterior.groups import observed_group
 from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
 from ..fitting.posterior.stock_fit import Fit
-from ..study.definition import DATA_FILE, Study
+from ..study.definition import Study
+from ..study.saved import DATA_FILE
 
 _RECORDS = {DATA_FILE: "data_file", structure.FILE: "data_by_age_file"}
 
@@ -40,7 +41,7 @@ def edit_against_record(study: Study, groups: xr.DataTree) -> str:
         if row := next(iter((now - then) + (then - now)), None):
             return f"{name}, at the row {row}"
     for key, value in json.loads(record.get("study", "{}")).items():
-        if keys.get(key) != value:
+        if _without_absent(keys.get(key)) != _without_absent(value):
             return {"years": "the years", "priors": "[priors]"}.get(key, f"model.{key}")
     if "formula_values" in record:
         values = json.loads(record["formula_values"]), _formula_values(study)
@@ -68,8 +69,12 @@ def edit_against_draws(fit: Posterior) -> str:
 
 def _fitted_keys(study: Study) -> dict[str, Any]:
     keys, years = study.spelled_out(), study.problem.years
-    priors = {name: spec for name, spec in keys["priors"].items() if spec != []}
-    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": priors}
+    return {"years": [int(years[0]), int(years[-1])], **keys["model"], "priors": keys["priors"]}
+
+
+def _without_absent(keys: Any) -> Any:
+    """A prior of [] is none at all, which an earlier release may not have spelled out."""
+    return {key: _without_absent(x) for key, x in keys.items() if x != []} if isinstance(keys, dict) else keys
 
 
 def _formula_values(study: Study) -> list[float]:

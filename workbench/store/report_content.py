@@ -69,7 +69,7 @@ def _shared(assessment: Assessment) -> dict[str, Any]:
 
 
 def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: bool) -> list[dict[str, Any]]:
-    priors = problem.priors if with_priors else {}
+    priors = problem.priors | problem.stated_priors if with_priors else {}
     added = [Parameter(name, "added to the PyMC model") for name in section["sampler"].get("added", [])]
     return [
         {

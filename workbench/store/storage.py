@@ -14,7 +14,6 @@ import xarray as xr
 from ..assessment import FORMAT, TABLES, Assessment
 from ..data import structure
 from ..data.messages import InputError
-from ..data.stock import Stock
 from ..data.text import spreadsheet_safe, undo_spreadsheet_safe
 from ..fitting.posterior.base import Posterior
 from ..fitting.posterior.ensemble import combine
@@ -22,9 +21,9 @@ from ..fitting.posterior.fitter import FITS
 from ..fitting.problem.model_section import MOST_MEMBERS
 from ..progress import Progress
 from ..reports.names import REPORT, REPORT_FILES, WORKBOOK
-from ..steps import change_study, renew_old_advice
-from ..study.definition import DATA_FILE, Study, define_study
-from ..study.keys import Keys
+from ..steps import change_study
+from ..study.definition import Study, define_study
+from ..study.saved import DATA_FILE, as_saved
 from ..study.sources import keys_and_stock
 from .fit_record import edit_against_draws, edit_against_record, study_as_saved, write_record
 from .folder import (
@@ -37,6 +36,7 @@ from .folder import (
     revision,
     writing,
 )
+from .migrations import as_written, upgrade
 from .report_content import content_of, tables_of
 
 STUDY, POSTERIOR = "study.toml", "posterior.nc"
@@ -104,7 +104,7 @@ def save(assessment: Assessment, folder: Path, with_report: bool = False, is_ste
     check_destination(folder)
     had_report = assessment.folder is not None and (assessment.folder / REPORT).exists()
     if had_report:
-        renew_old_advice(assessment, Progress(False))
+        upgrade(assessment, Progress(False))
     files = files_of(assessment, with_report or had_report)
     with writing(folder):
         check_destination(folder)
@@ -167,15 +167,15 @@ def _as_saved(folder: Path) -> tuple[Assessment, Study]:
             f"{folder}: there are no results here. Make them with: stockfit fit SOURCE --out {folder}"
         )
     summary = _read(folder / SUMMARY, lambda path: _whole(json.loads(path.read_bytes())))
-    if summary["format"] != FORMAT:
+    if summary["format"] not in range(1, FORMAT + 1):
         raise InputError(
             f"{folder}: its format, {summary['format']}, is newer than this stockfit's. Upgrade stockfit."
         )
     keys, stock = keys_and_stock(folder / STUDY, None)
-    study = saved = define_study(_as_written(keys, stock), stock)
+    study = saved = define_study(as_written(keys, stock), stock)
     groups = _read(folder / POSTERIOR, _groups)
     _refuse_edit(folder, edit_against_record(study, groups))
-    if (text := study_as_saved(groups)) and (saved_keys := tomllib.loads(text)) != keys:
+    if (text := study_as_saved(groups)) and (saved_keys := as_saved(tomllib.loads(text))) != keys:
         saved = define_study(saved_keys, stock)
         _refuse_edit(folder, "[sampler]" if saved.sampler != study.sampler else "")
     _refuse_edit(folder, "data.unit" if stock.unit != summary["unit"] else "")
@@ -196,18 +196,6 @@ def _refuse_edit(folder: Path, edit: str) -> None:
             f"{folder}: the data, model or priors have been edited since the fit ({edit}). Undo that, or fit "
             f"again with: stockfit run {folder / STUDY} --out {folder}"
         )
-
-
-def _as_written(keys: Keys, stock: Stock) -> Keys:
-    """A saved study spells out every key, so one that it lacks is of something that its fit did not do."""
-    model, priors = keys.get("model"), keys.get("priors")
-    if not (isinstance(model, dict) and isinstance(priors, dict)):
-        return keys
-    if "covariates" not in model:  # neither fits to effort, nor the learned prior on depletion
-        model, priors = {"effort": "ignore", **model}, {"depletion": [], **priors}
-    if "resilience" in model and (stock.table["cv"][stock.table["kind"] == "catch"] > 0).any():
-        model = {"catch_errors": "ignore", **model}
-    return {**keys, "model": model, "priors": priors}
 
 
 def _fit_of(study: Study, groups: xr.DataTree, summary: dict[str, Any], folder: Path) -> Posterior:
@@ -234,7 +222,12 @@ def _read(path: Path, reader: Callable[[Path], Read]) -> Read:
 
 
 def _whole(summary: dict[str, object]) -> dict[str, Any]:
-    if summary["format"] == FORMAT and not {"quantities", "advice", "sampler", "warnings"} <= set(summary):
+    if summary["format"] in range(1, FORMAT + 1) and not {
+        "quantities",
+        "advice",
+        "sampler",
+        "warnings",
+    } <= set(summary):
         raise KeyError
     return summary
 
@@ -245,7 +238,18 @@ def _groups(path: Path) -> xr.DataTree:
 
 
 def _table(path: Path) -> pd.DataFrame:
-    texts = ("factor", "model", "method", "option", "policy", "series", "source", "quantity", "reason")
+    texts = (
+        "factor",
+        "model",
+        "method",
+        "option",
+        "policy",
+        "series",
+        "source",
+        "quantity",
+        "reason",
+        "rule",
+    )
     names = dict.fromkeys(texts, undo_spreadsheet_safe)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
     for name in table.columns.intersection(texts):

@@ -32,7 +32,6 @@ from .keys import Keys, overridden
 from .model_keys import (
     alternatives_to,
     choose_model,
-    default_kind,
     define_member,
     dump,
     keys_of_absent_models,
@@ -42,8 +41,8 @@ from .model_keys import (
     spell_out,
 )
 from .presets import check_preset, with_preset
+from .saved import DATA_FILE
 
-DATA_FILE = "data.csv"
 _SECONDS_PER_DEVIATION = 10.0  # so that a large catch-at-age model can try again, as a small one can
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "reference": ReferenceSettings,
@@ -188,8 +187,7 @@ def _members(keys: Keys, stock: Stock) -> tuple[Definition, ...]:
 def check_shared_keys(keys: Mapping[str, Any]) -> None:
     """The mistakes that show without any stock."""
     _check_sections(keys)
-    default = {"kind": default_kind(keys.get("priors", {}))}
-    models = [choose_model(default | each)[1] for each in members_of(keys.get("model", {}))[1]]
+    models = [choose_model(each)[1] for each in members_of(keys.get("model", {}))[1]]
     for name, kind in _LATER_SECTIONS.items():
         validated(kind, keys.get(name, {}), name)
     for model in models:

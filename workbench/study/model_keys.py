@@ -26,7 +26,6 @@ from ..models.base import Model
 from ..models.curves.model import Curve
 from ..models.curves.shapes import BevertonHoltCurve
 from ..models.noise.registry import parameters_with_noise
-from ..models.production.flexible import Flexible
 from ..models.production.schaefer import Schaefer
 from ..models.registry import MODELS
 from .keys import Keys, overridden
@@ -76,8 +75,6 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
         keys = {**keys, "kind": BevertonHoltCurve.kind}
     if "kind" not in keys and len(stock.samples):
         keys = {**keys, "kind": AgeStructured.kind}
-    if "kind" not in keys:
-        return _by_default(keys, priors, stock)
     common, model, notices = choose_model(keys)
     if has_only_pairs(stock) and not isinstance(model, Curve):
         curves = [kind for kind, each in MODELS.items() if issubclass(each, Curve)]
@@ -86,6 +83,9 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
             f"catch column, or fit a stock-recruit curve: {', '.join(curves)}."
         )
     problem = define(stock, model, common, priors_for(model.kind, priors))
+    if "kind" not in keys and problem.observations.empty:
+        # Catches alone say nothing of shape or persistence, and their learned prior is the logistic model's.
+        return define_member({**keys, "kind": Schaefer.kind}, priors, stock)
     refuse_empty_regimes(common, problem.years)
     if isinstance(problem, Problem):
         refuse_unknown_series(problem.common, problem.observations, stock.table)
@@ -93,20 +93,6 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
         refuse_keys_without_data(problem)
         notices = [each for each in notices if not (each.code == "default-biology" and len(stock.structure))]
     return replace(problem, notices=(*notices, *problem.notices))
-
-
-def _by_default(keys: Keys, priors: Keys, stock: Stock) -> Definition:
-    """Catches alone say nothing of shape or persistence, and their learned prior is the logistic model's."""
-    problem = define_member({**keys, "kind": default_kind(priors)}, priors, stock)
-    if problem.observations.empty:
-        return define_member({**keys, "kind": Schaefer.kind}, priors, stock)
-    return problem
-
-
-def default_kind(priors: Keys) -> str:
-    """A study that fixes r or the noise, or has priors for the logistic model, was written for that model."""
-    is_fixed = any(isinstance(priors.get(name), int | float) for name in ("r", "process_sd"))
-    return Schaefer.kind if is_fixed or Schaefer.kind in priors else Flexible.kind
 
 
 def alternatives_to(base: Definition, keys: Keys, changes: Mapping[str, Keys]) -> dict[str, Definition]:

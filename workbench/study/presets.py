@@ -22,6 +22,7 @@ def _jabba(stock: Stock) -> Keys:
     model = {
         "kind": "schaefer",
         "time": "discrete",
+        "errors": "lognormal",
         "fixed_observation_sd": 0.001 if with_cv & set(ABUNDANCE_KINDS) else 0.1,
         "soft_bounds": {"depletion": [0.02, 1.3], "process_sd": [0.0, 0.2], "observation_sd": [0.0, 1.0]},
     }
@@ -39,6 +40,7 @@ def _jabba(stock: Stock) -> Keys:
             "on": "variance",
             "upper": 2.0,
         },
+        "ceiling": [],
         "depletion": [],  # or a stock with no index would get the learned prior
     }
     return {"model": model, "priors": priors | ({} if "catch" in with_cv else {"catch_sd": 0.1})}

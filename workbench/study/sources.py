@@ -16,6 +16,7 @@ from ..data.options import DataOptions
 from ..data.read import read_stock
 from ..data.stock import Stock
 from .keys import Keys, overridden, read_keys
+from .saved import as_saved
 
 # These say what to do in a case that the files may not have. Any other key must match something.
 _CONDITIONAL = (
@@ -51,7 +52,7 @@ def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -
     studies = [one for one in tables if isinstance(one, Path) and one.suffix.lower() == ".toml"]
     if studies and len(tables) > 1:
         raise InputError(f"{studies[0]}: give a study file alone, and list its data under [data] files.")
-    keys = overridden(read_keys(studies[0]) if studies else {}, changes)
+    keys = overridden(as_saved(read_keys(studies[0])) if studies else {}, changes)
     options = validated(DataOptions, keys.get("data", {}), "data")
     if studies:
         if not options.files:

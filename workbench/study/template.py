@@ -21,6 +21,8 @@ from .presets import is_from_preset
 from .sources import locate
 
 _GUESSED = "# A stockfit study. The files could not be read without the guesses under [data]. Check each one."
+_ON_A_RESULT = "a lognormal prior on this result; [] is none"
+_OF_RESULTS = {"ceiling": "past B/K is unlikely to be far above this level; [] is none"}
 
 
 def init(
@@ -92,7 +94,7 @@ def _text(study: Study, given: dict[str, Any]) -> str:
         meaning = (
             problem.parameters[name].meaning
             if name in problem.parameters
-            else "a lognormal prior on this result"
+            else _OF_RESULTS.get(name, _ON_A_RESULT)
         )
         is_preset = study.preset and is_from_preset(study.preset, problem.stock, name, spec)
         is_own = name in given.get("priors", {}) or not is_preset

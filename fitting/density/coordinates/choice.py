@@ -1,9 +1,11 @@
 """The choice of the sampler's coordinates for a problem. No choice changes the posterior."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
+from ....models.production.model import ProductionModel
 from ...problem.priors import Prior
 from ...problem.stock_problem import Problem
 from .catchability import VAGUE_LOG_SD, catchability_normals
@@ -16,6 +18,7 @@ from .tangent import Damping
 ANCHOR, ANCHOR_SD = "<anchor>", 0.2
 _FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
 _HARDLY_ANY_NOISE, _LITTLE_NOISE, _MUCH_NOISE = 0.005, 0.1, 0.3
+_SHAPE_DOUBT = 0.25  # the sd of ln(Bmsy / K)
 
 
 class Coordinates(NamedTuple):
@@ -42,6 +45,16 @@ def choose_coordinates(problem: Problem) -> Coordinates:
 def anchor_rows(problem: Problem, coordinates: Coordinates) -> pd.DataFrame:
     row = {"time": problem.years[-1] + 1, "value": 1.0, "log_sd": ANCHOR_SD, "size": "K", "q": ANCHOR}
     return pd.DataFrame([row])[: int(ANCHOR in coordinates.priors)]
+
+
+def production_guide(problem: Problem) -> Normal:
+    """Roughly what any prior on MSY says of ln(r K), for the step across the ridge."""
+    rows = problem.msy_prior.rows
+    if problem.form != "states" or rows.empty:
+        return Normal(0.0, np.inf)
+    surplus = cast(ProductionModel, problem.model).typical_peak[0]
+    doubt = _SHAPE_DOUBT if "shape" in problem.free else 0.0
+    return Normal(float(np.log(rows["value"][0] / surplus)), float(np.hypot(rows["log_sd"][0], doubt)))
 
 
 def is_nearly_normal(problem: Problem) -> bool:

@@ -52,6 +52,9 @@ def gather(base: Any, parameters: Any, catch: Any, shift: Any, z: Any, inputs: I
         yearly[GROWTH, t] = in_regime(lift(1.0), inputs.noise.on_growth_at, t - 1, parameters)
     variance = parameters[inputs.noise.own_at[0]] ** 2.0
     pivot, pull = pull_of_priors(base, inputs.priors)
+    along, (centre, spread) = inputs.priors[AT.K].direction + inputs.priors[AT.r].direction, inputs.production
+    pivot += (along / spread) ** 2
+    pull += along / spread**2 * (centre - np.log(parameters[AT.K] * parameters[AT.r]))
     ridge[RIDGE_PIVOT], ridge[RIDGE_PULL], ridge[ACROSS] = variance * pivot, variance * pull, z[0]
     yearly[SHIFT, 0] = np.log(parameters[AT.initial_depletion])
 

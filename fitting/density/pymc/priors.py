@@ -39,7 +39,8 @@ def _bounded(name: str, prior: Prior, power: int, *floor: Any) -> Any:
         return pt.maximum(inputs[-1], lower) if floor else lower, upper
 
     def start(rv: Any, size: Any, *floor: Any) -> Any:
-        typical = pt.constant(prior.quantile(0.9 if name == "K" else 0.5) ** power)
+        median, high = prior.quantile([0.5, 0.9])
+        typical = pt.constant((min(high, 4 * median) if name == "K" else median) ** power)
         if not floor:
             return typical
         return pt.maximum(typical, pt.minimum(1.5 * floor[0], 0.5 * (floor[0] + prior.upper)))

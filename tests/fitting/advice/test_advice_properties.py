@@ -7,6 +7,7 @@ import pytest
 import stockfit
 from stockfit.fitting.advice.futures import falls_short, futures_of
 from stockfit.fitting.checks import calibration
+from stockfit.fitting.problem.sections import ProjectionSettings
 from stockfit.models.reference_points import maximum_yield
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import define_study
@@ -259,9 +260,13 @@ def test_calibration_takes_the_interim_catches_from_the_true_stock(multiplier):
     truth = calibration.draw_all_stocks(study.problem, 1, np.random.default_rng(0))
     trial = calibration.Trial(study.problem, truth, study.sampler, study.reference, study.projection)
     promise = calibration._promise(results._assessment.fit, trial, 1)
-    assert promise == pytest.approx(
-        {"sustainable_catch": 125 / multiplier, "p_below_soft_limit": 0}, rel=0.01
-    )
+    expected = {"sustainable_catch": 125 / multiplier, "p_below_soft_limit": 0}
+    expected |= {"next_catch": results.next_catch, "p_advice_harms": 0, "p_advice_overfishes": 0}
+    assert promise == pytest.approx(expected, rel=0.01)
+    bold = {"advice_rule": "bold", "rules": {"bold": {"kind": "rate", "rate": 0.95}}}
+    reckless = trial._replace(projection=ProjectionSettings(interim_catch=[0, 0, 0], **bold))
+    promise = calibration._promise(results._assessment.fit, reckless, 1)
+    assert promise["p_advice_harms"] == promise["p_advice_overfishes"] == 1
 
 
 def test_fits_in_other_units_are_compared_under_their_own_catches():

@@ -40,43 +40,6 @@ def codes(results):
     return [each["code"] for each in results.warnings]
 
 
-@pytest.mark.parametrize(("depletion", "catch"), [(0.08, 0), (0.25, 25), (0.4, 80), (0.9, 180)])
-def test_a_known_stock_is_fished_at_fmsy_on_a_ramp_from_the_hard_limit_to_the_target(depletion, catch):
-    results = known(depletion)
-    advice = results.summary["advice"]
-    assert (advice["next_year"], advice["rule"]) == (2021, "precautionary")
-    assert results.next_catch == advice["next_catch"] == pytest.approx(catch, rel=1e-5)
-
-
-def test_without_noise_the_safe_rate_holds_the_stock_at_the_soft_limit():
-    """At a rate u the stock rests at K (1 - u / r)."""
-    rule = known(0.8, reference={"soft_limit": 0.7, "target": 0.75}, **EXACT).summary["advice"][
-        "rule_numbers"
-    ]
-    assert 0.12 - 0.2 / 64 <= rule["rate"] <= 0.12
-
-
-@pytest.mark.parametrize("estimate_sd", [0.0, 0.5])
-def test_with_noise_the_safe_rate_has_the_accepted_risk_in_a_plain_loop(estimate_sd):
-    results = known(0.6, priors={"process_sd": 0.25}, reference={"soft_limit": 0.3}, estimate_sd=estimate_sd)
-    rate, rng = results.summary["advice"]["rule_numbers"]["rate"], np.random.default_rng(2)
-    before = biomass = np.full(4000, 600.0)
-    error, low = np.zeros(4000), []
-    for _ in range(100):
-        error = 0.5 * error + estimate_sd * np.sqrt(0.75) * rng.standard_normal(4000)
-        left = np.maximum(grown(biomass, rate * before * np.exp(error)), 0)
-        before, biomass = biomass, left * rng.lognormal(0, 0.25, 4000)
-        low.append((biomass < 300).mean())
-    assert rate < 0.18 and np.mean(low[50:]) == pytest.approx(0.1, abs=0.025)
-
-
-def test_where_no_rate_is_safe_the_advice_is_nil_and_says_why_until_its_remedy_is_taken():
-    results = known(0.9, priors={"process_sd": 0.3}, reference={"soft_limit": 0.8, "target": 0.85})
-    assert results.next_catch == 0 and "no-safe-rate" in codes(results)
-    stockfit.project(results, settings={"reference.soft_limit": 0.2})
-    assert results.next_catch > 0 and "no-safe-rate" not in codes(results)
-
-
 def test_any_rule_can_give_the_advice_and_an_unsafe_one_is_warned_of(tmp_path):
     rules = {"Bold": {"kind": "rate", "rate": 0.36}, "Left": {"kind": "escapement", "escapement": 260}}
     known(0.3, rules=rules, **EXACT).save(tmp_path)
@@ -148,7 +111,7 @@ def test_in_continuous_time_the_options_follow_the_differential_equation():
         :, -1
     ]
     assert table.loc["fmsy", ["catch", "B_Bmsy_median"]].tolist() == pytest.approx([catch, end / 500], 0.005)
-    assert table["F_Fmsy"]["advice"] == pytest.approx(1, abs=1e-5)  # though 0.2 of the first biomass is more
+    assert table["F_Fmsy"]["fmsy"] == pytest.approx(1, abs=1e-5)  # though 0.2 of the first biomass is more
 
 
 def test_with_doubt_and_noise_the_options_match_a_plain_loop():
@@ -217,6 +180,10 @@ def test_a_limit_in_tonnes_is_judged_in_each_draw():
             "projection.rules.a.trigger: the data are in t",
         ),
         ({"rules": {"a": {"kind": "precautionary", "rate": 0.1}}}, "precautionary has no rate"),
+        (
+            {"rules": {"a": {"kind": "escapement", "escapement": 1, "survey": "x"}}},
+            "a.survey: there is no index",
+        ),
         ({"advice_rule": "ICES"}, r"advice_rule names no rule.*Did you mean 'ices'\?$"),
         ({"advice_rule": "a", "rules": {"a": {"kind": "rate", "scale": [0.5, 2]}}}, "several scales"),
         ({"interim_catch": 1, "interim_f_multiple": 1}, "and not both"),

@@ -107,7 +107,8 @@ def test_the_interim_catch_is_taken_once_and_the_timeline_printed(command, tmp_p
         "q": 0.002,
         "observation_sd": 0.2,
     }
-    results = stockfit.fit(table, settings={"priors": priors, "model.time": "discrete"}, out=tmp_path)
+    keys = {"priors": priors, "model": {"kind": "schaefer", "time": "discrete"}}
+    results = stockfit.fit(table, settings=keys, out=tmp_path)
     assert results._assessment.study.problem.observations["time"].tolist() == [2019, 2020, 2021]
     shown = command("project", tmp_path, "--set", "projection={interim_catch=105, catch=[80], years=2}")[1]
     assert "observations to 2021. The interim catch is 105 in 2021. Policies run from 2022 to 2023." in shown
@@ -150,7 +151,7 @@ def test_rebuilding_and_the_kobe_matrix_match_a_plain_loop(known_stock):
     assert plan["catch"] == pytest.approx(
         optimize.brentq(lambda c: path(c, 2 * tmin)[-1] - 400, 0, 50), rel=1e-3
     )
-    waits = results.tables["tradeoffs"]["rebuilding_years_median"]
+    waits = results.tables["tradeoffs"].query("policy == 'catch'")["rebuilding_years_median"]
     np.testing.assert_array_equal(waits, [tmin, (path(20, 30) < 400).sum(), np.nan])
     matrix = results.tables["kobe_matrix"].query("level == 20")
     assert matrix["p_not_overfished"].tolist() == (path(20, 29) >= 500).tolist()

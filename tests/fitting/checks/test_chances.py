@@ -7,7 +7,7 @@ from scipy import stats
 
 import stockfit
 from stockfit.fitting.checks.jumps import Search
-from stockfit.fitting.checks.retrospective import mase_chance, revision_chance
+from stockfit.fitting.checks.retrospective import _of_revisions, mase_chance, revision_chance
 from stockfit.fitting.checks.verdicts import allowing_for_chance, by_chance, judged
 from stockfit.fitting.comparison.forecast import crps
 
@@ -51,6 +51,20 @@ def test_the_chance_of_a_revision_is_even_where_the_model_is_true():
     assert stats.kstest(chances, "uniform").pvalue > 0.01
 
 
+@pytest.mark.parametrize(("rho", "verdict"), [(1.0, "fail"), (0.6, "fail"), (-0.4, "fail"), (0.3, "pass")])
+def test_a_gross_revision_fails_however_wide_the_intervals_are(rho, verdict):
+    ends = np.array([5**-0.5, 1, 5**0.5])
+    rows = [
+        (peel, year, quantity, *(ends * (1 + rho * (peel > 0))))
+        for peel in range(4)
+        for year in range(2015, 2022 - peel)
+        for quantity in ("biomass", "B_Bmsy", "F_Fmsy")
+    ]
+    paths = pd.DataFrame(rows, columns=["peel", "year", "quantity", "q5", "median", "q95"])
+    checks = allowing_for_chance(_of_revisions(paths, {x: 2020 - x for x in (1, 2, 3)}, -0.15, 0.2))
+    assert {(each.conventional, each.verdict) for each in checks} == {("fail", verdict)}
+
+
 def test_the_chance_of_mase_is_that_of_a_paired_t_test():
     logs = pd.DataFrame(np.random.default_rng(1).normal(size=(6, 3)), columns=["value", "median", "previous"])
     errors = ((logs["value"] - logs[name]).abs() for name in ("median", "previous"))
@@ -74,11 +88,15 @@ def test_chance_excuses_but_never_accuses(passes, chance, verdict):
 @pytest.mark.parametrize("sd", [0.1, 1.0, 10.0])
 def test_the_check_the_warning_and_the_table_agree_on_what_the_priors_decide(simulated, sd):
     priors = {"initial_depletion": 1, "process_sd": 0, "observation_sd": sd}
-    results = stockfit.fit(simulated(), settings={"priors": priors, "projection.long_run_years": 1})
+    results = stockfit.fit(
+        simulated(), model="schaefer", settings={"priors": priors, "projection.long_run_years": 1}
+    )
     warned = "".join(x["message"] for x in results.warnings if x["code"] == "prior-driven")
     checks = stockfit.check(results, settings={"check.peels": 0}).query("check == 'contraction'")
     failed = set(checks["series"][checks["verdict"] == "fail"])
-    assert failed == set(warned.split("decide ")[-1].split(". ")[0].split(", ")) - {""}
+    named = set(warned.split("decide ")[-1].split(". ")[0].split(", ")) - {""}
+    is_flat = any(x["code"] == "low-contrast" for x in results.warnings)  # which names the scale instead
+    assert failed - ({"K", "MSY"} if is_flat else set()) == named
     assert {0.1: not failed, 1.0: True, 10.0: len(failed) == 4}[sd]
 
 

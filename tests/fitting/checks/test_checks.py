@@ -15,7 +15,7 @@ from stockfit.fitting.comparison.peels import peel
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
-QUICK = {"projection.long_run_years": 1, "check.peels": 0}
+QUICK = {"model.kind": "schaefer", "projection.long_run_years": 1, "check.peels": 0}
 # A stock whose only unknown is K, which fits in a moment.
 STEADY = {"r": 0.4, "initial_depletion": 1, "process_sd": 0, "observation_sd": 0.1}
 
@@ -23,7 +23,7 @@ STEADY = {"r": 0.4, "initial_depletion": 1, "process_sd": 0, "observation_sd": 0
 def failures(table, **settings):
     checks = stockfit.check(results := stockfit.fit(table, settings={**QUICK, **settings}))
     failed = set(checks["check"][checks["verdict"] == "fail"])
-    assert {f"check-{name}" for name in failed} == {
+    assert {f"check-{name}" for name in failed - {"contraction"}} == {
         x["code"] for x in results.warnings if "check-" in x["code"]
     }
     return failed

@@ -18,7 +18,9 @@ TABLE = pd.DataFrame({"year": 1990 + np.arange(YEARS), "catch": 30.0, "index": 1
 
 
 def problem_of(table, model, priors):
-    return define_study(*keys_and_stock(table, {"model": model, "priors": priors})).problem
+    return define_study(
+        *keys_and_stock(table, {"model": {"kind": "schaefer"} | model, "priors": priors})
+    ).problem
 
 
 def test_they_are_the_kalman_filters_where_the_stock_is_a_random_walk():

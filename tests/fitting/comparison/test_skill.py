@@ -24,7 +24,7 @@ def test_forecasts_of_a_random_walk_are_the_kalman_filters(learn):
     logs = np.cumsum(rng.normal(0, 0.1, 16)) + rng.normal(0, 0.15, 16)
     table = pd.DataFrame({"year": 2000 + np.arange(16), "catch": 1e-6, "biomass": 1000 * np.exp(logs)})
     priors = {"K": 1000, "r": 1e-6, "initial_depletion": 1, "process_sd": 0.1, "observation_sd": 0.15}
-    study = study_of(table, priors=priors)
+    study = study_of(table, model={"kind": "schaefer"}, priors=priors | {"ceiling": []})
     found = forecast(
         fit_problem(peel(study.problem, 2009, 2010), study.sampler), study.problem, np.inf, learn
     )

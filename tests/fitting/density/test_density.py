@@ -113,6 +113,7 @@ PERSISTENT = {
 ABOVE_K = {"initial_depletion": {"range": [1.05, 1.4]}}
 FLEXIBLE = {
     "flexible": (TABLE, {"kind": "flexible"}, {}),
+    "flexible-at-its-ceiling": (TABLE, {"kind": "flexible"}, {"ceiling": {"level": 0.5, "sigma": 0.3}}),
     "flexible-above-K": (FORCED, {"kind": "flexible", "time": "discrete", **EXTRAS}, EXTRA_PRIORS | ABOVE_K),
 }
 REGIMES = {"regimes": [2003, 2007], "reference_regime": 2005}
@@ -152,8 +153,9 @@ def source_and_keys(name):
     return table, {"data": {"catch_gaps": "estimate"}, "model": common | model, "priors": priors}
 
 
-def density_of(name):
-    study = define_study(*keys_and_stock(*source_and_keys(name)))
+def density_of(name, further_priors=None):
+    table, keys = source_and_keys(name)
+    study = define_study(*keys_and_stock(table, keys | {"priors": keys["priors"] | (further_priors or {})}))
     return study, FITS[type(study.problem)].density(study.problem)
 
 
@@ -169,7 +171,8 @@ def test_recorded_values_hold(name, fixtures, monkeypatch):
 
     monkeypatch.setattr("stockfit.fitting.density.stock_density.choose_coordinates", as_recorded)
     expected = json.loads((fixtures / "recorded_values.json").read_text())[name]
-    study, density = density_of(name)
+    recorded_priors = json.loads((fixtures / "recorded_priors.json").read_text()).get(name)
+    study, density = density_of(name, recorded_priors | {"MSY": [], "ceiling": []} if recorded_priors else {})
     points, slopes = (
         np.hstack([expected[key][x] for x in density.layout.blocks]) for key in ("points", "gradient")
     )

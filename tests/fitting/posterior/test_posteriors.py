@@ -75,6 +75,7 @@ def test_posterior_is_the_prior_run_forward_and_weighted(kind, rho):
         harvest = model.step(state, rows, catch[t] / rows[:, 0], False, factor)
         weight *= np.isclose(harvest.taken * rows[:, 0], catch[t])
         if kind != "beverton-holt":
+            weight *= np.exp(-0.5 * (np.log(np.maximum(depletion, 1)) / 0.2) ** 2)  # the ceiling
             weight *= np.exp(
                 -0.5 * (np.maximum(np.log(harvest.rate / 2 + 1e-300) - FADE_FROM, 0) / FADE_SD) ** 2
             )

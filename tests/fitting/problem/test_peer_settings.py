@@ -127,10 +127,8 @@ def test_a_peel_forgets_the_priors_of_its_future():
         "F_Fmsy": {"year": 2003, "range": [1, 2]},
         "MSY": {"range": [20, 50]},
     }
-    assert peel(problem_of(priors=priors), 2006, 2007).observed["msy_prior"].rows["series"].tolist() == [
-        "F_Fmsy",
-        "MSY",
-    ]
+    kinds = peel(problem_of(priors=priors), 2006, 2007).observed
+    assert [*kinds["msy_prior"].rows["series"], *kinds["yield_prior"].rows["series"]] == ["F_Fmsy", "MSY"]
 
 
 def test_a_soft_bound_is_jabbas_normal_tail():
@@ -195,7 +193,9 @@ def test_doubt_about_life_history_reaches_the_priors():
         ({"priors.F_Fmsy": {"year": 2010, "range": [1, 2]}}, "from 2000 to 2009"),
         ({"priors.MSY": {"year": 2004, "range": [1, 2]}}, "Remove the year"),
         ({"priors.MSY": 30}, "write it as"),
-        ({"priors.MSY": {"range": [1, 2]}, "model.kind": "beverton-holt"}, "priors.flexible.MSY"),
+        ({"priors.B_Bmsy": {"range": [1, 2]}, "model.kind": "beverton-holt"}, "priors.flexible.B_Bmsy"),
+        ({"priors.ceiling": 1.5}, "priors.ceiling: write it as"),
+        ({"priors.ceiling": {"level": 1.5}}, "priors.ceiling: the key sigma"),
         ({"model.life_history": {"M": 0.2}}, "add growth_rate and maturity_age"),
         ({"model.life_history": TRAITS | {"Linf": 80}}, "life_history.Linf: there is no such key"),
         ({"model.life_history": TRAITS | {"steepness": 0.1}}, "life_history.steepness: 0.1 is impossible"),

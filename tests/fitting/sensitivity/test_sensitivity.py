@@ -45,9 +45,12 @@ def test_a_reweighted_prior_scenario_agrees_with_a_true_refit(finished):
     again = stockfit.fit("albacore", seed=2, settings={"priors.r": prior})
     for name in ("K", "MSY", "depletion"):
         assert_agrees(table.loc[("slow", name), ["q5", "median", "q95"]], again._assessment.fit.draws(name))
-    advised = table.xs("advised_catch", level=1)["median"]
-    assert advised["slow"] == pytest.approx(again.sustainable_catch, rel=0.04)
-    assert advised["slow"] < 0.96 * advised["base"] < advised[0.3]
+    advised, constant = (table.xs(x, level=1) for x in ("advised_catch", "sustainable_catch_at_risk"))
+    assert advised["median"]["base"] == results.next_catch
+    assert abs(advised["median"]["slow"] - again.next_catch) < np.ptp(advised.loc["slow", ["q5", "q95"]])
+    assert constant["median"]["slow"] == pytest.approx(again.sustainable_catch, rel=0.04)
+    assert constant["median"]["slow"] < 0.96 * constant["median"]["base"] < constant["median"][0.3]
+    assert advised["median"]["fast"] > advised["median"]["base"] < advised["median"][0.3]
     assert results.tables["ranking"].query("quantity == 'MSY'")["factor"].tolist() == ["scenario", "risk"]
 
 
@@ -115,7 +118,7 @@ def test_shares_of_variance_and_the_value_of_a_survey_have_their_closed_forms():
     """With no catch and no growth, log biomass is log K plus a random walk."""
     table = pd.DataFrame({"year": [2019, 2020], "catch": 1e-6})
     size = {"dist": "lognormal", "median": 1000, "sigma": 0.4}
-    priors = {"K": size, "r": 1e-6, "initial_depletion": 1, "process_sd": 0.1}
+    priors = {"K": size, "r": 1e-6, "initial_depletion": 1, "process_sd": 0.1, "ceiling": []}
     results = stockfit.fit(table, settings={"priors": priors, "projection.long_run_years": 1})
     stockfit.sensitivity(
         results, settings={**BARE, "sensitivity.years_ahead": 21, "sensitivity.harvest_rate": 0}

@@ -1,0 +1,83 @@
+"""What a reader must be told about the advice."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...data.messages import Notice
+from ...data.rounding import number
+from ..posterior.stock_fit import Fit
+
+# A later step may lift these.
+ADVICE_CODES = (
+    "limits-out-of-order",
+    "large-advice",
+    "unsafe-rule",
+    "no-safe-rate",  # of format 1
+    "no-sustainable-catch",
+    "interim-shortfall",
+)
+_LARGE_RISE, _ROUNDING = 2.0, 1.001
+
+
+def advice_cautions(fit: Fit, advice: Mapping[str, Any], limits: Mapping[str, float]) -> list[Notice]:
+    return [*_of_limits(limits), *_of_size(fit, advice), *_of_rule(advice), *_of_futures(advice)]
+
+
+def _of_limits(limits: Mapping[str, float]) -> list[Notice]:
+    """Levels of different kinds can be compared only after the fit."""
+    if limits["hard_limit"] <= limits["soft_limit"] <= limits["target"] < 1:
+        return []
+    message = (
+        f"As shares of K, the hard limit is {limits['hard_limit']:.0%}, the soft limit "
+        f"{limits['soft_limit']:.0%} and the target {limits['target']:.0%}. They should rise in that order, "
+        "and stay below 100%. Check them under [reference]."
+    )
+    return [Notice("limits-out-of-order", message)]
+
+
+def _of_size(fit: Fit, advice: Mapping[str, Any]) -> list[Notice]:
+    catch, latest = advice["next_catch"], advice["latest_catch"]
+    found = []
+    if catch > _LARGE_RISE * latest > 0:
+        found.append(f"{number(catch / latest, 2)} times the last catch")
+    if catch > _ROUNDING * fit.problem.catch.max():
+        found.append("above any recorded catch")
+    if catch > _ROUNDING * np.median(fit.draws("MSY") * fit.recorded_share()):
+        found.append("above MSY")
+    if not found:
+        return []
+    message = (
+        f"The advice is {', and '.join(found)}. It relies on the estimate of today's biomass, so assess the "
+        "stock again before you repeat it."
+    )
+    return [Notice("large-advice", message)]
+
+
+def _of_rule(advice: Mapping[str, Any]) -> list[Notice]:
+    risk = advice["rule_numbers"]["long_run_risk"]
+    message = (
+        f"In the long run, the rule that gives the advice leaves the stock below the soft limit in "
+        f"{risk:.0%} of years. The accepted risk is {advice['risk']:.0%}."
+    )
+    return [Notice("unsafe-rule", message)] * (risk > advice["risk"])
+
+
+def _of_futures(advice: Mapping[str, float]) -> list[Notice]:
+    notices = []
+    if advice["sustainable_catch"] == 0:
+        unfished = 1 - advice["p_zero_catch_sustainable"]
+        message = (
+            f"No constant catch is sustainable at a risk of {advice['risk']:.0%}. Even with no fishing, the "
+            f"chance of being below the soft limit in the long run is {unfished:.0%}."
+        )
+        notices.append(Notice("no-sustainable-catch", message))
+    if advice["p_interim_shortfall"] > advice["risk"]:
+        message = (
+            f"The stock cannot supply the interim catch in {advice['p_interim_shortfall']:.0%} of the draws, "
+            "and the advice then assumes that less was taken. Check the interim keys of [projection]. "
+            "If that catch has been landed, add it to the data and fit again."
+        )
+        notices.append(Notice("interim-shortfall", message))
+    return notices

@@ -1,0 +1,55 @@
+"""Every future in the first year of advice, and what one catch would do to it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...models.parameters import Array
+from .futures import Futures, falls_short
+
+_HALVINGS = 24
+
+
+class FirstYear:
+    """Arrays have a value for each future of all the models. Catches are recorded ones."""
+
+    def __init__(self, futures: list[Futures]) -> None:
+        self.futures, self._starts = futures, [part.after_interim(1) for part in futures]
+        self.size = np.concatenate([part.size for part in futures])
+        self.depletion = np.concatenate(
+            [part.model.depletion(state) for part, (state, _) in zip(futures, self._starts, strict=True)]
+        )
+
+    def draws(self, name: str) -> Array:
+        return np.concatenate([part.draws(name) for part in self.futures])
+
+    def catch_at(self, rate: Array) -> Array:
+        return self._step(rate, by_rate=True)[0] * self.size
+
+    def depletion_after(self, catch: Array | float) -> Array:
+        """At the start of the next year, or -1 where the catch cannot be taken."""
+        taken, depletion = self._step(catch / self.size, by_rate=False)
+        return np.where(falls_short(taken, catch / self.size), -1.0, depletion)
+
+    def most_catch(self, least_depletion: Array, highest: Array | float) -> Array:
+        """Each one's largest catch, up to `highest`, that can be taken and leaves that much."""
+        return largest(lambda catch: self.depletion_after(catch) >= least_depletion, highest + 0 * self.size)
+
+    def _step(self, demand: Array, by_rate: bool) -> tuple[Array, Array]:
+        demands = np.split(demand, np.cumsum([len(part.state) for part in self.futures])[:-1])
+        taken, depletion = [], []
+        for part, own, (start, factors) in zip(self.futures, demands, self._starts, strict=True):
+            state = part.model.working_copy(start)
+            taken.append(part.model.step(state, part.parameters, own, by_rate, factors[0]).taken)
+            depletion.append(part.model.depletion(state))
+        return np.concatenate(taken), np.concatenate(depletion)
+
+
+def largest(passes: Callable[[Array], np.ndarray], highest: Array) -> Array:
+    """The largest value from 0 to `highest` that passes, by bisection in every row at once."""
+    low, high = np.where(passes(highest), highest, 0.0), highest
+    for _ in range(_HALVINGS if (low < high).any() else 0):
+        middle = 0.5 * (low + high)
+        passed = passes(middle)
+        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
+    return low

@@ -1,0 +1,108 @@
+"""The precautionary rule: the mean of the catches that the less hopeful draws would be given if true.
+
+Like the US Pacific Council's 40-10 rule with its P* buffer, it takes less from a stock that is less certain.
+One percentile of those catches would do the same, but would move more with the seed.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...models.parameters import Array
+from ..posterior.contrast import lacks_contrast
+from ..problem.anchors import typical_catch
+from ..problem.levels import level_of
+from ..problem.sections import Limits, ReferenceSettings, RuleSettings
+from .first_year import FirstYear, largest
+from .futures import Futures
+from .rules import HarvestRule, ramp_between
+
+USUAL_RISK, USUAL_PERCENTILE = 0.1, 70.0
+MOST_RISE, MOST_RISE_WITHOUT_CONTRAST = 0.4, 0.1
+# A rise is counted from at least this share of the typical catch, or a closed fishery could never recover.
+REOPENING_SHARE = 0.2
+_KNOTS = np.linspace(0.025, 1.5, 60)  # of K
+
+
+def percentile_at(risk: float) -> float:
+    """A power of the risk."""
+    return round(float(100 * risk ** (np.log(USUAL_PERCENTILE / 100) / np.log(USUAL_RISK))), 6)
+
+
+def precautionary_rule(
+    ramped: HarvestRule,
+    given: RuleSettings,
+    year: FirstYear,
+    reference: ReferenceSettings,
+    biomass: float,
+) -> HarvestRule:
+    """`ramped` has the median trigger and limit. `biomass` is today's estimate.
+
+    No later year has a posterior. There, every draw is taken to have changed as the estimate has.
+    """
+    limits = reference.limits(year.draws)
+    limit, trigger = _ends_of_ramp(given, year, limits)
+    rate = np.concatenate([_own_rate(part, reference) for part in year.futures])
+    in_full, percentile = year.catch_at(rate), given.percentile or percentile_at(reference.risk)
+    weights = np.concatenate([part.weights for part in year.futures])
+
+    def catch_at(change: float) -> float:
+        own = change * in_full * ramp_between(change * year.depletion, limit, trigger)
+        return _mean_below(own, percentile / 100, weights)
+
+    knots = np.unique([*(np.median(year.draws("K")) * _KNOTS), biomass, ramped.limit, ramped.trigger])
+    problem = year.futures[0].fit.problem
+    # With a flat index, or with none, only the priors could say that the stock would bear more.
+    is_flat = any(lacks_contrast(part.fit) for part in year.futures)
+    usual_rise = MOST_RISE_WITHOUT_CONTRAST if is_flat else MOST_RISE
+    recent_catch = float(min(problem.catch[-1], problem.catch[-3:].mean()))
+    return replace(
+        ramped,
+        rate=float(np.median(rate)),
+        percentile=percentile,
+        curve=tuple(
+            (knot, catch_at(knot / max(biomass, 1e-100)) / knot) for knot in knots[knots > 0].tolist()
+        ),
+        first_catch=_within_risk(catch_at(1.0), year, limits, reference.risk),
+        max_rise=usual_rise if given.max_rise is None else given.max_rise,
+        least_base=REOPENING_SHARE * typical_catch(problem.catch),
+        most_catch=recent_catch if problem.is_catch_only else np.inf,
+    )
+
+
+def _ends_of_ramp(given: RuleSettings, year: FirstYear, limits: Limits) -> tuple[Array, Array]:
+    """Each draw's limit and trigger, as shares of K. One that is stated outranks a default."""
+    size, best = year.draws("K"), year.draws("Bmsy")
+    limit = limits.hard_limit if given.limit is None else level_of(given.limit).share_of_k(size, best)
+    if given.trigger is None:
+        return limit, np.maximum(limits.target, limit)
+    trigger = level_of(given.trigger).share_of_k(size, best)
+    return np.minimum(limit, trigger), trigger
+
+
+def _mean_below(values: Array, share: float, weights: Array) -> float:
+    """Of the lowest `share` of the values. In this form, an error in their `edge` hardly matters."""
+    edge = np.quantile(values, share, method="inverted_cdf")
+    return max(0.0, float(edge - np.average(np.maximum(edge - values, 0.0), weights=weights) / share))
+
+
+def _own_rate(futures: Futures, reference: ReferenceSettings) -> Array:
+    """Fmsy, or the rate that holds the stock at its target if that is lower."""
+    model, parameters, target = futures.model, futures.parameters, reference.limits(futures.draws).target
+    position = largest(lambda at: model.equilibrium(parameters, at).depletion >= target, np.ones(len(target)))
+    is_above_bmsy = target > futures.draws("Bmsy") / futures.draws("K")
+    return np.where(is_above_bmsy, model.equilibrium(parameters, position).rate, futures.draws("Fmsy"))
+
+
+def level_to_keep(now: Array, unfished: Array, limits: Limits) -> Array:
+    """The highest limit that each stock is above, and would stay above with no fishing; or else 0."""
+    lowest = np.minimum(now, unfished)
+    return np.max([np.where(lowest >= x, x, 0.0) for x in (limits.soft_limit, limits.hard_limit)], axis=0)
+
+
+def _within_risk(catch: float, year: FirstYear, limits: Limits, risk: float) -> float:
+    """Cut until the chance is within `risk` that it cannot be taken, or pushes the stock below a limit."""
+    kept = level_to_keep(year.depletion, year.depletion_after(0.0), limits)
+    if (year.depletion_after(catch) < kept).mean() <= risk:
+        return catch
+    return float(np.quantile(year.most_catch(kept, catch), risk, method="lower"))
