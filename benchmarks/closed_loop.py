@@ -1,8 +1,8 @@
 """Whether the advice is safe: simulated stocks are managed by it for twenty years. A second run resumes.
 
-    python benchmarks/closed_loop.py [--half first|second] [--stocks N] [--out DIR]
+    python benchmarks/closed_loop.py [--half first|second] [--stocks N] [--procedures NAME...] [--out DIR]
 
-stockfit assesses each stock on its defaults every five years. Between assessments, the rule acts on last
+stockfit assesses each stock by a short fit every five years. Between assessments, the rule acts on last
 year's survey over the fitted catchability. Choose defaults on the first half, and publish the second.
 """
 
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from fits import study_of
-from operating_model import ADVICE_YEARS, MORTALITY, SPAWNERS_LEFT, Fishery, fishery_with_history
+from operating_model import ADVICE_YEARS, HISTORIES, MORTALITY, SPAWNERS_LEFT, Fishery, fishery_with_history
 from resuming import Part, run
 
 from stockfit.fitting.advice.futures import futures_of
@@ -25,8 +25,10 @@ from stockfit.fitting.advice.sustainable import sustainable_catch
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.problem.sections import ReferenceSettings
 
-PROCEDURES = ("precautionary", "ices", "sustainable catch")
+IDEAL = "true Fmsy"
+PROCEDURES = ("precautionary", "ices", "sustainable catch", IDEAL)
 YEARS_BETWEEN, SETTLING_YEARS = 5, 10
+SHORT_FIT = {"sampler": {"chains": 2, "draws": 250, "tune": 150, "max_attempts": 1}}
 Quota = Callable[[Fishery], float]
 
 
@@ -45,31 +47,29 @@ def quota_from(study: Any, fit: Any, procedure: str, cores: int | None) -> Quota
 
     def quota(fishery: Fishery) -> float:
         last = fishery.rows[-1]
-        if (year := last["year"] + 1) == advised.section["next_year"]:
-            return advised.section["next_catch"]
-        return advised.policy.rule(np.array([last["survey"] / catchability]), np.array([0.0]), year)[0]
+        if (year := last["year"] + 1) == advised.designer.year:
+            return advised.catch
+        estimate, last_catch = np.array([[last["survey"] / catchability], [last["catch"]]])
+        return advised.policy.rule(estimate, last_catch, year)[0]
 
     return quota
 
 
-def manage(case: tuple[str, str, int], settings: dict[str, Any], cores: int | None) -> list[dict[str, Any]]:
-    """A fit that does not converge gives no advice, so the last rule goes on, or else the last catch."""
-    start = fishery_with_history(*case)
-    first, ideal = assess(start, settings, cores), deepcopy(start)
-    for _ in range(ADVICE_YEARS):
+def manage(case: tuple[Any, ...], settings: dict[str, Any], cores: int | None) -> list[dict[str, Any]]:
+    """The fits are too short to meet the bar for convergence, and every one is acted on."""
+    *stock, procedure = case
+    fishery = fishery_with_history(*stock)
+    ideal = deepcopy(fishery)
+    for t in range(ADVICE_YEARS):
         ideal.fish_at(ideal.biology.fmsy)
-    rows = [_outcome(ideal) | {"procedure": "true Fmsy", "failed_fits": 0}]
-    for procedure in PROCEDURES:
-        fishery, failures = deepcopy(start), 0
-        quota: Quota = lambda fishery: fishery.rows[-1]["catch"]  # noqa: E731
-        for t in range(ADVICE_YEARS):
-            if t % YEARS_BETWEEN == 0:
-                study, fit = assess(fishery, settings, cores) if t else first
-                quota = quota_from(study, fit, procedure, cores) if fit.sampler["converged"] else quota
-                failures += not fit.sampler["converged"]
-            fishery.take(quota(fishery))
-        rows.append(_outcome(fishery) | {"procedure": procedure, "failed_fits": failures})
-    return [{"life": case[0], "state": case[1], "ideal_catch": rows[0]["catch"], **row} for row in rows]
+        if procedure == IDEAL:
+            fishery = ideal
+            continue
+        if t % YEARS_BETWEEN == 0:
+            quota = quota_from(*assess(fishery, settings, cores), procedure, cores)
+        fishery.take(quota(fishery))
+    labels = dict(zip(("life", "state", "history"), stock, strict=False))
+    return [{**labels, "procedure": procedure, "ideal_catch": _outcome(ideal)["catch"], **_outcome(fishery)}]
 
 
 def _outcome(fishery: Fishery) -> dict[str, Any]:
@@ -91,27 +91,30 @@ def describe(rows: pd.DataFrame) -> str:
     shown = ["below_soft", "below_hard", "closed", "catch_share"]
     every = rows.groupby("procedure", sort=False)
     whole = every[shown].mean().join(every[["below_soft", "catch_share"]].sem().add_suffix("_se"))
-    whole = whole.assign(median_share=every["catch_share"].median(), failed_fits=every["failed_fits"].sum())
+    whole = whole.assign(median_share=every["catch_share"].median(), stocks=every.size())
     parts = [
-        rows.groupby(["procedure", by], sort=False)[shown].mean().sort_index() for by in ("life", "state")
+        rows.groupby(["procedure", by], sort=False)[shown].mean().sort_index()
+        for by in ("life", "state", "history")
     ]
     tables = (table.round(3).to_string() for table in (whole, *parts))
-    return "\n\n".join([f"{rows['case'].nunique()} stocks", *tables])
+    return "\n\n".join(tables)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--half", choices=["first", "second"], default="first")
-    parser.add_argument("--stocks", type=int, default=10, help="of each life history and state")
+    parser.add_argument("--stocks", type=int, default=5, help="of each life history, state and history")
+    parser.add_argument("--procedures", nargs="+", choices=PROCEDURES, default=PROCEDURES)
     parser.add_argument("--out", type=Path, default=Path("results/closed-loop"))
     arguments = parser.parse_args()
     seeds = 1000 * (arguments.half == "second") + np.arange(arguments.stocks)
+    kinds = product(arguments.procedures, seeds.tolist(), HISTORIES, MORTALITY, SPAWNERS_LEFT)
     cases = {
-        f"{life}, {state}, {seed}": (life, state, seed)
-        for seed, life, state in product(seeds.tolist(), MORTALITY, SPAWNERS_LEFT)
+        f"{procedure}: {life}, {state}, {history}, {seed}": (life, state, history, seed, procedure)
+        for procedure, seed, history, life, state in kinds
     }
     arguments.out.mkdir(parents=True, exist_ok=True)
-    print(describe(run(Part(manage, cases, {}, describe), arguments.out / f"{arguments.half}.jsonl")))
+    print(describe(run(Part(manage, cases, SHORT_FIT, describe), arguments.out / f"{arguments.half}.jsonl")))
 
 
 if __name__ == "__main__":

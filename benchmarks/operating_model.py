@@ -14,7 +14,14 @@ MORTALITY = {"short-lived": (0.5, 0.8), "medium-lived": (0.18, 0.3), "long-lived
 SPAWNERS_LEFT = {"healthy": (0.4, 0.7), "depleted": (0.08, 0.2)}  # over the unfished, when advice begins
 HISTORY_YEARS, SURVEY_YEARS, ADVICE_YEARS = 35, 25, 20
 FIRST_YEAR, SURVEY_SD, MOST_F = 1990, 0.2, 3.0
-_UNFISHED_YEARS = 150
+_UNFISHED_YEARS, _UNRECORDED_YEARS = 150, 20
+# Years from the first record of catch, and the relative fishing mortality in them.
+HISTORIES = {
+    "rises and holds": {-1: 0.0, 0: 0.05, 20: 1.0},
+    "one-way trip": {-1: 0.0, 0: 0.05, 34: 1.0},
+    "boom and bust": {-1: 0.0, 0: 0.05, 12: 1.0, 20: 1.0, 27: 0.4},
+    "records begin late": {-_UNRECORDED_YEARS: 0.05, 10: 1.0},
+}
 
 
 @dataclass
@@ -93,26 +100,34 @@ class Fishery:
         return table
 
 
-def fishery_with_history(life: str, state: str, seed: int) -> Fishery:
-    """Fishing grows for 20 years, and then holds, at the level that leaves the stock in the given state."""
-    rng = np.random.default_rng([seed, list(MORTALITY).index(life), list(SPAWNERS_LEFT).index(state)])
-    biology, years = _biology(rng.uniform(*MORTALITY[life]), rng), HISTORY_YEARS + ADVICE_YEARS
-    pattern = np.interp(np.arange(HISTORY_YEARS), [0, 20], [0.05, 1]) * rng.lognormal(0, 0.2, HISTORY_YEARS)
+def fishery_with_history(life: str, state: str, history: str, seed: int) -> Fishery:
+    """Fishing follows the history, at the level that leaves the stock in the given state."""
+    places = [list(MORTALITY).index(life), list(SPAWNERS_LEFT).index(state), list(HISTORIES).index(history)]
+    rng, past = np.random.default_rng([seed, *places]), np.arange(-_UNRECORDED_YEARS, HISTORY_YEARS)
+    biology = _biology(rng.uniform(*MORTALITY[life]), rng)
+    pattern = np.interp(past, *zip(*HISTORIES[history].items(), strict=True)) * rng.lognormal(
+        0, 0.2, len(past)
+    )
     wanted, sd, carry = rng.uniform(*SPAWNERS_LEFT[state]), rng.uniform(0.4, 0.7), rng.uniform(0.3, 0.7)
-    noise = sd * rng.standard_normal(_UNFISHED_YEARS + years)
+    noise = sd * rng.standard_normal(_UNFISHED_YEARS + len(past) + ADVICE_YEARS)
     for t in range(1, len(noise)):
         noise[t] = carry * noise[t - 1] + np.sqrt(1 - carry**2) * noise[t]
-    before, after = np.split(np.exp(noise - sd**2 / 2), [_UNFISHED_YEARS])
-    unfished = Fishery(biology, biology.per_recruit(0.0), before, before)
-    for _ in before:
-        unfished.fish_at(0.0)
-    survey_noise = rng.lognormal(0, SURVEY_SD, years)
+    before, unrecorded, recorded = np.split(
+        np.exp(noise - sd**2 / 2), [_UNFISHED_YEARS, _UNFISHED_YEARS + _UNRECORDED_YEARS]
+    )
+    survey_noise = rng.lognormal(0, SURVEY_SD, _UNFISHED_YEARS)
 
-    def fished(multiple: float) -> Fishery:
-        fishery = Fishery(biology, unfished.numbers, after, survey_noise)
-        for f in np.minimum(multiple * biology.fmsy * pattern, MOST_F):
+    def after(numbers: np.ndarray, recruit_noise: np.ndarray, fs: np.ndarray) -> Fishery:
+        fishery = Fishery(biology, numbers, recruit_noise, survey_noise)
+        for f in np.minimum(fs, MOST_F):
             fishery.fish_at(f)
         return fishery
+
+    unfished = after(biology.per_recruit(0.0), before, np.zeros(_UNFISHED_YEARS)).numbers
+
+    def fished(multiple: float) -> Fishery:
+        early, later = np.split(multiple * biology.fmsy * pattern, [_UNRECORDED_YEARS])
+        return after(after(unfished, unrecorded, early).numbers, recorded, later)
 
     return min(map(fished, np.geomspace(0.15, 6, 40)), key=lambda each: abs(each.depletion - wanted))
 

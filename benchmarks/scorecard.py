@@ -1,8 +1,8 @@
 """How the defaults do on real and simulated stocks. A second run resumes the first.
 
-    python benchmarks/scorecard.py COLLECTIONS SPICT.csv [--half first|second] [--parts PART...] [--out DIR]
+    python benchmarks/scorecard.py DATA SPICT.csv [--half first|second] [--parts PART...] [--out DIR]
 
-COLLECTIONS is the folder of cmsy_europe_series.csv, ram_legacy_series.csv and ram_legacy_stocks.csv. Choose
+DATA has the folders `collections`, with the European and the RAM Legacy stocks, and `surveyed`. Choose
 defaults on the first half, and publish the second. Simulated stocks have other seeds in each half.
 """
 
@@ -14,16 +14,19 @@ import numpy as np
 import pandas as pd
 import real_stocks
 import simulated_stocks
+import surveyed_stocks
 from fits import BRIEF
 from resuming import Part, run
 
 LOGISTIC = {"model.kind": "schaefer"}
+RECRUITS = {"model.kind": "beverton-holt"}
 TWO_CHAINS = {"sampler.chains": 2}
 NO_ADVICE = {"projection.long_run_years": 1}
 
 
 def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
-    folder, half, first_seed = arguments.collections, arguments.half, 1000 * (arguments.half == "second")
+    folder, surveyed = arguments.data / "collections", arguments.data / "surveyed"
+    half, first_seed = arguments.half, 1000 * (arguments.half == "second")
     european, spict = real_stocks.european_stocks(folder, half), real_stocks.spict_scores(arguments.spict)
     either = real_stocks.european_stocks(folder, "first") | european
     shared = {name: table for name, table in either.items() if name in set(spict["stock"])}
@@ -45,7 +48,18 @@ def parts_of(arguments: argparse.Namespace) -> dict[str, Part]:
     checked = [name for name in simulated_stocks.TRUTHS if name not in (*unchecked, "stated shift")]
     seeds = {str(seed): seed for seed in range(first_seed, first_seed + arguments.calibrations)}
     forecasts, assess = real_stocks.forecasts, simulated_stocks.assess
+    advise = surveyed_stocks.status_and_advice
     return {
+        "surveyed": Part(
+            advise, surveyed_stocks.surveyed_stocks(surveyed, half), {}, surveyed_stocks.of_surveyed
+        ),
+        "surveyed-recruits": Part(
+            advise,
+            surveyed_stocks.surveyed_stocks(surveyed, half),
+            RECRUITS | BRIEF,
+            surveyed_stocks.of_surveyed,
+        ),
+        "bouch": Part(advise, surveyed_stocks.bouch_stocks(surveyed), {}, surveyed_stocks.of_bouch),
         "forecasts": Part(forecasts, european, BRIEF, of_forecasts),
         "spict": Part(forecasts, shared, BRIEF, against_spict),
         "status": Part(real_stocks.status, real_stocks.assessed_stocks(folder, half), {}, of_status),
@@ -124,7 +138,7 @@ def of_truths(rows: pd.DataFrame) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("collections", type=Path)
+    parser.add_argument("data", type=Path)
     parser.add_argument("spict", type=Path)
     parser.add_argument("--half", choices=["first", "second"], default="first")
     parser.add_argument("--parts", nargs="+")

@@ -42,13 +42,16 @@ def flexible(problem: Any, iterations: int, seed: int) -> tuple[np.ndarray, floa
     data |= {
         "observations": len(rows),
         "place": (places + 1).tolist(),
-        "index": rows["value"].tolist(),
+        "log_index": np.log(rows["value"]).tolist(),
+        "usual_log_MSY": np.log(problem.specs["MSY"]["median"]),
+        "MSY_sd": problem.specs["MSY"]["sigma"],
+        "ceiling": [problem.specs["ceiling"][key] for key in ("level", "sigma")],
     }
     data |= {"no_innovation": [0] * years, "no_event": [0] * years}
     logs = np.interp(np.arange(years + 1), places, np.log(rows["value"]))
     starts = [
         {
-            "log_K": np.log(problem.priors["K"].quantile(share)),
+            "log_K": np.log(problem.priors["K"].quantile(0.5) * 3 * share),
             "log_qK": logs.max() - np.log(share),
             "log_qB": logs.tolist(),
         }
