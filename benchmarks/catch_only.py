@@ -65,7 +65,11 @@ def learn(stocks: dict[str, tuple[pd.DataFrame, float]]) -> None:
 
 def status(table: pd.DataFrame, cores: int | None) -> list[float]:
     fit = fit_quietly(table, {}, cores)
-    return [*np.quantile(fit.draws("B_Bmsy"), [0.05, 0.5, 0.95]), fit.sampler["converged"]]
+    return [
+        *np.quantile(fit.draws("B_Bmsy"), [0.05, 0.5, 0.95]),
+        fit.sampler["sampling_cpu_seconds"],
+        fit.sampler["converged"],
+    ]
 
 
 def describe(label: str, truth: np.ndarray, low: np.ndarray, median: np.ndarray, high: np.ndarray) -> None:
@@ -89,10 +93,14 @@ def main() -> None:
         return
     tables = {name: table for name, (table, _) in others.items()}
     found = each(status, tables)
-    truth, (*band, converged) = np.array([others[name][1] for name in found]), np.array([*found.values()]).T
+    truth, (*band, seconds, converged) = (
+        np.array([others[name][1] for name in found]),
+        np.array([*found.values()]).T,
+    )
     print(
         f"{len(found)} of {len(others)} stocks fitted; {converged.sum():.0f} converged, and all are counted"
     )
+    print(f"CPU-seconds median {np.median(seconds):.1f}, mean {seconds.mean():.1f}")
     describe("stockfit", truth, *band)
     same = np.quantile([ratio for _, ratio in tuning.values()], [0.05, 0.5, 0.95])
     describe("the same answer for all", truth, *np.outer(same, np.ones(len(truth))))

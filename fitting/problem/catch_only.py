@@ -1,4 +1,4 @@
-"""Default priors for a stock with no abundance data, learned from assessed stocks.
+"""A default prior for a stock with no abundance data, learned from assessed stocks.
 
 Left alone, a model takes a low catch to mean that the stock has recovered, where it more often means that
 fish are scarce. The learned prior is a weight on the final depletion that corrects this, so it is not itself
@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from ...models.life_history import lognormal
-from ...models.parameters import Array
+from ...models.parameters import Array, PriorSpec
 
 LEAST_YEARS = 10
-NOISE_MULTIPLE = 2.0  # real stocks stray further from the model than those with an index reveal year by year
 PRECISION = 0.4
-COEFFICIENTS = (-0.499, 1.588, -0.496, 0.045, 0.412, -0.267, 0.258)
+COEFFICIENTS = (-0.643, 1.729, -0.373, 0.047, 0.417, -0.245, 0.255)
 
 
 def shape_of(catch: Array) -> Array:
@@ -29,12 +28,9 @@ def shape_of(catch: Array) -> Array:
     return np.array([1.0, smooth[-1] / peak, mean, lowest, highest, total, latest - earlier])
 
 
-def learned_priors(catch: Array, defaults: dict[str, Any]) -> dict[str, Any]:
-    """Those that replace or add to a model's own. A short history has no shape to learn from."""
+def learned_depletion(catch: Array) -> PriorSpec | list[Any]:
+    """A short history has no shape to learn from."""
     if len(catch) < LEAST_YEARS:
-        return {"depletion": []}
+        return []
     median = float(np.exp(shape_of(catch) @ COEFFICIENTS / PRECISION))
-    learned = {"depletion": lognormal(float(f"{median:.4g}"), round(PRECISION**-0.5, 3))}
-    if noise := defaults.get("process_sd"):
-        learned["process_sd"] = {**noise, "median": NOISE_MULTIPLE * noise["median"]}
-    return learned
+    return lognormal(float(f"{median:.4g}"), round(PRECISION**-0.5, 3))

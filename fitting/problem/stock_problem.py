@@ -20,7 +20,7 @@ from ..observations.yield_prior import YieldPriors
 from . import default_priors
 from .abundance import observations_of
 from .anchors import anchored_priors
-from .catch_only import learned_priors
+from .catch_only import learned_depletion
 from .covariates import covariates_of
 from .definition import Axes, Definition
 from .groups import group_names
@@ -164,9 +164,13 @@ def define_problem(
     regimes, levels = regimes_of(common, model)
     given = Given(stock, history, abundance, size, common, specs, model)
     anchors, removed = anchored_priors(given, regimes)
-    defaults = {"initial_depletion": default_priors.initial_depletion(history.catch), **of_model, **anchors}
+    defaults: dict[str, Any] = {
+        "initial_depletion": default_priors.initial_depletion(history.catch),
+        **of_model,
+        **anchors,
+    }
     if abundance.empty:
-        defaults |= learned_priors(history.catch, defaults)
+        defaults["depletion"] = learned_depletion(history.catch)
     if specs.get(model.variation.sd.name) == 0 and "autocorrelation" in defaults:
         defaults["autocorrelation"] = 0.0
     in_force = {**defaults, **removed, **specs}

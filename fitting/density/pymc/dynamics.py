@@ -14,7 +14,7 @@ from ....models.production.step import LEAST_SLOPE, Transition, transition
 from ...problem.stock_problem import Problem
 from .numerical import SymbolicFormula
 from .priors import variable
-from .smallest_stock import SmallestStock, search_of
+from .searches import Search, smallest_stock_of
 
 _LEAST_DEPLETION = 1e-100
 
@@ -84,7 +84,7 @@ def _with_deviations(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any
     parameters = pt.stack(_arguments(problem, values)[1])
     factors, catch = problem.factors(values | {"deviation": deviation}), problem.catches.removals(values)
     values["K"] = variable(
-        "K", problem.priors["K"], SmallestStock(search_of(problem.model))(parameters, factors, catch)
+        "K", problem.priors["K"], Search(smallest_stock_of(problem.model))(parameters, factors, catch)
     )
     log_depletion, rate, headroom = _run(problem, values | {"deviation": deviation})
     pm.Potential("catches_supplied", pt.switch(headroom.min() >= 0, 0.0, -np.inf))

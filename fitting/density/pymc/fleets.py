@@ -13,7 +13,7 @@ from ..fleet_density import input_names, stages_of
 from .dynamics import deviations_from
 from .priors import variable
 from .recorded import played
-from .smallest_stock import SmallestStock
+from .searches import Search
 
 
 def add_fleets(problem: FleetProblem, values: dict[str, Any]) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def add_fleets(problem: FleetProblem, values: dict[str, Any]) -> dict[str, Any]:
         size, slopes = smallest_stock(stages, point)
         return size, [slopes]
 
-    values["K"] = variable("K", problem.priors["K"], SmallestStock(search)(inputs))
+    values["K"] = variable("K", problem.priors["K"], Search(search)(inputs))
     noise = {name: deviations_from(problem, values, x) for name, x in normals.items()}
     predicted = played(problem.recording, values | noise | {"removals": problem.catches.removals(values)})
     pm.Potential("catches_supplied", pt.switch(predicted["headroom"].min() >= 0, 0.0, -np.inf))

@@ -19,6 +19,7 @@ from .dynamics import add_dynamics, noise_response
 from .fleets import add_fleets
 from .numerical import Rowwise, SymbolicFormula
 from .priors import variable
+from .searches import Search, log_peak_yield_of
 
 _DIFFERENCE = 1e-3  # the search for MSY is good to about 1e-7
 
@@ -84,8 +85,12 @@ def _of_stock(problem: Problem) -> dict[str, Any]:
             values[name] = pm.Deterministic(name, predicted[name], dims=axes)
 
     search = Rowwise(partial(maximum_yield, problem.model), problem.model.row_length, 3, _DIFFERENCE)
-    best = search(problem.model.row(values)[None])[0]
-    for name, value in status_against(Equilibrium(best[0], best[1], best[2]), values).items():
+    row = problem.model.row(values)
+    found = search(row[None])
+    best = Equilibrium(*(found[0, i] for i in range(3)))
+    if len(problem.msy_prior.rows) and problem.model.equilibrium_yield:  # every gradient then needs it
+        best = best._replace(surplus=pt.exp(Search(log_peak_yield_of(problem.model))(row)))
+    for name, value in status_against(best, values).items():
         values[name] = pm.Deterministic(name, value)
     return values
 

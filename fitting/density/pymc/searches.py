@@ -1,8 +1,4 @@
-"""The smallest K that supplies the catches, for PyMC to sample K's excess over it.
-
-It is only a coordinate. The model's density does not use it, but without it a chain that meets the cliff at
-which a catch fails would report a divergence.
-"""
+"""Compiled searches that give their own gradients, as PyTensor operations."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,6 +11,7 @@ from pytensor.graph import Apply, Op
 from ....models.base import Recursion, StockModel
 from ....models.compiling.jit import kernel
 from ....models.parameters import Array
+from ....models.reference_points import log_peak_yield
 from ....models.smallest_stock import differentiate_smallest_stock, find_smallest_stock
 
 
@@ -29,13 +26,31 @@ def _compiled(recursion: Recursion) -> Any:
     return kernel(search)
 
 
-def search_of(model: StockModel) -> Callable[..., Any]:
-    """From the parameters, the factors and the catches."""
+def smallest_stock_of(model: StockModel) -> Callable[..., Any]:
+    """The smallest K that supplies the catches, from the parameters, the factors and the catches.
+
+    It is only a coordinate: PyMC samples K's excess over it. Without it, a chain that meets the cliff at
+    which a catch fails would report a divergence.
+    """
     return lambda *vectors: _compiled(model.recursion)(*vectors, model.constants)
 
 
-class SmallestStock(Op):
-    """From some vectors, by a search: that K, and then its gradient in each of them."""
+@cache
+def _compiled_peak(equilibrium_yield: Any) -> Any:
+    def search(parameters: Array, constants: Any) -> Any:
+        logged, slopes = log_peak_yield(equilibrium_yield, parameters, constants)
+        return logged, (slopes,)
+
+    return kernel(search)
+
+
+def log_peak_yield_of(model: StockModel) -> Callable[..., Any]:
+    """ln(MSY / K), from the parameters."""
+    return lambda parameters: _compiled_peak(type(model).equilibrium_yield)(parameters, model.constants)
+
+
+class Search(Op):
+    """From some vectors, by a search: one number, and then its gradient in each of them."""
 
     default_output = 0
 
