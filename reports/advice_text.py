@@ -66,11 +66,11 @@ def _does(rule: Mapping[str, Any], unit: str) -> str:
         )
     left = f"{amount(rule['escapement'], unit)} in the sea"
     if survey := rule.get("survey"):
-        left += f", which is {amount(rule['surveyed_escapement'], unit)} as “{survey}” measures it"
+        left += f" ({amount(rule['surveyed_escapement'], unit)} as “{survey}” measures it)"
     return {
         "schedule": "lists each year's catch",
         "ices": "takes a percentile of the predicted catch at its rate, and less from a small stock",
-        "escapement": f"leaves {left}, and takes at most {share}",
+        "escapement": f"leaves at least {left}, and takes at most {share}",
         EARLIER_RULE: f"in an earlier release took up to {share} a year",
     }.get(rule["kind"], f"takes up to {share} a year")
 
