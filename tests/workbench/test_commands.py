@@ -202,8 +202,8 @@ def test_init_writes_a_study_whose_comments_are_the_defaults(command, simulated,
     )
     for section in ("model", "reference", "projection", "sampler"):
         assert shown[section] == used[section]
-    for name in ("K", "MSY", "ceiling"):
-        assert shown["priors"][name] == pytest.approx(used["priors"][name], rel=1e-3)
+    for name, key in (("K", "upper"), ("MSY", "median"), ("ceiling", "level")):
+        assert shown["priors"][name][key] == pytest.approx(used["priors"][name][key], rel=1e-3)
     assert command("init", tmp_path / "my stock.csv")[0] == 2
 
 

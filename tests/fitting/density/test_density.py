@@ -209,7 +209,7 @@ def test_change_of_coordinates_leaves_the_pymc_posterior_unchanged(name, engines
 @pytest.mark.parametrize(
     ("name", "mode"),
     [
-        *((x, "FAST_COMPILE") for x in ("every-family", "pella-tomlinson", "flexible")),
+        *((x, "FAST_COMPILE") for x in ("every-family", "pella-tomlinson", "continuous")),
         *(pytest.param(x, "NUMBA", marks=pytest.mark.slow) for x in ("ages-with-extras", "lagged-recruits")),
         pytest.param("steady-catastrophe", "NUMBA", marks=pytest.mark.slow),
     ],

@@ -37,7 +37,7 @@ def test_a_relative_index_gets_both_anchors(model):
 @pytest.mark.parametrize(
     ("table", "priors"),
     [
-        (steady().assign(biomass=900.0), {}),
+        (steady().assign(biomass=np.linspace(900, 500, 30)), {}),
         (steady(), {"q": {"range": [0.001, 0.003]}}),
         (steady(), {"K": {"range": [500, 5000]}}),
         (steady(), {"MSY": []}),
