@@ -43,5 +43,7 @@ def catchability(values: pd.Series, size: float, least_share: float) -> PriorSpe
 def observation_sd(series: pd.DataFrame) -> PriorSpec:
     """Error beyond the series' own cv."""
     if not (series["cv"] > 0).all():
-        return lognormal(0.15, 1.0)
+        # A series that never changes would drive both its error and the process error to nothing.
+        is_constant = len(series) > 1 and series["value"].nunique() == 1
+        return {"dist": "lognormal", "median": 0.15, "sigma": 1.0} | ({"lower": 0.01} if is_constant else {})
     return 0.0 if len(series) < _TOO_FEW_TO_ESTIMATE_ERROR else lognormal(0.1, 0.6)

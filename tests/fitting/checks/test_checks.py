@@ -23,7 +23,9 @@ STEADY = {"r": 0.4, "initial_depletion": 1, "process_sd": 0, "observation_sd": 0
 def failures(table, **settings):
     checks = stockfit.check(results := stockfit.fit(table, settings={**QUICK, **settings}))
     failed = set(checks["check"][checks["verdict"] == "fail"])
-    assert {f"check-{name}" for name in failed - {"contraction"}} == {
+    echoes = {"forecast-rho": "mohns-rho", "adjusted-mase": "mase"}
+    said_elsewhere = {"contraction", *(name for name, plain in echoes.items() if plain in failed)}
+    assert {f"check-{name}" for name in failed - said_elsewhere} == {
         x["code"] for x in results.warnings if "check-" in x["code"]
     }
     return failed
