@@ -29,6 +29,8 @@ from .fitting.posterior.ensemble import Ensemble, combine
 from .fitting.posterior.fitter import fit_problem
 from .fitting.posterior.fleet_fit import FleetFit
 from .fitting.posterior.stock_fit import Fit
+from .fitting.problem.curve_problem import CurveProblem
+from .fitting.problem.fleets.problem import FleetProblem
 from .fitting.sampling.attempts import CANNOT_REFIT
 from .fitting.sensitivity import analysis
 from .progress import Progress
@@ -51,12 +53,18 @@ INFORMATION = frozenset(
         "zero-cv",
     }
 )
-_TABLES_OF = {
+TABLES_OF = {
     "projection": outlook.TABLES,
     "sensitivity": analysis.TABLES,
     "check": examination.TABLES,
     "comparison": ("comparison",),
 }
+
+
+def tables_of_a_fit(study: Study) -> list[str]:
+    """Those that `fit_study` may make."""
+    of_model = {CurveProblem: ("curve",), FleetProblem: fleet_summaries.TABLES}.get(type(study.problem), ())
+    return ["timeseries", *of_model, *(["comparison"] if study.ensemble else [])]
 
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
@@ -96,8 +104,8 @@ def note_idle_keys(assessment: Assessment) -> list[Notice]:
 
 
 def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, Any]:
-    # The compiled engine's summary has always named nutpie, and programs may read that key.
-    problem, library = study.problem, "nutpie" if fit.sampler["engine"] == "compiled" else "pymc"
+    problem = study.problem
+    libraries = ["numba", "numpy", *([] if fit.sampler["engine"] == "compiled" else ["pymc"])]
     summary = {
         "format": FORMAT,
         "name": study.about.name,
@@ -111,10 +119,7 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
         "warnings": [asdict(each) for each in notices if each.code not in INFORMATION],
         "notices": [asdict(each) for each in notices if each.code in INFORMATION],
         "default_priors": sorted(problem.defaulted),
-        "versions": {
-            "stockfit": __version__,
-            **{name: version(name) for name in (library, "numba", "numpy")},
-        },
+        "versions": {"stockfit": __version__, **{name: version(name) for name in libraries}},
     }
     if time := getattr(problem.model, "spawning_time", 0.0):
         summary["spawning_time"] = time
@@ -279,7 +284,7 @@ def _replace(
     section: dict[str, Any] | None = None,
 ) -> None:
     """A step's tables, its section of the summary, and the warnings whose codes begin with its name."""
-    others = {name: table for name, table in assessment.tables.items() if name not in _TABLES_OF[step]}
+    others = {name: table for name, table in assessment.tables.items() if name not in TABLES_OF[step]}
     assessment.tables = others | tables
     assessment.summary.pop(step, None)
     assessment.summary |= {step: section} if section else {}

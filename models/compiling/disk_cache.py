@@ -7,8 +7,8 @@ Here, whatever cannot be read is compiled again, and whatever cannot be written 
 import os
 import pickle
 import sys
-import tempfile
 import time
+import uuid
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
@@ -59,11 +59,14 @@ class KeptCode(NullCache):
         if compiled.library.has_dynamic_globals:  # addresses of this process
             return
         path, content = self._path(signature, compiled.codegen), dumps(compiled._reduce())
+        draft = path.with_stem(uuid.uuid4().hex)  # in a protected folder on Windows, `tempfile` never returns
         with suppress(OSError):
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.NamedTemporaryFile(dir=path.parent, suffix=_ENDING, delete=False) as file:
-                file.write(sha256(content).digest() + content)
-            Path(file.name).replace(path)
+            try:
+                draft.write_bytes(sha256(content).digest() + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
             for other in path.parent.glob(f"*{_ENDING}"):
                 if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
                     other.unlink()

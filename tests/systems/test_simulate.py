@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import stockfit
+from stockfit.store.ownership import RECORD
 from stockfit.systems.exhibits import contents
 from stockfit.systems.registry import SYSTEMS
 
@@ -35,7 +36,7 @@ def test_a_list_sweeps_and_a_second_run_leaves_nothing_of_the_first(tmp_path):
     assert found.trajectory.groupby("H")["P"].last().tolist() == pytest.approx([72_360.68, 0])
     stockfit.simulate("delayed-logistic", out=tmp_path)
     figures = {"figures/trajectory.png", "figures/trajectory.svg"}
-    assert set(contents_of(tmp_path)) == {"notes.txt", "simulation.json", "trajectory.csv", *figures}
+    assert set(contents_of(tmp_path)) == {"notes.txt", "simulation.json", "trajectory.csv", RECORD, *figures}
 
 
 def test_a_historical_reading_says_so_everywhere(command, tmp_path):

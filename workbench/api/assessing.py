@@ -16,6 +16,7 @@ from ..reports.findings import before_the_checks
 from ..reports.names import REPORT
 from ..steps import (
     INFORMATION,
+    TABLES_OF,
     add_checks,
     add_comparison,
     add_projections,
@@ -25,10 +26,11 @@ from ..steps import (
     note_idle_keys,
 )
 from ..store import storage
+from ..store.destination import Destination
 from ..store.migrations import upgrade
 from ..study.definition import Study, define_study
 from ..study.keys import overridden, with_shortcuts
-from ..study.sources import Source, keys_and_stock
+from ..study.sources import Source, input_files, keys_and_stock
 from .comparing import compare_results
 from .notebook import PagePath
 from .results import Results, assessment_of
@@ -50,6 +52,18 @@ class Projections(NamedTuple):
     risk: pd.DataFrame
     sustainable_yield: pd.DataFrame
     sustainable_catch: float
+
+
+class NotSaved(InputError):
+    """The work was done, but could not be saved. `results` holds it."""
+
+    def __init__(self, message: str, results: Results) -> None:
+        super().__init__(message)
+        self.results = results
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Only the message need reach another process."""
+        return InputError, self.args
 
 
 def read_stock(source: Source, **options: Any) -> Stock:
@@ -108,9 +122,9 @@ def project(
     given = {"catch": catch, "harvest_rate": harvest_rate, "years": years}
     changes = {**(settings or {}), **{f"projection.{key}": x for key, x in given.items() if x is not None}}
     with Progress(progress) as shown:
-        opened = _reopen(results, changes, out, shown)
+        opened, destination = _reopen(results, "projection", changes, out, shown)
         add_projections(opened, shown, rules)
-        keep(opened, out, shown)
+        keep(opened, destination, shown)
     tables = (opened.tables[name] for name in ("projections", "risk", "sustainable_yield"))
     return Projections._make([*tables, float(opened.summary["advice"]["sustainable_catch"])])
 
@@ -120,9 +134,9 @@ def check(
 ) -> pd.DataFrame:
     """Check the sampler, the priors, the residuals and fits to earlier years. Failures become warnings."""
     with Progress(progress) as shown:
-        opened = _reopen(results, settings, out, shown)
+        opened, destination = _reopen(results, "check", settings, out, shown)
         add_checks(opened, shown)
-        keep(opened, out, shown)
+        keep(opened, destination, shown)
     return opened.tables["checks"]
 
 
@@ -140,9 +154,9 @@ def sensitivity(
     """
     changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
     with Progress(progress) as shown:
-        opened = _reopen(results, changes, out, shown)
+        opened, destination = _reopen(results, "sensitivity", changes, out, shown)
         add_sensitivity(opened, shown)
-        keep(opened, out, shown)
+        keep(opened, destination, shown)
     return opened.tables["sensitivity"]
 
 
@@ -162,15 +176,17 @@ def compare(
         if len(results) > 1:
             every = [assessment_of(each) for each in results]
             study = _with_later_keys(every[0].study, settings or {})
-            return compare_results(every, study, rank, None if out is None else Path(out), shown)
-        opened = _reopen(results[0], settings, out, shown) if results else None
+            return compare_results(every, study, rank, out, shown)
+        opened, destination = (
+            _reopen(results[0], "comparison", settings, out, shown) if results else (None, None)
+        )
         if opened is None or not (opened.study.alternatives or opened.study.ensemble):
             raise InputError(
                 "There is nothing to compare. Give two or more results folders, or name other models, as in "
                 """--set 'compare.models.Fox={ model.kind = "fox" }'."""
             )
         add_comparison(opened, shown, rank)
-        keep(opened, out, shown)
+        keep(opened, destination, shown)
     return opened.tables["comparison"]
 
 
@@ -182,12 +198,12 @@ def report(
     It returns the path of the page, which a notebook shows inline.
     """
     with Progress(progress) as shown:
-        opened = _reopen(results, settings, out, shown)
-        if out is None and opened.folder is None:
+        opened, destination = _reopen(results, "report", settings, out, shown)
+        if destination is None:
             raise InputError('These results have no folder yet. Name one, as in out="results/my-stock".')
         if "risk" not in opened.tables and isinstance(opened.fit, Fit):
             add_projections(opened, shown)
-        keep(opened, out, shown, with_report=True)
+        keep(opened, destination, shown, with_report=True)
     return PagePath(opened.folder or "", REPORT)
 
 
@@ -198,9 +214,9 @@ def load(folder: Folder) -> Results:
 
 def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
     study = define_study(*keys_and_stock(source, changes, note_idle=True))
-    if out is not None:
-        storage.check_destination(Path(out))
     with Progress(progress) as shown:
+        steps = [*TABLES_OF, "report"] if whole else []
+        destination = checked_destination(study, out, input_files(source, changes), steps, shown)
         for notice in study.notices:
             if notice.code in INFORMATION:
                 shown.tell(f"Note: {notice.message}")
@@ -218,19 +234,35 @@ def _assess(source: Source, changes: Settings, out: Folder | None, progress: boo
                 add_sensitivity(assessment, shown)
             if study.alternatives:
                 add_comparison(assessment, shown)
-        keep(assessment, out, shown, with_report=whole)
+        keep(assessment, destination, shown, with_report=whole)
     return Results(assessment)
 
 
-def _reopen(results: Results | Folder, changes: Settings, out: Folder | None, shown: Progress) -> Assessment:
+def checked_destination(
+    study: Study, out: Folder | None, inputs: Sequence[Path], steps: Sequence[str], shown: Progress
+) -> Destination | None:
+    """For a new fit, and these later steps."""
+    if out is None:
+        return None
+    destination = storage.destination_of(study, out, inputs)
+    storage.check_for_a_fit(destination, study, steps, shown)
+    return destination
+
+
+def _reopen(
+    results: Results | Folder, step: str, changes: Settings, out: Folder | None, shown: Progress
+) -> tuple[Assessment, Destination | None]:
     opened = assessment_of(results)
-    if (folder := out if out is not None else opened.folder) is not None:
-        storage.check_destination(Path(folder))
-        storage.catch_up(opened, Path(folder), shown)
+    steps = [step, "report"] if storage.has_report(opened.folder) else [step]
+    if opened.folder is not None and (out is None or Path(out).resolve() == opened.folder.resolve()):
+        storage.destination_of(opened.study, out := out or opened.folder).check(storage.files_of_steps(steps))
+        storage.catch_up(opened, Path(out), shown)
+    else:
+        checked_destination(opened.study, out, (), steps, shown)
     upgrade(opened, shown)
     if changes:
         change_study(opened, _with_later_keys(opened.study, changes), shown)
-    return opened
+    return opened, None if out is None else storage.destination_of(opened.study, out)
 
 
 def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
@@ -244,12 +276,18 @@ def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
     return define_study(keys, study.problem.stock)
 
 
-def keep(assessment: Assessment, out: Folder | None, shown: Progress, with_report: bool = False) -> None:
+def keep(
+    assessment: Assessment, destination: Destination | None, shown: Progress, with_report: bool = False
+) -> None:
     upgrade(assessment, shown)
     for notice in note_idle_keys(assessment):
         shown.tell(f"Note: {notice.message}")
-    if (folder := out if out is not None else assessment.folder) is not None:
-        shown.say("Drawing the report" if with_report else "Saving")
-        storage.save(assessment, Path(folder), with_report, is_step=True)
-    for warning in assessment.summary["warnings"]:
-        shown.tell(f"Warning ({warning['code']}): {warning['message']}")
+    try:
+        if destination is not None:
+            shown.say("Drawing the report" if with_report else "Saving")
+            storage.save(assessment, destination, shown, with_report, is_step=True)
+    except InputError as error:
+        raise NotSaved(str(error), Results(assessment)) from None
+    finally:
+        for warning in assessment.summary["warnings"]:
+            shown.tell(f"Warning ({warning['code']}): {warning['message']}")

@@ -23,9 +23,11 @@ from ..fitting.sampling.parallel import check_workers, run_jobs
 from ..progress import Progress
 from ..reports.names import BATCH_PAGE
 from ..steps import advise, change_study, fit_study
-from ..store.folder import SUMMARY, check_closed, check_writable, reading, replace_files, safe_name, writing
+from ..store.destination import Destination
+from ..store.folder import DiskError, safe_name, writing
 from ..store.migrations import is_from_format_1, with_earlier_defaults
-from ..store.storage import csv_bytes, files_of, load
+from ..store.ownership import checksum
+from ..store.storage import SUMMARY, check_for_a_fit, csv_bytes, destination_of, files_of, load, write_fit
 from ..study.definition import Study, check_shared_keys, define_study
 from ..study.keys import Keys, overridden, read_keys, with_shortcuts
 from ..study.sources import Table, locate
@@ -68,43 +70,39 @@ def batch(
     check_shared_keys(shared)
     tables = list(table) if isinstance(table, list | tuple) else [table]
     located = locate([*tables, *([] if stocks is None else [stocks])], shared)
-    folder = Path(out)
-    check_writable(folder)
-    with reading(folder):
-        _check_destination(folder)
+    folder, inputs = Path(out), [*located.files, *([Path(study)] if study else [])]
 
     with Progress(progress) as shown:
         shown.say("Reading the stocks")
         found = read_stocks(located.tables, located.options)
+        data = checksum(
+            *(f"{name}\n{x.to_csv()}".encode() for name, x in found.items() if isinstance(x, Stock))
+        )
+        whole = Destination(out, "batch", located.files, data)
+        whole.check([OVERVIEW, BATCH_PAGE], shown.tell)
         with writing(folder):  # two batches in one folder would each list the other's numbers
             rows, waiting = _sort_out(found, common, changes, folder, shown)
+            places = {
+                name: destination_of(each, folder / STOCKS / safe_name(name), inputs)
+                for name, each in waiting.items()
+            }
+            for name, place in places.items():
+                check_for_a_fit(place, waiting[name], [], shown)
             shown.say(f"Fitting {len(waiting)} of {len(found)} stocks")
             due = 0.0
             for done, (name, outcome) in enumerate(run_jobs(_fit_one, waiting, workers, scheduler), 1):
-                rows[name] = _record(name, outcome, folder)
+                rows[name] = _saved(name, outcome, places[name], waiting[name])
                 counts = Counter(row["status"] for row in rows.values())
                 shown.count(done, len(waiting), f" ({', '.join(f'{n} {x}' for x, n in counts.items())})")
                 if (began := time.monotonic()) > due:  # a long table is rewritten less often
                     with suppress(InputError):  # a look at it in Excel must not stop the fits
-                        replace_files(folder, {OVERVIEW: csv_bytes(_overview(rows, found)), BATCH_PAGE: None})
+                        whole.write({OVERVIEW: csv_bytes(_overview(rows, found))})
                     due = began + 20 * (time.monotonic() - began)
             from ..reports.page import batch_page  # Matplotlib is slow to import
 
             overview = _overview(rows, found)
-            replace_files(folder, {OVERVIEW: csv_bytes(overview), BATCH_PAGE: batch_page(overview)})
+            whole.write_or_rescue({OVERVIEW: csv_bytes(overview), BATCH_PAGE: batch_page(overview)})
     return overview
-
-
-def _check_destination(folder: Path) -> None:
-    check_closed(folder, (OVERVIEW, BATCH_PAGE))
-    if (folder / OVERVIEW).exists() and not (folder / OVERVIEW).read_bytes().startswith(
-        b"stock,status,message"
-    ):
-        raise InputError(
-            f"{folder}: its {OVERVIEW} is not a batch's, and would be overwritten. Choose another --out."
-        )
-    if (folder / BATCH_PAGE).exists() and not (folder / OVERVIEW).exists():
-        raise InputError(f"{folder}: its {BATCH_PAGE} would be overwritten. Choose another --out.")
 
 
 def _sort_out(
@@ -119,7 +117,7 @@ def _sort_out(
             keys = {**overridden(overridden(common, stock.suggested), changes), "name": name}
             study = define_study(keys, stock)
         except InputError as error:
-            rows[name] = _record(name, error, folder)
+            rows[name] = _failed(name, error)
             continue
         summary = None
         with suppress(InputError):
@@ -165,20 +163,27 @@ def _summary_if_done(study: Study, saved: Assessment) -> dict[str, Any] | None:
     return saved.summary
 
 
-def _fit_one(study: Study, cores: int | None) -> dict[str, bytes | None]:
+def _fit_one(study: Study, cores: int | None) -> dict[str, bytes]:
     assessment = fit_study(study, Progress(False), cores)
     assessment.summary["fingerprint"] = _fingerprint(study)
     return files_of(assessment, with_report=False)
 
 
-def _record(name: str, outcome: Any, folder: Path) -> Row:
+def _saved(name: str, outcome: dict[str, bytes] | Exception, place: Destination, study: Study) -> Row:
     if isinstance(outcome, Exception):
-        return {"stock": name, "status": "failed", "message": str(outcome)}
+        return _failed(name, outcome)
     try:
-        replace_files(folder / STOCKS / safe_name(name), outcome)
+        with place.rescuing(outcome):
+            write_fit(place, study, outcome, Progress(False))
+    except DiskError:
+        raise  # no later stock could be saved either
     except InputError as error:
-        return _record(name, error, folder)
+        return _failed(name, error)
     return _row(name, json.loads(outcome[SUMMARY]))
+
+
+def _failed(name: str, error: Exception) -> Row:
+    return {"stock": name, "status": "failed", "message": str(error)}
 
 
 def _row(name: str, summary: dict[str, Any]) -> Row:

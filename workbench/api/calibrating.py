@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -12,16 +11,18 @@ from ..fitting.checks import calibration
 from ..fitting.problem.stock_problem import Problem
 from ..fitting.sampling.parallel import check_workers
 from ..progress import Progress
-from ..reports.names import CALIBRATION_PAGE
-from ..store.owned_files import check_free, write_owned
-from ..store.storage import csv_bytes
+from ..reports.names import CALIBRATION_PAGE, FORMATS
+from ..store.destination import Destination
+from ..store.ownership import checksum
+from ..store.storage import csv_bytes, with_facts
 from ..study.definition import define_study
 from ..study.keys import with_shortcuts
-from ..study.sources import Source, keys_and_stock
+from ..study.sources import Source, input_files, keys_and_stock
 
 _MOST_SIMULATIONS = 10_000
 _TABLES = {"coverage": "calibration.csv", "fits": "fits.csv", "ranks": "ranks.csv"}
-_RECORD = "calibration.json"
+_FACTS = "calibration.json"
+_FILES = (*_TABLES.values(), _FACTS, CALIBRATION_PAGE, *(f"figures/calibration.{each}" for each in FORMATS))
 
 
 class Calibration(NamedTuple):
@@ -55,13 +56,15 @@ def calibrate(
     if not 2 <= simulations <= _MOST_SIMULATIONS:
         raise InputError(f"--simulations: give from 2 to {_MOST_SIMULATIONS:,}.")
     check_workers(workers, scheduler, Progress(progress).tell)
-    study = define_study(*keys_and_stock(source, with_shortcuts(settings, model=model, seed=seed)))
+    changes = with_shortcuts(settings, model=model, seed=seed)
+    study = define_study(*keys_and_stock(source, changes))
     if study.ensemble or not isinstance(study.problem, Problem):
         raise InputError(
             "Calibration needs a catch history, and one model of the stock. Choose it with --model."
         )
-    if out is not None:
-        check_free(Path(out), [*_TABLES.values(), CALIBRATION_PAGE], _RECORD)
+    inputs, data = input_files(source, changes), checksum(study.problem.stock.to_csv().encode())
+    if destination := None if out is None else Destination(out, "calibration", inputs, data):
+        destination.check(_FILES, Progress(progress).tell)
     with Progress(progress) as shown:
         shown.say(f"Fitting {simulations} simulated stocks")
         sections = study.sampler, study.reference, study.projection
@@ -69,10 +72,10 @@ def calibrate(
     about = {"name": study.about.name, "model": study.problem.model.kind, "seed": study.sampler.seed}
     about["rule"] = study.projection.advice_rule
     made = Calibration(*found, about | calibration.overview(found.fits, study.reference.risk))
-    if out is not None:
+    if destination:
         from ..reports.page import calibration_files  # Matplotlib is slow to import
 
         files = calibration_files(made.summary, made.coverage, calibration.rank_histograms(made.ranks))
         files |= {file: csv_bytes(getattr(made, name)) for name, file in _TABLES.items()}
-        write_owned(Path(out), files, made.summary, _RECORD)
+        destination.write_or_rescue(with_facts(files, _FACTS, made.summary))
     return made

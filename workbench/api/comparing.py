@@ -1,7 +1,7 @@
 """Compare fits that were made apart."""
 
+import os
 from collections.abc import Sequence
-from pathlib import Path
 
 import pandas as pd
 
@@ -12,7 +12,8 @@ from ..fitting.comparison.table import are_alike, difference_in_data, side_by_si
 from ..fitting.posterior.base import Posterior
 from ..progress import Progress
 from ..reports.names import COMPARISON_PAGE
-from ..store.folder import check_closed, check_writable, holds_results, reading, replace_files, writing
+from ..store.destination import Destination
+from ..store.ownership import checksum
 from ..store.storage import csv_bytes
 from ..study.definition import Study
 
@@ -20,7 +21,11 @@ TABLE = "comparison.csv"
 
 
 def compare_results(
-    assessments: Sequence[Assessment], study: Study, rank: bool, out: Path | None, progress: Progress
+    assessments: Sequence[Assessment],
+    study: Study,
+    rank: bool,
+    out: str | os.PathLike[str] | None,
+    progress: Progress,
 ) -> pd.DataFrame:
     """`study` gives the reference points and the horizon."""
     owners = _labelled(assessments)
@@ -35,10 +40,9 @@ def compare_results(
                 f"{first_label} and {label} cannot be ranked, as {reason}. Fit both to the same data, or see "
                 "their estimates without a ranking, with --no-rank."
             )
-    if out is not None:
-        check_writable(out)
-        with reading(out):
-            _check_destination(out)
+    data = checksum(*(f"{label}\n{fit.problem.stock.to_csv()}".encode() for label, fit in fits.items()))
+    if destination := None if out is None else Destination(out, "comparison", data=data):
+        destination.check([TABLE, COMPARISON_PAGE], progress.tell)
     progress.say("Predicting later years from earlier ones" if rank else "Projecting")
     scores = score(fits, study.compare.refits, progress.count) if rank else NO_SCORES
     timelines = {
@@ -47,14 +51,12 @@ def compare_results(
         if _scale_of(owner) != _scale_of(assessments[0])
     }
     table = side_by_side(fits, scores, study.reference, study.projection, timelines)
-    if out is not None:
+    if destination:
         from ..reports.page import comparison_page  # Matplotlib is slow to import
 
         units = {each.summary["unit"] for each in assessments}
         page = comparison_page(table, units.pop() if len(units) == 1 else "each fit's unit")
-        with writing(out):
-            _check_destination(out)
-            replace_files(out, {TABLE: csv_bytes(table), COMPARISON_PAGE: page})
+        destination.write_or_rescue({TABLE: csv_bytes(table), COMPARISON_PAGE: page})
     return table
 
 
@@ -71,14 +73,3 @@ def _labelled(assessments: Sequence[Assessment]) -> dict[str, tuple[Posterior, A
         for label, fit in [(f"{name}: {x.problem.model.kind}", x) for x in members] or [(name, each.fit)]:
             fits[f"{label} ({place})" if label in fits else label] = fit, each
     return fits
-
-
-def _check_destination(folder: Path) -> None:
-    check_closed(folder, (TABLE, COMPARISON_PAGE))
-    is_ours = (folder / TABLE).is_file() and (folder / TABLE).read_bytes().startswith(b"model,kind,converged")
-    if holds_results(folder) or (
-        not is_ours and any((folder / name).exists() for name in (TABLE, COMPARISON_PAGE))
-    ):
-        raise InputError(
-            f"{folder}: this holds other work, which would be overwritten. Choose another --out."
-        )

@@ -1,7 +1,6 @@
 """The PyMC model of a study, for users to extend, and the way back from its draws."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,10 @@ from ..fitting.problem.sections import MOST_DRAWS
 from ..fitting.problem.stock_problem import Problem
 from ..progress import Progress
 from ..steps import add_checks, add_projections, assess
-from ..store.storage import check_destination
 from ..study.definition import Study, define_study
 from ..study.keys import with_shortcuts
-from ..study.sources import Source, keys_and_stock
-from .assessing import Folder, Settings, keep
+from ..study.sources import Source, input_files, keys_and_stock
+from .assessing import Folder, Settings, checked_destination, keep
 from .results import Results
 
 
@@ -48,9 +46,9 @@ def from_draws(
     progress: bool = True,
 ) -> Results:
     """Results, with checks and projections, from what `pm.sample` gave. With `out`, write the report too."""
-    study = _of_one_model(source, with_shortcuts(settings, model=model))
-    if out is not None:
-        check_destination(Path(out))
+    changes = with_shortcuts(settings, model=model)
+    study, steps = _of_one_model(source, changes), ["check", "projection", "report"]
+    destination = checked_destination(study, out, input_files(source, changes), steps, Progress(progress))
     fit = fit_from_draws(study.problem, study.sampler, draws)
     added = f" It adds {listing(fit.sampler['added'])}." if fit.sampler["added"] else ""
     message = (
@@ -63,7 +61,7 @@ def from_draws(
         add_checks(assessment, shown)
         if isinstance(fit, Fit):
             add_projections(assessment, shown)
-        keep(assessment, out, shown, with_report=True)
+        keep(assessment, destination, shown, with_report=True)
     return Results(assessment)
 
 

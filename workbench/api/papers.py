@@ -1,12 +1,11 @@
 """The page of the five papers."""
 
 import os
-from pathlib import Path
 
 import pandas as pd
 
 from ..progress import Progress
-from ..store.owned_files import check_free, write_owned
+from ..store.destination import Destination
 from ..store.storage import csv_bytes
 from ..systems.exhibits.contents import reproduced_papers
 from ..systems.figures.papers_page import PAGE, page_files
@@ -16,8 +15,8 @@ CLAIMS = "claims.csv"
 
 def reproduce_papers(*, out: str | os.PathLike[str] | None = None, progress: bool = True) -> pd.DataFrame:
     """Compute the papers' figures and tables afresh: a row for each claim. With `out`, write the page."""
-    if out is not None:
-        check_free(Path(out), [PAGE, CLAIMS])
+    if destination := None if out is None else Destination(out, "simulation"):
+        destination.check([PAGE, CLAIMS])
     with Progress(progress) as shown:
         papers = reproduced_papers(shown.say)
         claims = pd.DataFrame(
@@ -26,7 +25,7 @@ def reproduce_papers(*, out: str | os.PathLike[str] | None = None, progress: boo
             for each in paper.exhibits
             for claim in each.claims
         ).astype({"holds": bool})
-        if out is not None:
+        if destination:
             shown.say("Drawing")
-            write_owned(Path(out), {**page_files(papers), CLAIMS: csv_bytes(claims)}, {})
+            destination.write_or_rescue({**page_files(papers), CLAIMS: csv_bytes(claims)})
     return claims

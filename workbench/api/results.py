@@ -127,7 +127,9 @@ class Results:
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a results folder. Later steps on these results keep it up to date."""
-        return storage.save(self._assessment, Path(folder))
+        destination = storage.destination_of(self._assessment.study, folder)
+        storage.save(self._assessment, destination, Progress(False))
+        return destination.folder
 
     def __copy__(self) -> "Results":
         return Results(copy(self._assessment))

@@ -12,7 +12,8 @@ import pandas as pd
 from ..data.messages import InputError
 from ..data.text import listing
 from ..progress import Progress
-from ..store.owned_files import check_free, write_owned
+from ..store.destination import Destination
+from ..store.ownership import checksum
 from ..study.keys import overridden
 from ..systems.analysis.experiment import FlowSystem
 from ..systems.base import Outcome, System
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 Folder = str | os.PathLike[str]
 _MOST_LEVELS = 200
+_FACTS = "simulation.json"
 
 
 @dataclass
@@ -55,7 +57,11 @@ class Simulation:
 
     def save(self, folder: Folder) -> Path:
         """Write each table as CSV, the figures, and simulation.json."""
-        from ..store.storage import csv_bytes
+        Destination(folder, "simulation").write(self._files())
+        return Path(folder)
+
+    def _files(self) -> dict[str, bytes]:
+        from ..store.storage import csv_bytes, with_facts
         from ..systems.figures.simulation import simulation_figures  # Matplotlib is slow to import
 
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}
@@ -67,8 +73,7 @@ class Simulation:
             "numbers": {name: x if math.isfinite(x) else None for name, x in self.numbers.items()},
             "settings": self.settings.to_dict("index"),
         }
-        write_owned(Path(folder), files, record)
-        return Path(folder)
+        return with_facts(files, _FACTS, record)
 
 
 class _Run(NamedTuple):
@@ -96,8 +101,8 @@ def simulate(
     given |= {} if seed is None else {"seed": seed}
     if posterior is not None and observed is not None:
         raise InputError("A system takes its parameters from --from or from --fit. Give one of the two.")
-    if out is not None:
-        check_free(Path(out), ["trajectory.csv"])
+    if destination := None if out is None else _destination(out, observed):
+        destination.check(["trajectory.csv", _FACTS], Progress(progress).tell)
     with Progress(progress) as shown:
         if observed is not None:
             outcome, known, values = _fitted(chosen, given, observed, shown)
@@ -115,9 +120,15 @@ def simulate(
         outcome.labels,
         outcome.caution,
     )
-    if out is not None:
-        found.save(out)
+    if destination:
+        destination.write_or_rescue(found._files())
     return found
+
+
+def _destination(out: Folder, observed: Observed | None) -> Destination:
+    if isinstance(observed, str | os.PathLike) and os.access(observed, os.R_OK) and Path(observed).is_file():
+        return Destination(out, "simulation", [Path(observed)], checksum(Path(observed).read_bytes()))
+    return Destination(out, "simulation")
 
 
 def settings_table(settings: Sequence[Setting], given: Values) -> pd.DataFrame:

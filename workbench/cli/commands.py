@@ -87,7 +87,13 @@ def assess(
 
     step = getattr(assessing, str(context.command.name))
     changes = _changes(sets, model=model, seed=seed, stock=stock)
-    _finish(step(source, settings=changes, out=out or _default_folder(source, changes)))
+    try:
+        _finish(step(source, settings=changes, out=out or _default_folder(source, changes)))
+    except assessing.NotSaved as error:
+        from .terminal import describe_results
+
+        print(describe_results(error.results.summary))
+        raise
 
 
 @app.command()
@@ -122,13 +128,13 @@ def compare(
     """Put models side by side. One DIR is compared with the models under [compare] in its study."""
     from ..api import assessing
     from ..reports.names import COMPARISON_PAGE
+    from ..store.destination import DefaultFolder
     from .terminal import describe_comparison
 
-    if len(folders) > 1:
-        out = out or Path("results", "comparison")
-    table = assessing.compare(*folders, rank=rank, settings=_changes(sets), out=out)
+    folder = out or (DefaultFolder(Path("results", "comparison")) if folders[1:] else folders[0])
+    table = assessing.compare(*folders, rank=rank, settings=_changes(sets), out=folder)
     print(describe_comparison(table))
-    _show(f"Report: {out / COMPARISON_PAGE}" if out and folders[1:] else f"Results: {out or folders[0]}")
+    _show(f"Report: {Path(folder, COMPARISON_PAGE)}" if folders[1:] else f"Results: {folder}")
     if not (table["converged"] & table["refits_converged"]).all():
         raise typer.Exit(NOT_CONVERGED)
 
@@ -218,7 +224,7 @@ def batch(
     counts = rows["status"].value_counts()
     for row in rows[rows["status"] != "ok"].head(10).itertuples():
         _show(f"{row.stock}, {row.status}: {row.message}", file=sys.stderr)
-    _show(f"{', '.join(f'{n} {status}' for status, n in counts.items())}: {folder / batches.OVERVIEW}")
+    _show(f"{', '.join(f'{n} {status}' for status, n in counts.items())}: {Path(folder, batches.OVERVIEW)}")
     if counts.get("failed") == len(rows):
         raise typer.Exit(BAD_INPUT)
     if "not-converged" in counts:
@@ -245,12 +251,12 @@ def calibrate(
     from .terminal import describe_calibration
 
     changes = _changes(sets, model=model, seed=seed, stock=stock)
-    folder = out or Path(f"{_default_folder(source, changes)}-calibration")
+    folder = out or _default_folder(source, changes, "-calibration")
     found = calibrating.calibrate(
         source, simulations=simulations, settings=changes, workers=workers, scheduler=scheduler, out=folder
     )
     print(describe_calibration(found.summary, found.coverage))
-    _show(f"Report: {folder / CALIBRATION_PAGE}")
+    _show(f"Report: {Path(folder, CALIBRATION_PAGE)}")
 
 
 app.command()(simulate)
@@ -283,14 +289,15 @@ def _changes(sets: list[str] | None, **shortcuts: Any) -> dict[str, Any]:
     return with_shortcuts(parse_assignments(sets or []), **shortcuts)
 
 
-def _default_folder(source: list[str], changes: dict[str, Any]) -> Path:
+def _default_folder(source: list[str], changes: dict[str, Any], ending: str = "") -> str:
+    from ..store.destination import DefaultFolder
     from ..store.folder import safe_name
 
     parts = [
         Path(source[0]).stem,
         *(_as_text(changes[key]) for key in ("data.stock", "model.kind") if key in changes),
     ]
-    return Path("results", safe_name("-".join(parts).lower()))
+    return DefaultFolder(Path("results", safe_name("-".join(parts).lower()) + ending))
 
 
 def _as_text(value: object) -> str:
@@ -308,11 +315,13 @@ def _later_step(step: str, folder: Path, out: Path | None, seed: int | None, set
 
 def _finish(results: Any) -> None:
     from ..reports.names import REPORT
+    from ..store.storage import has_report
     from .terminal import describe_results
 
-    page = results.folder / REPORT
     print(describe_results(results.summary))
-    _show(f"Report: {page}" if page.exists() else f"Results: {results.folder}")
+    _show(
+        f"Report: {results.folder / REPORT}" if has_report(results.folder) else f"Results: {results.folder}"
+    )
     if not results.converged:
         raise typer.Exit(NOT_CONVERGED)
 

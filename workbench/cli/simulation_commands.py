@@ -31,10 +31,11 @@ def simulate(
 ) -> None:
     """Run a population model forward."""
     from ..api import simulation
+    from ..store.destination import DefaultFolder
     from ..systems.registry import system_named
     from .simulation_text import describe_settings, describe_simulation
 
-    chosen, folder = system_named(system), out or Path("results", system)
+    chosen, folder = system_named(system), out or DefaultFolder(Path("results", system))
     heading = f"{system}: {chosen.title}, after {chosen.source}"
     if describe:
         known = simulation.settings_of(

@@ -6,12 +6,12 @@ short. One process at a time reads or writes, under a lock that the system frees
 """
 
 import hashlib
-import json
 import os
 import re
 import shutil
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -19,10 +19,14 @@ from filelock import FileLock, Timeout
 
 from ..data.messages import InputError
 
-SUMMARY = "summary.json"
 _LOCK, _STAGING, _COMMITTED = ".stockfit-lock", ".stockfit-staging-", ".stockfit-committed"
 _OBSOLETE, _ASIDE = ".obsolete", ".aside"
 _WAIT_SECONDS = 60
+_PAUSES = (0.01, 0.05, 0.1, 0.2, 0.5, 1.0, 1.0)  # in seconds, for a virus scanner to let go of a new file
+
+
+class DiskError(InputError):
+    """The system could not read or write, as when the disk is full."""
 
 
 class _InUse(InputError):
@@ -37,22 +41,22 @@ def safe_name(text: str) -> str:
     return f"{name or 'stock'}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
 
 
-def holds_results(folder: Path) -> bool:
-    try:
-        return {"format", "sampler"} <= set(json.loads((folder / SUMMARY).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return False
-
-
 def check_writable(folder: Path) -> None:
     """Before the long work begins, and without making the folder."""
     try:
-        tempfile.TemporaryFile(dir=next(each for each in (folder, *folder.parents) if each.exists())).close()
+        _try_writing(next(each for each in (folder, *folder.parents) if each.exists()))
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise InputError(
             f"{folder}: results cannot be written here ({reason}). Choose another --out."
         ) from None
+
+
+def _try_writing(folder: Path) -> None:
+    """Where a Windows access list forbids it, `tempfile` would try other names for ever."""
+    trial = folder / f".stockfit-trial-{uuid.uuid4().hex}"
+    trial.touch(exist_ok=False)
+    _patiently(trial.unlink)
 
 
 def check_closed(folder: Path, names: Iterable[str]) -> None:
@@ -71,9 +75,9 @@ def reading(folder: Path) -> Iterator[None]:
     """No writer changes the folder meanwhile. One that is missing or read-only needs no lock."""
     with ExitStack() as stack:
         with suppress(OSError):
-            if folder.is_dir():
-                stack.enter_context(_lock(folder))
-        with _explained(folder):
+            _try_writing(folder)  # on Windows, a lock that is forbidden looks like one that is taken
+            stack.enter_context(_lock(folder))
+        with explained(folder):
             finish_pending(folder)
             yield
 
@@ -81,7 +85,7 @@ def reading(folder: Path) -> Iterator[None]:
 @contextmanager
 def writing(folder: Path) -> Iterator[None]:
     """No other reader or writer enters meanwhile, so what is checked inside still holds at the write."""
-    with _explained(folder):
+    with explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with _lock(folder):
             finish_pending(folder)
@@ -103,10 +107,10 @@ def replace_files(folder: Path, files: Mapping[str, bytes | None]) -> None:
         staging = folder / f"{_STAGING}{os.getpid()}"
         try:
             _stage(staging, files)
-            staging.rename(folder / _COMMITTED)
+            _patiently(staging.rename, folder / _COMMITTED)
             finish_pending(folder)
         except _InUse:
-            (folder / _COMMITTED).rename(staging)
+            _patiently((folder / _COMMITTED).rename, staging)
             raise
         finally:
             shutil.rmtree(staging, ignore_errors=True)
@@ -121,10 +125,11 @@ def finish_pending(folder: Path) -> None:
     obsolete = (committed / _OBSOLETE).read_text("utf-8").splitlines() if Path(_OBSOLETE) in found else []
     inside = [Path(name) for name in obsolete if (folder / name).resolve().is_relative_to(folder.resolve())]
     _set_aside(folder, [name for name in (*new, *inside) if (folder / name).is_file()], committed / _ASIDE)
+    _patiently((committed / _OBSOLETE).unlink, True)
     for name in new:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (committed / name).replace(folder / name)
-    shutil.rmtree(committed)
+        _patiently((committed / name).replace, folder / name)
+    _patiently(shutil.rmtree, committed)
 
 
 def _set_aside(folder: Path, names: list[Path], aside: Path) -> None:
@@ -135,15 +140,24 @@ def _set_aside(folder: Path, names: list[Path], aside: Path) -> None:
             _move(folder / name, aside / name)
         except _InUse:
             for moved in names[:done]:
-                (aside / moved).replace(folder / moved)
+                _patiently((aside / moved).replace, folder / moved)
             raise
 
 
 def _move(path: Path, target: Path) -> None:
     try:
-        path.replace(target)
+        _patiently(path.replace, target)
     except PermissionError as error:
         raise _InUse(_held(path, error)) from None
+
+
+def _patiently(action: Callable[..., object], *arguments: object) -> None:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action(*arguments)
+            return
+        time.sleep(pause)
+    action(*arguments)
 
 
 def _held(path: object, error: OSError) -> str:
@@ -184,13 +198,13 @@ def _lock(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         if isinstance(error, PermissionError) and error.filename:
             raise InputError(_held(error.filename2 or error.filename, error)) from None
-        raise InputError(
-            f"{folder}: the results could not be read or written ({error.strerror}). Free some space, close "
-            "any program that has these files open, or choose another --out."
+        raise DiskError(
+            f"{folder}: the results could not be read or written ({error.strerror}). Free some space on the "
+            "disk, or choose another --out."
         ) from None

@@ -1,9 +1,11 @@
 """Results to the files of a results folder, and back."""
 
+import io
 import json
-import tempfile
+import os
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
@@ -21,49 +23,59 @@ from ..fitting.posterior.fitter import FITS
 from ..fitting.problem.model_section import MOST_MEMBERS
 from ..progress import Progress
 from ..reports.names import REPORT, REPORT_FILES, WORKBOOK
-from ..steps import change_study
+from ..steps import TABLES_OF, change_study, tables_of_a_fit
 from ..study.definition import Study, define_study
 from ..study.saved import DATA_FILE, as_saved
 from ..study.sources import keys_and_stock
+from .destination import Destination
 from .fit_record import edit_against_draws, edit_against_record, study_as_saved, write_record
-from .folder import (
-    SUMMARY,
-    check_closed,
-    check_writable,
-    holds_results,
-    reading,
-    replace_files,
-    revision,
-    writing,
-)
+from .folder import explained, reading, revision, writing
 from .migrations import as_written, upgrade
+from .ownership import checksum, owned_by
+from .released_files import FIRST_COLUMNS
 from .report_content import content_of, tables_of
 
-STUDY, POSTERIOR = "study.toml", "posterior.nc"
+STUDY, POSTERIOR, SUMMARY = "study.toml", "posterior.nc", "summary.json"
 _MEMBERS = tuple(f"members/{place}.nc" for place in range(MOST_MEMBERS))
-_ALL_FILES = (
-    STUDY,
-    DATA_FILE,
-    structure.FILE,
-    POSTERIOR,
-    SUMMARY,
-    *_MEMBERS,
-    *(f"{name}.csv" for name in TABLES),
-    *REPORT_FILES,
-)
+_OF_THE_STUDY = (STUDY, DATA_FILE, structure.FILE)
 Read = TypeVar("Read")
 
 
-def check_destination(folder: Path) -> None:
-    check_writable(folder)
-    with reading(folder):
-        taken = [name for name in _ALL_FILES if (folder / name).exists()]
-        if taken and not holds_results(folder):
-            raise InputError(
-                f"{folder}: this is not a results folder, and its {taken[0]} would be overwritten. "
-                "Choose another --out."
-            )
-        check_closed(folder, taken)
+def destination_of(study: Study, out: str | os.PathLike[str], inputs: Sequence[Path] = ()) -> Destination:
+    return Destination(out, "fit", inputs, checksum(*(text.encode() for text in study.data_files().values())))
+
+
+def check_for_a_fit(destination: Destination, study: Study, steps: Iterable[str], progress: Progress) -> None:
+    """Before a new fit, and these later steps."""
+    with reading(destination.folder):
+        standing = _study_files_that_stand(destination, study)
+    members = _MEMBERS[: len(study.members)] if study.ensemble else ()
+    tables = [f"{name}.csv" for name in tables_of_a_fit(study)]
+    names = [STUDY, *study.data_files(), POSTERIOR, SUMMARY, *members, *tables, *files_of_steps(steps)]
+    destination.check([name for name in names if name not in standing], progress.tell)
+
+
+def files_of_steps(steps: Iterable[str]) -> list[str]:
+    files = {step: [f"{name}.csv" for name in names] for step, names in TABLES_OF.items()}
+    return [name for step in steps for name in (REPORT_FILES if step == "report" else files[step])]
+
+
+def has_report(folder: Path | None) -> bool:
+    return folder is not None and REPORT in owned_by("fit", folder).present(folder)
+
+
+def _study_files_that_stand(destination: Destination, study: Study) -> set[str]:
+    """The folder's study and data, if any is edited or is an input, and they still read as this study."""
+    folder, owned = destination.folder, owned_by("fit", destination.folder)
+    names = {STUDY, *study.data_files()}
+    if names <= owned.present(folder) and names - destination.replaceable(owned):
+        with suppress(InputError):
+            keys, stock = keys_and_stock(folder / STUDY, None)
+            there = define_study(as_written(keys, stock), stock)
+            is_same = (there.spelled_out(), there.data_files()) == (study.spelled_out(), study.data_files())
+            if is_same and keys["data"]["files"] == list(study.data_files()):
+                return names
+    return set()
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -73,18 +85,25 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     return safe.to_csv(index=False, lineterminator="\n").encode()
 
 
-def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes | None]:
-    """None for each file that these results lack, since an older one would not belong with them."""
-    files: dict[str, bytes | None] = dict.fromkeys(_ALL_FILES)
+def with_facts(files: dict[str, bytes], name: str, facts: Mapping[str, Any]) -> dict[str, bytes]:
+    """For a simulation or a calibration: a file of JSON, which also lists the others."""
+    return files | {name: _json_bytes({"format": 1, **facts, "files": sorted(files)})}
+
+
+def _json_bytes(content: Mapping[str, Any]) -> bytes:
+    return (json.dumps(content, indent=1, allow_nan=False) + "\n").encode()
+
+
+def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes]:
+    files: dict[str, bytes] = {}
     write_record(assessment.fit.groups, assessment.study)
     fits = [assessment.fit, *(assessment.fit.members if assessment.study.ensemble else ())]
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
-            fit.groups.to_netcdf(Path(scratch, POSTERIOR), engine="h5netcdf")
-            files[name] = Path(scratch, POSTERIOR).read_bytes()
+    for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
+        fit.groups.to_netcdf(memory := io.BytesIO(), engine="h5netcdf")  # on a full disk, HDF5 crashes
+        files[name] = memory.getvalue()
     files[STUDY] = assessment.study.to_toml().encode()
     files |= {name: text.encode() for name, text in assessment.study.data_files().items()}
-    files[SUMMARY] = (json.dumps(assessment.summary, indent=1, allow_nan=False) + "\n").encode()
+    files[SUMMARY] = _json_bytes(assessment.summary)
     files |= {f"{name}.csv": csv_bytes(table) for name, table in assessment.tables.items()}
     if with_report:
         from ..reports.page import report_files  # Matplotlib is slow to import
@@ -99,23 +118,55 @@ def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes | Non
     return files
 
 
-def save(assessment: Assessment, folder: Path, with_report: bool = False, is_step: bool = False) -> Path:
+def save(
+    assessment: Assessment,
+    destination: Destination,
+    progress: Progress,
+    with_report: bool = False,
+    is_step: bool = False,
+) -> None:
     """Results that had a report keep one, drawn afresh. A step never undoes another's work in its folder."""
-    check_destination(folder)
-    had_report = assessment.folder is not None and (assessment.folder / REPORT).exists()
+    folder, had_report = destination.folder, has_report(assessment.folder)
     if had_report:
         upgrade(assessment, Progress(False))
-    files = files_of(assessment, with_report or had_report)
-    with writing(folder):
-        check_destination(folder)
+    with explained(folder):
+        files = files_of(assessment, with_report or had_report)
+    with destination.rescuing(files) if is_step else nullcontext(), writing(folder):
         if is_step and _is_behind(assessment, folder):
             raise InputError(
                 f"{folder}: something else wrote here while this step ran, so the step was not saved. Run it "
                 "again, or choose another --out."
             )
-        replace_files(folder, files)
-        assessment.folder, assessment.revision = folder, revision(folder, _ALL_FILES)
-    return folder
+        write_fit(destination, assessment.study, files, progress, _is_own(assessment, folder) and is_step)
+        assessment.folder, assessment.revision = folder, _revision(folder)
+
+
+def write_fit(
+    destination: Destination,
+    study: Study,
+    files: dict[str, bytes],
+    progress: Progress,
+    was_read: bool = False,
+) -> None:
+    """An edited file stays if it still says the same. An edited study that `was_read` is kept as a copy."""
+    folder = destination.folder
+    with writing(folder):
+        owned = owned_by("fit", folder)
+        edited = (owned.present(folder) - owned.intact(folder)) & set(files)
+        left = _study_files_that_stand(destination, study)
+        left |= {name for name in edited if _is_same_table(folder / name, files[name])}
+        taken = (edited - left) & set(_OF_THE_STUDY) if was_read else set()
+        for path in sorted(folder / name for name in taken):
+            copy = path.with_stem(f"{path.stem}-edited-{checksum(path.read_bytes())[:8]}")
+            copy.write_bytes(path.read_bytes())
+            progress.tell(f"Note: this step changes {path}, so your edited file is kept as {copy.name}.")
+        destination.write(files, left, taken)
+
+
+def _is_same_table(path: Path, content: bytes) -> bool:
+    with suppress(InputError):
+        return path.stem in TABLES and csv_bytes(_read(path, _table)) == content
+    return False
 
 
 def catch_up(assessment: Assessment, folder: Path, progress: Progress) -> None:
@@ -139,10 +190,17 @@ def catch_up(assessment: Assessment, folder: Path, progress: Progress) -> None:
     assessment.sustainable, assessment.next_catch, assessment.revision = None, None, newer.revision
 
 
+def _is_own(assessment: Assessment, folder: Path) -> bool:
+    return assessment.folder is not None and assessment.folder.resolve() == folder.resolve()
+
+
+def _revision(folder: Path) -> dict[str, tuple[int, ...]]:
+    return revision(folder, owned_by("fit", folder).files)
+
+
 def _is_behind(assessment: Assessment, folder: Path) -> bool:
     with reading(folder):
-        is_own = assessment.folder is not None and assessment.folder.resolve() == folder.resolve()
-        return is_own and holds_results(folder) and revision(folder, _ALL_FILES) != assessment.revision
+        return _is_own(assessment, folder) and _revision(folder) not in ({}, assessment.revision)
 
 
 def _is_same_fit(one: Assessment, other: Assessment) -> bool:
@@ -154,7 +212,7 @@ def load(folder: Path) -> Assessment:
     """Later keys that were edited in study.toml act as they would from a later step."""
     with reading(folder):
         assessment, edited = _as_saved(folder)
-        assessment.folder, assessment.revision = folder, revision(folder, _ALL_FILES)
+        assessment.folder, assessment.revision = folder, _revision(folder)
     if edited is not assessment.study:
         change_study(assessment, edited, Progress(False))
     return assessment
@@ -183,10 +241,8 @@ def _as_saved(folder: Path) -> tuple[Assessment, Study]:
     _refuse_edit(folder, edit_against_draws(fit))
     known = summary.setdefault("notices", [])  # an earlier release left some columns out without saying so
     known += [asdict(x) for x in saved.notices if x.code == "ignored-column" and asdict(x) not in known]
-    paths = {name: folder / f"{name}.csv" for name in TABLES}
-    tables = {
-        name: _read(path, _table) for name, path in paths.items() if path.exists() or name == "timeseries"
-    }
+    present = {"timeseries.csv", *owned_by("fit", folder).present(folder)}
+    tables = {name: _read(folder / f"{name}.csv", _table) for name in TABLES if f"{name}.csv" in present}
     return Assessment(saved, fit, summary, tables), study
 
 
@@ -217,7 +273,7 @@ def _read(path: Path, reader: Callable[[Path], Read]) -> Read:
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(
             f"{path}: this file is missing or damaged. Restore it, or fit again with: stockfit run "
-            f"{path.parent / STUDY}"
+            f"{path.parent / STUDY} --out {path.parent}-again"
         ) from None
 
 
@@ -252,6 +308,8 @@ def _table(path: Path) -> pd.DataFrame:
     )
     names = dict.fromkeys(texts, undo_spreadsheet_safe)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], converters=names)
+    if not ",".join(table).startswith(FIRST_COLUMNS.get(path.stem, "")):
+        raise ValueError
     for name in table.columns.intersection(texts):
         table[name] = table[name].astype(object).fillna("").astype(str)
     for column in table.filter(regex="level$").select_dtypes(exclude=["number", "bool"]):

@@ -36,12 +36,13 @@ Source: TypeAlias = Table | Sequence[Table] | Stock
 
 
 class Located(NamedTuple):
-    """`label` names the default results folder."""
+    """`label` names the default results folder. `files` are all that were named, with any study."""
 
     keys: Keys
     options: DataOptions
     tables: list[Path | pd.DataFrame]
     label: str
+    files: list[Path]
 
 
 def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -> Located:
@@ -61,7 +62,11 @@ def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -
     label = (
         studies[0].stem if studies else next((one.stem for one in tables if isinstance(one, Path)), "stock")
     )
-    return Located(keys, options, tables, label)
+    return Located(keys, options, tables, label, [x for x in (*studies, *tables) if isinstance(x, Path)])
+
+
+def input_files(source: Source, changes: Mapping[str, Any] | None) -> list[Path]:
+    return [] if isinstance(source, Stock) else locate(source, changes).files
 
 
 def _path(name: str | os.PathLike[str]) -> Path:
