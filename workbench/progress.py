@@ -10,6 +10,7 @@ from rich.progress import Progress as Display
 from .data.text import printable
 
 _LINES_IN_A_LOG = 20
+_FIRST_LINE_SECONDS, _MOST_QUIET_SECONDS = 3.0, 60.0
 
 
 class Progress:
@@ -22,6 +23,7 @@ class Progress:
         columns = SpinnerColumn(), text, BarColumn(20), TimeElapsedColumn()
         self._display = Display(*columns, console=self._console, transient=True, disable=not self._live)
         self._task = self._display.add_task("", total=None, count="")
+        self._line_due = _FIRST_LINE_SECONDS
 
     def __enter__(self) -> Self:
         if self._live:
@@ -39,8 +41,16 @@ class Progress:
     def say(self, step: str) -> None:
         self._display.remove_task(self._task)
         self._task = self._display.add_task(printable(step), total=None, count="")
+        self._line_due = _FIRST_LINE_SECONDS
         if not self._live:
             self.tell(step)
+
+    def show(self, share: float) -> None:
+        """How much of a step is done. A log gets a line only if the step is long, and ever less often."""
+        self._display.update(self._task, completed=share, total=1.0, count=f"{share:.0%}")
+        if not self._live and (elapsed := self._display.tasks[0].elapsed or 0.0) >= self._line_due:
+            self._line_due = elapsed + min(elapsed, _MOST_QUIET_SECONDS)
+            self.tell(f"  {share:.0%}")
 
     def count(self, done: int, total: int, detail: str = "") -> None:
         elapsed = self._display.tasks[0].elapsed or 0.0

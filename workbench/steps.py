@@ -31,7 +31,7 @@ from .fitting.posterior.fleet_fit import FleetFit
 from .fitting.posterior.stock_fit import Fit
 from .fitting.problem.curve_problem import CurveProblem
 from .fitting.problem.fleets.problem import FleetProblem
-from .fitting.sampling.attempts import CANNOT_REFIT
+from .fitting.sampling.attempts import CANNOT_REFIT, Display
 from .fitting.sensitivity import analysis
 from .progress import Progress
 from .study.definition import Study
@@ -68,7 +68,8 @@ def tables_of_a_fit(study: Study) -> list[str]:
 
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
-    fits = [fit_problem(member, study.sampler, cores, progress.say) for member in study.members]
+    display = Display(progress.say, progress.show)
+    fits = [fit_problem(member, study.sampler, cores, display) for member in study.members]
     fitted = replace(study, members=tuple(fit.problem for fit in fits))  # with any weights that were found
     return assess(fitted, fits, progress, cores)
 

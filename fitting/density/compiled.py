@@ -15,10 +15,12 @@ from .autodiff.traced import gradient, new_tape, nodes_needed, variables
 from .calling import NOT_FINITE, SIGNATURE, callee_of, evaluate
 from .coordinates.parameters import centre_and_spread, coordinate
 from .layout import Layout
+from .modes import peaks_from
 from .packing import pack, unpack
 
 _COMPILING = threading.Lock()
 _WIDEST_START = 1.5
+_CLIMBS, _CLIMB_STEPS = 16, 50
 # From the easiest to sample. Corners are tails that a chain is slow to visit; a rough one bends throughout.
 Terrain = Literal["smooth", "skewed", "corners", "rough"]
 
@@ -102,6 +104,10 @@ class CompiledDensity:
                 drawn = centre + (drawn - centre) * min(1.0, _WIDEST_START / spread)
             points[:, self.layout.start(name)] = drawn
         return points
+
+    def peaks(self, starts: Array) -> Array:
+        """With the highest first."""
+        return peaks_from(self, starts[:_CLIMBS], _CLIMB_STEPS)
 
     def __call__(self, point: Array) -> tuple[float, Array]:
         slopes, densities = self._evaluate(np.reshape(point, (1, self.size)), self.packed, self.size)

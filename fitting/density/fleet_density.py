@@ -122,17 +122,17 @@ def _centring(plain: PlainFleetDensity, starts: Array) -> tuple[Any, Array]:
 
 
 class FleetDensity(PlainFleetDensity):
-    """Its chains start around the modes that climbs from dispersed points have found."""
+    """Its chains start around the highest peak that climbs from dispersed points have found."""
 
     def __init__(self, problem: FleetProblem) -> None:
-        stages, centring, whitening, self.modes = stages_of(problem), 0.0, NO_WHITENING, np.empty((0, 0))
+        stages, centring, whitening, self._peaks = stages_of(problem), 0.0, NO_WHITENING, np.empty((0, 0))
         plain = PlainFleetDensity(problem, stages)
         if 0 < plain.size <= MOST_COORDINATES:
             starts = starts_for(plain, 0)[:_CLIMBS]
             if plain.normals["sd_at"].max(initial=ABSENT) != ABSENT:
                 centring, starts = _centring(plain, starts)
             plain = PlainFleetDensity(problem, stages, centring)
-            whitening, self.modes = whitening_of(plain, starts)
+            whitening, self._peaks = whitening_of(plain, starts)
             at_mode = plain.expand(whitening.centre[None])
             if "K" in problem.free:  # a little above the wall, where the search is quickest
                 wall = at_mode["K"][0] - np.exp(whitening.centre[plain.layout.start("K")])
@@ -140,7 +140,9 @@ class FleetDensity(PlainFleetDensity):
         super().__init__(problem, stages, centring, whitening)
 
     def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
-        if not len(self.modes):
+        if not len(self._peaks):
             return super().random_points(count, rng, tail)
-        # Starts are chosen from neighbouring points, so these lie in runs about one mode.
-        return self.modes[np.arange(count) * len(self.modes) // count] + rng.normal(size=(count, self.size))
+        return rng.normal(size=(count, self.size))
+
+    def peaks(self, starts: Array) -> Array:
+        return self._peaks if len(self._peaks) else super().peaks(starts)

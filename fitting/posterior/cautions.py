@@ -48,7 +48,16 @@ def _of_members(fit: Fit, find: Callable[[Fit], list[Notice]]) -> list[Notice]:
 def of_sampler(fit: Posterior) -> list[Notice]:
     report = fit.sampler
     if report["converged"]:
-        return []
+        drawn = fit.groups["posterior"].sizes["draw"]
+        message = (
+            f"The sampler converged, but sampler.time_budget stopped it at {drawn:,} of the "
+            f"{fit.settings.draws:,} draws of each chain."
+        )
+        return (
+            [Notice("out-of-time", message)]
+            if report.get("out_of_time") and drawn < fit.settings.draws
+            else []
+        )
     message = (
         f"The sampler did not converge in {counted(report['attempts'], 'attempt')}: {symptoms(report)}. "
         f"Do not base advice on these numbers. {_remedy(fit)}"
@@ -83,7 +92,7 @@ def _remedy(fit: Posterior) -> str:
         return "Sample your model again, with more draws and a higher target_accept."
     cut_short = report["attempts"] == fit.settings.max_attempts or fit.settings.draws < 500
     remedies = ["Allow more effort with sampler.max_attempts, sampler.draws and sampler.time_budget."]
-    if not cut_short:
+    if not cut_short or report.get("out_of_time"):
         remedies = ["Allow more time with sampler.time_budget."]
     if fit.settings.engine == "pymc":
         remedies.insert(0, 'The default, sampler.engine = "compiled", copes with harder posteriors.')

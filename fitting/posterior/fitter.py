@@ -8,7 +8,7 @@ from ..problem.definition import Definition
 from ..problem.fleets.problem import FleetProblem
 from ..problem.sections import SamplerSettings
 from ..problem.stock_problem import Problem
-from ..sampling.attempts import Announce, Sample, sample
+from ..sampling.attempts import SILENT, Display, Sample, sample
 from .curve_fit import CurveFit
 from .fleet_fit import FleetFit
 from .francis import francis_weighted
@@ -23,27 +23,33 @@ def fit_problem(
     problem: Definition,
     settings: SamplerSettings,
     cores: int | None = None,
-    announce: Announce = lambda _: None,
+    display: Display = SILENT,
     is_brief: bool = False,
 ) -> Any:
     """A brief fit is for a few quantiles. It meets the same bar, and then takes no more draws."""
-    if isinstance(problem, FleetProblem):
-        pilot = settings.model_copy(update=_PILOT)
-        problem = francis_weighted(
-            problem, lambda each: _fit(each, pilot, cores, lambda _: announce("Finding Francis weights"))
-        )
-    return _fit(problem, settings, cores, announce, is_brief)
+    return _fit(with_found_weights(problem, settings, cores, display), settings, cores, display, is_brief)
+
+
+def with_found_weights(
+    problem: Definition, settings: SamplerSettings, cores: int | None = None, display: Display = SILENT
+) -> Definition:
+    """With any Francis weights that it asks for."""
+    if not isinstance(problem, FleetProblem):
+        return problem
+    pilot = settings.model_copy(update=_PILOT)
+    of_pilots = display._replace(say=lambda _: display.say("Finding Francis weights"))
+    return francis_weighted(problem, lambda each: _fit(each, pilot, cores, of_pilots))
 
 
 def _fit(
     problem: Definition,
     settings: SamplerSettings,
     cores: int | None,
-    announce: Announce,
+    display: Display,
     is_brief: bool = False,
 ) -> Any:
     kind = FITS[type(problem)]
-    found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, announce, is_brief)
+    found = sample(problem, kind.density, partial(kind.watched, problem), settings, cores, display, is_brief)
     return fit_of(problem, settings, found)
 
 

@@ -265,7 +265,7 @@ class SamplerSettings(Settings):
         5, ge=1, le=10, description="the most attempts to converge, each more careful than the last"
     )
     time_budget: float = Field(
-        180.0, gt=0, description="roughly the CPU-seconds for all attempts; no attempt is begun past it"
+        180.0, gt=0, description="roughly the CPU-seconds for which one fit may sample, over all its attempts"
     )
 
     @model_validator(mode="after")

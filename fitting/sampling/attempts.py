@@ -17,10 +17,8 @@ from ..problem.definition import Definition
 from ..problem.sections import MOST_DRAWS, SamplerSettings
 from .chains import Tuning
 from .convergence import LEAST_ESS, MOST_RHAT, Verdict, judge
-from .engines import ENGINES, Drawn, Engine
-from .starts import starts_for
-
-Announce = Callable[[str], None]
+from .engines import ENGINES, Drawn, Engine, OutOfTime
+from .starts import chain_starts
 
 _LATER_TARGETS = (0.9, 0.97, 0.99, 0.997, 0.999)
 _RHAT_OF_DISAGREEMENT = 1.1
@@ -30,6 +28,16 @@ CANNOT_REFIT = (
     "The draws came from your own PyMC model, and stockfit cannot fit again without losing the terms that "
     "you added."
 )
+
+
+class Display(NamedTuple):
+    """`say` names a stage of the work, and `show` gives the share of it that is done."""
+
+    say: Callable[[str], None] = lambda _: None
+    show: Callable[[float], None] = lambda _: None
+
+
+SILENT = Display()
 
 
 class Sample(NamedTuple):
@@ -51,7 +59,7 @@ def sample(
     watched: Callable[[Values], dict[str, Array]],
     settings: SamplerSettings,
     cores: int | None,
-    announce: Announce,
+    display: Display,
     is_brief: bool = False,
 ) -> Sample:
     """`watched` gives what must converge. A brief fit stops as soon as it has."""
@@ -60,35 +68,45 @@ def sample(
             f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
         )
     most, began = most_draws(problem, settings), time.perf_counter()
-    announce("Loading the model (compiled at its first use)")
+    display.say("Loading the model (compiled at its first use)")
     density = density_of(problem)
-    starts = starts_for(density, settings.seed, settings.chains)[: settings.chains]
+    starts = chain_starts(density, settings.seed, settings.chains)
     compiling = time.perf_counter() - began
     if density.size == 0:
         return _known(density, settings, compiling)
 
-    engine = ENGINES[settings.engine](density, starts, settings, cores)
-    plan, spent = Plan(engine.first_tuning(), "the defaults"), 0.0
+    engine = ENGINES[settings.engine](density, starts, settings, cores, display.show)
+    plan = Plan(engine.first_tuning(), "the defaults")
     is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
     if is_brief:  # unthinned, so that it can stop sooner
         draws = min(most, settings.draws * plan.tuning.thinning)
         plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 3, draws=draws, thinning=1))
     attempts: list[dict[str, Any]] = []
     while True:
-        announce(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
-        drawn, verdict, tuning, seconds = _attempt(engine, plan, watched, least if is_brief else most)
+        display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
+        earlier = engine.spent
+        try:
+            drawn, verdict, tuning, seconds = _attempt(engine, plan, watched, least if is_brief else most)
+        except OutOfTime:
+            if attempts:
+                break
+            raise InputError(
+                f"sampler.time_budget: {settings.time_budget:g} seconds ran out before PyMC had run every "
+                'chain. Raise it, or use the faster sampler.engine = "compiled".'
+            ) from None
         least = _next_look(tuning.draws, verdict)
         attempts.append(attempt_record(plan.reason, tuning._asdict(), verdict, seconds))
 
-        spent += drawn.cost
         share_at_max_depth = drawn.statistics["reached_max_treedepth"].mean()
         following = escalate(plan, verdict, share_at_max_depth, most, engine.can_run_on)
-        growth = following.tuning.draws / tuning.draws
-        expected = spent * (growth - 1) if following.runs_on else drawn.cost * max(2.0, growth)
-        is_hopeless = following.tuning == plan.tuning or spent + expected > settings.time_budget
+        growth, cost = following.tuning.draws / tuning.draws, engine.spent - earlier
+        expected = engine.spent * (growth - 1) if following.runs_on else cost * max(2.0, growth)
+        is_hopeless = following.tuning == plan.tuning or expected > engine.seconds_left
         if verdict.converged or is_hopeless or len(attempts) == settings.max_attempts:
-            return Sample(drawn, sampler_report(settings, verdict, attempts, compiling))
+            break
         plan = following
+    report = sampler_report(settings, verdict, attempts, compiling)
+    return Sample(drawn, report | {"out_of_time": engine.seconds_left <= 0})
 
 
 class _Attempt(NamedTuple):
@@ -102,14 +120,16 @@ def _attempt(
     engine: Engine, plan: Plan, watched: Callable[[Values], dict[str, Array]], least: int
 ) -> _Attempt:
     """After `least` draws it may stop short of the plan's, once more of them could not change the verdict."""
-    cost, seconds, runs_on = 0.0, 0.0, plan.runs_on
+    seconds, runs_on = 0.0, plan.runs_on
     while True:
         tuning, began = plan.tuning._replace(draws=min(least, plan.tuning.draws)), time.process_time()
         drawn = engine.draw(tuning, runs_on)
-        cost, seconds = cost + drawn.cost, seconds + time.process_time() - began
+        seconds += time.process_time() - began
         verdict = verdict_on(drawn, watched(drawn.values))
-        if tuning == plan.tuning or verdict.mixed or verdict.divergences:
-            return _Attempt(drawn._replace(cost=cost), verdict, tuning, seconds)
+        if tuning == plan.tuning or verdict.mixed or verdict.divergences or engine.seconds_left <= 0:
+            return _Attempt(
+                drawn, verdict, tuning._replace(draws=drawn.statistics["diverging"].shape[1]), seconds
+            )
         least, runs_on = _next_look(least, verdict), True
 
 

@@ -1,6 +1,8 @@
 """Chains on a compiled density, which warm up together and can be run on."""
 
+import math
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, Literal, NamedTuple
@@ -15,6 +17,7 @@ from .trajectories import STATISTICS, Stepping, advance
 
 _MOST_HALVINGS = 8
 _CHUNK = 50  # draws between chances to interrupt
+LEAST_DRAWS = 10
 _KINDS = {"diverging": bool, "reached_max_treedepth": bool, "tree_depth": np.int64, "n_steps": np.int64}
 
 
@@ -59,9 +62,24 @@ class Run(NamedTuple):
 
 
 class Chains:
-    """Each begins at a row of `starts`, and warms up at once. The draws do not depend on `cores`."""
+    """Each begins at a row of `starts`, and warms up at once. The draws do not depend on `cores`.
 
-    def __init__(self, density: Target, starts: Array, tuning: Tuning, seed: int, cores: int | None) -> None:
+    They stop short once they have used about `most_gradients`. `show` is told the share that is done.
+    """
+
+    def __init__(
+        self,
+        density: Target,
+        starts: Array,
+        tuning: Tuning,
+        seed: int,
+        cores: int | None,
+        most_gradients: float = math.inf,
+        show: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        self._most_gradients, self._show = most_gradients, show
+        self._gradients_per_round = len(starts) * 2.0 ** _WARM_UP[0].max_depth  # a trajectory in each chain
+        self._rounds_done, self._rounds_planned = 0.0, tuning.tune + tuning.draws * tuning.thinning
         self._density = density  # compiled code holds only the addresses of its arrays
         self._callee = callee_of(density.compiled, density.packed)
         self._generators = np.random.default_rng([seed, 13]).spawn(len(starts))
@@ -76,18 +94,30 @@ class Chains:
             sizes = self._learn(_LAST_AXES, tuning), self._learn(_LAST_STEP, tuning)
             if max(sizes) < _SETTLED_RATIO * min(sizes):
                 break
+            self._rounds_planned += round((_LAST_AXES.share + _LAST_STEP.share) * tuning.tune)
 
     def run_to(self, tuning: Tuning) -> Run:
-        """All the draws since the warm-up, once each chain has `tuning.draws` of them."""
-        count = tuning.draws - sum(run.points.shape[1] for run in self._runs)
+        """All the draws since the warm-up, once each chain has `tuning.draws`, or the gradients are spent."""
+        drawn = sum(run.points.shape[1] for run in self._runs)
         stepping = Stepping(self._step_size, tuning.min_depth, tuning.max_depth, _MOST_HALVINGS)
-        self._runs.append(_thinned(self._run(count * tuning.thinning, stepping)[0], tuning.thinning))
+        self._rounds_planned = round(self._rounds_done) + (tuning.draws - drawn) * tuning.thinning
+        while drawn < tuning.draws and (drawn < LEAST_DRAWS or self.gradients_used < self._most_gradients):
+            count = self._affordable((tuning.draws - drawn) * tuning.thinning, LEAST_DRAWS * tuning.thinning)
+            count -= count % tuning.thinning
+            self._runs.append(_thinned(self._run(count, stepping)[0], tuning.thinning))
+            drawn += count // tuning.thinning
         statistics = {name: np.hstack([run.statistics[name] for run in self._runs]) for name in STATISTICS}
         return Run(np.hstack([run.points for run in self._runs]), statistics)
 
+    def _affordable(self, wanted: int, least: int) -> int:
+        """Rounds of trajectories. They may cost more than the last did, so only half the rest is risked."""
+        rounds = 0.5 * (self._most_gradients - self.gradients_used) / self._gradients_per_round
+        return int(min(wanted, max(least, rounds)))
+
     def _learn(self, window: _Window, tuning: Tuning) -> float:
         """Returns the size of step that suited the window."""
-        count, depth = max(2, round(window.share * tuning.tune)), min(tuning.max_depth, window.max_depth)
+        count = self._affordable(max(2, round(window.share * tuning.tune)), 2)
+        depth = min(tuning.max_depth, window.max_depth)
         stepping = Stepping(self._step_size, 0, depth, window.max_halvings, tuning.target_accept, window.gain)
         run, gradients = self._run(count, stepping)
         self._step_size = float(np.median(run.statistics["step_size"][:, count // 2 :]))
@@ -106,6 +136,8 @@ class Chains:
                 *found, size = advance(self._callee, start, min(left, _CHUNK), *metrics, own, rng)
                 start, own = found[0][-1], own._replace(size=size)
                 chunks.append(found)
+                self._rounds_done += len(found[0]) / len(self._positions)
+                self._show(min(1.0, self._rounds_done / self._rounds_planned))
             return [np.concatenate(each) for each in zip(*chunks, strict=True)]
 
         with ThreadPoolExecutor(self._cores) as threads:
@@ -118,7 +150,8 @@ class Chains:
             name: table[..., i].astype(_KINDS.get(name, float)) for i, name in enumerate(STATISTICS)
         }
         self._positions = points[:, -1].copy()
-        self.gradients_used += int(statistics["n_steps"].sum())
+        self.gradients_used += (used := int(statistics["n_steps"].sum()))
+        self._gradients_per_round = used / count
         return Run(points, statistics), gradients
 
 

@@ -3,6 +3,7 @@
 import logging
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -32,19 +33,31 @@ class Drawn(NamedTuple):
 
     values: dict[str, Array]
     statistics: dict[str, np.ndarray]
-    cost: float = 0.0
+
+
+class OutOfTime(Exception):
+    """The budget was spent before every chain had any draws."""
 
 
 @dataclass
 class Engine:
-    """`starts` has a row for each chain. One that `can_run_on` adds to the draws of its last attempt."""
+    """`starts` has a row for each chain. One that `can_run_on` adds to the draws of its last attempt.
+
+    `show` is told the share of an attempt that is done. All attempts stop at the settings' `time_budget`.
+    """
 
     density: CompiledDensity
     starts: Array
     settings: SamplerSettings
     cores: int | None
+    show: Callable[[float], None]
+    spent: float = 0.0
 
     can_run_on: ClassVar[bool] = False
+
+    @property
+    def seconds_left(self) -> float:
+        return self.settings.time_budget - self.spent
 
     def first_tuning(self) -> Tuning:
         raise NotImplementedError
@@ -61,10 +74,12 @@ class CompiledEngine(Engine):
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
         density, used = self.density, self._chains.gradients_used if runs_on else 0
+        price = density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
         if not runs_on:
-            self._chains: Chains = Chains(density, self.starts, tuning, self.settings.seed, self.cores)
+            seed, most = self.settings.seed, self.seconds_left / price
+            self._chains: Chains = Chains(density, self.starts, tuning, seed, self.cores, most, self.show)
         run = self._chains.run_to(tuning)
-        work = (self._chains.gradients_used - used) * density.size * density.effort
+        self.spent += (self._chains.gradients_used - used) * price
         points, statistics = run.points.reshape(-1, density.size), run.statistics
         if density.fades_at_edges:
             weights, projected = np.ones(len(points)), self.settings.projected_draws(len(points))
@@ -72,7 +87,7 @@ class CompiledEngine(Engine):
                 own = points[projected]
                 weights[projected] = control_weights(own, density.gradients(own), len(density.layout.free))
             statistics = statistics | {WEIGHT: weights.reshape(len(run.points), -1)}
-        return Drawn(density.expand(points), statistics, work * _SECONDS_PER_GRADIENT_AND_COORDINATE)
+        return Drawn(density.expand(points), statistics)
 
 
 class PymcEngine(Engine):
@@ -82,10 +97,24 @@ class PymcEngine(Engine):
         return Tuning(3 * self.settings.tune, self.settings.draws, target, 10)
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
-        return _run_pymc(self.density, self.starts, tuning, self.settings)
+        length = tuning.tune + tuning.draws
+
+        def after_each(trace: Any, draw: Any) -> None:
+            self.spent += draw.stats[0]["n_steps"] * _SECONDS_PER_PYMC_GRADIENT
+            self.show((draw.chain + (draw.draw_idx + 1) / length) / self.settings.chains)
+            if self.seconds_left < 0:
+                raise OutOfTime
+
+        return _run_pymc(self.density, self.starts, tuning, self.settings, after_each)
 
 
-def _run_pymc(density: CompiledDensity, starts: Array, tuning: Tuning, settings: SamplerSettings) -> Drawn:
+def _run_pymc(
+    density: CompiledDensity,
+    starts: Array,
+    tuning: Tuning,
+    settings: SamplerSettings,
+    after_each: Callable[..., None],
+) -> Drawn:
     """The chains take turns in this process, since PyMC's own processes need a main guard in a script."""
     import pymc as pm
     from threadpoolctl import threadpool_limits
@@ -111,15 +140,14 @@ def _run_pymc(density: CompiledDensity, starts: Array, tuning: Tuning, settings:
                 initvals=[start_of(density.problem, model, first, i) for i in range(settings.chains)],
                 random_seed=settings.seed,
                 progressbar=False,
+                callback=after_each,
                 compute_convergence_checks=False,
             )
     finally:
         logger.setLevel(level)
     if draws["posterior"].sizes["chain"] * draws["posterior"].sizes["draw"] < settings.chains * tuning.draws:
         raise KeyboardInterrupt  # which PyMC catches, to return the draws so far
-    drawn = drawn_by_pymc(density.problem, draws)
-    gradients = drawn.statistics["n_steps"].sum() * (1 + tuning.tune / tuning.draws)
-    return drawn._replace(cost=gradients * _SECONDS_PER_PYMC_GRADIENT)
+    return drawn_by_pymc(density.problem, draws)
 
 
 def flat(draws: Any) -> Array:

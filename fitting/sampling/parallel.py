@@ -8,16 +8,17 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
 from ...data.messages import InputError
+from .cluster import on_cluster
 
 Key = TypeVar("Key", bound=Hashable)
 Work = Callable[[Any, int | None], Any]
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_CONNECT_SECONDS = 15
 
 
 def check_workers(workers: int | None, scheduler: str | None, tell: Callable[[str], None]) -> None:
@@ -41,7 +42,7 @@ def run_jobs(
     if not jobs:
         return
     if scheduler is not None:
-        yield from _on_cluster(work, jobs, scheduler)
+        yield from on_cluster(partial(_attempt, work, cores=1), jobs, scheduler)
     elif workers == 1 or len(jobs) == 1:
         for key, job in jobs.items():
             yield key, _attempt(work, job, cores)
@@ -104,41 +105,3 @@ def _die_with(parent: int) -> None:
 
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
-
-
-def _on_cluster(work: Work, jobs: Mapping[Key, Any], scheduler: str) -> Iterator[tuple[Key, Any]]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError('--scheduler needs Dask. Install it with: pip install "distributed"') from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {scheduler} ({error}). Start one with `dask "
-            "scheduler`, or leave the option out to use this machine."
-        ) from None
-    with client:
-        # The scheduler gives a dead worker's jobs to another.
-        futures = {
-            client.submit(_packed_attempt, work, _Opaque(job), pure=False): key for key, job in jobs.items()
-        }
-        for future in as_completed(list(futures), loop=client.loop):
-            key = futures.pop(future)
-            try:
-                result = future.result()
-            except Exception as error:
-                result = RuntimeError(f"The cluster lost it. {type(error).__name__}: {error}")
-            future.release()
-            yield key, result
-
-
-class _Opaque:
-    """Keeps Dask from searching a job's tuples and lists for tasks."""
-
-    def __init__(self, job: Any) -> None:
-        self.job = job
-
-
-def _packed_attempt(work: Work, packed: _Opaque) -> Any:
-    return _attempt(work, packed.job, 1)

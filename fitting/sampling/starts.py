@@ -4,8 +4,21 @@ import numpy as np
 
 from ...models.parameters import Array
 from ..density.compiled import CompiledDensity
+from ..density.modes import separate_peaks
+from .chains import one_blas_thread
 
 _POOL, _BEST_OF, _ROUNDS = 200, 5, 12
+
+
+def chain_starts(density: CompiledDensity, seed: int, chains: int) -> Array:
+    """If there are several modes, a chain starts at each, so that R-hat can tell if they do not mix."""
+    starts = starts_for(density, seed, chains)
+    if density.size:
+        with one_blas_thread():
+            peaks = density.peaks(starts)
+            modes = peaks[separate_peaks(density, peaks)]
+        starts = np.vstack([modes, starts]) if len(modes) > 1 else starts
+    return starts[:chains]
 
 
 def starts_for(density: CompiledDensity, seed: int, chains: int = 1) -> Array:

@@ -1,6 +1,6 @@
 """Fit any flow to observed series of its states."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...data.messages import InputError
 from ...data.text import counted, listing, quoted
 from ...fitting.posterior.summaries import band_of
 from ...fitting.problem.priors import Prior, read_prior
+from ...fitting.sampling.attempts import Display
 from ...fitting.sampling.chains import Chains, Tuning
 from ...fitting.sampling.convergence import Verdict, ess_and_rhat, judge
 from ...models.life_history import lognormal
@@ -71,21 +72,23 @@ def fit_flow(
     observed: pd.DataFrame,
     values: Values,
     priors: Mapping[str, Prior],
-    announce: Callable[[str], None],
+    display: Display,
 ) -> Outcome:
     """Time runs from the first observation, to which the starts belong."""
     free = {name: prior for name, prior in priors.items() if not prior.is_fixed}
     if not free:
         raise InputError("Every parameter is fixed, so there is nothing to fit. Give one of them a prior.")
     fixed = {**values, **{name: prior.numbers[0] for name, prior in priors.items() if prior.is_fixed}}
-    announce("Compiling")
+    display.say("Compiling")
     density = FlowDensity(system.flow, observed, fixed, free)
-    announce("Looking for the best fit")
+    display.say("Looking for the best fit")
     starts = starting_points(density, _CHAINS, np.random.default_rng(values["seed"]))
     for attempt, (accept, multiple) in enumerate(_ATTEMPTS, 1):
-        announce("Sampling" if attempt == 1 else f"Sampling again, with more care (attempt {attempt})")
+        display.say("Sampling" if attempt == 1 else f"Sampling again, with more care (attempt {attempt})")
         tuning = Tuning(500, multiple * values["draws"], accept, 8)
-        run = (chains := Chains(density, starts, tuning, values["seed"], None)).run_to(tuning)
+        run = (chains := Chains(density, starts, tuning, values["seed"], None, show=display.show)).run_to(
+            tuning
+        )
         draws = {name: each for name, each in density.values(run.points).items() if name in free}
         verdict = judge(draws, int(run.statistics["diverging"].sum()))
         points = run.points.reshape(-1, density.size)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import optimize
 
 from ...data.messages import InputError
+from ...fitting.density.modes import separate_peaks
 from ...models.parameters import Array
 from .flow_density import FlowDensity
 
@@ -30,6 +31,7 @@ def starting_points(density: FlowDensity, chains: int, rng: np.random.Generator)
     noise = min(density.values(best)[f"{state}_sd"] for state in density.flow.states)
     _refine_step(density, best, 0.005 * noise)
     rivals = [(z, spread) for cost, z, spread in peaks if cost < least + _RIVAL]
+    rivals = [rivals[i] for i in separate_peaks(density, np.array([z for z, _ in rivals]))]
     points = [z + spread @ rng.standard_normal(len(z)) for z, spread in (rivals * chains)[:chains]]
     return np.clip(points, -6.5, 6.5)
 

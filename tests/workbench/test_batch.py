@@ -15,6 +15,7 @@ from stockfit.fitting.sampling.parallel import run_jobs
 from stockfit.store.folder import safe_name
 
 NAMES = ["cod", "Cod", "../=hake", "sole", "ling", "tusk"]
+LOOPBACK = "--host", "127.0.0.1", "--no-dashboard"
 
 
 @pytest.fixture(scope="module")
@@ -114,32 +115,66 @@ def test_a_killed_batch_resumes_and_redoes_only_what_changed(local, table, tmp_p
     assert {name for name, when in saved(tmp_path).items() if when != before[name]} == {"ling", "tusk"}
 
 
+@pytest.fixture
+def scheduler(start, tmp_path):
+    """Its process, and its address."""
+    contact, ports = tmp_path / "scheduler.json", ("--port", 0, "--dashboard-address", "127.0.0.1:0")
+    process = start("dask", "scheduler", *LOOPBACK, *ports, "--scheduler-file", contact)
+    wait_for(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
+    return process, json.loads(contact.read_text())["address"]
+
+
+def test_a_cluster_that_cannot_work_says_why(scheduler, start, command, table, tmp_path, monkeypatch):
+    address = scheduler[1]
+
+    def refusal():
+        status, _, errors = command("batch", table, "--out", tmp_path / "out", "--scheduler", address)
+        assert (status, errors.count("Error: ")) == (2, 1) and "Traceback" not in errors
+        return errors
+
+    with monkeypatch.context() as patch:
+        patch.setattr("stockfit.fitting.sampling.cluster._WORKER_SECONDS", 0.5)
+        assert "has had no workers" in refusal()
+    (tmp_path / "stockfit.py").write_text("raise ModuleNotFoundError('stockfit')")
+    with monkeypatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(tmp_path))
+        start("dask", "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", 1)
+    assert "has no stockfit" in refusal()
+
+
+@pytest.mark.parametrize("victim", ["scheduler", "worker"])
+def test_a_cluster_that_dies_says_so(scheduler, start, victim, monkeypatch):
+    process, address = scheduler
+    worker = start("dask", "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", 1)
+    results = run_jobs(lambda job, _: time.sleep(job), {"a": 0.5, "b": 0.5, "c": 0.5}, scheduler=address)
+    assert next(results)[1] is None
+    monkeypatch.setattr("stockfit.fitting.sampling.cluster._WORKER_SECONDS", 0.5)
+    (process if victim == "scheduler" else worker).kill()
+    with pytest.raises(
+        stockfit.InputError, match="stopped answering" if victim == "scheduler" else "no workers"
+    ):
+        list(results)
+
+
 @pytest.mark.slow
-def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(local, table, tmp_path, start):
+def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(
+    local, table, tmp_path, start, scheduler
+):
     from distributed import Client
 
-    contact, loopback = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
-    start(
-        "dask",
-        "scheduler",
-        *loopback,
-        "--port",
-        0,
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        contact,
-    )
-    wait_for(lambda: contact.exists() and contact.read_text().strip().endswith("}"))
-    address = json.loads(contact.read_text())["address"]
+    address = scheduler[1]
     workers = [
-        start("dask", "worker", address, *loopback, "--no-nanny", "--nthreads", 1, "--name", i)
+        start("dask", "worker", address, *LOOPBACK, "--no-nanny", "--nthreads", 1, "--name", i)
         for i in range(2)
     ]
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         batch = start("stockfit", "batch", table, "--out", tmp_path / "out", "--scheduler", address)
-        wait_for(lambda: saved(tmp_path / "out") and all(client.processing().values()))
+        wait_for(
+            lambda: (
+                batch.poll() is not None or (saved(tmp_path / "out") and all(client.processing().values()))
+            )
+        )
         workers[0].kill()
         assert batch.wait(300) == 0
     assert_same_numbers(tmp_path / "out", local)

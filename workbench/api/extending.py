@@ -10,6 +10,7 @@ from ..data.messages import InputError, Notice
 from ..data.text import listing
 from ..fitting.checks.prior_stocks import draw_all_stocks
 from ..fitting.posterior.external import DIGEST, digest_of, fit_from_draws
+from ..fitting.posterior.fitter import with_found_weights
 from ..fitting.posterior.groups import as_arviz, draws_group, observed_group, replicates_group
 from ..fitting.posterior.quantities import DERIVED
 from ..fitting.posterior.stock_fit import Fit
@@ -25,12 +26,15 @@ from .results import Results
 
 
 def pymc_model(source: Source, *, model: str | None = None, settings: Settings = None) -> Any:
-    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on."""
+    """The study's priors and likelihood as a plain `pymc.Model`, to inspect or to build on.
+
+    If the study asks for Francis weights, short fits find them first.
+    """
     import pymc as pm
 
     from ..fitting.density.pymc.model import build_model
 
-    problem = _of_one_model(source, with_shortcuts(settings, model=model)).problem
+    problem = _weighted(_of_one_model(source, with_shortcuts(settings, model=model))).problem
     with build_model(problem) as built:
         pm.Data(DIGEST, np.float64(digest_of(problem)))
     return built
@@ -49,6 +53,7 @@ def from_draws(
     changes = with_shortcuts(settings, model=model)
     study, steps = _of_one_model(source, changes), ["check", "projection", "report"]
     destination = checked_destination(study, out, input_files(source, changes), steps, Progress(progress))
+    study = _weighted(study)
     fit = fit_from_draws(study.problem, study.sampler, draws)
     added = f" It adds {listing(fit.sampler['added'])}." if fit.sampler["added"] else ""
     message = (
@@ -89,6 +94,11 @@ def prior_predictive(
         "observed_data": observed_group(problem),
     }
     return as_arviz(xr.DataTree.from_dict(groups))
+
+
+def _weighted(study: Study) -> Study:
+    sampler = study.sampler.model_copy(update={"engine": "compiled"})
+    return replace(study, members=(with_found_weights(study.problem, sampler),))
 
 
 def _of_one_model(source: Source, changes: Settings) -> Study:

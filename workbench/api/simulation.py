@@ -187,6 +187,7 @@ def _as_flow(system: System) -> FlowSystem:
 
 
 def _fitted(system: System, given: dict[str, Any], observed: Observed, shown: Progress) -> _Run:
+    from ..fitting.sampling.attempts import Display
     from ..systems.fits.flow_fit import fit_flow, fit_settings, priors_of
 
     system = _as_flow(system)
@@ -199,7 +200,9 @@ def _fitted(system: System, given: dict[str, Any], observed: Observed, shown: Pr
     given |= numbers
     unused = {f"{state}_sd" for state in system.flow.states if state not in table}
     held = [each for each in known if each.name in numbers or each.name not in {*priors, *unused}]
-    return _Run(fit_flow(system, table, values, priors, shown.say), held, values | numbers)
+    return _Run(
+        fit_flow(system, table, values, priors, Display(shown.say, shown.show)), held, values | numbers
+    )
 
 
 def _driven(system: System, given: dict[str, Any], posterior: "Results | Folder", shown: Progress) -> _Run:

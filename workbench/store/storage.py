@@ -10,6 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
+import h5netcdf
 import pandas as pd
 import xarray as xr
 
@@ -94,13 +95,20 @@ def _json_bytes(content: Mapping[str, Any]) -> bytes:
     return (json.dumps(content, indent=1, allow_nan=False) + "\n").encode()
 
 
+def _netcdf_bytes(groups: xr.DataTree) -> bytes:
+    """In memory, since HDF5 crashes on a full disk. `to_netcdf` cannot do that on a Dask worker."""
+    with h5netcdf.File(memory := io.BytesIO(), "w") as file:
+        for name, group in groups.children.items():
+            group.to_dataset().dump_to_store(xr.backends.H5NetCDFStore(file.create_group(name), mode="w"))
+    return memory.getvalue()
+
+
 def files_of(assessment: Assessment, with_report: bool) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     write_record(assessment.fit.groups, assessment.study)
     fits = [assessment.fit, *(assessment.fit.members if assessment.study.ensemble else ())]
     for name, fit in zip([POSTERIOR, *_MEMBERS], fits, strict=False):
-        fit.groups.to_netcdf(memory := io.BytesIO(), engine="h5netcdf")  # on a full disk, HDF5 crashes
-        files[name] = memory.getvalue()
+        files[name] = _netcdf_bytes(fit.groups)
     files[STUDY] = assessment.study.to_toml().encode()
     files |= {name: text.encode() for name, text in assessment.study.data_files().items()}
     files[SUMMARY] = _json_bytes(assessment.summary)

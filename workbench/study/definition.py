@@ -44,6 +44,7 @@ from .presets import check_preset, with_preset
 from .saved import DATA_FILE
 
 _SECONDS_PER_DEVIATION = 10.0  # so that a large catch-at-age model can try again, as a small one can
+_SLOWNESS_OF_PYMC = 10.0
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "reference": ReferenceSettings,
     "projection": ProjectionSettings,
@@ -145,9 +146,9 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
     members = _members(keys, stock)
     if "time_budget" not in keys.get("sampler", {}):
         unknowns = max(member.latent_count * isinstance(member, FleetProblem) for member in members)
-        sampler = sampler.model_copy(
-            update={"time_budget": sampler.time_budget + _SECONDS_PER_DEVIATION * unknowns}
-        )
+        budget = sampler.time_budget + _SECONDS_PER_DEVIATION * unknowns
+        budget *= _SLOWNESS_OF_PYMC if sampler.engine == "pymc" else 1.0
+        sampler = sampler.model_copy(update={"time_budget": budget})
     for member in members:
         most_draws(member, sampler)
         if reason := difference_in_data(members[0], member):

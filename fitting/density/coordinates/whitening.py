@@ -4,21 +4,18 @@ Samples of ages tie hundreds of unknowns closely together, and the sampler's war
 The map is linear, so it changes no posterior however poor it is.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
 from threadpoolctl import threadpool_limits
 
 from ....models.compiling.jit import jitable
 from ....models.parameters import Array
-
-Density = Callable[[Array], tuple[float, Array]]
+from ..modes import LogDensity, peaks_from
 
 MOST_COORDINATES = 800  # beyond this, the map would cost more than the model
 _CLIMB_STEPS, _NUDGE, _WIDEST = 400, 1e-4, 1.5
-_RIVAL = 10.0  # in log density: a lower mode than this holds next to nothing
 
 
 class Whitening(NamedTuple):
@@ -41,24 +38,22 @@ def times_root(root: Array, vector: Array) -> Array:
     return found
 
 
-def whitening_of(density: Density, starts: Array, held: Sequence[int] = ()) -> tuple[Whitening, Array]:
-    """The map, and each mode that a climb from the `starts` found and that could matter, in its coordinates.
+def whitening_of(density: LogDensity, starts: Array, held: Sequence[int] = ()) -> tuple[Whitening, Array]:
+    """The map, and the peaks that climbs from the `starts` found, in its coordinates and the highest first.
 
     The `held` coordinates stay where they start.
     """
     moves = 1.0 * ~np.isin(np.arange(starts.shape[1]), held)
 
-    def cost(point: Array) -> tuple[float, Array]:
+    def with_held(point: Array) -> tuple[float, Array]:
         value, slopes = density(point)
-        return (-value, -slopes * moves) if np.isfinite(value) else (1e30, 0.0 * moves)
+        return value, slopes * moves if np.isfinite(value) else 0.0 * moves
 
     with threadpool_limits(1):  # so that a seed repeats on any number of cores
-        options = {"maxiter": _CLIMB_STEPS, "maxcor": 20, "ftol": 1e-7}
-        climbs = [optimize.minimize(cost, x, jac=True, method="L-BFGS-B", options=options) for x in starts]
-        best = min(climbs, key=lambda climb: climb.fun)
-        bends = np.array([cost(best.x + x)[1] - cost(best.x - x)[1] for x in _NUDGE * np.diag(moves)])
+        peaks = peaks_from(with_held, starts, _CLIMB_STEPS)
+        best = peaks[0]
+        bends = np.array([with_held(best - x)[1] - with_held(best + x)[1] for x in _NUDGE * np.diag(moves)])
         sizes, axes = np.linalg.eigh((bends + bends.T) / (4 * _NUDGE))
         root = (axes * abs(sizes).clip(_WIDEST**-2) ** -0.5) @ axes.T
-        modes = np.array([climb.x - best.x for climb in climbs if climb.fun < best.fun + _RIVAL])
         root = 0.5 * (root + root.T)
-        return Whitening(best.x, root), np.linalg.solve(root, modes.T).T
+        return Whitening(best, root), np.linalg.solve(root, (peaks - best).T).T

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -90,6 +91,33 @@ def test_the_time_budget_ends_the_attempts(simulated):
     results = stockfit.fit(simulated(), settings={"sampler": {"draws": 30, "time_budget": 0.01}})
     assert (results.converged, results.summary["sampler"]["attempts"]) == (False, 1)
     assert "time_budget" in results.warnings[0]["message"]
+
+
+@pytest.mark.parametrize("keys", [{"draws": 20_000}, {"tune": 20_000}, {"draws": 30, "max_attempts": 10}])
+@pytest.mark.parametrize("budget", [0.1, 0.3])
+def test_no_attempt_runs_far_past_the_time_budget(simulated, monkeypatch, keys, budget):
+    made, engine = [], attempts.ENGINES["compiled"]
+    monkeypatch.setitem(attempts.ENGINES, "compiled", lambda *given: made.append(engine(*given)) or made[-1])
+    study = define_study(*keys_and_stock(simulated(), {"sampler": keys | {"time_budget": budget}}))
+    first, again = (fit_problem(study.problem, study.sampler, cores) for cores in (1, 2))
+    assert (
+        made[0].spent < 1.2 * budget and first.sampler["history"][-1]["draws"] == first.chains("K").shape[1]
+    )
+    np.testing.assert_array_equal(first.chains("K"), again.chains("K"))
+
+
+def test_a_fit_that_the_budget_cuts_short_says_so(simulated):
+    results = stockfit.fit(simulated(), settings={"sampler": {"draws": 7500, "time_budget": 2}})
+    assert results.converged and results.warnings[0]["code"] == "out-of-time"
+    assert 200 < results.inference_data.posterior.sizes["draw"] < 7500
+
+
+def test_a_long_attempt_shows_its_progress(simulated, monkeypatch, capsys):
+    monkeypatch.setattr("stockfit.progress._FIRST_LINE_SECONDS", 1e-3)
+    stockfit.fit(simulated())
+    shown = capsys.readouterr().err.partition("attempt 1")[2].partition("Finding")[0]
+    shares = [int(each) for each in re.findall(r"(\d+)%", shown)]
+    assert len(set(shares)) > 2 and min(shares) < 50
 
 
 def test_a_seed_gives_the_same_draws_on_any_number_of_cores(simulated):
