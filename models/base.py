@@ -35,10 +35,15 @@ class Variation(NamedTuple):
 
 
 class Recursion(NamedTuple):
-    """Jitable functions that run the step through a catch history; see `smallest_stock.py`."""
+    """Jitable functions that run the step through a catch history; see `smallest_stock.py`.
+
+    `unfished_level(parameters, multiple, constants)` is the B/K at which the stock rests with no fishing, if
+    its recruits are multiplied. It is plain arithmetic.
+    """
 
     history: Callable[..., Any]
     adjoint: Callable[..., Any]
+    unfished_level: Callable[..., Any]
 
 
 class Harvest(NamedTuple):
@@ -190,6 +195,10 @@ class StockModel(Model, ABC):
 
         `factor` multiplies every year's recruits, as in `step`. It is 1 in a model that has none.
         """
+
+    def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
+        """`unfished_level` of `Recursion`, for each draw."""
+        return self.recursion.unfished_level(parameters.T, multiple, self.constants)
 
     def recorded_msy(self, values: Values) -> Any:
         """MSY over K for one stock, in arithmetic that can be recorded. It replaces `equilibrium_yield`."""

@@ -13,6 +13,8 @@ from .parameters import STOCK, Array
 _GOLDEN = (np.sqrt(5.0) - 1.0) / 2.0
 _GRID = np.linspace(0, 1, 25)
 _FINE_GRID = 1.0 - np.linspace(1, 0, 81) ** 2  # dense where the stock is scarce
+PROXY_DEPLETION = 0.4
+_HALVINGS = 24
 _NARROWINGS, _NUDGE, _EDGE = 22, 1e-5, 1e-4
 
 
@@ -41,6 +43,28 @@ def maximum_yield(model: StockModel, parameters: Array) -> Equilibrium:
     return model.equilibrium(
         parameters, golden_peak(lambda at: model.equilibrium(parameters, at).surplus, _GRID, best)
     )
+
+
+def is_at_bound(model: StockModel, rate: Array) -> np.ndarray:
+    """The search for the greatest yield may end at the model's greatest rate, and not at a peak."""
+    return rate > 0.999 * model.max_rate
+
+
+def with_proxy(model: StockModel, parameters: Array, best: Equilibrium) -> Equilibrium:
+    """Where the yield has no peak, the equilibrium at `PROXY_DEPLETION` stands for `best`, if it is safer."""
+    lacks_peak = is_at_bound(model, best.rate) & (best.depletion < PROXY_DEPLETION)
+    if model.is_surplus_production or not lacks_peak.any():  # its curve has a peak, whatever the bound
+        return best
+    proxy = at_depletion(model, parameters, np.full(len(parameters), PROXY_DEPLETION))
+    return Equilibrium(*(np.where(lacks_peak, *pair) for pair in zip(proxy, best, strict=True)))
+
+
+def at_depletion(model: StockModel, parameters: Array, depletion: Array) -> Equilibrium:
+    """The most heavily fished equilibrium that is not below it."""
+    position = largest(
+        lambda at: model.equilibrium(parameters, at).depletion >= depletion, np.ones(len(depletion))
+    )
+    return model.equilibrium(parameters, position)
 
 
 @jitable
@@ -122,3 +146,13 @@ def golden_peak(height: Callable[[Array], Array], grid: Array, near: np.ndarray,
         left, right = np.where(rising, right, fresh), np.where(rising, fresh, left)
         at_left, at_right = np.where(rising, at_right, at_fresh), np.where(rising, at_fresh, at_left)
     return np.where(at_right > at_left, right, left)
+
+
+def largest(passes: Callable[[Array], np.ndarray], highest: Array) -> Array:
+    """The largest value from 0 to `highest` that passes, by bisection in every row at once."""
+    low, high = np.where(passes(highest), highest, 0.0), highest
+    for _ in range(_HALVINGS if (low < high).any() else 0):
+        middle = 0.5 * (low + high)
+        passed = passes(middle)
+        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
+    return low

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import number
-from .wording import amount, moment, policy_name
+from .wording import PROXY, amount, has_proxy, moment, policy_name
 
 NO_UNIT = "The data state no unit, so all amounts are in that of the catch column. Name it with data.unit."
 EARLIER_RULE = "earlier-precautionary"  # the kind of a rule that only saved results have
@@ -46,6 +46,8 @@ def reasoning(summary: Mapping[str, Any]) -> str:
             f"{amount(rule['biomass'], unit)}"
         )
         sentences.append(f"{estimate}{_ramp(rule, unit)}.")
+    if rule["kind"] == "ices" and has_proxy(summary):
+        sentences.append(f"Its Fmsy and Bmsy are those of {PROXY}, where the yield has no peak.")
     if rule["scale"] != 1:
         sentences.append(f"The study multiplies the rule's catch by {rule['scale']:g}.")
     if is_limited(advice):

@@ -30,7 +30,7 @@ class Content(FitContent):
     """Of a stock."""
 
     rate_meaning: str
-    limits: dict[str, float]  # the median target and limits, as shares of K
+    limits: dict[str, float]  # the median target and limits, as shares of B0
     catch: pd.DataFrame  # as recorded, and the true `removals`, with their 90% interval
     is_catch_exact: bool
     observations: pd.DataFrame

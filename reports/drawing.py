@@ -20,6 +20,7 @@ from . import (
 )
 from .comparison_figure import comparison_figure
 from .content import Content, FitContent
+from .fonts import add_fonts
 from .names import FORMATS
 from .style import STYLE
 
@@ -80,7 +81,7 @@ def drawings_for(content: FitContent) -> dict[str, Drawing]:
 @contextmanager
 def in_style() -> Iterator[None]:
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        # The SVG has the letters that Matplotlib's font lacks.
+        # `add_fonts` says so on the figure, if no font has a letter.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
@@ -92,14 +93,16 @@ def figure_files(drawings: Mapping[str, Drawing], content: Any) -> dict[str, byt
 
 
 def saved(name: str, figure: Figure, endings: Any = FORMATS) -> dict[str, bytes]:
-    if (
-        engine := figure.get_layout_engine()
-    ):  # once, and without the whole trial drawing that savefig would make
+    remark = add_fonts(figure)
+    # Laid out once, and without the whole trial drawing that savefig would make.
+    if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
     files = {}
     for ending in endings:
         file = io.BytesIO()
+        if remark:
+            remark.set_visible(ending != "svg")
         options: Any = (
             {"metadata": {"Date": None}} if ending == "svg" else {"pil_kwargs": {"compress_level": 3}}
         )

@@ -7,7 +7,7 @@ from typing import Any
 from ..data.rounding import ends, number
 from ..data.text import counted
 from .advice_text import NO_UNIT, headline, reasoning
-from .wording import amount, chance, interval, moment
+from .wording import PROXY, SOME_DRAWS, amount, chance, has_proxy, interval, moment
 
 _MOST_LISTED = 3
 
@@ -51,6 +51,8 @@ def status(summary: Mapping[str, Any]) -> list[str]:
         f"{opening}, and of overfishing {chance(chances['p_overfishing'])}.",
         f"{_against_msy(found)} MSY is {interval(found['MSY'], summary['unit'])}.",
     ]
+    if has_proxy(summary):
+        sentences[-1] += f" Their proxy is {PROXY}."
     if lacks_msy(summary):
         sentences = [f"{opening}.", "The yield has no peak that fishing can reach, so MSY gives no status."]
     if "SPR" in found:
@@ -58,13 +60,19 @@ def status(summary: Mapping[str, Any]) -> list[str]:
     if noisy := summary.get("stochastic_status"):
         sentences.append(f"Against stochastic reference points, {_against_msy(noisy)}")
     if regime := summary.get("regime"):
-        sentences.append(f"Reference points and projections are those of the regime {regime}.")
+        sentences.append(
+            f"The status and the limits are based on the unfished biomass of the most productive regime, B0. "
+            f"Fmsy, MSY and the projections are those of the regime {regime}."
+            if "B0" in found
+            else f"Reference points and projections are those of the regime {regime}."
+        )
     return sentences
 
 
 def lacks_msy(summary: Mapping[str, Any]) -> bool:
     """No rate can exceed an Fmsy that lies at the model's bound, so any fishing would seem safe."""
-    return bool(summary["status"].get("p_fmsy_at_bound", 0) > 0.5)
+    chances = summary["status"]
+    return bool(chances.get("p_fmsy_at_bound", 0) - chances.get("p_msy_proxy", 0) > 0.5)
 
 
 def _against_msy(found: Mapping[str, Any]) -> str:
@@ -271,6 +279,8 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
                 else f"from {number(low)} to {amount(high, unit)}"
             )
             sentences.append(f"By the rule “{table['rule'].iloc[0]}”, their advised catch is {span}.")
+    if "p_msy_proxy" in table and (proxied := "; ".join(table["model"][table["p_msy_proxy"] > SOME_DRAWS])):
+        sentences.append(f"Where the yield has no peak, {PROXY} stands for MSY, in: {proxied}.")
     if failed := "; ".join(table["model"][~table["converged"]]):
         sentences.append(f"Did not converge, so not to be used: {failed}.")
     if doubtful := "; ".join(table["model"][table["converged"] & ~table["refits_converged"]]):

@@ -21,6 +21,7 @@ from .style import (
     short,
     year_axis,
 )
+from .wording import has_proxy, proxy_note
 
 
 def data(content: Content) -> Figure:
@@ -71,7 +72,7 @@ def biomass(content: Content) -> Figure:
         "biomass": short(content.labelled("Biomass")),
         "depletion": "Biomass over unfished biomass, B/K",
         "harvest_rate": "Harvest rate (per year)",
-        "F_Fmsy": "Harvest rate over Fmsy",
+        "F_Fmsy": "Harvest rate over Fmsy" + (" or its proxy" if has_proxy(content.summary) else ""),
     }
     figure, grid = panels(4, 2, 2.4, sharex=True)
     for axes, (quantity, title) in zip(grid, titles.items(), strict=True):
@@ -96,13 +97,14 @@ def kobe(content: Content) -> Figure:
         1.1 * max(2.0, track[name].max(), cloud[name].quantile(0.97)) for name in ("B_Bmsy", "F_Fmsy")
     )
     _kobe_quadrants(axes, right, top)
+    axes.set_title(proxy_note(content.summary))
     axes.plot(cloud["B_Bmsy"], cloud["F_Fmsy"], ".", color=BLUE, markersize=2.5, alpha=0.35, rasterized=True)
     axes.plot(track["B_Bmsy"], track["F_Fmsy"], ".-", color=INK, linewidth=0.8, markersize=4)
     for year, marker in ((track.index[0], "s"), (track.index[-1], "o")):
         place = track.loc[year, ["B_Bmsy", "F_Fmsy"]]
         axes.plot(*place, marker, color="white", markeredgecolor=INK, markersize=9, label=str(year))
     known = content.summary["quantities"]
-    limit = content.limits["soft_limit"] * known["K"]["median"] / known["Bmsy"]["median"]
+    limit = content.limits["soft_limit"] * known.get("B0", known["K"])["median"] / known["Bmsy"]["median"]
     axes.axvline(limit, color=INK, linestyle="-.", linewidth=0.8, label="soft limit")
     axes.legend(loc="upper right")
     return figure

@@ -5,7 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import ends, number
+from ..models.reference_points import PROXY_DEPLETION
 
+PROXY = f"the equilibrium at {PROXY_DEPLETION:.0%} of unfished biomass"
+SOME_DRAWS = 0.05  # more than this share reach into a 90% interval
 CONSTANT_POLICIES = {
     "catch": "Constant catch",
     "harvest_rate": "Constant rate",
@@ -66,3 +69,15 @@ def assumption(row: Any) -> str:
 def moment(summary: Mapping[str, Any], year: object) -> str:
     """When biomass is measured."""
     return f"at spawning in {year}" if summary.get("spawning_time") else f"at the start of {year}"
+
+
+def has_proxy(summary: Mapping[str, Any]) -> bool:
+    return bool(summary["status"].get("p_msy_proxy", 0) > SOME_DRAWS)
+
+
+def proxy_note(summary: Mapping[str, Any]) -> str:
+    """For wherever MSY, Bmsy or Fmsy is used."""
+    if not has_proxy(summary):
+        return ""
+    share = summary["status"]["p_msy_proxy"]
+    return f"In {share:.0%} of the draws, {PROXY} is a proxy for MSY, Bmsy and Fmsy."

@@ -9,6 +9,7 @@ from .api.results import Results, assessment_of
 from .data.messages import InputError
 from .progress import Progress
 from .reports.drawing import drawings_for, in_style
+from .reports.fonts import add_fonts
 from .reports.names import FIGURES
 from .store.migrations import upgrade
 from .store.report_content import content_of
@@ -30,6 +31,7 @@ def __getattr__(name: str) -> Callable[[Results | str | os.PathLike[str]], Figur
                     f"These results have nothing to draw for the figure {name}. Run the step that makes it "
                     "first: project, check, sensitivity or compare."
                 )
+            add_fonts(figure)
             figure.draw_without_rendering()  # ticks take the style as they are made
         return figure
 

@@ -7,8 +7,9 @@ import numpy as np
 from ...data.messages import InputError
 from ...data.text import quoted
 from ...models.parameters import STOCK, Array
+from ...models.reference_points import largest
 from ..problem.sections import RuleSettings
-from .first_year import FirstYear, largest
+from .first_year import FirstYear
 from .futures import Futures, falls_short
 from .rules import HarvestRule
 

@@ -1,13 +1,10 @@
 """Every future in the first year of advice, and what one catch would do to it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...models.parameters import Array
+from ...models.reference_points import largest
 from .futures import Futures, falls_short
-
-_HALVINGS = 24
 
 
 class FirstYear:
@@ -43,13 +40,3 @@ class FirstYear:
             taken.append(part.model.step(state, part.parameters, own, by_rate, factors[0]).taken)
             depletion.append(part.model.depletion(state))
         return np.concatenate(taken), np.concatenate(depletion)
-
-
-def largest(passes: Callable[[Array], np.ndarray], highest: Array) -> Array:
-    """The largest value from 0 to `highest` that passes, by bisection in every row at once."""
-    low, high = np.where(passes(highest), highest, 0.0), highest
-    for _ in range(_HALVINGS if (low < high).any() else 0):
-        middle = 0.5 * (low + high)
-        passed = passes(middle)
-        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
-    return low

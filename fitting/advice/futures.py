@@ -142,7 +142,11 @@ def yearly_factors(
         length, ahead = len(covariates.values), np.arange(years)
         starts = _generator(seed, 3).integers(length, size=(-(-years // block), len(previous)))
         places = (starts[ahead // block] + (ahead % block)[:, None]) % length
-        logs += sum(covariates.values[places, i] * values[name] for i, name in enumerate(covariates.effects))
+        for i, name in enumerate(covariates.effects):
+            yearly, known = covariates.values[places, i], covariates.ahead[:years, i]
+            is_known = np.flatnonzero(~np.isnan(known))
+            yearly[is_known] = known[is_known, None]
+            logs += yearly * values[name]
     return np.exp(logs)
 
 

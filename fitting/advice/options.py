@@ -45,7 +45,7 @@ def _effects(catch: float, course: Course, limits: Limits) -> dict[str, Any]:
     paths = course.follow(Policy("catch", catch))
     before, after = paths.depletion[:, -2:].T
     stock_ratio, rate_ratio = ratios_to_msy(paths, course)
-    events = events_of(paths, stock_ratio, rate_ratio, limits)
+    events = events_of(paths, stock_ratio, rate_ratio, limits, course.waited)
     status = band_of(stock_ratio[:, -1])
     return {
         "F_Fmsy": np.median(rate_ratio[:, -2]),

@@ -71,6 +71,10 @@ class Course:
     def draws(self, name: str) -> Array:
         return np.concatenate([part.draws(name) for part in self.futures])
 
+    def against_b0(self, depletion: Array) -> Array:
+        """From shares of K, with a row for each future."""
+        return depletion * (self.draws("K") / self.draws("B0"))[:, None]
+
     def follow(self, policy: Policy) -> Paths:
         parts = [self._follow(i, policy) for i in range(len(self.futures))]
         return Paths(

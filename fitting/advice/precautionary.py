@@ -9,11 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.parameters import Array
+from ...models.reference_points import at_depletion
 from ..posterior.contrast import lacks_contrast
 from ..problem.anchors import typical_catch
 from ..problem.levels import level_of
 from ..problem.sections import Limits, ReferenceSettings, RuleSettings
-from .first_year import FirstYear, largest
+from .first_year import FirstYear
 from .futures import Futures
 from .rules import HarvestRule, ramp_between
 
@@ -72,11 +73,11 @@ def precautionary_rule(
 
 def _ends_of_ramp(given: RuleSettings, year: FirstYear, limits: Limits) -> tuple[Array, Array]:
     """Each draw's limit and trigger, as shares of K. One that is stated outranks a default."""
-    size, best = year.draws("K"), year.draws("Bmsy")
-    limit = limits.hard_limit if given.limit is None else level_of(given.limit).share_of_k(size, best)
+    sizes = [year.draws(name) for name in ("K", "Bmsy", "B0")]
+    limit = limits.hard_limit if given.limit is None else level_of(given.limit).share_of_k(*sizes)
     if given.trigger is None:
         return limit, np.maximum(limits.target, limit)
-    trigger = level_of(given.trigger).share_of_k(size, best)
+    trigger = level_of(given.trigger).share_of_k(*sizes)
     return np.minimum(limit, trigger), trigger
 
 
@@ -87,11 +88,11 @@ def _mean_below(values: Array, share: float, weights: Array) -> float:
 
 
 def _own_rate(futures: Futures, reference: ReferenceSettings) -> Array:
-    """Fmsy, or the rate that holds the stock at its target if that is lower."""
-    model, parameters, target = futures.model, futures.parameters, reference.limits(futures.draws).target
-    position = largest(lambda at: model.equilibrium(parameters, at).depletion >= target, np.ones(len(target)))
-    is_above_bmsy = target > futures.draws("Bmsy") / futures.draws("K")
-    return np.where(is_above_bmsy, model.equilibrium(parameters, position).rate, futures.draws("Fmsy"))
+    """Fmsy, or the rate that holds the stock at its target if that is lower. Both are of today's regime."""
+    size, best = futures.draws("K"), futures.draws("Bmsy") / futures.draws("B0")
+    target = level_of(reference.target).share_of_k(size, best * size, size)
+    holding = at_depletion(futures.model, futures.parameters, target).rate
+    return np.where(target > best, holding, futures.draws("Fmsy"))
 
 
 def level_to_keep(now: Array, unfished: Array, limits: Limits) -> Array:

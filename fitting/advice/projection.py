@@ -33,7 +33,7 @@ def project(
         stock_ratio, rate_ratio = ratios_to_msy(paths, course)
         quantities = {
             "biomass": paths.depletion * course.draws("K")[:, None],
-            "depletion": paths.depletion,
+            "depletion": course.against_b0(paths.depletion),
             "harvest_rate": paths.rate[:, :-1],
             "B_Bmsy": stock_ratio,
             "F_Fmsy": rate_ratio[:, :-1],
@@ -41,7 +41,7 @@ def project(
         }
         table = bands(quantities, course.calendar)
         tables.append(table.assign(**label)[[*label, *table.columns]])
-        events = events_of(paths, stock_ratio, rate_ratio, limits)
+        events = events_of(paths, stock_ratio, rate_ratio, limits, course.waited)
         risks.append(pd.DataFrame({**label, "year": course.calendar, **_chances(events, course.sizes)}))
         tradeoffs.append({**label, **_tradeoff(paths, events, course)})
     return Projection(
@@ -55,7 +55,10 @@ def ratios_to_msy(paths: Paths, course: Course) -> tuple[Array, Array]:
     return paths.depletion * size / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
 
 
-def events_of(paths: Paths, stock_ratio: Array, rate_ratio: Array, limits: Limits) -> dict[str, np.ndarray]:
+def events_of(
+    paths: Paths, stock_ratio: Array, rate_ratio: Array, limits: Limits, first: int
+) -> dict[str, np.ndarray]:
+    """`first` is the place of the first year of advice. What happened before it is not a policy's doing."""
     target, soft_limit, hard_limit = (level[:, None] for level in limits)
     # A stock that cannot supply the catch is overfished by it, even if nothing is left to give a rate.
     overfishing = (rate_ratio > 1 + 1e-9) | paths.short
@@ -66,17 +69,17 @@ def events_of(paths: Paths, stock_ratio: Array, rate_ratio: Array, limits: Limit
         "p_above_target": full,
         "p_overfishing": overfishing,
         "p_green": (stock_ratio >= 1) & ~overfishing,
-        "p_shortfall": _ever(paths.short),
+        "p_shortfall": _ever(paths.short, first),
         "p_overfished": stock_ratio < 1,
-        "p_collapse": _ever(collapsed),
-        "p_rebuilt": _ever(full),
+        "p_collapse": _ever(collapsed, first),
+        "p_rebuilt": _ever(full, first),
     }
 
 
-def _ever(happens: np.ndarray) -> np.ndarray:
+def _ever(happens: np.ndarray, first: int) -> np.ndarray:
     by_year = happens.T.copy()
     for t in range(1, len(by_year)):
-        by_year[t] |= by_year[t - 1]
+        by_year[t] |= by_year[t - 1] & (t != first)
     return by_year.T
 
 

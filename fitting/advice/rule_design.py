@@ -30,8 +30,9 @@ class Designer:
         self.year, self.biomass = int(course.calendar[-1]), course.first_estimate
         best = np.maximum(course.draws("Bmsy"), 1e-300)
         recorded = np.concatenate([part.size for part in futures]) / course.draws("K")
-        medians = np.median([course.draws("K"), best, course.draws("MSY") / best, recorded], axis=1)
-        self.size, self.best_biomass, self.best_rate, self.recorded_share = medians.tolist()
+        rate = course.draws("MSY") / best * (course.draws("B0") / course.draws("K"))  # in today's regime
+        medians = np.median([course.draws("B0"), best, rate, recorded], axis=1)
+        self.unfished, self.best_biomass, self.best_rate, self.recorded_share = medians.tolist()
         self._made: dict[str, HarvestRule] = {}
 
     def catches(self, policy: Policy) -> Array:
@@ -60,7 +61,7 @@ class Designer:
 
     def _biomass_at(self, stated: Stated | None, default: Stated) -> float:
         level = level_of(default if stated is None else stated)
-        return float(self.size * level.share_of_k(self.size, self.best_biomass))
+        return float(level.share_of_k(1.0, self.best_biomass, self.unfished))
 
     def _design(self, given: RuleSettings) -> HarvestRule:
         rate = (1.0 if given.kind == "escapement" else self.best_rate) if given.rate is None else given.rate

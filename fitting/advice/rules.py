@@ -40,8 +40,11 @@ class HarvestRule:
 
     def __call__(self, biomass: Array, last_catch: Array, year: int) -> Array:
         wanted = self.scale * self.unlimited(biomass, year)
-        # No limit on change keeps a fishery open that the rule closes.
-        low = 0.0 if self.max_fall is None else (1.0 - self.max_fall) * last_catch * (wanted > 0)
+        low: Any = 0.0
+        if self.max_fall is not None:  # it gives way wherever the rule protects a small stock
+            low = (1.0 - self.max_fall) * last_catch * ((wanted > 0) & (biomass >= self.trigger))
+            if self.kind == "escapement":
+                low = np.minimum(low, self.recorded_share * np.maximum(biomass - self.escapement, 0.0))
         high: Any = np.inf
         if self.max_rise is not None:
             base = np.maximum(last_catch, self.least_base)

@@ -50,7 +50,9 @@ def _points(futures: Futures, horizon: int) -> dict[str, Array]:
 
     near = np.argmax([means(multiple)[0] for multiple in _OF_FMSY[1:-1]], axis=0) + 1
     best = golden_peak(lambda multiple: means(multiple)[0], _OF_FMSY, near, _NARROWINGS)
+    best = np.where(futures.fit.uses_proxy()[futures.chosen], 1.0, best)  # the yield has no peak to find
     (msy, biomass), rate = means(best), rate_at(best)
+    biomass = biomass * (futures.draws("B0") / futures.draws("K"))
     return {
         "MSY": msy,
         "Bmsy": biomass,

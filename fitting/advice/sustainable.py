@@ -85,6 +85,9 @@ def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None
     state, factors = futures.after_interim(horizon)
     model, fitted = futures.model, futures.fit.model_parameters()[futures.chosen]
     is_changed = futures.recruit_share != 1 or not np.array_equal(fitted, futures.parameters)
+    allowed = np.ones(len(state))  # the share of the greatest yield that a proxy for MSY allows
+    if futures.fit.holds("peak_yield"):
+        allowed = futures.draws("MSY") / np.maximum(futures.draws("peak_yield"), 1e-300)
 
     def of_block(first: int) -> Array:
         rows = slice(first, first + _BLOCK)
@@ -92,7 +95,8 @@ def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None
         if is_changed:
             curve = yield_curve(model, futures.parameters[rows], _CURVE_POINTS, futures.recruit_share)
         block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
-        return _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows])
+        found = _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows])
+        return np.minimum(found, allowed[rows] * curve.surplus.max(axis=1))
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
         shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))

@@ -118,7 +118,7 @@ def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
     named, rows, start = true.values, model.rows(true.values), model.working_copy(true.state)
     size, limits = (
         named["K"] * problem.catches.recorded_share(named),
-        trial.reference.limits(named.__getitem__),
+        trial.reference.limits(({"B0": named["K"]} | named).__getitem__),
     )
     seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
     interim = interim_of(problem, trial.projection)

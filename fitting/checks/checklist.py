@@ -43,7 +43,7 @@ def checklist_of(fit: Fit, checks: Sequence[Check], retrospective: pd.DataFrame 
         ),
         "The retrospective is consistent": _of_retrospective(named("mohns-rho"), retrospective),
         "Bmsy is from 0.1 K to 0.9 K": _of_shape(fit),
-        "The 95% intervals of the status span a factor of 10 at most": _of_intervals(fit),
+        "The 95% intervals of the status span one order of magnitude at most": _of_intervals(fit),
         "Different starting values give the same estimates": _all_of(
             named("r-hat", "ranks"), "Chains from scattered starts agree."
         ),
@@ -86,16 +86,19 @@ def _of_retrospective(rhos: Sequence[Check], paths: pd.DataFrame | None) -> Find
 
 
 def _of_shape(fit: Fit) -> Finding:
-    share = float(np.median(fit.draws("Bmsy") / fit.draws("K")))
+    share = float(np.median(fit.draws("Bmsy") / fit.draws("B0")))
     return 0.1 <= share <= 0.9, f"It is {share:.2f} K."
 
 
 def _of_intervals(fit: Fit) -> Finding:
+    """SPiCT's calc.om counts the powers of 10 that an interval crosses, so 0.2 to 5 spans one order."""
     ends = {label: np.quantile(fit.draws(name), [0.025, 0.975]) for name, label in _RATIOS.items()}
-    spans = {label: high / max(low, 1e-12) for label, (low, high) in ends.items() if high > 0}
+    ends = {label: each.clip(1e-12) for label, each in ends.items() if each[1] > 0}
+    orders = [np.ptp(np.floor(np.log10(each))) for each in ends.values()]
     problem = fit.problem
     sds = [name for name in problem.priors if name.startswith(("process_sd", "observation_sd", "catch_sd"))]
     sizes = [f"{name} {np.median(fit.draws(name)):.2f}" for name in sds if problem.has(name)]
-    text = f"The factor is {' and '.join(f'{x:.3g} for {label}' for label, x in spans.items())}."
+    spans = [f"{low:.2g} to {high:.2g} for {label}" for label, (low, high) in ends.items()]
+    text = f"They are {' and '.join(spans)}."
     text += f" Judge for yourself whether these sds are plausible: {listing(sizes, 10)}." if sizes else ""
-    return bool(max(spans.values()) <= 10), text
+    return bool(max(orders) <= 1), text

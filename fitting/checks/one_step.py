@@ -18,7 +18,7 @@ from ..problem.stock_problem import Problem
 from .verdicts import Check, by_chance, not_applicable
 
 NAMES = ("osa-bias", "osa-autocorrelation", "osa-normality")
-_DRAWS, _PARTICLES, _LEAST_VALUES, _LEVEL, _MOST_LAGS = 24, 400, 8, 0.05, 4
+_DRAWS, _PARTICLES, _LEAST_VALUES, _LEVEL, _LAGS = 24, 400, 8, 0.05, 4
 _LEAST_SHARE = 1e-12
 
 
@@ -62,11 +62,13 @@ def one_step_residuals(fit: Fit) -> Array:
     ).mean(axis=0)
 
 
-def ljung_box_chance(values: Array) -> float:
-    count, centred = len(values), values - values.mean()
-    lags = np.arange(1, min(_MOST_LAGS, count // 4) + 1)
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
-    return float(stats.chi2.sf(count * (count + 2) * (correlations**2 / (count - lags)).sum(), len(lags)))
+def box_pierce_chance(values: Array) -> float:
+    """As SPiCT has it, with one degree of freedom fewer than the lags."""
+    centred = values - values.mean()
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in range(1, _LAGS + 1)]) / (
+        centred @ centred
+    )
+    return float(stats.chi2.sf(len(values) * (correlations**2).sum(), _LAGS - 1))
 
 
 def check_one_step(residuals: pd.DataFrame) -> list[Check]:
@@ -80,7 +82,7 @@ def check_one_step(residuals: pd.DataFrame) -> list[Check]:
         way = "low" if values.mean() > 0 else "high"
         tests = (
             (stats.ttest_1samp(values, 0.0).pvalue, "have no bias", f"are too {way} on average"),
-            (ljung_box_chance(values), "err independently", "err alike from one value to the next"),
+            (box_pierce_chance(values), "err independently", "err alike from one value to the next"),
             (stats.shapiro(values).pvalue, "have normal errors", "have skewed or outlying errors"),
         )
         checks += [

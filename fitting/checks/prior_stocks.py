@@ -15,6 +15,7 @@ from ...models.reference_points import maximum_yield
 from ..advice.futures import falls_short
 from ..posterior.base import once_for_each_fit
 from ..posterior.quantities import derived_quantities
+from ..posterior.status_points import status_quantities
 from ..posterior.stock_fit import Fit
 from ..problem.fleets.problem import FleetProblem
 from ..problem.stock_problem import Problem
@@ -45,7 +46,7 @@ def draw_stocks(problem: Problem, count: int, rng: np.random.Generator) -> Stock
             f"{problem.stock.name}: of {_BATCH * _MOST_BATCHES:,} stocks drawn from the priors, none could "
             "supply the catches. Allow a larger or more productive stock."
         )
-    return found._replace(values=found.values | derived_quantities(problem.model, found.values))
+    return found._replace(values=found.values | status_quantities(problem, found.values))
 
 
 @once_for_each_fit

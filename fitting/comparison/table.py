@@ -105,6 +105,7 @@ def _outlook(
         "projected_year": end["year"],
         **{f"projected_depletion_{name}": end[name] for name in _BAND},
         "p_below_soft_limit": made.risk["p_below_soft_limit"].iloc[-1],
+        "p_msy_proxy": fit.uses_proxy().mean(),
     }
 
 

@@ -32,6 +32,7 @@ class Parts(NamedTuple):
     observed: Any = None
     history: Any = None
     adjoint: Any = None
+    unfished_level: Any = None
 
 
 class Call(NamedTuple):
@@ -42,7 +43,8 @@ class Call(NamedTuple):
 
 @cache
 def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
-    rule, observed, history, adjoint = parts  # Numba takes a function as a constant, but not a tuple of them
+    # Numba takes a function as a constant, but not a tuple of them.
+    rule, observed, history, adjoint, unfished_level = parts
 
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
         """`out` takes the gradient, and then the path if that is asked for."""
@@ -51,7 +53,7 @@ def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
         while room < needed:
             tape, room = new_tape(needed), needed
             z = variables(carray(point, place), tape)
-            path = path_of(z, call.inputs, tape, Parts(rule, observed, history, adjoint))
+            path = path_of(z, call.inputs, tape, Parts(rule, observed, history, adjoint, unfished_level))
             needed = nodes_needed(tape)
         if room > call.tape_length[0]:
             call.tape_length[0] = room

@@ -9,7 +9,7 @@ from scipy.linalg import solveh_banded
 
 from ...models.compiling.jit import jitable
 from ...models.noise.process import log_factor, next_deviation
-from ...models.parameters import Array
+from ...models.parameters import STOCK, Array
 from ..observations.catch import PackedCatches
 from ..observations.index import Sightings, dated, packed_sightings
 from ..observations.kind import Predicted
@@ -148,6 +148,15 @@ def noise_terms(noise: PackedNoise, parameters: Any) -> tuple[Any, Any]:
 def in_regime(value: Any, places: np.ndarray, t: int, parameters: Any) -> Any:
     """The value times the productivity of year t."""
     return value * parameters[places[t]] if len(places) and places[t] != ABSENT else value
+
+
+@jitable
+def initial_depletion(unfished_level: Any, parameters: Any, inputs: Inputs) -> Any:
+    """As a share of K. The parameter is a share of the unfished biomass in the first regime."""
+    stated, places = parameters[STOCK.initial_depletion], inputs.noise.on_recruits_at
+    if len(places) and places[0] != ABSENT:
+        return stated * unfished_level(parameters, parameters[places[0]], inputs.constants)
+    return stated
 
 
 @jitable

@@ -28,6 +28,11 @@ class Density(CompiledDensity):
         self.terrain, self.effort = _terrain(problem), 5 + coordinates.passes
         self.fades_at_edges = problem.form != "recursion"
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
+        for kind in (*problem.kinds("data"), *problem.kinds("prior")):
+            if kind.compiled_density is None:
+                raise NotImplementedError(
+                    f"{type(kind).__name__} has no `density`, so a fit would ignore it."
+                )
         observed = density_of_kinds(
             *(kind.compiled_density for kind in problem.observed.values() if kind.compiled_density)
         )

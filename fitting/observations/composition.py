@@ -27,6 +27,7 @@ from . import composition_bins as bins
 from .kind import Distribution, Given, Observations
 
 _LEAST_SHARE = 1e-11
+_TIMINGS_IN_A_YEAR = 20
 
 
 class Block(NamedTuple):
@@ -152,8 +153,7 @@ class Compositions(Observations):
             else:
                 numbers = history.surveyed(block.curve, block.places, block.timings)
             if block.ageing is None:
-                below = self.growth.shorter_than(values, block.edges.clip(-1e6, 1e6))
-                binned = numbers @ (below[1:] - below[:-1]).T
+                binned = self._by_length(numbers, block, values)
             else:
                 binned = (
                     numbers @ block.ageing
@@ -163,6 +163,14 @@ class Compositions(Observations):
             shares, least = binned / (binned.sum(axis=-1)[:, None] + 1e-100), floor + _LEAST_SHARE
             found.append(((shares + least) / (1.0 + least * len(block.middles))).ravel())
         return {self.prediction: reduce(joined, found)}
+
+    def _by_length(self, numbers: Any, block: Block, values: Values) -> Any:
+        """The fish have grown until each sample's timing. Rounding keeps the timings few."""
+        binned, timings = 0.0, np.round(block.timings * _TIMINGS_IN_A_YEAR) / _TIMINGS_IN_A_YEAR
+        for timing in np.unique(timings):
+            below = self.growth.shorter_than(values, block.edges.clip(-1e6, 1e6), timing)
+            binned += (numbers @ (below[1:] - below[:-1]).T) * (1.0 * (timings == timing))[:, None]
+        return binned
 
     def log_density(self, values: Values, seen: Any = None) -> Any:
         """Of each sample."""

@@ -33,6 +33,7 @@ class Given(NamedTuple):
     common: CommonModelSettings
     specs: Mapping[str, Any]
     model: StockModel
+    fits_samples: bool  # of ages or lengths
 
 
 class Predicted(NamedTuple):

@@ -55,7 +55,8 @@ class YieldPriors(StatedPriors):
         return _density_for(type(self.model).equilibrium_yield)
 
     def expected(self, values: Values) -> tuple[Any, Any]:
-        msy = values["MSY"] if "MSY" in values else values["K"] * self.model.recorded_msy(values)
+        known = [values[name] for name in ("peak_yield", "MSY") if name in values]
+        msy = known[0] if known else values["K"] * self.model.recorded_msy(values)
         return msy[..., None] + 1e-300, self.rows["log_sd"].to_numpy()
 
     def packed(self, layout: Layout, power: float) -> PackedYield:

@@ -7,13 +7,15 @@ import numpy as np
 
 from ...data.messages import Notice
 from ...data.rounding import ends, number
-from ...data.text import counted, year_ranges
+from ...data.text import counted, listing, year_ranges
+from ...models.reference_points import PROXY_DEPLETION
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
 from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .contrast import contrast_of, lacks_contrast
 from .flat_priors import flat_priors
+from .pressed_bounds import pressed_bounds
 from .stock_fit import Fit
 from .summaries import band_of, is_fmsy_at_bound
 
@@ -161,11 +163,16 @@ def _of_fmsy(fit: Fit) -> list[Notice]:
     if (share := is_fmsy_at_bound(fit).mean()) <= _TAIL:
         return []
     key = fit.problem.model.rate_key
+    meaning = (
+        f"There the equilibrium at {PROXY_DEPLETION:.0%} of unfished biomass is a proxy for MSY, Bmsy "
+        "and Fmsy."
+        if fit.uses_proxy().mean() > 0.5 * share
+        else "There MSY, Bmsy and Fmsy mark no peak that fishing can reach, and the status against them may "
+        "look too good. Judge the stock by its depletion."
+    )
     message = (
         f"In {share:.0%} of the draws the yield still rises at the greatest harvest rate that the model "
-        f"allows (model.{key} = {getattr(fit.problem.model.settings, key):g}). There MSY, Bmsy and Fmsy mark "
-        "no peak that fishing can reach, and the status against them may look too good. Judge the stock by "
-        "its depletion."
+        f"allows (model.{key} = {getattr(fit.problem.model.settings, key):g}). {meaning}"
     )
     return [Notice("fmsy-at-bound", message)]
 
@@ -224,4 +231,11 @@ def of_priors(fit: Posterior) -> list[Notice]:
             "on this, so check the priors, and see the sensitivity analysis."
         )
         notices.insert(0, Notice("prior-driven", message))
+    if pressed := pressed_bounds(fit):
+        bounds = (f"{x.name} on its {x.side} bound of {number(x.bound)}" for x in pressed)
+        message = (
+            f"The posterior presses on a bound of its prior: {listing(bounds, 6)}. So that bound shapes the "
+            "estimates, and narrows their intervals. Widen the prior, unless the bound is known to hold."
+        )
+        notices.insert(0, Notice("prior-at-bound", message))
     return notices

@@ -13,9 +13,15 @@ DERIVED = (
     Parameter("MSY", "maximum sustainable yield, without noise", "{unit}"),
     Parameter("Bmsy", "biomass that gives MSY", "{unit}"),
     Parameter("Fmsy", "harvest rate that gives MSY", "per year"),
-    Parameter("depletion", "biomass over K in the last year"),
+    Parameter("depletion", "biomass over unfished biomass in the last year"),
     Parameter("B_Bmsy", "biomass over Bmsy in the last year"),
     Parameter("F_Fmsy", "harvest rate over Fmsy in the last year"),
+)
+OCCASIONAL = (
+    Parameter("B0", "unfished biomass in the most productive regime, on which the status is based", "{unit}"),
+    Parameter(
+        "peak_yield", "greatest yield at any rate that the model allows, where MSY is a proxy", "{unit}"
+    ),
 )
 COLLAPSE = (
     Parameter("B_threshold", "biomass below which the stock collapses", "{unit}"),
@@ -36,10 +42,11 @@ PER_RECRUIT = (
 
 def status_against(best: Equilibrium, values: Values) -> dict[str, Any]:
     """The quantities of `DERIVED`, given the equilibrium of greatest yield."""
-    depletion = values["biomass"][..., -2] / values["K"]
+    unfished = values.get("B0", values["K"])
+    depletion = values["biomass"][..., -2] / unfished
     return {
         "MSY": values["K"] * best.surplus,
-        "Bmsy": values["K"] * best.depletion,
+        "Bmsy": unfished * best.depletion,
         "Fmsy": best.rate,
         "depletion": depletion,
         "B_Bmsy": depletion / greater(best.depletion, 1e-12),

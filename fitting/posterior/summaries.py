@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...models.parameters import Array
-from ...models.reference_points import yield_curve
+from ...models.reference_points import is_at_bound, yield_curve
 from ..problem.sections import ReferenceSettings
 from ..sampling.convergence import ess_and_rhat, varies
 from .base import Posterior
@@ -70,7 +70,7 @@ def timeseries(fit: Fit, with_next_year: bool = False) -> pd.DataFrame:
     biomass, rate = fit.draws("biomass")[:, : None if with_next_year else -1], fit.draws("harvest_rate")
     series = {
         "biomass": biomass,
-        "depletion": biomass / fit.draws("K")[:, None],
+        "depletion": biomass / fit.draws("B0")[:, None],
         "harvest_rate": rate,
         "B_Bmsy": biomass / fit.draws("Bmsy")[:, None],
         "F_Fmsy": rate / np.maximum(fit.draws("Fmsy")[:, None], 1e-12),
@@ -86,18 +86,21 @@ def events_against_msy(stock_ratio: Array, rate_ratio: Array) -> dict[str, np.nd
 
 
 def is_fmsy_at_bound(fit: Fit) -> np.ndarray:
-    """The search for the greatest yield may end at the model's bound, and not at a peak."""
-    return np.concatenate([part.draws("Fmsy") > 0.999 * part.problem.model.max_rate for part in fit.parts])
+    """Or would be, but for the proxy."""
+    return fit.uses_proxy() | np.concatenate(
+        [is_at_bound(x.problem.model, x.draws("Fmsy")) for x in fit.parts]
+    )
 
 
 def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
-    depletion, limits = fit.draws("depletion"), reference.limits(fit.draws)
+    depletion, limits = fit.draws("biomass")[:, -2] / fit.draws("K"), reference.limits(fit.draws)
     events = {
         "p_below_soft_limit": depletion < limits.soft_limit,
         "p_below_hard_limit": depletion < limits.hard_limit,
         "p_above_target": depletion >= limits.target,
         **events_against_msy(fit.draws("B_Bmsy"), fit.draws("F_Fmsy")),
         "p_fmsy_at_bound": is_fmsy_at_bound(fit),
+        "p_msy_proxy": fit.uses_proxy(),
     }
     if fit.holds("B_threshold"):
         events["p_below_threshold"] = fit.draws("biomass")[:, -2] < fit.draws("B_threshold")
@@ -109,8 +112,9 @@ def status(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
 
 
 def median_limits(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
-    """As shares of K."""
-    return {name: float(np.median(x)) for name, x in reference.limits(fit.draws)._asdict().items()}
+    """As shares of B0."""
+    share = fit.draws("K") / fit.draws("B0")
+    return {name: float(np.median(x * share)) for name, x in reference.limits(fit.draws)._asdict().items()}
 
 
 def fitted_observations(fit: Fit) -> pd.DataFrame:
@@ -149,9 +153,8 @@ def production_curve(fit: Fit) -> pd.DataFrame:
         parameters = np.ascontiguousarray(part.model_parameters()[::every])
         curve = yield_curve(part.problem.model, parameters, 65)
         yields = curve.surplus * part.draws("K")[::every, None]
-        rows += [
-            np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(curve.depletion, yields, strict=True)
-        ]
+        depletion = curve.depletion * (part.draws("K") / part.draws("B0"))[::every, None]
+        rows += [np.interp(grid, x[::-1], y[::-1], left=0) for x, y in zip(depletion, yields, strict=True)]
     return pd.DataFrame({"depletion": grid, **band_of(np.array(rows))})
 
 

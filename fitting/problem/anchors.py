@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.stock import Stock
 from ...models.life_history import lognormal
 from ...models.parameters import STOCK, STOCK_PARAMETERS, Array, Parameter, PriorSpec
 from ..observations.catch import Catches
@@ -24,7 +23,8 @@ MSY_OVER_CATCH, MSY_SD = 0.75, 0.45
 _AMPLE_YEARS, _FEWEST_YEARS = 20, 6
 _SMALL_CATCH = 0.1  # of the largest
 _REACH_OF_K = 1000.0
-_VAGUE_QUARTILES = 4.0  # their ratio is that of a lognormal with a log sd of about 1
+# A lognormal with a log sd of 1 has this ratio between these quantiles. Any uniform from 0 has more.
+_FAR_QUANTILES, _VAGUE_RATIO = (0.001, 0.999), 483.0
 
 
 def typical_catch(catch: Array) -> float:
@@ -34,7 +34,7 @@ def typical_catch(catch: Array) -> float:
 
 def anchored_priors(given: Given, regimes: Regimes) -> tuple[dict[str, Any], dict[str, Any]]:
     """The defaults of `K`, `MSY` and `ceiling`; and those of them that the study's own priors remove."""
-    specs, is_absolute = given.specs, has_absolute_scale(given.stock, given.abundance, given.specs)
+    specs, is_absolute = given.specs, has_absolute_scale(given.fits_samples, given.abundance, given.specs)
     of_msy = [] if is_absolute else _msy_prior(given, regimes)
     # Good recruitment can truly lift a stock far above K, and absolute data can show it.
     ceiling = [] if is_absolute and not given.model.is_surplus_production else _ceiling(given, regimes)
@@ -44,13 +44,13 @@ def anchored_priors(given: Given, regimes: Regimes) -> tuple[dict[str, Any], dic
     return defaults, {"MSY": []} if specs.get("K", flat) != flat else {}
 
 
-def has_absolute_scale(stock: Stock, abundance: pd.DataFrame, specs: Mapping[str, Any]) -> bool:
+def has_absolute_scale(fits_samples: bool, abundance: pd.DataFrame, specs: Mapping[str, Any]) -> bool:
     """Samples of ages or lengths tell the fishing mortality, and a known q makes an index a biomass."""
-    if len(stock.samples) or (abundance["kind"] == "biomass").any():
+    if fits_samples or (abundance["kind"] == "biomass").any():
         return True
     stated = [key for key in specs if key.partition("_")[0] == "q" and len(abundance)]
-    quartiles = (read_prior(specs[key], Parameter(key, "")).quantile([0.25, 0.75]) for key in stated)
-    return any(high < _VAGUE_QUARTILES * low for low, high in quartiles)
+    ends = (read_prior(specs[key], Parameter(key, "")).quantile(_FAR_QUANTILES) for key in stated)
+    return any(high < _VAGUE_RATIO * low for low, high in ends)
 
 
 def _msy_prior(given: Given, regimes: Regimes) -> PriorSpec | list[Any]:

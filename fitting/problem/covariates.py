@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...data.keys import suggest
 from ...data.messages import InputError
@@ -14,14 +15,19 @@ from .model_section import ModelChoice
 from .prior_lookup import Wanted, of_series
 
 EFFECT = Parameter("effect", "change in log growth or recruitment for each unit of {}", lower=-np.inf)
+_MOST_YEARS_AHEAD = 1000
 
 
 class Covariates(NamedTuple):
-    """`values` has a row for each year, less the `means`, so reference points hold in an average year."""
+    """`values` has a row for each year, less the `means`, so reference points hold in an average year.
+
+    `ahead` has the like for the years after the data, with NaN where a value is not known.
+    """
 
     effects: list[str]
     values: Array
     means: Array
+    ahead: Array
 
     def effect(self, values: Values, earlier: int = 0) -> Any:
         """On each year's deviation, along the last axis, after `earlier` years without any."""
@@ -32,7 +38,8 @@ class Covariates(NamedTuple):
         return sum(terms, np.zeros(len(yearly)))
 
     def centred_as(self, other: "Covariates") -> "Covariates":
-        return self._replace(values=self.values + self.means - other.means, means=other.means)
+        shift = self.means - other.means
+        return self._replace(values=self.values + shift, means=other.means, ahead=self.ahead + shift)
 
 
 def covariates_of(
@@ -40,19 +47,26 @@ def covariates_of(
 ) -> tuple[Covariates, list[Wanted]]:
     names = list(dict.fromkeys(common.covariates))
     values = np.empty((len(years), len(names)))
-    wanted = []
+    later = np.arange(years[-1] + 1, years[-1] + 1 + _MOST_YEARS_AHEAD) - common.covariate_lag
+    wanted, ahead = [], np.empty((len(later), len(names)))
     for i, name in enumerate(names):
         values[:, i] = yearly_values(stock, name, years - common.covariate_lag)
+        ahead[:, i] = _by_year(stock, name).reindex(later)
         if np.ptp(values[:, i]) == 0:
             raise InputError(f"model.covariates: {quoted(name)} never changes, so it can explain nothing.")
         sigma = variation.effect_sd / values[:, i].std()
         wanted.append(of_series(EFFECT, name, {"dist": "normal", "mean": 0.0, "sigma": float(sigma)}))
     means = values.mean(axis=0)
-    return Covariates([each.parameter.name for each in wanted], values - means, means), wanted
+    return Covariates([each.parameter.name for each in wanted], values - means, means, ahead - means), wanted
+
+
+def _by_year(stock: Stock, name: str) -> pd.Series:
+    """Several values in a year are averaged."""
+    rows = stock.table[(stock.table["kind"] == "covariate") & (stock.table["series"] == name)]
+    return rows.groupby(rows["time"].astype(int))["value"].mean()
 
 
 def yearly_values(stock: Stock, name: str, years: np.ndarray) -> Array:
-    """Several values in a year are averaged."""
     rows = stock.table[stock.table["kind"] == "covariate"]
     if name not in set(rows["series"]):
         remedy = f'Add its column, and declare it: [data] columns = {{ {quoted(name)} = "covariate" }}.'
@@ -60,8 +74,7 @@ def yearly_values(stock: Stock, name: str, years: np.ndarray) -> Array:
         raise InputError(f"model.covariates: the data have no covariate {quoted(name)}. {known}")
     if marked := [stock.marks[name, year] for year in years.tolist() if (name, year) in stock.marks]:
         raise InputError(f"model.covariates: {marked[0]}")
-    rows = rows[rows["series"] == name]
-    yearly = rows.groupby(rows["time"].astype(int))["value"].mean().reindex(years)
+    yearly = _by_year(stock, name).reindex(years)
     if yearly.isna().any():
         raise InputError(
             f"model.covariates: {quoted(name)} has no value for {year_ranges(years[yearly.isna()])}. Add "

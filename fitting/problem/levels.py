@@ -18,11 +18,9 @@ class Level(NamedTuple):
     number: float
     base: str
 
-    def share_of_k(self, size: Any, best_biomass: Any) -> Any:
-        """Given K and Bmsy, with a value for each of theirs."""
-        if self.base == "K":
-            return self.number + 0.0 * size
-        return self.number * (best_biomass if self.base == "Bmsy" else 1.0) / size
+    def share_of_k(self, size: Any, best_biomass: Any, unfished: Any) -> Any:
+        """Given K, Bmsy and B0, with a value for each of theirs."""
+        return self.number * ({"K": unfished, "Bmsy": best_biomass}.get(self.base, 1.0) / size)
 
 
 def level_of(stated: Stated) -> Level:

@@ -1,6 +1,7 @@
 """Priors on r and the shape, from life history through the age-structured equilibrium.
 
-As in Winker and others (2020), the production curve is given the age-structured stock's Fmsy and Bmsy / K.
+As in Winker and others (2020), the production curve is given the age-structured stock's MSY / Bmsy and
+Bmsy / K. Its own Fmsy will not do: that is a share of the fishable biomass, and Bmsy is mature biomass.
 """
 
 import json
@@ -107,4 +108,4 @@ def life_history_priors(
         if specs.get(SHAPE.name, found[SHAPE.name]) != found[SHAPE.name]:
             shapes = [read_prior(specs[SHAPE.name], SHAPE).quantile(0.5)]
     rows = np.column_stack(np.broadcast_arrays(*[np.ones(_DRAWS)] * (len(names) - len(shapes)), *shapes))
-    return found | {"r": _lognormal_like(peaks.rate / maximum_yield(model, rows).rate)}
+    return found | {"r": _lognormal_like(peaks.surplus / peaks.depletion / maximum_yield(model, rows).rate)}

@@ -1,7 +1,7 @@
 """Regimes: periods that each have their own productivity, as a multiple of the reference regime's.
 
 The multiple scales r in a production model, and the recruits in any other. The model's own parameters are
-those of the reference regime, so its reference points and projections need nothing more.
+those of the reference regime, so its projections need nothing more.
 """
 
 import re
@@ -49,11 +49,10 @@ class Regimes(NamedTuple):
         """What it adds to each year's, along the last axis."""
         return np.log(self.productivity(values, years)) if self.changes and not self.scaled else 0.0
 
-    def at_start(self, values: Values) -> Values:
-        """The fish that are alive in the first year are recruits of the first regime."""
-        if self.scaled or not self.names[0]:
-            return values
-        return {**values, "initial_depletion": values["initial_depletion"] * values[self.names[0]]}
+    @property
+    def first_on_recruits(self) -> str:
+        """The parameter that multiplied the recruits who are alive in the first year, or ""."""
+        return "" if self.scaled else self.names[0]
 
     def in_year(self, values: Values, year: int) -> Values:
         if not (self.scaled and (name := self.names_in([year])[0])):
@@ -65,8 +64,8 @@ class Regimes(NamedTuple):
             return []
         return [
             f"Productivity changes in {' and in '.join(map(str, self.changes))}, by a multiple of "
-            f"{self.scaled or 'the recruits'}. The estimates, the reference points and any projections are "
-            f"those of the regime {self.reference}."
+            f"{self.scaled or 'the recruits'}. The parameters and any projections are those of the "
+            f"regime {self.reference}."
         ]
 
 

@@ -61,8 +61,8 @@ class ReferenceSettings(Settings):
         return self
 
     def limits(self, draws: Callable[[str], Array]) -> Limits:
-        size, best = draws("K"), draws("Bmsy")
-        return Limits(*(level_of(getattr(self, name)).share_of_k(size, best) for name in Limits._fields))
+        sizes = [draws(name) for name in ("K", "Bmsy", "B0")]
+        return Limits(*(level_of(getattr(self, name)).share_of_k(*sizes) for name in Limits._fields))
 
 
 class RuleSettings(Settings):
@@ -291,7 +291,7 @@ class SensitivitySettings(Settings):
     )
     drop_each_series: bool = Field(True, description="fit again without each series, if there are several")
     catch_factors: list[Positive] = Field(
-        [1.25], max_length=10, description="fit again as if the true catches were the records times this"
+        [1.25], max_length=10, description="fit again as if the true catches were this many times as large"
     )
     creep: list[Annotated[float, Field(ge=-0.5, le=0.5)]] = Field(
         [0.02], max_length=10, description="fit again as if the catchability of CPUE rose this much each year"

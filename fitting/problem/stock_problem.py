@@ -8,9 +8,10 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...data.stock import Stock
+from ...data.structure import AGES, LENGTHS
 from ...models.base import Form, StockModel
 from ...models.noise.registry import noise_for
-from ...models.parameters import STOCK_PARAMETERS, Array, Values
+from ...models.parameters import STOCK, STOCK_PARAMETERS, Array, Values
 from ...models.production.model import ProductionModel
 from ..observations.catch import Catches
 from ..observations.index import Indices
@@ -70,6 +71,10 @@ class Problem(Definition):
         return not self.kinds("data")
 
     @property
+    def fits_samples(self) -> bool:
+        return any(kind.name in (AGES, LENGTHS) for kind in self.kinds("data"))
+
+    @property
     def is_stochastic(self) -> bool:
         return self.has(self.model.variation.sd.name)
 
@@ -109,8 +114,10 @@ class Problem(Definition):
 
     def rows(self, values: Values, year: int | None = None) -> Array:
         """The model's parameters in a year of the data, or else in the reference regime."""
-        values = self.regimes.at_start(values)
-        return self.model.rows(values if year is None else self.regimes.in_year(values, year))
+        rows = self.model.rows(values if year is None else self.regimes.in_year(values, year))
+        if first := self.regimes.first_on_recruits:
+            rows[:, STOCK.initial_depletion] *= self.model.unfished_levels(rows, np.ravel(values[first]))
+        return rows
 
     def plausibility(self, rate: Any) -> Any:
         return self.model.plausibility(rate) * float(self.is_stochastic)
@@ -162,14 +169,15 @@ def define_problem(
     r, of_model = _productivity(model, common, specs)
     size = default_priors.typical_size(history.catch, abundance, r)
     regimes, levels = regimes_of(common, model)
-    given = Given(stock, history, abundance, size, common, specs, model)
+    fits_samples = problem_type is not Problem and len(stock.samples) > 0
+    given = Given(stock, history, abundance, size, common, specs, model, fits_samples)
     anchors, removed = anchored_priors(given, regimes)
     defaults: dict[str, Any] = {
         "initial_depletion": default_priors.initial_depletion(history.catch),
         **of_model,
         **anchors,
     }
-    if abundance.empty:
+    if abundance.empty and not fits_samples:
         defaults["depletion"] = learned_depletion(history.catch)
     if specs.get(model.variation.sd.name) == 0 and "autocorrelation" in defaults:
         defaults["autocorrelation"] = 0.0

@@ -5,7 +5,6 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
-from ... import __version__
 from ...data.messages import InputError
 
 Key = TypeVar("Key", bound=Hashable)
@@ -64,9 +63,9 @@ def _check_versions(client: Any) -> None:
 
     found = {f"the worker at {address}": each for address, each in client.run(installed).items()}
     for machine, version in (found | {"the scheduler": client.run_on_scheduler(installed)}).items():
-        if version != f"stockfit {__version__}":
+        if version != installed():
             raise InputError(
-                f"--scheduler: {machine} has {version}. Install stockfit {__version__} there and start it "
+                f"--scheduler: {machine} has {version}. Install {installed()} there and start it "
                 f"again, {_OR_HERE}."
             )
 

@@ -36,7 +36,7 @@ class Ahead(NamedTuple):
 
     def depletion(self, futures: list[Futures]) -> Array:
         course = Course(futures, self.years, self.projection)
-        return course.follow(Policy("harvest_rate", self.harvest_rate)).depletion[:, -1]
+        return course.against_b0(course.follow(Policy("harvest_rate", self.harvest_rate)).depletion)[:, -1]
 
 
 def outcome(

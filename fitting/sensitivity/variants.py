@@ -102,11 +102,21 @@ def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Varian
 
 
 def _with_prior(problem: Problem, name: str, spec: Any) -> Problem:
+    specs = _specs_for_other_catches(problem) if name == "catch_multiplier" else problem.specs
+    return redefine(problem, specs={**specs, name: spec})
+
+
+def _with_more_catch(problem: Problem, factor: float) -> Problem:
+    """On top of any overruns and any multiplier that the study has."""
+    known = problem.common.overruns_by_year()
+    overruns = {str(year): (1.0 + known.get(year, 0.0)) * factor - 1.0 for year in problem.years.tolist()}
+    common = problem.common.model_copy(update={"catch_overruns": overruns})
+    return redefine(problem, common=common, specs=_specs_for_other_catches(problem))
+
+
+def _specs_for_other_catches(problem: Problem) -> dict[str, Any]:
     """A default prior on MSY is made afresh, since it follows the true catches."""
-    follows = {"MSY"} & problem.at_default if name == "catch_multiplier" else set()
-    return redefine(
-        problem, specs={key: x for key, x in problem.specs.items() if key not in follows} | {name: spec}
-    )
+    return {key: x for key, x in problem.specs.items() if key not in {"MSY"} & problem.at_default}
 
 
 def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
@@ -146,7 +156,7 @@ def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label
     dropped = names[:MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
     found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
     for factor in settings.catch_factors:
-        found[Label("catch", "true catch", factor)] = _with_prior(problem, "catch_multiplier", factor)
+        found[Label("catch", "true catch", factor)] = _with_more_catch(problem, factor)
     steady = steady_catch_rates(problem)
     for rate in settings.creep if steady else ():
         specs = problem.specs | {f"creep_{name}": rate for name in steady}

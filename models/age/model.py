@@ -18,7 +18,7 @@ from .biology import AgeStructuredSettings
 from .blocks import step_draws
 from .equilibrium import at_rest, equilibrium_yield, rate_at
 from .history import adjoint, history, state_after
-from .step import AT, PARAMETERS, Constants, age_year, biology_of, first_numbers
+from .step import AT, PARAMETERS, Constants, age_year, biology_of, first_numbers, unfished_level
 
 
 class AgeStructured(StockModel):
@@ -27,7 +27,7 @@ class AgeStructured(StockModel):
     settings_type = AgeStructuredSettings
     parameters = PARAMETERS
     productivity = ("M", "steepness")
-    recursion = Recursion(history, adjoint)
+    recursion = Recursion(history, adjoint, unfished_level)
     equilibrium_yield = equilibrium_yield
     stochastic_form = "recursion"
     variation = ON_RECRUITS

@@ -15,7 +15,7 @@ from ..base import Year, harvested
 from ..compiling.arithmetic import joined, shifted_in, weighted_sum
 from ..compiling.jit import inlined, jitable
 from ..parameters import STOCK_PARAMETERS, Array, layout_of
-from ..recruitment import MORTALITY, STEEPNESS, curve_constant, curve_recruits
+from ..recruitment import MORTALITY, STEEPNESS, curve_constant, curve_recruits, resting_recruits
 
 PARAMETERS = (*STOCK_PARAMETERS, MORTALITY, STEEPNESS)
 AT = layout_of(PARAMETERS)
@@ -69,6 +69,13 @@ def first_numbers(parameters: Any, earlier_factors: Any, constants: Constants) -
     return parameters[AT.initial_depletion] * recruits * unfished * joined(
         earlier_factors[::-1], 1.0
     ), recruits
+
+
+@jitable
+def unfished_level(parameters: Any, multiple: Any, constants: Any) -> Any:
+    """Apart from any crowding."""
+    b = curve_constant(parameters[AT.steepness], constants.is_ricker)
+    return resting_recruits(multiple, 1.0, b, constants.is_ricker)
 
 
 @inlined

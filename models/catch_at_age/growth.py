@@ -33,18 +33,23 @@ class Growth(NamedTuple):
 
     @property
     def length(self) -> Array:
+        return self.length_at(0.0)
+
+    def length_at(self, timing: float) -> Array:
+        """When this share of the year has passed. A table holds all year."""
         if "length" in self.tables:
             return self.tables["length"].mean(axis=0)
-        return self.settings.length(self.ages).clip(_SMALLEST * self.settings.asymptotic_length)
+        return self.settings.length(self.ages + timing).clip(_SMALLEST * self.settings.asymptotic_length)
 
     def length_cv(self, values: Values) -> Any:
         along = self.length if self.settings.length_cv_by == "length" else self.ages
         young, old = values.get(YOUNG_CV.name, 0.0), values.get(OLD_CV.name, 0.0)
         return young + (old - young) * ((along - along[0]) / (along[-1] - along[0])).clip(0, 1)
 
-    def shorter_than(self, values: Values, edges: Array) -> Any:
+    def shorter_than(self, values: Values, edges: Array, timing: float = 0.0) -> Any:
         """The share of each age, in a row for each length. Length at age is normal."""
-        return normal_below((edges[:, None] - self.length) / (self.length_cv(values) * self.length))
+        length = self.length_at(timing)
+        return normal_below((edges[:, None] - length) / (self.length_cv(values) * length))
 
     def weight(self, values: Values) -> Any:
         """Lengths that vary give a greater mean weight than the mean length does."""

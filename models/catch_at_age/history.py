@@ -89,9 +89,20 @@ def _appended(rows: Any, row: Any) -> Any:
 
 
 def run_history(
-    cycle: Cycle, growth: Growth, fishery: Fishery, values: Values, catch: Any, factors: Any, earlier: int
+    cycle: Cycle,
+    growth: Growth,
+    fishery: Fishery,
+    values: Values,
+    catch: Any,
+    factors: Any,
+    earlier: int,
+    first_regime: Any,
 ) -> History:
-    """`catch` is a share of K. `factors` multiply the `earlier` year classes, and then each year's."""
+    """`catch` is a share of K. `factors` multiply the `earlier` year classes, and then each year's.
+
+    The initial depletion is a share of the stock that would rest unfished under the first year's biology,
+    with its recruits multiplied by `first_regime`.
+    """
     years, count, steepness = len(fishery.shares), cycle.age_count, values["steepness"]
     stated, maturity = growth.schedules(values), growth.maturity(values)
     usual = Schedules(*(typical(each, fishery.reference_years) for each in stated))
@@ -116,11 +127,12 @@ def run_history(
 
     of_fleets = [selectivity[name] for name in fishery.fleets]
     first_curve = _combined(fishery.shares[fishery.first_years].mean(axis=0), [x[0] for x in of_fleets])
+    earliest = Schedules(*(typical(each, np.zeros(1, int)) for each in stated))
     first = first_numbers(
         cycle,
-        usual,
+        earliest,
         values.get(INITIAL_RATE.name, 0.0) * first_curve,
-        values["initial_depletion"],
+        values["initial_depletion"] * cycle.at_rest(earliest, 0.0, steepness, first_regime)["depletion"],
         factors[:earlier],
         earlier,
     )

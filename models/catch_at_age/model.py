@@ -13,7 +13,7 @@ import numpy as np
 from ..age.biology import AgeStructuredSettings
 from ..age.equilibrium import rate_at
 from ..age.model import AgeStructured
-from ..age.step import AT, PARAMETERS
+from ..age.step import AT, PARAMETERS, unfished_level
 from ..base import Equilibrium, Harvest, StockModel
 from ..compiling.arithmetic import joined, lesser
 from ..compiling.recording import Recording
@@ -60,10 +60,13 @@ class CatchAtAge(StockModel):
         table = self.growth.tables.get("mortality")
         return recruitment_priors(resilience) | ({} if table is None else {"M": float(table.mean())})
 
-    def history(self, values: Values, catch: Any, factors: Any) -> History:
+    def history(self, values: Values, catch: Any, factors: Any, first_regime: Any = 1.0) -> History:
         return run_history(
-            self.cycle, self.growth, self.fishery, values, catch, factors, self.earlier_cohorts
+            self.cycle, self.growth, self.fishery, values, catch, factors, self.earlier_cohorts, first_regime
         )
+
+    def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
+        return unfished_level(parameters.T, multiple, self.cycle)
 
     def timing_of(self, series: str, time: float) -> float:
         """A stated timing outranks the date."""

@@ -6,7 +6,7 @@ from ..compiling.formula import formula_adjoint
 from ..compiling.jit import jitable, kernel
 from ..parameters import Array
 from ..recruitment import half_saturation, half_saturation_slopes, recruits_slopes
-from .step import AT, Constants, delay_year, first_depletion, recruits_of, survival
+from .step import AT, Constants, delay_year, first_depletion, recruits_of, survival, unfished_level
 
 
 @jitable
@@ -109,3 +109,8 @@ def available_at_rest(depletion: Array, parameters: Array, factor: float, consta
     for i in range(len(depletion)):
         available[i] = delay_year(depletion[i], depletion[i], parameters[i], 0.0, False, factor, constants)[0]
     return available
+
+
+@kernel
+def unfished_levels(parameters: Array, multiple: Array, constants: Constants) -> Array:
+    return np.array([unfished_level(parameters[i], multiple[i], constants) for i in range(len(multiple))])

@@ -27,6 +27,7 @@ from .step import (
     first_depletion,
     over_unfished,
     survival,
+    unfished_level,
 )
 
 _MOST_DOUBLINGS = 6  # a curve that is cut short can only understate the yield
@@ -48,7 +49,7 @@ class BevertonHolt(StockModel):
     settings_type = BevertonHoltSettings
     parameters: ClassVar[tuple[Parameter, ...]] = PARAMETERS
     productivity: ClassVar[tuple[str, ...]] = ("M", "steepness")
-    recursion = Recursion(kernels.history, kernels.adjoint)
+    recursion = Recursion(kernels.history, kernels.adjoint, unfished_level)
     equilibrium_yield = equilibrium_yield
     stochastic_form = "recruits"
     variation = ON_RECRUITS
@@ -111,6 +112,9 @@ class BevertonHolt(StockModel):
         surplus = np.maximum(available - depletion, 0.0)
         rate = surplus / (available + 1e-300)
         return Equilibrium(depletion, np.where(rate <= self.max_rate, surplus, 0.0), rate)
+
+    def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
+        return kernels.unfished_levels(parameters, np.ascontiguousarray(multiple), self.constants)
 
     def _above_unfished(self, parameters: Array, factor: float) -> Array:
         """A depletion at which the stock no longer grows. More recruits carry it past K."""

@@ -18,7 +18,7 @@ from ..compiling.arithmetic import greater
 from ..compiling.formula import CompiledFormula, value_at
 from ..compiling.jit import inlined, jitable
 from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
-from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits
+from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits, resting_recruits
 
 DEPENSATION = Parameter(
     "depensation", "exponent on spawners; above 1, scarce fish breed poorly", lower=1.0, closed=(1.0,)
@@ -26,6 +26,7 @@ DEPENSATION = Parameter(
 PARAMETERS = (*STOCK_PARAMETERS, MORTALITY, STEEPNESS, DEPENSATION)  # a formula's own replace those after M
 AT = layout_of(PARAMETERS)
 EARLIER_COHORTS = 30
+_SETTLING_STEPS, _NEXT_TO_NOTHING = 30, 1e-6
 
 
 class Constants(NamedTuple):
@@ -51,6 +52,18 @@ def recruits_of(spawners: Any, parameters: Any, constants: Constants) -> Any:
         return value_at(spawners, parameters, constants.formula)
     b = half_saturation(parameters[AT.steepness], parameters[AT.depensation])
     return relative_recruits(spawners ** parameters[AT.depensation], b)
+
+
+@jitable
+def unfished_level(parameters: Any, multiple: Any, constants: Constants) -> Any:
+    """Solves P = multiple × R(P) by damped steps. Without depensation, the first guess is the answer."""
+    level = multiple
+    if not constants.formula.address:
+        level = resting_recruits(multiple, 1.0, half_saturation(parameters[AT.steepness], 1.0), 0)
+    for _ in range(_SETTLING_STEPS):
+        level = greater(level, _NEXT_TO_NOTHING)
+        level = np.sqrt(level * multiple * recruits_of(level, parameters, constants))
+    return level
 
 
 @jitable

@@ -21,6 +21,7 @@ from .step import (
     growth,
     per_unit_biomass,
     plausibility,
+    unfished_level,
 )
 
 _LEAST_DEPLETION = 1e-9
@@ -45,7 +46,7 @@ class ProductionModel(StockModel):
     settings_type: ClassVar[type[ProductionSettings]] = ProductionSettings
     productivity: ClassVar[tuple[str, ...]] = ("r",)
     regime_scales = "r"
-    recursion = Recursion(kernels.history, kernels.adjoint)
+    recursion = Recursion(kernels.history, kernels.adjoint, unfished_level)
     equilibrium_yield = equilibrium_yield
     stochastic_form = "states"
     is_surplus_production = True

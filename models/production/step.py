@@ -236,3 +236,9 @@ def any_year(
     catch, drift = catch_and_drift(demand, by_rate, deviation, constants.max_f)
     following = _solve_continuous(now, parameters, constants, catch, drift)
     return solved_year(now, following, parameters, demand, by_rate, deviation, constants)
+
+
+@jitable
+def unfished_level(parameters: Any, multiple: Any, constants: Constants) -> float:
+    """Productivity does not change K."""
+    return 1.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...fitting.advice.futures import Futures, futures_from
 from ...fitting.posterior.stock_fit import Fit
-from ...fitting.posterior.summaries import median_limits
 from ...fitting.problem.sections import ReferenceSettings
 from ..base import Outcome
 from ..options import Setting, Values, count
@@ -35,7 +34,9 @@ class Fitted(NamedTuple):
 
     @property
     def limits(self) -> dict[str, float]:
-        return median_limits(self.fit, self.reference)
+        return {
+            name: float(np.median(x)) for name, x in self.reference.limits(self.fit.draws)._asdict().items()
+        }
 
     def years_ahead(self, years: int) -> np.ndarray:
         return self.fit.problem.years[-1] + 1 + np.arange(years + 1)

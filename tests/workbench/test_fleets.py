@@ -156,7 +156,7 @@ def test_it_joins_an_ensemble_with_a_model_that_has_no_ages(tmp_path):
 
 def test_a_stock_whose_fmsy_is_only_the_cap_is_not_called_safe(tmp_path):
     priors = {
-        "K": 1e4,
+        "K": 1e5,
         "M": 0.3,
         "steepness": 1,
         "initial_depletion": 1,
@@ -165,7 +165,7 @@ def test_a_stock_whose_fmsy_is_only_the_cap_is_not_called_safe(tmp_path):
     }
     model = truth.KEYS | {
         "kind": "age-structured",
-        "max_harvest_rate": 0.4,
+        "max_harvest_rate": 0.1,  # which leaves too much of the stock for any proxy
         "spawning_time": 0.5,
         "fishing_period": 1,
     }

@@ -59,7 +59,10 @@ def test_a_released_fit_gives_its_advice_again(released, name):
     again = stockfit.project(results)
     assert again.sustainable_catch == pytest.approx(advised, rel=1e-9)
     is_same = risk["policy"] != "ICES"  # the released rules took no notice of the interim catch
-    pd.testing.assert_frame_equal(again.risk[is_same], risk[is_same], check_dtype=False)
+    columns = [x for x in risk if not x.startswith("p_rebuilt")]  # which counted the interim year
+    pd.testing.assert_frame_equal(
+        again.risk.loc[is_same, columns], risk.loc[is_same, columns], check_dtype=False
+    )
 
 
 @pytest.mark.parametrize("name", ["production", "curve"])
@@ -177,3 +180,12 @@ def test_a_released_fit_that_left_out_its_catch_cvs_goes_on_without_them(release
     (folder / "study.toml").write_text(study.replace("[model]", '[model]\ncatch_errors = "use"'))
     with pytest.raises(stockfit.InputError, match="catch_errors"):
         stockfit.load(folder)
+
+
+@pytest.mark.parametrize("regimes", [[], [2005]])
+def test_a_released_fit_with_a_feature_that_was_wrong_is_warned_of(simulated, tmp_path, regimes):
+    keys = {"model": {"kind": "beverton-holt", "regimes": regimes}, **BATCH_KEYS}
+    results = stockfit.fit(simulated(), settings=keys)
+    results.summary["format"] = 1
+    stockfit.project(results.save(tmp_path), years=1)
+    assert ("too hopeful with regimes" in str(stockfit.load(tmp_path).warnings)) == bool(regimes)

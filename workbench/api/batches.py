@@ -204,6 +204,7 @@ def _row(name: str, summary: dict[str, Any]) -> Row:
         "warnings": " ".join(dict.fromkeys(each["code"] for each in warnings)),
         "folder": f"{STOCKS}/{safe_name(name)}",
         **{key: summary["advice"].get(key) for key in ("next_catch", "next_year")},
+        "p_msy_proxy": summary["status"].get("p_msy_proxy", 0.0),
     }
 
 

@@ -14,7 +14,7 @@ from ..data.stock import Stock
 from ..data.text import counted, printable, quoted, toml_value, year_ranges
 from ..reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
 
-_SHOWN = ("K", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
+_SHOWN = ("K", "B0", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
 _MOST_COLUMNS = 8
 
 

@@ -2,18 +2,24 @@
 
 import math
 from dataclasses import asdict
+from typing import Any
+
+import numpy as np
 
 from ..assessment import FORMAT, Assessment
 from ..data.messages import Notice
 from ..data.stock import Stock
+from ..data.structure import LENGTHS
+from ..data.text import listing
 from ..fitting.advice import outlook
 from ..fitting.advice.policies import stated_policies
 from ..fitting.checks.examination import check_section
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.anchors import has_absolute_scale
+from ..fitting.problem.fleets.problem import FleetProblem
 from ..progress import Progress
 from ..reports.advice_text import EARLIER_RULE
-from ..reports.wording import amount
+from ..reports.wording import SOME_DRAWS, amount
 from ..steps import add_projections, advise
 from ..study.keys import Keys, overridden
 
@@ -83,9 +89,30 @@ def _from_format_1(assessment: Assessment, progress: Progress) -> None:
         progress.tell(f"Note: {message}")
     problem = assessment.study.problem
     if "K" in summary["default_priors"] and not has_absolute_scale(
-        problem.stock, problem.observations, problem.specs
+        problem.fits_samples, problem.observations, problem.specs
     ):
         summary["warnings"].append(asdict(_UNANCHORED))
+    if mistaken := [x for member in assessment.study.members for x in _mistaken_features(member, summary)]:
+        message = (
+            "An earlier release made this fit, and could be too hopeful with "
+            f"{listing(dict.fromkeys(mistaken))}. Fit your own data or study file again."
+        )
+        summary["warnings"].append(asdict(Notice("earlier-fault", message)))
+
+
+def _mistaken_features(problem: Any, summary: dict[str, Any]) -> list[str]:
+    tables = problem.model.growth.tables if isinstance(problem, FleetProblem) else {}
+    traits = problem.common.life_history or {}
+    timings = [block.timings.any() for block in getattr(problem.observed.get(LENGTHS), "blocks", ())]
+    found = {
+        "biology that changes by year": any(np.ptp(x, axis=0).any() for x in tables.values()),
+        "lengths from within the year": any(timings) and "length" not in tables,
+        "samples but no index": problem.fits_samples and problem.observations.empty,
+        "regimes of recruitment": problem.regimes.changes and not problem.regimes.scaled,
+        "a fished age in the life history": "fished_age" in traits,
+        "a yield that has no peak": summary["status"].get("p_fmsy_at_bound", 0) > SOME_DRAWS,
+    }
+    return [name for name, applies in found.items() if applies]
 
 
 def _renew_tables_of_advice(assessment: Assessment, progress: Progress) -> None:

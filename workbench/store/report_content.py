@@ -9,7 +9,7 @@ from ..assessment import Assessment
 from ..fitting.advice.sustainable import USUAL_RISKS
 from ..fitting.posterior import summaries
 from ..fitting.posterior.base import Posterior
-from ..fitting.posterior.quantities import COLLAPSE, DERIVED, PER_RECRUIT
+from ..fitting.posterior.quantities import COLLAPSE, DERIVED, OCCASIONAL, PER_RECRUIT
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.definition import Definition
 from ..fitting.sampling.convergence import varies
@@ -80,7 +80,7 @@ def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: b
             "is_default": each.name in priors and each.name in section["default_priors"],
             **section["quantities"][each.name],
         }
-        for each in (*problem.parameters.values(), *added, *DERIVED, *COLLAPSE, *PER_RECRUIT)
+        for each in (*problem.parameters.values(), *added, *DERIVED, *OCCASIONAL, *COLLAPSE, *PER_RECRUIT)
         if each.name in section["quantities"]
     ]
 

@@ -16,8 +16,12 @@ from .model_keys import spell_out
 
 
 def _jabba(stock: Stock) -> Keys:
-    """JABBA 2.3.5 (Winker and others, 2018). It puts its prior on q with the catch divided by its mean."""
+    """JABBA 2.3.5 (Winker and others, 2018). It puts its prior on q with the catch divided by its mean.
+
+    Its bound on q suits an index of about 1, so here the bound rises for an index in larger numbers.
+    """
     catch, table = stock.catch_history().catch, stock.table
+    largest_index = max(table["value"][table["kind"] == "index"], default=1.0)
     with_cv = set(table["kind"][table["cv"] > 0])
     model = {
         "kind": "schaefer",
@@ -31,7 +35,11 @@ def _jabba(stock: Stock) -> Keys:
         "r": {"dist": "lognormal", "median": 0.2, "sigma": 0.5},
         "initial_depletion": {"dist": "lognormal", "median": 0.9, "cv": 0.25},
         "process_sd": {"dist": "inverse-gamma", "alpha": 4.0, "beta": 0.01, "on": "variance"},
-        "q": {"dist": "uniform", "lower": 0.0, "upper": rounded(1000 / catch.mean(), 6)},
+        "q": {
+            "dist": "uniform",
+            "lower": 0.0,
+            "upper": rounded(max(1000, 100 * largest_index) / catch.mean(), 6),
+        },
         # Cut far beyond its soft bound, as its quantiles would otherwise overflow.
         "observation_sd": {
             "dist": "inverse-gamma",

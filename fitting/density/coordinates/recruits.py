@@ -10,7 +10,7 @@ import numpy as np
 from ....models.compiling.arithmetic import greater
 from ....models.compiling.formula import value_and_slope
 from ....models.compiling.jit import inlined, jitable
-from ....models.delay.step import AT, Constants, first_depletion, survival
+from ....models.delay.step import AT, Constants, first_depletion, survival, unfished_level
 from ....models.noise.process import log_factor, next_deviation
 from ....models.parameters import Array
 from ....models.recruitment import half_saturation, relative_recruits
@@ -19,7 +19,7 @@ from ...observations.index import errors_of
 from ...observations.kind import Predicted
 from ..autodiff.traced import lift, softplus, vector
 from ..compiled import Parts
-from ..inputs import Inputs, Path, from_normals, in_regime, noise_terms
+from ..inputs import Inputs, Path, from_normals, initial_depletion, noise_terms
 from .backward_filter import pass_back, start_guide
 from .parameters import constrain
 
@@ -54,7 +54,7 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     catches, (own, shift) = true_catch(inputs.catches, parameters, z), noise_terms(inputs.noise, parameters)
     constants, earlier, years = inputs.constants, inputs.earlier_cohorts, len(catches)
     noise, lag, stated = z[inputs.first_deviation :], constants.lag, parameters[AT.initial_depletion]
-    parameters[AT.initial_depletion] = start = in_regime(stated, inputs.noise.on_recruits_at, 0, parameters)
+    parameters[AT.initial_depletion] = start = initial_depletion(unfished_level, parameters, inputs)
     errors, s = errors_of(inputs.sightings, parameters, z), survival(parameters, constants)
     sd = parts.rule(earlier, own, inputs.noise.constants).spread  # the coordinates need only a typical one
     b = lift(0.0)

@@ -15,7 +15,7 @@ from ...observations.catch import true_catch
 from ...observations.kind import Predicted
 from ..autodiff.traced import gradient, lift, values_of, variables, vector, with_slopes
 from ..compiled import Parts
-from ..inputs import Inputs, Path, from_normals, in_regime, noise_terms
+from ..inputs import Inputs, Path, from_normals, initial_depletion, noise_terms
 from ..layout import ABSENT
 from .parameters import constrain, constrain_one, is_fixed
 
@@ -44,7 +44,7 @@ def recursion_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
         factors[earlier + t] *= np.exp(shift[t])
 
     stated = parameters[STOCK.initial_depletion]
-    parameters[STOCK.initial_depletion] = in_regime(stated, inputs.noise.on_recruits_at, 0, parameters)
+    parameters[STOCK.initial_depletion] = initial_depletion(parts.unfished_level, parameters, inputs)
     plain, plain_factors, catch = values_of(parameters), values_of(factors), values_of(true)
     floor = lift(0.0)
     if not is_fixed(inputs.priors[STOCK.K]):

@@ -41,7 +41,12 @@ def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Any], Any]:
     model, constants, regimes = problem.model, problem.model.constants, problem.regimes
     if model.formula:
         constants = constants._replace(formula=SymbolicFormula(model.formula))
-    named = dict(regimes.at_start(values))
+    named = dict(values)
+    if first := regimes.first_on_recruits:
+        level = model.recursion.unfished_level(
+            [values[x.name] for x in model.parameters], values[first], constants
+        )
+        named["initial_depletion"] = values["initial_depletion"] * level
     if regimes.changes and regimes.scaled:
         named[regimes.scaled] = values[regimes.scaled] * regimes.productivity(values, problem.years)
     return (

@@ -17,7 +17,7 @@ from ....models.smallest_stock import differentiate_smallest_stock, find_smalles
 
 @cache
 def _compiled(recursion: Recursion) -> Any:
-    history, adjoint = recursion
+    history, adjoint = recursion.history, recursion.adjoint
 
     def search(parameters: Array, factors: Array, catch: Array, constants: Any) -> Any:
         size, year = find_smallest_stock(history, parameters, factors, constants, catch)

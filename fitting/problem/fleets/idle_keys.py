@@ -39,11 +39,9 @@ def idle_fleet_keys(problem: FleetProblem) -> dict[str, str]:
     for name, own in (model.settings.series or {}).items():
         place = f"model.series.{toml_key(name)}"
         is_of_catch = name in fleets_of(problem.stock) and name not in set(problem.observations["series"])
-        idle |= (
-            {f"{place}.timing": "a fleet fishes through the whole period"}
-            if own.timing is not None and is_of_catch
-            else {}
-        )
+        grows = "length" not in tables and name in set(problem.observed[Lengths.name].rows["series"])
+        if own.timing is not None and is_of_catch and not grows:
+            idle[f"{place}.timing"] = "a fleet fishes through the whole period"
         for kind in (Ages, Lengths):
             if getattr(own, kind.weight_key) and name not in set(problem.observed[kind.name].rows["series"]):
                 idle[f"{place}.{kind.weight_key}"] = f"that series has no {kind.name}"

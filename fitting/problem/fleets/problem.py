@@ -75,7 +75,8 @@ class FleetProblem(Problem):
     def run(self, values: Values) -> dict[str, Any]:
         """The predictions for one stock, and each year's headroom, in plain arithmetic."""
         catch = self.catches.removals(values) / values["K"]
-        history = self.model.history(self.regimes.at_start(values), catch, self.factors(values))
+        first_regime = values.get(self.regimes.first_on_recruits, 1.0)
+        history = self.model.history(values, catch, self.factors(values), first_regime)
         found = {
             "biomass": values["K"] * history.spawners,
             "harvest_rate": history.rate,

@@ -75,6 +75,12 @@ def test_each_test_sees_its_own_fault_and_seldom_cries_wolf():
         assert failures(make)[i] > 0.6
 
 
+def test_the_test_of_autocorrelation_is_spicts():
+    """The value is that of R's Box.test(x, lag = 4, fitdf = 1)."""
+    table = pd.DataFrame({"series": "a", "one_step": [1.0, 2, 1, 0, -1, -2, -1, 0, 1, 1]})
+    assert check_one_step(table)[1].value == pytest.approx(0.015, abs=1e-3)
+
+
 def test_the_checklist_is_in_the_report_and_each_item_can_fail(finished):
     results = stockfit.load(finished)
     table, fit = results.tables["checklist"], results._assessment.fit
@@ -90,5 +96,6 @@ def test_the_checklist_is_in_the_report_and_each_item_can_fail(finished):
     for name, item in {"divergences": 1, "contraction": 2, "osa-bias": 3, "mohns-rho": 4, "ranks": 7}.items():
         assert failed([x._replace(conventional="fail") if x.check == name else x for x in passing]) == [item]
     fit.chains("Bmsy")[:] *= 0.1
-    fit.chains("F_Fmsy")[0] *= 20
-    assert failed() == [5, 6]
+    for low, high, items in ((0.2, 5, [5]), (0.09, 1.1, [5, 6])):  # as SPiCT's calc.om counts
+        fit.chains("F_Fmsy")[:2], fit.chains("F_Fmsy")[2:] = low, high
+        assert failed() == items
