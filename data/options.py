@@ -22,7 +22,9 @@ class DataOptions(BaseModel):
         description='The unit of catch, such as "t". Stated units are converted to it, and unstated ones '
         "are taken as it.",
     )
-    start_year: int | None = Field(default=None, description="Leave out the years before this one.")
+    start_year: int | None = Field(
+        default=None, description="Leave out the years before this one, except in covariates."
+    )
     end_year: int | None = Field(default=None, description="Leave out the years after this one.")
     catch_gaps: Literal["refuse", "zero", "interpolate", "estimate"] = Field(
         default="refuse",

@@ -52,7 +52,7 @@ def status(summary: Mapping[str, Any]) -> list[str]:
         f"{_against_msy(found)} MSY is {interval(found['MSY'], summary['unit'])}.",
     ]
     if has_proxy(summary):
-        sentences[-1] += f" Their proxy is {PROXY}."
+        sentences[-1] += f" Where the yield has no peak, their proxy is {PROXY}."
     if lacks_msy(summary):
         sentences = [f"{opening}.", "The yield has no peak that fishing can reach, so MSY gives no status."]
     if "SPR" in found:

@@ -125,11 +125,13 @@ def _within_years(name: str, series: list[Series], options: DataOptions, notices
         return series
     start = -math.inf if options.start_year is None else options.start_year
     end = math.inf if options.end_year is None else options.end_year + 1
-    cut = [
-        replace(one, points=[point for point in one.points if start <= point.time < end]) for one in series
-    ]
-    kept = [one for one in cut if any(not math.isnan(point.value) for point in one.points)]
-    left_out = {point.time for one in series for point in one.points if not start <= point.time < end}
+
+    def is_kept(one: Series, time: float) -> bool:
+        return time < end and (time >= start or one.kind == "covariate")  # which may act years later
+
+    cut = [replace(one, points=[point for point in one.points if is_kept(one, point.time)]) for one in series]
+    kept = [one for one in cut if any(x.time >= start and not math.isnan(x.value) for x in one.points)]
+    left_out = {point.time for one in series for point in one.points if not is_kept(one, point.time)}
     if not kept:
         raise InputError(
             f"{name}: the data cover {year_ranges(left_out)}, so [data] start_year and end_year leave "

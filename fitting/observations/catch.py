@@ -73,6 +73,13 @@ class Catches(Observations):
     def read(cls, given: Given) -> Self:
         years, specs, notices = given.history.years, given.specs, list[Notice]()
         overruns = given.common.overruns_by_year()
+        last = overruns.get(int(years[-1]), 0.0)
+        if later := [year for year, share in overruns.items() if year > years[-1] and share != last]:
+            message = (
+                f"model.catch_overruns is not used for {year_ranges(later)}. After the catches, the "
+                f"overrun of {years[-1]} goes on. Raise projection.interim_catch to allow for another."
+            )
+            notices += [Notice("unused-setting", message)] if min(overruns) <= years[-1] else []
         variance = _catch_variance(given.stock, years, given.common, notices)
         is_estimated = given.stock.options.catch_gaps == "estimate"
         gaps = gap_errors(given.history.catch, np.isin(years, given.history.filled) & is_estimated)

@@ -24,7 +24,9 @@ class ModelChoice(Settings):
         [], max_length=20, description="the first year of each new regime of productivity"
     )
     reference_regime: int | None = Field(
-        None, description="any year of the regime for reference points and projections; by default, the last"
+        None,
+        description="any year of the regime for reference points and projections; by default, the last, but "
+        "with the limits of the most productive",
     )
 
     @field_validator("regimes")

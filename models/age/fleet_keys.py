@@ -37,8 +37,8 @@ class SeriesSettings(Settings):
         None,
         ge=0,
         le=1,
-        description="an index's share of the way through the year; by default from its dates, and 0 for a "
-        "bare year",
+        description="how far through the year an index or a sample is taken; by default from its dates, and "
+        "0 for a bare year",
     )
     age_weight: float | None = Field(
         None, gt=0, description="multiplies the sample sizes of its ages; by default, 1"

@@ -261,7 +261,12 @@ def test_fish_have_grown_by_the_time_that_they_are_measured():
     """Only the youngest age is below 25 cm, and it grows past that within the year."""
     lengths = pd.DataFrame({"year": [2010], "series": "catch", "5cm": 10, "25cm": 10, "45cm": 10, "65cm": 1})
     model = AGES | {"asymptotic_length": 80, "catch_equation": "baranov"}
-    priors = BY_RECRUITS | {"length_cv_young": 0.01, "length_cv_old": 0.01, "length_theta": 1, "initial_rate": 0}
+    priors = BY_RECRUITS | {
+        "length_cv_young": 0.01,
+        "length_cv_old": 0.01,
+        "length_theta": 1,
+        "initial_rate": 0,
+    }
     crossing = optimize.brentq(lambda t: 80 * (1 - np.exp(-0.3 * (1 + t))) - 25, 0, 1)
     for timing, share in ((crossing - 0.1, 1 - np.exp(-0.3)), (crossing + 0.1, 0.0)):
         series = {"series": {"catch": {"selectivity": "flat", "timing": timing}}}
@@ -278,6 +283,23 @@ def test_convergence_counts_the_recruits_that_are_not_yet_in_the_biomass(model):
     watched = fit.watched(fit.problem, fit.values)
     for place in (-1, -2):
         assert any(np.array_equal(x, fit.draws("deviation")[:, place]) for x in watched.values())
+
+
+def test_what_is_known_of_later_years_and_not_used_is_reported():
+    weights = pd.concat(
+        pd.DataFrame({"year": year, "age": [1, 12], "weight": [1, 5]}) for year in (2019, 2020)
+    )
+    keys = {"model": AGES | {"catch_overruns": {"2019": 0.1, "2020": 0.5}}}
+    said = str(problem_of([catches(10.0), weights], keys).notices)
+    assert "weight at age of 2020 is not projected" in said and "catch_overruns is not used for 2020" in said
+
+
+def test_the_remedy_for_a_lag_that_reaches_before_a_covariate_works():
+    table = catches(10.0).assign(covariate_heat=np.sin(YEARS))
+    keys = {"model": {"covariates": ["heat"], "covariate_lag": 2}}
+    with pytest.raises(stockfit.InputError, match="start_year"):
+        problem_of(table, keys)
+    assert problem_of(table, keys | {"data.start_year": 2002}).years[0] == 2002
 
 
 def test_the_versions_are_of_what_ran(known_stock):

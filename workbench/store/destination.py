@@ -60,7 +60,7 @@ class Destination:
             new = {name: content for name, content in files.items() if name not in {*left, *same}}
             replaceable = self.replaceable(owned)
             self._refuse_others(new, owned, {*replaceable, *taken})
-            source = self._source or (owned.source if owned.data == self.data else "")
+            source = owned.source if owned.source and owned.data == self.data else self._source
             record = read_record(self.folder) | {self.work: Owned(sums, self.data, source)}
             stale = dict.fromkeys(replaceable - set(files))
             replace_files(self.folder, {**stale, **new, RECORD: record_bytes(record)})
@@ -90,8 +90,8 @@ class Destination:
 
     @property
     def _source(self) -> str:
-        """A checksum, so that a folder that is passed on shows no paths."""
-        return checksum(*(os.fsencode(path.resolve()) for path in self.inputs)) if self.inputs else ""
+        """Of the paths as they were typed, so that a project can move. A checksum shows them to nobody."""
+        return checksum(*map(os.fsencode, self.inputs)) if self.inputs else ""
 
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(path.samefile(each) for each in self.inputs if each.exists())

@@ -10,7 +10,7 @@ import pandas as pd
 from ....data.messages import InputError, Notices
 from ....data.stock import Stock
 from ....data.structure import BIOLOGY, LENGTHS
-from ....data.text import year_ranges
+from ....data.text import listing, year_ranges
 from ....models.age.biology import AgeStructuredSettings
 from ....models.catch_at_age.growth import MATURITY_A50, Growth
 from ....models.parameters import Array
@@ -41,6 +41,15 @@ def growth_of(
     tables = {name: _by_year_and_age(by_table[name], years, ages) for name in BIOLOGY if name in by_table}
     for name in tables:
         _note_gaps(by_table[name], years, ages, notices)
+    if later := {
+        name: own for name in tables if (own := {x for x in by_table[name]["time"] if x > years[-1]})
+    }:
+        notices.note(
+            "ignored-row",
+            f"The {listing(name.replace('_', ' ') for name in later)} at age of "
+            f"{year_ranges(set().union(*later.values()))} is not projected. After the catches, the stock has "
+            "the mean biology of model.reference_years.",
+        )
     if "mature_weight" in tables and ("maturity" in tables or "weight" not in tables):
         raise InputError(
             f"{by_table['mature_weight']['place'].iloc[0]}: a mature weight stands for weight × maturity. "
