@@ -94,14 +94,6 @@ def test_a_new_noise_reaches_both_engines_and_the_future(simulated, engines_agre
     assert deviations.mean() == pytest.approx(futures.draws("shift").mean(), abs=0.01)
 
 
-def test_a_kind_of_observation_with_no_density_is_an_error(simulated, request, monkeypatch):
-    KINDS.append(TaggedShares)
-    request.addfinalizer(lambda: KINDS.remove(TaggedShares))
-    monkeypatch.setattr(TaggedShares, "density", None)
-    with pytest.raises(NotImplementedError, match="TaggedShares has no `density`"):
-        stockfit.fit(simulated().assign(covariate_tags=0.1))
-
-
 def test_a_new_kind_of_observation_reaches_both_engines_and_the_results(
     simulated, engines_agree, request, tmp_path
 ):

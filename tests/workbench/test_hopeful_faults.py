@@ -302,5 +302,11 @@ def test_the_remedy_for_a_lag_that_reaches_before_a_covariate_works():
     assert problem_of(table, keys | {"data.start_year": 2002}).years[0] == 2002
 
 
+def test_a_kind_of_observation_with_no_density_is_an_error(simulated, monkeypatch):
+    monkeypatch.setattr("stockfit.fitting.observations.index.Indices.density", None)
+    with pytest.raises(NotImplementedError, match="Indices has no `density`"):
+        stockfit.fit(simulated())
+
+
 def test_the_versions_are_of_what_ran(known_stock):
     assert set(known_stock(0.4, 0.5).summary["versions"]) == {"stockfit", "numba", "numpy"}
