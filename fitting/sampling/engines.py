@@ -100,7 +100,7 @@ class PymcEngine(Engine):
         length = tuning.tune + tuning.draws
 
         def after_each(trace: Any, draw: Any) -> None:
-            self.spent += draw.stats[0]["n_steps"] * _SECONDS_PER_PYMC_GRADIENT
+            self.spent += draw.stats[0]["tree_size"] * _SECONDS_PER_PYMC_GRADIENT
             self.show((draw.chain + (draw.draw_idx + 1) / length) / self.settings.chains)
             if self.seconds_left < 0:
                 raise OutOfTime

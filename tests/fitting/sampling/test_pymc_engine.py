@@ -69,6 +69,16 @@ def test_the_engines_agree_on_a_formula_that_pytensor_cannot_follow(simulated):
 
 
 @pytest.mark.slow
+def test_pymc_shows_its_progress_and_keeps_to_the_time_budget(monkeypatch, capsys):
+    monkeypatch.setattr("stockfit.progress._FIRST_LINE_SECONDS", 1e-3)
+    sampler = {"engine": "pymc", "chains": 2, "draws": 30, "tune": 20, "max_attempts": 1}
+    results = stockfit.fit("herring", model="sr-ricker", settings={"sampler": sampler})
+    assert results.inference_data.posterior.sizes["draw"] == 30 and "%\n" in capsys.readouterr().err
+    with pytest.raises(stockfit.InputError, match="ran out before PyMC"):
+        stockfit.fit("herring", model="sr-ricker", settings={"sampler": sampler | {"time_budget": 0.01}})
+
+
+@pytest.mark.slow
 def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(engines.ENGINES, "compiled", None)
@@ -99,6 +109,7 @@ def test_pymcs_own_predictive_draws_are_stockfits(simulated, kind):
 
     table = simulated(8).assign(catch=1e-6)
     keys = {"model.kind": kind, "priors": {"K": {"range": [500, 2000]}, "autocorrelation": 0.6}}
+    keys["priors"]["ceiling"] = []  # a potential, which PyMC's predictive draws ignore
     ours = stockfit.prior_predictive(table, settings=keys)
     with stockfit.pymc_model(table, settings=keys):
         theirs = pm.sample_prior_predictive(1000, random_seed=1)
