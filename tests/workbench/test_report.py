@@ -185,4 +185,4 @@ def test_a_quantity_has_one_rounding_and_no_row_repeats_the_base_fit(browser, fi
     rows = page.locator("tr", has_text=re.compile(r"This fit|maximum sustainable yield")).all_text_contents()
     assert len(rows) == 2 and all(f"{median} ({low}–{high})" in row for row in rows)
     assert "risk = 0.1" not in text and "(s)" not in text + printed
-    assert page.locator("tr", has_text="harvest_rate = 0.02").text_content().count("same") == 4
+    assert page.locator("tr", has_text="harvest_rate = 0.02").text_content().count("same") == 5
