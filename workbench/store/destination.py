@@ -56,9 +56,10 @@ class Destination:
         with writing(self.folder):
             owned = owned_by(self.work, self.folder)
             sums = {name: owned.files[name] if name in left else checksum(x) for name, x in files.items()}
-            same = {name for name in owned.intact(self.folder) if owned.files[name] == sums.get(name)}
+            intact = owned.intact(self.folder)
+            same = {name for name in intact if owned.files[name] == sums.get(name)}
             new = {name: content for name, content in files.items() if name not in {*left, *same}}
-            replaceable = self.replaceable(owned)
+            replaceable = self._without_inputs(intact)
             self._refuse_others(new, owned, {*replaceable, *taken})
             source = owned.source if owned.source and owned.data == self.data else self._source
             record = read_record(self.folder) | {self.work: Owned(sums, self.data, source)}
@@ -86,7 +87,10 @@ class Destination:
             raise
 
     def replaceable(self, owned: Owned) -> set[str]:
-        return {name for name in owned.intact(self.folder) if not self._is_input(self.folder / name)}
+        return self._without_inputs(owned.intact(self.folder))
+
+    def _without_inputs(self, names: Iterable[str]) -> set[str]:
+        return {name for name in names if not self._is_input(self.folder / name)}
 
     @property
     def _source(self) -> str:
