@@ -14,8 +14,8 @@ import pandas as pd
 from fits import each, fit_quietly, problem_of
 from scipy import ndimage, optimize, special, stats
 
-from stockfit.fitting.checks.prior_stocks import draw_stocks
-from stockfit.fitting.problem.catch_only import PRECISION, shape_of
+from stockfit.fitting.priors.catch_only import PRECISION, shape_of
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 
 EDGES = np.linspace(-6, 1, 141)
 LOGS = (EDGES[1:] + EDGES[:-1]) / 2
@@ -35,7 +35,7 @@ def stocks_of(path: Path) -> dict[str, tuple[pd.DataFrame, float]]:
 def implied(table: pd.DataFrame, _: int | None) -> np.ndarray:
     """The distribution of the final log depletion under the other priors."""
     stocks = draw_stocks(problem_of(table, {"priors.depletion": []}), 4000, np.random.default_rng(1))
-    counts = np.histogram(np.log(stocks.values["biomass"][:, -2] / stocks.values["K"]), EDGES)[0]
+    counts = np.histogram(np.log(stocks["biomass"][:, -2] / stocks["K"]), EDGES)[0]
     return ndimage.gaussian_filter1d(counts / counts.sum(), 1.5) + 1e-7
 
 

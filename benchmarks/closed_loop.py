@@ -23,7 +23,7 @@ from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.next_catch import next_catch
 from stockfit.fitting.advice.sustainable import sustainable_catch
 from stockfit.fitting.posterior.fitter import fit_problem
-from stockfit.fitting.problem.sections import ReferenceSettings
+from stockfit.fitting.settings.sections import ReferenceSettings
 
 IDEAL = "true Fmsy"
 PROCEDURES = ("precautionary", "ices", "sustainable catch", IDEAL)

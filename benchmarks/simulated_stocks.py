@@ -58,11 +58,12 @@ def control_of(name: str) -> str:
 
 def simulate(truth: Truth, seed: int) -> tuple[pd.DataFrame, dict[str, float], int]:
     """The data, the true values, and the year in which any fault begins."""
-    model, row, rng = truth.model, np.array([truth.parameters]), np.random.default_rng(seed)
+    model, rng = truth.model, np.random.default_rng(seed)
+    row = model.rows({each.name: x for each, x in zip(model.parameters, truth.parameters, strict=True)})
     noise = truth.sd * rng.standard_normal(model.earlier_cohorts + YEARS)
     for t in range(1, len(noise)):
         noise[t] = truth.autocorrelation * noise[t - 1] + np.sqrt(1 - truth.autocorrelation**2) * noise[t]
-    factors = np.exp(log_factor(noise, truth.sd, model.variation.has_mean_one))
+    factors = np.exp(log_factor(noise, truth.sd, model.process_error.has_mean_one))
     earlier, factors = np.split(factors, [model.earlier_cohorts])
     years, onset = np.arange(YEARS), rng.integers(15, 25)
     rates, state = PRESSURE * maximum_yield(model, row).rate, model.first_state(row, earlier[None])

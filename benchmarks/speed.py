@@ -28,13 +28,13 @@ from two_fleets import KEYS, two_fleets
 import stockfit
 from stockfit.data.bundled import CASES
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course, Policy
+from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.advice.projection import project
+from stockfit.fitting.density.biomass_density import BiomassDensity
 from stockfit.fitting.density.compiled import CompiledDensity
-from stockfit.fitting.density.fleet_density import FleetDensity
-from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.density.recorded_density import RecordedDensity
+from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.sampling.chains import Chains, Tuning
-from stockfit.fitting.sampling.starts import starts_for
 
 Figures = Iterator[tuple[str, float]]
 ENOUGH = 1000  # effective draws
@@ -108,7 +108,7 @@ def ages(seed: int, _: Path) -> Figures:
         ("two fleets", fleets, {"model": KEYS}),
         ("two fleets, with K fixed", fleets, {"model": KEYS, "priors.K": 15_000}),
     ):
-        densities = [FleetDensity(problem_of(source, settings)) for source in sources]
+        densities = [RecordedDensity(problem_of(source, settings)) for source in sources]
         short, long = (_bare_seconds(each, np.tile(starts_for(each, seed), (20, 1))) for each in densities)
         yield from {
             f"{name}: gradient, µs": 1e6 * short,
@@ -122,9 +122,9 @@ def _bare_seconds(density: CompiledDensity, points: np.ndarray) -> float:
     return timed(lambda: density.log_densities(points))[1] / len(points)
 
 
-def _density_of(source: Any) -> Density:
+def _density_of(source: Any) -> BiomassDensity:
     problem = problem_of(source, {})
-    return Density(problem)
+    return BiomassDensity(problem)
 
 
 def gradient(seed: int, _: Path) -> Figures:
@@ -162,8 +162,8 @@ def projections(seed: int, _: Path) -> Figures:
         ]
 
     def with_stockfit() -> list[np.ndarray]:
-        course = Course([futures], 100, settings)
-        return [course.follow(policy).depletion[:, -1].copy() for policy in policies]
+        projection = Projection([futures], 100, settings)
+        return [projection.follow(policy).depletion[:, -1].copy() for policy in policies]
 
     (theirs, slow), (ours, quick) = timed(with_numpy), timed(with_stockfit)
     np.testing.assert_allclose(ours, theirs, rtol=1e-6, atol=1e-9)

@@ -16,9 +16,9 @@ from pydantic.fields import FieldInfo
 import stockfit
 from stockfit.cli.commands import app
 from stockfit.data.options import DataOptions
-from stockfit.fitting.problem import model_section, sections
-from stockfit.models.age.biology import Biology
-from stockfit.models.age.fleet_keys import FleetKeys, SeriesSettings
+from stockfit.fitting.settings import model_section, sections
+from stockfit.models.age.settings import Biology
+from stockfit.models.age.structure_keys import SeriesSettings, StructureKeys
 from stockfit.models.delay.model import BevertonHoltSettings
 from stockfit.models.production.skewed import PellaTomlinsonSettings
 from stockfit.study.definition import About
@@ -31,7 +31,7 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "production": PellaTomlinsonSettings,
     "beverton-holt": BevertonHoltSettings,
     "age-structured": Biology,
-    "catch-at-age": FleetKeys,
+    "catch-at-age": StructureKeys,
     "series": SeriesSettings,
     "ensemble": model_section.EnsembleSettings,
     "reference": sections.ReferenceSettings,

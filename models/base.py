@@ -5,69 +5,51 @@ to the start of the next. Inside a model, biomass and catch are shares of the un
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
-from .compiling.arithmetic import columns, lesser
+from .age.structure import AgeStructure
+from .compiling.arithmetic import columns
 from .compiling.formula import ModelFormula
-from .compiling.jit import inlined
-from .parameters import STOCK, Array, Parameter, PriorSpec, Values
+from .parameters import (
+    Array,
+    Axes,
+    Jitable,
+    Number,
+    Packed,
+    Parameter,
+    PriorSpec,
+    ProcessError,
+    Settings,
+    Values,
+    Vector,
+)
 
-Form = Literal["recursion", "states", "recruits"]
-
-
-class Settings(BaseModel):
-    """A model's own keys under `[model]`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Variation(NamedTuple):
-    """What a model's process noise acts on. `effect_sd` is the prior sd of one sd of a covariate there."""
-
-    sd: Parameter
-    acts_on: str
-    has_mean_one: bool  # or else its multipliers have a median of 1
-    effect_sd: float
+# How the sampler's coordinates give a history; see `fitting/density/`.
+Form = Literal["states", "recruits", "recursion", "recorded"]
+_SHORT_BY = 1e-9
 
 
-class Recursion(NamedTuple):
-    """Jitable functions that run the step through a catch history; see `smallest_stock.py`.
+class Dynamics(NamedTuple):
+    """The equations of a model that follows biomass alone. See `biomass.py`."""
 
-    `unfished_level(parameters, multiple, constants)` is the B/K at which the stock rests with no fishing, if
-    its recruits are multiplied. It is plain arithmetic.
-    """
-
-    history: Callable[..., Any]
-    adjoint: Callable[..., Any]
-    unfished_level: Callable[..., Any]
+    first_depletion: Jitable  # B/K in the first year, from the earlier cohorts' factors
+    year: Jitable  # a `Year`, from the depletion now and at spawning, the catch and the factor
+    unfished_level: Jitable  # the B/K at rest with no fishing, if the recruits are multiplied
+    equilibrium_yield: Jitable  # over K, at a `position` of `equilibrium`
 
 
 class Harvest(NamedTuple):
-    """A year's catch, as a share of K, and its rate."""
+    """A year's catch as a share of K, its rate, and the year's own B/K."""
 
     taken: Array
     rate: Array
+    depletion: Array
 
 
-class Year(NamedTuple):
-    """What one step predicts. `headroom` is the greatest catch allowed less the one wanted, over K."""
-
-    state: Any  # at the start of the next year
-    taken: Any
-    rate: Any
-    headroom: Any
-
-
-@inlined
-def harvested(fishable: Any, demand: Any, by_rate: bool, max_rate: float) -> tuple[Any, Any, Any]:
-    """The catch taken, its rate and the headroom, under a demand for a catch or a rate."""
-    wanted, most = demand * fishable if by_rate else demand, max_rate * fishable
-    taken = lesser(wanted, most)
-    return taken, taken / (fishable + 1e-300), most - wanted
+def falls_short(taken: Array, wanted: Array) -> np.ndarray:
+    return taken < wanted * (1.0 - _SHORT_BY)
 
 
 class Equilibrium(NamedTuple):
@@ -86,7 +68,7 @@ class Model:
     equation: ClassVar[str]
     settings_type: ClassVar[type[Settings]] = Settings
     parameters: ClassVar[tuple[Parameter, ...]]  # those of its noise are apart
-    variation: ClassVar[Variation]
+    process_error: ClassVar[ProcessError]
     productivity: ClassVar[tuple[str, ...]] = ()  # the parameters that decide the yield
     regime_scales: ClassVar[str] = ""  # the parameter that a regime multiplies, if it is not the recruits
     biology_settings: ClassVar[tuple[str, ...]] = ()  # whose defaults suit one species only
@@ -105,11 +87,7 @@ class Model:
         """The study keys that cannot change this model, each with the reason, given its default priors."""
         return {}
 
-    @property
-    def row_length(self) -> int:
-        return len(self.parameters)
-
-    def row(self, values: Values) -> Any:
+    def row(self, values: Values) -> Vector:
         """The model's parameters, for one stock."""
         return columns([values[each.name] for each in self.parameters])
 
@@ -119,75 +97,70 @@ class Model:
 
 
 class StockModel(Model, ABC):
-    """`start`, `advance` and `measure` define it for one stock, in plain arithmetic that PyMC can follow.
+    """Its methods take arrays with a row for each draw. `parameters` are from `rows`.
 
-    The other methods run the same equations compiled, on arrays with a row for each draw. A model with
-    several fleets runs its own history, so it has neither those three, nor `constants` and `state_after`.
+    A fit needs its history in plain arithmetic too: from its `structure` in the form "recorded", and
+    otherwise from its `dynamics` and `constants`.
     """
 
-    recursion: ClassVar[Recursion]
-    # Jitable: the yield at a `position` of `equilibrium`, from one row of parameters and the constants.
-    equilibrium_yield: ClassVar[Any] = None
-    stochastic_form: ClassVar[Form]  # how the sampler treats the deviations
+    form: ClassVar[Form]
+    form_without_noise: ClassVar[Form]
+    dynamics: ClassVar[Dynamics]
     rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
     # If the stock can tip: the multiple of Fmsy under which its threshold biomass is reported.
     threshold_fishing: ClassVar[float | None] = None
     is_surplus_production: ClassVar[bool] = False
     usual_errors: ClassVar[str] = "lognormal"  # where a study does not choose
+    carried: ClassVar[tuple[str, ...]] = ()  # what `rows` takes from a history, besides the parameters
 
+    constants: Packed  # the settings, as a NamedTuple that compiled code can take
+    structure: AgeStructure | None = None
     max_rate: float  # no year's harvest rate exceeds this
     earlier_cohorts: int = 0  # deviations from before the first year
     unseen_years: int = 0  # before a deviation shows in the biomass
     spawning_time: float = 0.0  # the share of the year that has passed when biomass is measured
+    catch_time: float = 0.0  # for surplus production, the same for the biomass in its harvest rate
+    is_simple: bool = True  # it has one fleet, and `step` from `first_state` gives its whole history
     rate_meaning: str
-
-    @property
-    def constants(self) -> Any:
-        """The settings, as a NamedTuple that compiled code can take."""
-        raise NotImplementedError
 
     @abstractmethod
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Priors for every parameter but K, whose default scales with the data."""
 
-    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
-        """The state at the start of the first year, as a vector."""
-        raise NotImplementedError
+    def latents(self) -> dict[str, int]:
+        """Its own blocks of standard normals, and their lengths."""
+        return {}
 
-    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
-        """A year under a catch, as a share of K. `factor` multiplies its growth or its recruits."""
-        raise NotImplementedError
+    def predictions(self) -> dict[str, Axes]:
+        """What a fit keeps of its history, each with its axes."""
+        return {"biomass": ("year",), "harvest_rate": ("catch_year",)}
 
-    def measure(self, state: Any) -> Any:
-        """Biomass over K, of states along the last axis."""
-        return state[..., 0]
+    def dimensions(self) -> dict[str, np.ndarray]:
+        """The labels of its own axes."""
+        return {}
 
-    def plausibility(self, rate: Any) -> Any:
+    def standardised(self, log_factors: Vector, deviations: Vector, years: np.ndarray) -> Vector:
+        """The log factors, once any that must have a stated mean have it."""
+        return log_factors
+
+    def plausibility(self, rate: Number) -> Number:
         """The log prior weight of a year's harvest rate, in a fit with noise."""
         return 0.0 * rate
 
-    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        """The state at the end of a fitted history. `catch` is in the unit of K, and may vary by draw."""
-        raise NotImplementedError
-
+    @abstractmethod
     def first_state(self, parameters: Array, earlier_factors: Array) -> Array:
         """The state at the start of the first year."""
-        depletion = self.first_depletion(parameters, earlier_factors)
-        return self.state_after(parameters, depletion[:, None], earlier_factors, np.empty(0))
 
-    def first_depletion(self, parameters: Array, earlier_factors: Array) -> Array:
-        """For a model whose `state_after` reads the depletion."""
-        return parameters[:, STOCK.initial_depletion] * earlier_factors[:, -1]
+    @abstractmethod
+    def last_state(self, parameters: Array, history: Values) -> Array:
+        """The state at the end of a history."""
 
     @abstractmethod
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         """Advance `state` a year, in place, under a catch (a share of K) or a rate."""
 
-    def measured_step(
-        self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array
-    ) -> tuple[Array, Harvest]:
-        """`step`, with the depletion before it, which some models find on the way."""
-        return self.depletion(state), self.step(state, parameters, demand, by_rate, factor)
+    @abstractmethod
+    def depletion(self, state: Array) -> Array: ...
 
     @abstractmethod
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
@@ -196,17 +169,25 @@ class StockModel(Model, ABC):
         `factor` multiplies every year's recruits, as in `step`. It is 1 in a model that has none.
         """
 
+    @abstractmethod
     def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
-        """`unfished_level` of `Recursion`, for each draw."""
-        return self.recursion.unfished_level(parameters.T, multiple, self.constants)
-
-    def recorded_msy(self, values: Values) -> Any:
-        """MSY over K for one stock, in arithmetic that can be recorded. It replaces `equilibrium_yield`."""
-        raise NotImplementedError
+        """The B/K at which the stock rests with no fishing, if its recruits are multiplied."""
 
     @abstractmethod
     def response_years(self, parameters: Array) -> Array:
         """Roughly how long the stock takes to answer a change in fishing."""
+
+    def per_recruit_quantities(self, values: Values) -> dict[str, Array]:
+        return {}
+
+    def typical_shape(self) -> tuple[float, ...]:
+        """For surplus production: the parameters after r, near the middle of their default priors."""
+        return ()
+
+    @property
+    def typical_peak(self) -> tuple[float, float]:
+        """For surplus production: MSY/K and Fmsy at r = 1, with that shape."""
+        return np.nan, np.nan
 
     def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
         """If growth or recruitment is from now on this share of what it was: the state, the parameters, and
@@ -217,6 +198,3 @@ class StockModel(Model, ABC):
     def working_copy(self, state: Array) -> Array:
         """A copy, laid out as `step` runs fastest."""
         return state.copy()
-
-    def depletion(self, state: Array) -> Array:
-        return state[:, 0].copy()

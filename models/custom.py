@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .base import Model
-from .compiling.formula import Formula
 from .curves.model import Curve
 from .delay.model import BevertonHolt
-from .parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from .parameters import STOCK_PARAMETERS, Jitable, Parameter, PriorSpec
 from .production.model import ProductionModel
 from .recruitment import MORTALITY, recruitment_priors
 
@@ -15,11 +14,11 @@ Priors = Mapping[str, PriorSpec]
 
 
 def production_model(
-    formula: Formula, own: Sequence[Parameter], priors: Priors, typical: Sequence[float]
+    formula: Jitable, arguments: Sequence[Parameter], priors: Priors, typical: Sequence[float]
 ) -> type[Model]:
     class Custom(ProductionModel):
-        parameters = (*STOCK_PARAMETERS, *own)
-        productivity = tuple(each.name for each in own)
+        parameters = (*STOCK_PARAMETERS, *arguments)
+        productivity = tuple(each.name for each in arguments)
         production = formula
 
         def typical_shape(self) -> tuple[float, ...]:
@@ -31,10 +30,12 @@ def production_model(
     return Custom
 
 
-def recruitment_model(formula: Formula, own: Sequence[Parameter], priors: Priors, _: Any) -> type[Model]:
+def recruitment_model(
+    formula: Jitable, arguments: Sequence[Parameter], priors: Priors, _: Any
+) -> type[Model]:
     class Custom(BevertonHolt):
-        parameters = (*STOCK_PARAMETERS, MORTALITY, *own)
-        productivity = ("M", *(each.name for each in own))
+        parameters = (*STOCK_PARAMETERS, MORTALITY, *arguments)
+        productivity = ("M", *(each.name for each in arguments))
         recruitment = formula
 
         def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
@@ -43,9 +44,9 @@ def recruitment_model(formula: Formula, own: Sequence[Parameter], priors: Priors
     return Custom
 
 
-def curve_model(formula: Formula, own: Sequence[Parameter], priors: Priors, _: Any) -> type[Model]:
+def curve_model(formula: Jitable, arguments: Sequence[Parameter], priors: Priors, _: Any) -> type[Model]:
     class Custom(Curve):
-        parameters = tuple(own)
+        parameters = tuple(arguments)
         recruits = formula
 
         def own_priors(self, spawners: float, recruits: float) -> dict[str, PriorSpec]:

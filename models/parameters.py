@@ -1,16 +1,29 @@
-"""A model's parameters, and their places by name."""
+"""A model's settings and parameters, and the types that equations take."""
 
 from collections import namedtuple
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict
 
 Array = NDArray[np.float64]
+# An equation takes floats, arrays of draws, traced or recorded numbers, or PyTensor's. These share no class.
+Number: TypeAlias = Any  # one for each stock
+Vector: TypeAlias = Any  # by parameter, age or year, along the last axis
+Values = Mapping[str, Any]  # numbers and vectors, by name
+Jitable = Callable[..., Any]  # a function that compiled code can call too
+Packed: TypeAlias = Any  # numbers and arrays that are read by name, as compiled code takes them
 PriorSpec = float | dict[str, Any]
-Values = Mapping[str, Any]  # by name: arrays with a row for each draw, or PyTensor variables
+Axes = tuple[str, ...]
+
+
+class Settings(BaseModel):
+    """A section of the study file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 @dataclass(frozen=True)
@@ -23,6 +36,15 @@ class Parameter:
     lower: float = 0.0
     upper: float = np.inf
     closed: tuple[float, ...] = ()
+
+
+class ProcessError(NamedTuple):
+    """What a model's yearly deviations act on. `effect_sd` is the prior sd of one sd of a covariate there."""
+
+    sd: Parameter
+    acts_on: str
+    has_mean_one: bool  # or else its multipliers have a median of 1
+    effect_sd: float
 
 
 def layout_of(parameters: Sequence[Parameter]) -> Any:

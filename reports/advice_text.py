@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import number
-from .wording import PROXY, amount, has_proxy, moment, policy_name
+from ..models.reference_points import PROXY
+from .wording import amount, has_proxy, moment, policy_name
 
 NO_UNIT = "The data state no unit, so all amounts are in that of the catch column. Name it with data.unit."
 EARLIER_RULE = "earlier-precautionary"  # the kind of a rule that only saved results have

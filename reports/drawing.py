@@ -1,81 +1,18 @@
-"""Every figure by its name, and figures as files."""
+"""Figures as files."""
 
 import io
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from . import (
-    advice_figures,
-    age_figures,
-    check_figures,
-    curve_figures,
-    history_figures,
-    parameter_figures,
-    sensitivity_figures,
-)
-from .comparison_figure import comparison_figure
-from .content import Content, FitContent
 from .fonts import add_fonts
 from .names import FORMATS
+from .sections.section import Drawing
 from .style import STYLE
-
-Drawing = Callable[[Any], Figure | None]
-
-
-def comparison(content: FitContent) -> Figure | None:
-    table = content.tables.get("comparison")
-    return None if table is None else comparison_figure(table, content.summary["unit"])
-
-
-_OF_ANY_FIT: tuple[Drawing, ...] = (
-    parameter_figures.priors,
-    parameter_figures.pairs,
-    check_figures.ranks,
-    comparison,
-)
-_OF_A_CURVE: tuple[Drawing, ...] = (curve_figures.curve, curve_figures.deviations)
-_OF_A_STOCK: tuple[Drawing, ...] = (
-    advice_figures.status,
-    history_figures.data,
-    history_figures.fit,
-    history_figures.biomass,
-    history_figures.kobe,
-    history_figures.production,
-    age_figures.selectivity,
-    age_figures.year_classes,
-    age_figures.fishing,
-    age_figures.compositions,
-    age_figures.bubbles,
-    age_figures.sample_means,
-    sensitivity_figures.sensitivity,
-    sensitivity_figures.tornado,
-    sensitivity_figures.variance_shares,
-    check_figures.residuals,
-    check_figures.one_step,
-    check_figures.retrospective,
-    check_figures.hindcast,
-)
-_OF_PROJECTIONS: tuple[Drawing, ...] = (
-    advice_figures.sustainable,
-    advice_figures.catch_fans,
-    advice_figures.rate_fans,
-    advice_figures.rule_fans,
-    advice_figures.tradeoffs,
-    advice_figures.productivity,
-    advice_figures.published,
-)
-
-
-def drawings_for(content: FitContent) -> dict[str, Drawing]:
-    own = _OF_A_STOCK if isinstance(content, Content) else _OF_A_CURVE
-    return {
-        draw.__name__: draw for draw in (*own, *_OF_ANY_FIT, *_OF_PROJECTIONS * ("risk" in content.tables))
-    }
 
 
 @contextmanager

@@ -6,8 +6,9 @@ from typing import Any
 
 from ..data.rounding import ends, number
 from ..data.text import counted
+from ..models.reference_points import PROXY, SOME_DRAWS
 from .advice_text import NO_UNIT, headline, reasoning
-from .wording import PROXY, SOME_DRAWS, amount, chance, has_proxy, interval, moment
+from .wording import amount, chance, has_proxy, interval, moment
 
 _MOST_LISTED = 3
 
@@ -18,8 +19,8 @@ def findings(summary: Mapping[str, Any]) -> list[str]:
         return ["The sampler did not converge, so this assessment gives no advice."]
     if not summary["advice"]:
         return _of_curve(summary)
-    advised = [f"{headline(summary)} {reasoning(summary)}"] if "next_catch" in summary["advice"] else []
-    return [*advised, *provisos(summary), *status(summary), *long_run(summary), *mechanisms(summary)]
+    advised = f"{headline(summary)} {reasoning(summary)}"
+    return [advised, *provisos(summary), *status(summary), *long_run(summary), *mechanisms(summary)]
 
 
 def before_the_checks(summary: Mapping[str, Any]) -> str:
@@ -31,7 +32,7 @@ def before_the_checks(summary: Mapping[str, Any]) -> str:
 
 def provisos(summary: Mapping[str, Any]) -> list[str]:
     """What must be known to read the amounts at all."""
-    share = summary["advice"].get("recorded_share", 1.0)
+    share = summary["advice"]["recorded_share"]
     unreported = (
         f"The recorded catch is taken to stay at {share:.0%} of the true catch. MSY is a true catch, and all "
         "advice is in recorded catch."
@@ -72,7 +73,7 @@ def status(summary: Mapping[str, Any]) -> list[str]:
 def lacks_msy(summary: Mapping[str, Any]) -> bool:
     """No rate can exceed an Fmsy that lies at the model's bound, so any fishing would seem safe."""
     chances = summary["status"]
-    return bool(chances.get("p_fmsy_at_bound", 0) - chances.get("p_msy_proxy", 0) > 0.5)
+    return bool(chances["p_fmsy_at_bound"] - chances["p_msy_proxy"] > 0.5)
 
 
 def _against_msy(found: Mapping[str, Any]) -> str:
@@ -118,7 +119,7 @@ def trust(summary: Mapping[str, Any]) -> list[str]:
         return []
     idle = f"; {counts['not applicable']} cannot be made with these data" if counts["not applicable"] else ""
     sentences = [f"Of the checks, {counts['pass']} pass and {_fail(counts['fail'])}{idle}."]
-    if past := counts.get("past_limit"):
+    if past := counts["past_limit"]:
         sentences.append(
             f"Of those that pass, {past} {'breaks its' if past == 1 else 'break their'} conventional limit, "
             "though chance could explain that."
@@ -146,7 +147,7 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
     sentences = [" ".join(filter(None, [*timeline, policies]))]
     sure = f"{plan['probability']:.0%}"
     if plan["tmin"] is None:
-        within = plan.get("years_searched", summary["advice"]["long_run_years"])
+        within = plan["years_searched"]
         sentences.append(
             f"Even with no fishing, the chance of being at the target stays below {sure} for {within} years."
         )

@@ -11,19 +11,26 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ..data.rounding import ends, number
 from ..data.text import counted
 from . import advice_text, findings, wording
-from .check_figures import calibration
-from .comparison_figure import comparison_figure
-from .content import Content, FitContent
-from .drawing import drawings_for, figure_files
-from .history_figures import kobe_of_stocks
-from .layout import tables_of_a_stock
-from .names import CALIBRATION_PAGE, REPORT
+from .content import FitContent
+from .drawing import figure_files
+from .names import CALIBRATION_PAGE, FORMATS, REPORT, WORKBOOK
+from .sections.checks import calibration
+from .sections.comparison import comparison_figure
+from .sections.registry import FIGURES, SECTIONS, drawings_for
+from .sections.status import kobe_of_stocks
+
+
+def report_file_names() -> list[str]:
+    """All that a report may consist of."""
+    tables = (f"{name}.csv" for name in ("parameters", "observations", "production"))
+    return [REPORT, WORKBOOK, *tables, *(f"figures/{name}.{end}" for name in FIGURES for end in FORMATS)]
 
 
 def report_files(content: FitContent) -> dict[str, bytes]:
-    files, is_stock = figure_files(drawings_for(content), content), isinstance(content, Content)
+    files = figure_files(drawings_for(content), content)
+    sections = [x for x in SECTIONS if x.applies(content)]
     page = render(
-        "report.html" if is_stock else "curve.html",
+        "report.html",
         files,
         content=content,
         summary=content.summary,
@@ -31,14 +38,15 @@ def report_files(content: FitContent) -> dict[str, bytes]:
         tables=content.tables,
         unit=content.summary["unit"],
         comparison=content.tables.get("comparison"),
-        **(tables_of_a_stock(content) if isinstance(content, Content) else {}),
+        sections=sections,
+        **{name: x for section in sections for name, x in section.context(content).items()},
     )
     return {REPORT: page, **files}
 
 
 def comparison_page(table: pd.DataFrame, unit: str) -> bytes:
     files = figure_files({"comparison": partial(comparison_figure, unit=unit)}, table)
-    return render("comparison.html", files, comparison=table, unit=unit)
+    return render("comparison_page.html", files, comparison=table, unit=unit)
 
 
 def calibration_files(
@@ -58,7 +66,7 @@ def render(template: str, files: dict[str, bytes], *folders: Path, **shown: Any)
     images = {
         Path(name).stem: base64.b64encode(x).decode() for name, x in files.items() if name.endswith(".svg")
     }
-    templates = FileSystemLoader([Path(__file__).parent / "templates", *folders])
+    templates = FileSystemLoader([*(Path(__file__).parent / x for x in ("templates", "sections")), *folders])
     environment = Environment(loader=templates, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     filters = number, ends, counted, wording.chance, wording.amount, wording.change, wording.ratio
     environment.filters |= {each.__name__: each for each in filters}

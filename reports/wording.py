@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..data.rounding import ends, number
-from ..models.reference_points import PROXY_DEPLETION
+from ..models.reference_points import PROXY, SOME_DRAWS
 
-PROXY = f"the equilibrium at {PROXY_DEPLETION:.0%} of unfished biomass"
-SOME_DRAWS = 0.05  # more than this share reach into a 90% interval
 CONSTANT_POLICIES = {
     "catch": "Constant catch",
     "harvest_rate": "Constant rate",
@@ -72,7 +70,7 @@ def moment(summary: Mapping[str, Any], year: object) -> str:
 
 
 def has_proxy(summary: Mapping[str, Any]) -> bool:
-    return bool(summary["status"].get("p_msy_proxy", 0) > SOME_DRAWS)
+    return bool(summary["status"]["p_msy_proxy"] > SOME_DRAWS)
 
 
 def proxy_note(summary: Mapping[str, Any]) -> str:

@@ -9,9 +9,8 @@ import pytest
 from scipy.optimize import brentq, minimize_scalar
 
 import stockfit
-from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.density.biomass_density import BiomassDensity
 from stockfit.models.age.model import AgeStructured
-from stockfit.models.age.step import per_recruit
 from stockfit.models.delay.model import BevertonHolt
 from stockfit.models.noise.process import log_factor
 from stockfit.models.production.schaefer import Schaefer
@@ -35,10 +34,14 @@ def answers(*names):
     return register
 
 
+def row_of(model, parameters):
+    return model.rows({each.name: float(x) for each, x in zip(model.parameters, parameters, strict=True)})
+
+
 def follow(model, parameters, demands, by_rate=False, factors=None):
     """Biomass of every year, and each year's catch and rate, from the step that projections use."""
-    row, size = np.array([parameters], dtype=float), parameters[0]
-    state = model.state_after(row, row[:, [1]], np.ones((1, model.earlier_cohorts)), np.empty(0))
+    row, size = row_of(model, parameters), parameters[0]
+    state = model.first_state(row, np.ones((1, model.earlier_cohorts)))
     biomass, taken, rates = [model.depletion(state)[0] * size], [], []
     for t, demand in enumerate(demands):
         is_rate = by_rate[t] if isinstance(by_rate, list) else by_rate
@@ -81,7 +84,10 @@ def campbells_table(given):
 @answers("s17-growth")
 def growth(given):
     ages = np.array(given["ages"])
-    return {"length_cm": ROUGHY.settings.length(ages), "weight_g": ROUGHY.settings.weight(ages)}
+    return {
+        "length_cm": ROUGHY.settings.length(ages),
+        "weight_g": ROUGHY.settings.weight_at_length(ROUGHY.settings.length(ages)),
+    }
 
 
 @answers("s17-beverton-holt")
@@ -97,8 +103,9 @@ def recruitment(given):
 
 @answers("s18-standard-per-recruit")
 def unfished_recruit(given):
-    numbers = per_recruit(given["M"], 0.0, ROUGHY.constants)
-    mature, total = numbers @ ROUGHY.mature_weight, numbers @ ROUGHY.settings.weight(np.arange(1.0, 71))
+    biology = ROUGHY.structure.growth.schedules(given)
+    numbers = ROUGHY.structure.cycle.per_recruit(biology, 0.0)
+    mature, total = numbers @ biology.mature_weight, numbers @ biology.stock_weight
     return {"phi0_g": mature, "mature_share": mature / total}
 
 
@@ -121,7 +128,7 @@ def unfished(given):
 
 @answers("s18-standard-msy")
 def roughy_msy(given):
-    best = maximum_yield(ROUGHY, np.array([roughy(given, 1.0)]))
+    best = maximum_yield(ROUGHY, row_of(ROUGHY, roughy(given, 1.0)))
     return {"u_msy": best.rate[0], "msy_over_B0": best.surplus[0], "Bmsy_over_B0": best.depletion[0]}
 
 
@@ -129,7 +136,7 @@ def roughy_msy(given):
 def varied(given):
     key = "M" if isinstance(given["M"], list) else "h"
     cases = [{**given, key: value} for value in given[key]]
-    rows = np.array([roughy(case, conditioned(case)) for case in cases])
+    rows = np.vstack([row_of(ROUGHY, roughy(case, conditioned(case))) for case in cases])
     return {"B0_t": rows[:, 0], "msy_t": rows[:, 0] * maximum_yield(ROUGHY, rows).surplus}
 
 
@@ -211,7 +218,9 @@ def ridge(given):
 @answers("s29-multiplier")
 def multiplier(given):
     nodes, weights = np.polynomial.hermite_e.hermegauss(41)
-    factors = np.exp(log_factor(given["sigma_R"] * nodes, given["sigma_R"], ROUGHY.variation.has_mean_one))
+    factors = np.exp(
+        log_factor(given["sigma_R"] * nodes, given["sigma_R"], ROUGHY.process_error.has_mean_one)
+    )
     mean = np.average(factors, weights=weights)
     return {
         "mean": mean,
@@ -222,7 +231,9 @@ def multiplier(given):
 
 @answers("s29-roughy-deviations")
 def deviations(given):
-    factors = np.exp(log_factor(np.array(given["epsilon"]), given["sigma_R"], ROUGHY.variation.has_mean_one))
+    factors = np.exp(
+        log_factor(np.array(given["epsilon"]), given["sigma_R"], ROUGHY.process_error.has_mean_one)
+    )
     return {"mature_t": follow(ROUGHY, roughy(given), [given["u"]] * 40, True, factors)[0][given["steps"]]}
 
 
@@ -271,7 +282,7 @@ def index_likelihood(given):
     keys = {"model": {"kind": "schaefer", "time": "discrete"}, "priors": priors}
     known = stockfit.fit(table, settings={**keys, "priors.q": given["q"]}).inference_data
     problem = define_study(*keys_and_stock(table, keys)).problem
-    density = Density(problem)
+    density = BiomassDensity(problem)
     return {
         "loglik": known.log_likelihood["abundance"].sum("observation").mean().item(),
         "q_hat": np.exp(brentq(lambda log_q: density(np.array([log_q]))[1][0], -2, 1)),

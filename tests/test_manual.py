@@ -17,10 +17,10 @@ from outputs import IMAGES, executed
 import stockfit
 from stockfit.assessment import TABLES
 from stockfit.data.options import DataOptions
-from stockfit.fitting.problem import model_section
-from stockfit.fitting.problem import sections as settings
+from stockfit.fitting.settings import model_section
+from stockfit.fitting.settings import sections as settings
 from stockfit.models.registry import MODELS
-from stockfit.reports.names import FIGURES
+from stockfit.reports.sections.registry import FIGURES
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 

@@ -11,7 +11,7 @@ from .fitting.advice import outlook
 from .fitting.advice.next_catch import NextCatch
 from .fitting.advice.sustainable import Sustainable
 from .fitting.checks import examination
-from .fitting.posterior import fleet_summaries
+from .fitting.posterior import age_summaries
 from .fitting.posterior.base import Posterior
 from .fitting.sensitivity import analysis
 from .study.definition import Study
@@ -24,8 +24,8 @@ TABLES: tuple[str, ...] = (
     *analysis.TABLES,
     "comparison",
     "curve",
+    *age_summaries.TABLES,
 )
-TABLES += fleet_summaries.TABLES
 
 
 @dataclass(eq=False)

@@ -7,11 +7,10 @@ from matplotlib.figure import Figure
 
 from .api.results import Results, assessment_of
 from .data.messages import InputError
-from .progress import Progress
-from .reports.drawing import drawings_for, in_style
+from .reports.drawing import in_style
 from .reports.fonts import add_fonts
-from .reports.names import FIGURES
-from .store.migrations import upgrade
+from .reports.sections.registry import FIGURES, drawings_for
+from .store.migrations import upgraded
 from .store.report_content import content_of
 
 __all__ = list(FIGURES)
@@ -22,9 +21,7 @@ def __getattr__(name: str) -> Callable[[Results | str | os.PathLike[str]], Figur
         raise AttributeError(f"module 'stockfit.figures' has no attribute {name!r}")
 
     def draw(results: Results | str | os.PathLike[str]) -> Figure:
-        assessment = assessment_of(results)
-        upgrade(assessment, Progress(False))
-        content = content_of(assessment)
+        content = content_of(upgraded(assessment_of(results)))
         with in_style():
             if (figure := drawings_for(content).get(name, lambda _: None)(content)) is None:
                 raise InputError(

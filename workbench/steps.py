@@ -20,17 +20,15 @@ from .fitting.advice.sustainable import Sustainable, advice_section, sustainable
 from .fitting.checks import examination
 from .fitting.comparison.scores import LEAST_YEARS, NO_SCORES, score
 from .fitting.comparison.table import side_by_side
+from .fitting.posterior import age_summaries, summaries
 from .fitting.posterior import curve_summaries as of_curves
-from .fitting.posterior import fleet_summaries, summaries
 from .fitting.posterior.base import Posterior
 from .fitting.posterior.cautions import cautions, of_priors, of_sampler
-from .fitting.posterior.curve_fit import CurveFit
+from .fitting.posterior.curve_summaries import CurveFit
 from .fitting.posterior.ensemble import Ensemble, combine
 from .fitting.posterior.fitter import fit_problem
-from .fitting.posterior.fleet_fit import FleetFit
 from .fitting.posterior.stock_fit import Fit
-from .fitting.problem.curve_problem import CurveProblem
-from .fitting.problem.fleets.problem import FleetProblem
+from .fitting.problem.stock_problem import Problem
 from .fitting.sampling.attempts import CANNOT_REFIT, Display
 from .fitting.sensitivity import analysis
 from .progress import Progress
@@ -63,8 +61,10 @@ TABLES_OF = {
 
 def tables_of_a_fit(study: Study) -> list[str]:
     """Those that `fit_study` may make."""
-    of_model = {CurveProblem: ("curve",), FleetProblem: fleet_summaries.TABLES}.get(type(study.problem), ())
-    return ["timeseries", *of_model, *(["comparison"] if study.ensemble else [])]
+    if not isinstance(study.problem, Problem):
+        return ["timeseries", "curve"]
+    by_age = age_summaries.TABLES if study.problem.model.structure else ()
+    return ["timeseries", *(["comparison"] if study.ensemble else by_age)]
 
 
 def fit_study(study: Study, progress: Progress, cores: int | None = None) -> Assessment:
@@ -87,7 +87,8 @@ def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None 
         tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
         assessment = Assessment(study, fit, summary, tables)
     else:
-        tables |= fleet_summaries.tables_of(fit) if isinstance(fit, FleetFit) else {}
+        if not study.ensemble and (structure := fit.problem.model.structure):
+            tables = age_summaries.tables_of(fit, structure)
         assessment = Assessment(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
         advise(assessment, progress, cores)
         _add_stochastic_status(assessment, progress)

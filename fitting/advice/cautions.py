@@ -14,7 +14,6 @@ ADVICE_CODES = (
     "limits-out-of-order",
     "large-advice",
     "unsafe-rule",
-    "no-safe-rate",  # of format 1
     "no-sustainable-catch",
     "interim-shortfall",
 )
@@ -39,18 +38,18 @@ def _of_limits(limits: Mapping[str, float]) -> list[Notice]:
 
 def _of_size(fit: Fit, advice: Mapping[str, Any]) -> list[Notice]:
     catch, latest = advice["next_catch"], advice["latest_catch"]
-    found = []
+    excesses = []
     if catch > _LARGE_RISE * latest > 0:
-        found.append(f"{number(catch / latest, 2)} times the last catch")
+        excesses.append(f"{number(catch / latest, 2)} times the last catch")
     if catch > _ROUNDING * fit.problem.catch.max():
-        found.append("above any recorded catch")
+        excesses.append("above any recorded catch")
     if catch > _ROUNDING * np.median(fit.draws("MSY") * fit.recorded_share()):
-        found.append("above MSY")
-    if not found:
+        excesses.append("above MSY")
+    if not excesses:
         return []
     message = (
-        f"The advice is {', and '.join(found)}. It relies on the estimate of today's biomass, so assess the "
-        "stock again before you repeat it."
+        f"The advice is {', and '.join(excesses)}. It relies on the estimate of today's biomass, so assess "
+        "the stock again before you repeat it."
     )
     return [Notice("large-advice", message)]
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...data.text import quoted
+from ...models.base import falls_short
 from ...models.parameters import STOCK, Array
-from ...models.reference_points import largest
-from ..problem.sections import RuleSettings
+from ...models.searches import largest
+from ..settings.sections import RuleSettings
 from .first_year import FirstYear
-from .futures import Futures, falls_short
+from .futures import Futures
 from .rules import HarvestRule
 
 _CURVE_DRAWS = 100

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ...models.base import falls_short
 from ...models.parameters import Array
-from ...models.reference_points import largest
-from .futures import Futures, falls_short
+from ...models.searches import largest
+from .futures import Futures
 
 
 class FirstYear:
@@ -35,8 +36,8 @@ class FirstYear:
     def _step(self, demand: Array, by_rate: bool) -> tuple[Array, Array]:
         demands = np.split(demand, np.cumsum([len(part.state) for part in self.futures])[:-1])
         taken, depletion = [], []
-        for part, own, (start, factors) in zip(self.futures, demands, self._starts, strict=True):
+        for part, its_demand, (start, factors) in zip(self.futures, demands, self._starts, strict=True):
             state = part.model.working_copy(start)
-            taken.append(part.model.step(state, part.parameters, own, by_rate, factors[0]).taken)
+            taken.append(part.model.step(state, part.parameters, its_demand, by_rate, factors[0]).taken)
             depletion.append(part.model.depletion(state))
         return np.concatenate(taken), np.concatenate(depletion)

@@ -5,13 +5,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...models.base import StockModel
-from ...models.parameters import STOCK, Array, Values
+from ...models.base import StockModel, falls_short
+from ...models.parameters import STOCK, Array
 from ..posterior.stock_fit import Fit
-from ..problem.sections import ProjectionSettings
 from ..problem.stock_problem import Problem
-
-_SHORT_BY = 1e-9
+from ..settings.sections import ProjectionSettings
 
 
 class Interim(NamedTuple):
@@ -73,14 +71,25 @@ class Futures:
         return len(self.interim.levels)
 
     def generator(self, stream: int) -> np.random.Generator:
-        return _generator(self.seed, stream)
+        return np.random.default_rng([self.seed[0], stream, *self.seed[1:]])
 
     def factors(self, years: int, is_mirrored: bool = False) -> Array:
-        values = {name: self.draws(name) for name in self.fit.problem.priors}
-        found = yearly_factors(
-            self.fit.problem, values, self.last_deviation, self.seed, self.block, years, is_mirrored
-        )
-        return self.recruit_share * found
+        """The multipliers, a row for each year. A longer horizon begins with the same rows."""
+        values, previous = {name: self.draws(name) for name in self.fit.problem.priors}, self.last_deviation
+        noise, covariates = self.fit.problem.noise, self.fit.problem.covariates
+        normals = self.generator(2).standard_normal((years, len(previous))) * (-1 if is_mirrored else 1)
+        logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
+        if covariates.effects:
+            # Blocks wrap round the end of the history, so that every year is drawn equally often.
+            length, ahead, block = len(covariates.values), np.arange(years), self.block
+            starts = self.generator(3).integers(length, size=(-(-years // block), len(previous)))
+            places = (starts[ahead // block] + (ahead % block)[:, None]) % length
+            for i, name in enumerate(covariates.effects):
+                yearly, known = covariates.values[places, i], covariates.ahead[:years, i]
+                is_known = np.flatnonzero(~np.isnan(known))
+                yearly[is_known] = known[is_known, None]
+                logs += yearly * values[name]
+        return self.recruit_share * np.exp(logs)
 
     def after_interim(self, years: int) -> tuple[Array, Array]:
         """The state in which advice starts, and the factors of the years from then."""
@@ -92,7 +101,7 @@ class Futures:
         catches, by_rate = np.empty((self.waited, len(state))), self.interim.by_rate
         demands = self.interim.demands(self.size, self.last_rate)
         for t, (demand, factor) in enumerate(zip(demands, self.factors(self.waited), strict=True)):
-            taken, rate = self.model.step(state, self.parameters, demand, by_rate, factor)
+            taken, rate, _ = self.model.step(state, self.parameters, demand, by_rate, factor)
             catches[t], short = taken * self.size, short | falls_short(rate if by_rate else taken, demand)
         return state, catches, short
 
@@ -120,48 +129,14 @@ class Futures:
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
 
-def _generator(seed: tuple[int, ...], stream: int) -> np.random.Generator:
-    return np.random.default_rng([seed[0], stream, *seed[1:]])
-
-
-def yearly_factors(
-    problem: Problem,
-    values: Values,
-    previous: Array,
-    seed: tuple[int, ...],
-    block: int,
-    years: int,
-    is_mirrored: bool = False,
-) -> Array:
-    """The multipliers, a row for each year. A longer horizon begins with the same rows."""
-    noise, covariates = problem.noise, problem.covariates
-    normals = _generator(seed, 2).standard_normal((years, len(previous))) * (-1 if is_mirrored else 1)
-    logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
-    if covariates.effects:
-        # Blocks wrap round the end of the history, so that every year is drawn equally often.
-        length, ahead = len(covariates.values), np.arange(years)
-        starts = _generator(seed, 3).integers(length, size=(-(-years // block), len(previous)))
-        places = (starts[ahead // block] + (ahead % block)[:, None]) % length
-        for i, name in enumerate(covariates.effects):
-            yearly, known = covariates.values[places, i], covariates.ahead[:years, i]
-            is_known = np.flatnonzero(~np.isnan(known))
-            yearly[is_known] = known[is_known, None]
-            logs += yearly * values[name]
-    return np.exp(logs)
-
-
-def falls_short(taken: Array, wanted: Array) -> np.ndarray:
-    return taken < wanted * (1.0 - _SHORT_BY)
-
-
 def futures_of(fit: Fit, settings: ProjectionSettings) -> list[Futures]:
     seed = fit.settings.seed if settings.seed is None else settings.seed
-    found = []
+    by_model = []
     for i, part in enumerate(fit.parts):
         chosen = fit.settings.projected_draws(len(part.draws("K")))
         futures = futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block)
-        found.append(replace(futures, interim=interim_of(part.problem, settings)))
-    return found
+        by_model.append(replace(futures, interim=interim_of(part.problem, settings)))
+    return by_model
 
 
 def interim_of(problem: Problem, settings: ProjectionSettings) -> Interim:
@@ -178,4 +153,6 @@ def first_year_of(problem: Problem, settings: ProjectionSettings) -> int:
 
 def futures_from(fit: Fit, chosen: np.ndarray, seed: tuple[int, ...], block: int = 1) -> Futures:
     last = fit.draws("deviation")[chosen, -1] if fit.holds("deviation") else np.zeros(len(chosen))
-    return Futures(fit, chosen, fit.model_parameters()[chosen], fit.final_state(chosen), last, seed, block)
+    parameters = fit.model_parameters()
+    state = fit.problem.model.last_state(parameters, fit.values)
+    return Futures(fit, chosen, parameters[chosen], state[chosen], last, seed, block)

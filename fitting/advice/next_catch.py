@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ..settings.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
 from .paths import Policy
 from .rule_design import Designer
@@ -26,7 +26,7 @@ class NextCatch(NamedTuple):
             "kind": rule.kind,
             "biomass": designer.biomass,
             **{name: getattr(rule, name) for name in stated},
-            "last_catch": designer.course.last_catch,
+            "last_catch": designer.projection.last_catch,
             "most_catch": rule.most_catch if np.isfinite(rule.most_catch) else None,
             "rate_over_fmsy": rule.rate / max(designer.best_rate, 1e-12),
             "ramp": float(rule.ramp(designer.biomass)),
@@ -35,8 +35,8 @@ class NextCatch(NamedTuple):
         }
         if (given := designer.settings.rule_for_advice()).survey:
             numbers |= {"survey": given.survey, "surveyed_escapement": given.escapement}
-        found = {"next_catch": self.catch, "next_year": designer.year, "rule": self.policy.name}
-        return found | {"rule_numbers": numbers}
+        advice = {"next_catch": self.catch, "next_year": designer.year, "rule": self.policy.name}
+        return advice | {"rule_numbers": numbers}
 
 
 def next_catch(

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..posterior.summaries import band_of
-from ..problem.sections import Limits, RuleSettings
+from ..settings.sections import Limits, RuleSettings
 from .next_catch import NextCatch
-from .paths import Course, Policy
+from .paths import Policy, Projection
 from .projection import events_of, ratios_to_msy
 
 
-def catch_options(advised: NextCatch, plan: Mapping[str, Any], own: list[Policy]) -> pd.DataFrame:
-    """Only the study's `own` options have a level. `plan` is that for rebuilding."""
+def catch_options(advised: NextCatch, plan: Mapping[str, Any], stated: list[Policy]) -> pd.DataFrame:
+    """Only the study's `stated` options have a level. `plan` is that for rebuilding."""
     designer = advised.designer
     # For a stock at its target, the plan's catch is the one that would fish it down.
     rebuilding = None if plan.get("tmin") == 0 else plan.get("catch")
@@ -29,23 +29,23 @@ def catch_options(advised: NextCatch, plan: Mapping[str, Any], own: list[Policy]
         **({} if rebuilding is None else {"rebuilding": Policy("catch", rebuilding)}),
     }
     labelled = [(name, np.nan, policy) for name, policy in usual.items()]
-    labelled += [(policy.name, policy.level, policy) for policy in own]
-    course, rows = Course(designer.futures, 1, designer.settings), []
-    limits = designer.reference.limits(course.draws)
+    labelled += [(policy.name, policy.level, policy) for policy in stated]
+    projection, rows = Projection(designer.futures, 1, designer.settings), []
+    limits = designer.reference.limits(projection.draws)
     for option, level, policy in labelled:
         catch = designer.catch(policy)
         row = {"option": option, "level": level, "year": designer.year, "catch": catch}
         change = catch / latest - 1 if latest else np.nan
-        rows.append(row | _effects(catch, course, limits) | {"catch_change": change})
+        rows.append(row | _effects(catch, projection, limits) | {"catch_change": change})
     return pd.DataFrame(rows)
 
 
-def _effects(catch: float, course: Course, limits: Limits) -> dict[str, Any]:
+def _effects(catch: float, projection: Projection, limits: Limits) -> dict[str, Any]:
     """Fishing is that of the year of advice, and biomass that at the start of the year after."""
-    paths = course.follow(Policy("catch", catch))
+    paths = projection.follow(Policy("catch", catch))
     before, after = paths.depletion[:, -2:].T
-    stock_ratio, rate_ratio = ratios_to_msy(paths, course)
-    events = events_of(paths, stock_ratio, rate_ratio, limits, course.waited)
+    stock_ratio, rate_ratio = ratios_to_msy(paths, projection)
+    events = events_of(paths, stock_ratio, rate_ratio, limits, projection.waited)
     status = band_of(stock_ratio[:, -1])
     return {
         "F_Fmsy": np.median(rate_ratio[:, -2]),

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import band_of
-from ..problem.sections import ProjectionSettings, PublishedSettings, ReferenceSettings
+from ..settings.sections import ProjectionSettings, PublishedSettings, ReferenceSettings
 from .futures import Futures, first_year_of, futures_of
 from .next_catch import NextCatch
 from .options import catch_options
-from .paths import Course, Policy
+from .paths import Policy, Projection
 from .policies import spread_of_policies, stated_policies
 from .projection import kobe_matrix, project
 from .rebuilding import rebuilding_plan
@@ -41,28 +41,30 @@ class Outlook(NamedTuple):
 
 def outlook_of(
     fit: Fit,
-    found: Sustainable,
+    sustainable: Sustainable,
     advised: NextCatch,
     settings: ProjectionSettings,
     reference: ReferenceSettings,
     functions: Mapping[str, Callable[..., Any]],
 ) -> Outlook:
     futures, first = futures_of(fit, settings), first_year_of(fit.problem, settings)
-    own = stated_policies(advised.designer, settings, functions)
+    stated = stated_policies(advised.designer, settings, functions)
     policies = (
-        own if settings.catch or settings.harvest_rate else spread_of_policies(fit, found.advised) + own
+        stated
+        if settings.catch or settings.harvest_rate
+        else spread_of_policies(fit, sustainable.advised) + stated
     )
     made = project(futures, policies, settings, reference)
-    plan = rebuilding_plan(futures, found.horizon, settings, reference)
+    plan = rebuilding_plan(futures, sustainable.horizon, settings, reference)
     tables = {
         "projections": made.bands,
         "risk": made.risk,
-        "sustainable_yield": found.curve(float(fit.problem.catch[-1])),
+        "sustainable_yield": sustainable.curve(float(fit.problem.catch[-1])),
         "tradeoffs": made.tradeoffs,
         "kobe_matrix": kobe_matrix(made.risk),
-        "yields": long_run_yields(futures, found.horizon, reference),
+        "yields": long_run_yields(futures, sustainable.horizon, reference),
     }
-    tables |= tables_of_advice(advised, plan, own, tables)
+    tables |= tables_of_advice(advised, plan, stated, tables)
     scenarios = [_scenario(futures, share, policies, settings, reference) for share in settings.productivity]
     if scenarios:
         tables["productivity"] = pd.concat([table for table, _ in scenarios], ignore_index=True)
@@ -71,7 +73,7 @@ def outlook_of(
     observed = fit.problem.observations["time"]
     section = {
         "last_observation": float(observed.max()) if len(observed) else None,
-        "interim_catch": advised.designer.course.interim_catch,
+        "interim_catch": advised.designer.projection.interim_catch,
         "is_interim_a_rate": futures[0].interim.by_rate,
         "first_year": first,
         "last_year": first + settings.years - 1,
@@ -83,13 +85,13 @@ def outlook_of(
 
 
 def tables_of_advice(
-    advised: NextCatch, plan: Mapping[str, Any], own: list[Policy], others: Mapping[str, pd.DataFrame]
+    advised: NextCatch, plan: Mapping[str, Any], stated: list[Policy], others: Mapping[str, pd.DataFrame]
 ) -> dict[str, pd.DataFrame]:
     """Its own tables, and those of the `others` that begin with its rows."""
     designer, policy = advised.designer, advised.policy
     made = project(designer.futures, [policy], designer.settings, designer.reference)
     path = made.bands.merge(made.risk[["year", "p_below_soft_limit"]], on="year")
-    tables = {"catch_options": catch_options(advised, plan, own), "advice_projection": path}
+    tables = {"catch_options": catch_options(advised, plan, stated), "advice_projection": path}
     for name, rows in {"tradeoffs": made.tradeoffs, "kobe_matrix": kobe_matrix(made.risk)}.items():
         if (table := others.get(name)) is not None:
             is_other = (table["policy"] != policy.name) | (table["level"] != policy.level)
@@ -117,10 +119,10 @@ def _scenario(
 def _beside(
     published: PublishedSettings, futures: list[Futures], first: int, settings: ProjectionSettings
 ) -> pd.DataFrame:
-    course, rows = Course(futures, max(map(int, published.biomass)) - first, settings), []
+    projection, rows = Projection(futures, max(map(int, published.biomass)) - first, settings), []
     for i, rate in enumerate(published.harvest_rate):
-        biomass = course.follow(Policy("harvest_rate", rate)).depletion * course.draws("K")[:, None]
+        biomass = projection.follow(Policy("harvest_rate", rate)).depletion * projection.draws("K")[:, None]
         for year, theirs in published.biomass.items():
-            ours = band_of(biomass[:, int(year) - course.calendar[0]])
+            ours = band_of(biomass[:, int(year) - projection.calendar[0]])
             rows.append({"harvest_rate": rate, "year": int(year), "published": theirs[i], **ours})
     return pd.DataFrame(rows)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...models.base import falls_short
 from ...models.noise.autoregressive import autoregressive
 from ...models.noise.process import next_deviation
 from ...models.parameters import Array
-from ..problem.sections import ProjectionSettings
-from .futures import Futures, falls_short
+from ..settings.sections import ProjectionSettings
+from .futures import Futures
 from .rules import Rule
 
 CONSTANT = ("catch", "harvest_rate", "fmsy_multiple", "current_f_multiple")
@@ -39,7 +40,7 @@ class _Noise(NamedTuple):
     estimate: Array  # the biomass that is believed, for each unit of the true depletion
 
 
-class Course:
+class Projection:
     """The noise of `years` years of advice, and of the year after them, which every policy then meets.
 
     With `most`, about that many of the futures are followed. What a rule knows still comes from them all.
@@ -102,7 +103,7 @@ class Course:
                         estimate = np.full(len(size), self.first_estimate)
                     level = policy.rule(estimate, level, year)
                 demand, by_rate = noise.implementation[t] * (level if is_rate else level / size), is_rate
-            depletion[lag + t], (taken[t], rate[t]) = model.measured_step(
+            taken[t], rate[t], depletion[lag + t] = model.step(
                 state, futures.parameters, demand, by_rate, noise.factors[t]
             )
             short[t] = falls_short(rate[t] if by_rate else taken[t], demand)
@@ -128,7 +129,7 @@ def _noise(
     if sd:
         implementation = np.exp(sd * futures.generator(5).standard_normal(shape) - sd**2 / 2)
     errors = futures.generator(6).standard_normal(shape)
-    errors[0], own = np.log(first_error), (settings.estimate_sd, settings.estimate_autocorrelation)
+    errors[0], error_terms = np.log(first_error), (settings.estimate_sd, settings.estimate_autocorrelation)
     for t in range(1, years):
-        errors[t] = next_deviation(autoregressive(t, own, None), errors[t - 1], errors[t])
+        errors[t] = next_deviation(autoregressive(t, error_terms, None), errors[t - 1], errors[t])
     return _Noise(futures.factors(years), implementation, size * np.exp(errors))

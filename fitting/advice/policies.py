@@ -11,9 +11,9 @@ from ...data.messages import InputError
 from ...data.text import quoted, toml_key
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
-from ..problem.levels import unit_mistake
-from ..problem.sections import Limits, ProjectionSettings, ReferenceSettings, RuleSettings
 from ..problem.stock_problem import Problem
+from ..settings.levels import unit_mistake
+from ..settings.sections import Limits, ProjectionSettings, ReferenceSettings, RuleSettings
 from .futures import first_year_of
 from .paths import CONSTANT, Policy
 from .rule_design import Designer

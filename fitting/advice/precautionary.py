@@ -12,8 +12,8 @@ from ...models.parameters import Array
 from ...models.reference_points import at_depletion
 from ..posterior.contrast import lacks_contrast
 from ..problem.anchors import typical_catch
-from ..problem.levels import level_of
-from ..problem.sections import Limits, ReferenceSettings, RuleSettings
+from ..settings.levels import level_of
+from ..settings.sections import Limits, ReferenceSettings, RuleSettings
 from .first_year import FirstYear
 from .futures import Futures
 from .rules import HarvestRule, ramp_between
@@ -48,8 +48,8 @@ def precautionary_rule(
     weights = np.concatenate([part.weights for part in year.futures])
 
     def catch_at(change: float) -> float:
-        own = change * in_full * ramp_between(change * year.depletion, limit, trigger)
-        return _mean_below(own, percentile / 100, weights)
+        catches = change * in_full * ramp_between(change * year.depletion, limit, trigger)
+        return _mean_below(catches, percentile / 100, weights)
 
     knots = np.unique([*(np.median(year.draws("K")) * _KNOTS), biomass, ramped.limit, ramped.trigger])
     problem = year.futures[0].fit.problem

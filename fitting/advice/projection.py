@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...models.parameters import Array
-from ..posterior.summaries import band_of, bands, monte_carlo_error
-from ..problem.sections import Limits, ProjectionSettings, ReferenceSettings
+from ..posterior.summaries import INTERVAL, band_of, bands, monte_carlo_error
+from ..settings.sections import Limits, ProjectionSettings, ReferenceSettings
 from .futures import Futures
-from .paths import Course, Paths, Policy
+from .paths import Paths, Policy, Projection
 
 _KOBE = {"p_no_overfishing": "p_overfishing", "p_not_overfished": "p_overfished"}
-_ENDS = {"q5": 0.05, "median": 0.5, "q95": 0.95}
 
 
-class Projection(NamedTuple):
+class ProjectionTables(NamedTuple):
     bands: pd.DataFrame
     risk: pd.DataFrame
     tradeoffs: pd.DataFrame
@@ -23,35 +22,37 @@ class Projection(NamedTuple):
 
 def project(
     futures: list[Futures], policies: list[Policy], settings: ProjectionSettings, reference: ReferenceSettings
-) -> Projection:
+) -> ProjectionTables:
     """Biomass is at the start of a year, so it runs a year past the last catch, to show its effect."""
-    course = Course(futures, settings.years, settings)
-    limits = reference.limits(course.draws)
+    projection = Projection(futures, settings.years, settings)
+    limits = reference.limits(projection.draws)
     tables, risks, tradeoffs = [], [], []
     for policy in policies:
-        paths, label = course.follow(policy), {"policy": policy.name, "level": policy.level}
-        stock_ratio, rate_ratio = ratios_to_msy(paths, course)
+        paths, label = projection.follow(policy), {"policy": policy.name, "level": policy.level}
+        stock_ratio, rate_ratio = ratios_to_msy(paths, projection)
         quantities = {
-            "biomass": paths.depletion * course.draws("K")[:, None],
-            "depletion": course.against_b0(paths.depletion),
+            "biomass": paths.depletion * projection.draws("K")[:, None],
+            "depletion": projection.against_b0(paths.depletion),
             "harvest_rate": paths.rate[:, :-1],
             "B_Bmsy": stock_ratio,
             "F_Fmsy": rate_ratio[:, :-1],
             "catch": paths.catch[:, :-1],
         }
-        table = bands(quantities, course.calendar)
+        table = bands(quantities, projection.calendar)
         tables.append(table.assign(**label)[[*label, *table.columns]])
-        events = events_of(paths, stock_ratio, rate_ratio, limits, course.waited)
-        risks.append(pd.DataFrame({**label, "year": course.calendar, **_chances(events, course.sizes)}))
-        tradeoffs.append({**label, **_tradeoff(paths, events, course)})
-    return Projection(
+        events = events_of(paths, stock_ratio, rate_ratio, limits, projection.waited)
+        risks.append(
+            pd.DataFrame({**label, "year": projection.calendar, **_chances(events, projection.sizes)})
+        )
+        tradeoffs.append({**label, **_tradeoff(paths, events, projection)})
+    return ProjectionTables(
         pd.concat(tables, ignore_index=True), pd.concat(risks, ignore_index=True), pd.DataFrame(tradeoffs)
     )
 
 
-def ratios_to_msy(paths: Paths, course: Course) -> tuple[Array, Array]:
+def ratios_to_msy(paths: Paths, projection: Projection) -> tuple[Array, Array]:
     """B/Bmsy and F/Fmsy."""
-    size, best_biomass, best_rate = (course.draws(name)[:, None] for name in ("K", "Bmsy", "Fmsy"))
+    size, best_biomass, best_rate = (projection.draws(name)[:, None] for name in ("K", "Bmsy", "Fmsy"))
     return paths.depletion * size / best_biomass, paths.rate / np.maximum(best_rate, 1e-12)
 
 
@@ -88,25 +89,26 @@ def _chances(events: dict[str, np.ndarray], sizes: list[int]) -> dict[str, Any]:
     return {name: happened.mean(axis=0) for name, happened in events.items()} | errors
 
 
-def _tradeoff(paths: Paths, events: dict[str, np.ndarray], course: Course) -> dict[str, Any]:
+def _tradeoff(paths: Paths, events: dict[str, np.ndarray], projection: Projection) -> dict[str, Any]:
     """Over the years of advice. A rebuilding time is missing if it lies beyond them."""
-    first, catch = course.waited, paths.catch[:, course.waited : -1]
+    first, catch = projection.waited, paths.catch[:, projection.waited : -1]
     mean = catch.mean(axis=1)
     change = np.abs(np.diff(catch, axis=1)).sum(axis=1) / max(catch.shape[1] - 1, 1)
     waits = np.where(events["p_rebuilt"][:, -1], (~events["p_rebuilt"][:, first:]).sum(axis=1), np.inf)
-    ends = np.quantile(waits, list(_ENDS.values()), method="inverted_cdf")
+    ends = np.quantile(waits, list(INTERVAL.values()), method="inverted_cdf")
     shares = {
         "p_below_soft_limit": events["p_below_soft_limit"][:, first + 1 :].mean(axis=1),
         **{name: events[name][:, -1] for name in ("p_collapse", "p_shortfall", "p_rebuilt")},
     }
     return {
         "mean_catch": mean.mean(),
-        **{f"mean_catch_{end}": x for end, x in band_of(mean).items() if end in _ENDS},
+        **{f"mean_catch_{end}": x for end, x in band_of(mean).items() if end in INTERVAL},
         "catch_variability": change.mean() / mean.mean() if mean.any() else 0.0,
         **{
-            f"rebuilding_years_{end}": x if x < np.inf else np.nan for end, x in zip(_ENDS, ends, strict=True)
+            f"rebuilding_years_{end}": x if x < np.inf else np.nan
+            for end, x in zip(INTERVAL, ends, strict=True)
         },
-        **{name: float(x) for name, x in _chances(shares, course.sizes).items()},
+        **{name: float(x) for name, x in _chances(shares, projection.sizes).items()},
     }
 
 

@@ -1,12 +1,12 @@
 """How soon a stock can reach its target, and the catch that gets it there by a given year."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...models.parameters import Array
-from ..problem.sections import ProjectionSettings, ReferenceSettings
+from ...models.searches import largest
+from ..settings.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures, first_year_of
 
 _HALVINGS = 14
@@ -31,20 +31,13 @@ def rebuilding_plan(
         return bool(_chance_rebuilt(futures, starts, catch, target)[-1] >= wanted)
 
     tries = np.concatenate([np.maximum(part.msy, _LEAST_FIRST_TRY * part.size) for part in futures])
-    catch = _largest(rebuilds, float(np.median(tries))) if rebuilds(0.0) else None
+    catch, too_much = None, float(np.median(tries))
+    if rebuilds(0.0):
+        while rebuilds(too_much):  # this ends, since no stock can supply every catch
+            too_much *= 2
+        catch = float(largest(lambda x: np.array(rebuilds(float(x))), np.array(too_much), _HALVINGS))
     plan = {"probability": wanted, "tmin": tmin, "by": first + years, "catch": catch}
     return plan | {"years_searched": searched}
-
-
-def _largest(passes: Callable[[float], bool], first_try: float) -> float:
-    """The doubling ends, since no stock can supply every catch."""
-    low, high = 0.0, first_try
-    while passes(high):
-        low, high = high, 2 * high
-    for _ in range(_HALVINGS):
-        middle = 0.5 * (low + high)
-        low, high = (middle, high) if passes(middle) else (low, middle)
-    return low
 
 
 def _chance_rebuilt(

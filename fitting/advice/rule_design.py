@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...models.parameters import Array
-from ..problem.levels import Stated, level_of
-from ..problem.sections import ProjectionSettings, ReferenceSettings, RuleSettings
+from ..settings.levels import Stated, level_of
+from ..settings.sections import ProjectionSettings, ReferenceSettings, RuleSettings
 from .escapement import escapement_rule
 from .first_year import FirstYear
 from .futures import Futures
-from .paths import Course, Policy
+from .paths import Policy, Projection
 from .precautionary import precautionary_rule
 from .rules import HarvestRule
 from .sustainable import long_run
@@ -26,23 +26,27 @@ class Designer:
         self, futures: list[Futures], settings: ProjectionSettings, reference: ReferenceSettings
     ) -> None:
         self.futures, self.settings, self.reference = futures, settings, reference
-        self.course = course = Course(futures, 0, settings.model_copy(update={"implementation_sd": 0.0}))
-        self.year, self.biomass = int(course.calendar[-1]), course.first_estimate
-        best = np.maximum(course.draws("Bmsy"), 1e-300)
-        recorded = np.concatenate([part.size for part in futures]) / course.draws("K")
-        rate = course.draws("MSY") / best * (course.draws("B0") / course.draws("K"))  # in today's regime
-        medians = np.median([course.draws("B0"), best, rate, recorded], axis=1)
+        self.projection = projection = Projection(
+            futures, 0, settings.model_copy(update={"implementation_sd": 0.0})
+        )
+        self.year, self.biomass = int(projection.calendar[-1]), projection.first_estimate
+        best = np.maximum(projection.draws("Bmsy"), 1e-300)
+        recorded = np.concatenate([part.size for part in futures]) / projection.draws("K")
+        rate = (
+            projection.draws("MSY") / best * (projection.draws("B0") / projection.draws("K"))
+        )  # in today's regime
+        medians = np.median([projection.draws("B0"), best, rate, recorded], axis=1)
         self.unfished, self.best_biomass, self.best_rate, self.recorded_share = medians.tolist()
         self._made: dict[str, HarvestRule] = {}
 
     def catches(self, policy: Policy) -> Array:
         """What the policy takes from each future in the first year of advice."""
-        return self.course.follow(policy).catch[:, -1]
+        return self.projection.follow(policy).catch[:, -1]
 
     def catch(self, policy: Policy) -> float:
         """The one catch that stands for a policy: what it sets, or for a rate, the median that it takes."""
         if policy.rule:
-            given = np.array([[self.biomass], [self.course.last_catch]])
+            given = np.array([[self.biomass], [self.projection.last_catch]])
             return float(policy.rule(given[0], given[1], self.year)[0])
         return policy.level if policy.name == "catch" else float(np.median(self.catches(policy)))
 
@@ -54,9 +58,11 @@ class Designer:
 
     def long_run_risk(self, rule: HarvestRule) -> float:
         """The share of the later half of the long run that the stock spends below the soft limit."""
-        course = Course(self.futures, long_run(self.futures, self.settings), self.settings, _LONG_RUN_DRAWS)
-        depletion = course.follow(Policy(rule.kind, 1.0, rule)).depletion[:, course.waited :]
-        limit = self.reference.limits(course.draws).soft_limit[:, None]
+        projection = Projection(
+            self.futures, long_run(self.futures, self.settings), self.settings, _LONG_RUN_DRAWS
+        )
+        depletion = projection.follow(Policy(rule.kind, 1.0, rule)).depletion[:, projection.waited :]
+        limit = self.reference.limits(projection.draws).soft_limit[:, None]
         return float((depletion[:, depletion.shape[1] // 2 :] < limit).mean())
 
     def _biomass_at(self, stated: Stated | None, default: Stated) -> float:

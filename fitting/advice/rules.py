@@ -8,7 +8,7 @@ import numpy as np
 
 from ...data.messages import InputError
 from ...data.text import quoted
-from ...models.parameters import Array
+from ...models.parameters import Array, Number
 
 # The catch, from the estimated biomass, the catch that was set last year, and the year.
 Rule = Callable[[Array, Array, int], Array]
@@ -63,13 +63,13 @@ class HarvestRule:
             removals = np.clip(biomass - self.escapement, 0.0, removals)
         return self.recorded_share * removals
 
-    def ramp(self, biomass: Any) -> Any:
+    def ramp(self, biomass: Number) -> Number:
         """The share of the rate that applies. ICES's ramp points at the origin, and stops at the limit."""
         foot = 0.0 if self.kind == "ices" else self.limit
         return ramp_between(biomass, foot, self.trigger) * (biomass >= self.limit)
 
 
-def ramp_between(biomass: Any, foot: Any, trigger: Any) -> Any:
+def ramp_between(biomass: Number, foot: Number, trigger: Number) -> Number:
     """From 0 at the foot, in a straight line to 1 at the trigger."""
     width = np.maximum(trigger - foot, 1e-300)
     return np.clip(biomass - foot, 0.0, width) / width

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...models.parameters import Array
-from ...models.reference_points import golden_peak
+from ...models.searches import golden_peak
 from ..posterior.summaries import band_of, events_against_msy
-from ..problem.sections import ProjectionSettings
+from ..settings.sections import ProjectionSettings
 from .futures import Futures
 from .sustainable import long_run
 
@@ -23,9 +23,9 @@ _LONG_RUNS = 3  # of which the first lets the stock settle
 def stochastic_status(futures: list[Futures], settings: ProjectionSettings) -> dict[str, Any]:
     """The section of summary.json. MSY is a true catch, as among the fit's quantities."""
     parts = [_points(part, long_run(futures, settings)) for part in futures]
-    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    events = events_against_msy(found["B_Bmsy"], found["F_Fmsy"])
-    bands = {name: {end: float(x) for end, x in band_of(values).items()} for name, values in found.items()}
+    points = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    events = events_against_msy(points["B_Bmsy"], points["F_Fmsy"])
+    bands = {name: {end: float(x) for end, x in band_of(values).items()} for name, values in points.items()}
     return bands | {name: float(happened.mean()) for name, happened in events.items()}
 
 
@@ -43,9 +43,9 @@ def _points(futures: Futures, horizon: int) -> dict[str, Array]:
         state, rates = model.working_copy(unfished), np.tile(rate_at(multiple), 2)
         totals = np.zeros((2, len(state)))
         for t, factor in enumerate(factors):
-            depletion, harvest = model.measured_step(state, parameters, rates, True, factor)
+            harvest = model.step(state, parameters, rates, True, factor)
             if t >= horizon:
-                totals += harvest.taken, depletion
+                totals += harvest.taken, harvest.depletion
         return futures.draws("K") * totals.reshape(2, 2, -1).mean(axis=1) / (years - horizon)
 
     near = np.argmax([means(multiple)[0] for multiple in _OF_FMSY[1:-1]], axis=0) + 1

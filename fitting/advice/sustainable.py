@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...models.base import Equilibrium, StockModel
+from ...models.base import Equilibrium, StockModel, falls_short
 from ...models.parameters import Array
 from ...models.reference_points import yield_curve
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import monte_carlo_error
-from ..problem.sections import ProjectionSettings, ReferenceSettings
-from .futures import Futures, falls_short
+from ..settings.sections import ProjectionSettings, ReferenceSettings
+from .futures import Futures
 
 USUAL_RISKS = (0.05, 0.1, 0.2, 0.3, 0.5)
 _HALVINGS = 10
@@ -95,8 +95,10 @@ def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None
         if is_changed:
             curve = yield_curve(model, futures.parameters[rows], _CURVE_POINTS, futures.recruit_share)
         block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
-        found = _largest_shares(model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows])
-        return np.minimum(found, allowed[rows] * curve.surplus.max(axis=1))
+        largest_shares = _largest_shares(
+            model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows]
+        )
+        return np.minimum(largest_shares, allowed[rows] * curve.surplus.max(axis=1))
 
     with ThreadPoolExecutor(cores or os.cpu_count()) as threads:  # the kernels release the GIL
         shares = np.concatenate(list(threads.map(of_block, range(0, len(futures.state), _BLOCK))))
@@ -152,18 +154,18 @@ def _final_depletion(
     return end
 
 
-def advice_section(fit: Fit, futures: list[Futures], found: Sustainable) -> dict[str, float]:
+def advice_section(fit: Fit, futures: list[Futures], sustainable: Sustainable) -> dict[str, float]:
     """Its part of the `advice` of summary.json."""
     latest = float(fit.problem.catch[-1])
     return {
-        "sustainable_catch": found.advised,
-        "risk": found.risk,
-        "long_run_years": found.horizon,
+        "sustainable_catch": sustainable.advised,
+        "risk": sustainable.risk,
+        "long_run_years": sustainable.horizon,
         "latest_catch": latest,
-        "p_latest_catch_sustainable": float(found.probability(np.array(latest))),
-        "p_zero_catch_sustainable": float(found.probability(np.array(0.0))),
-        "p_latest_catch_sustainable_mcse": float(found.error(np.array(latest))),
-        "p_zero_catch_sustainable_mcse": float(found.error(np.array(0.0))),
+        "p_latest_catch_sustainable": float(sustainable.probability(np.array(latest))),
+        "p_zero_catch_sustainable": float(sustainable.probability(np.array(0.0))),
+        "p_latest_catch_sustainable_mcse": float(sustainable.error(np.array(latest))),
+        "p_zero_catch_sustainable_mcse": float(sustainable.error(np.array(0.0))),
         "recorded_share": float(np.median(fit.recorded_share())),
         "p_interim_shortfall": float(np.concatenate([part.through_interim()[2] for part in futures]).mean()),
     }

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...models.base import falls_short
 from ...models.parameters import Array
 from ..posterior.summaries import band_of
-from ..problem.sections import ReferenceSettings
-from .futures import Futures, falls_short
+from ..settings.sections import ReferenceSettings
+from .futures import Futures
 
 _DRAWS = 300
 _OF_MSY = np.linspace(0, 1, 21)  # a greater constant catch could pass only by mining the stock
@@ -51,7 +52,7 @@ def long_run_yields(futures: list[Futures], horizon: int, reference: ReferenceSe
         safe = _largest_safe(by_rate, reference.risk, lambda finer: run(finer, True))
     msy = np.concatenate([part.msy for part in futures])
     next_years = [_next_year(part, float(safe.multiple)) for part in futures]
-    found = {
+    yields = {
         "MSY": (msy, None),
         "stochastic_MSY": (best.catch * msy, best),
         "MCY": (constant.multiple * msy, constant),
@@ -66,7 +67,7 @@ def long_run_yields(futures: list[Futures], horizon: int, reference: ReferenceSe
             if x
             else {}
         )
-        for name, (values, x) in found.items()
+        for name, (values, x) in yields.items()
     )
 
 
@@ -78,10 +79,8 @@ def _run(
     model, best = few.model, few.draws("MSY") / few.draws("K")
     unfished, parameters = few.unfished(len(multiples))
     state = model.working_copy(unfished)
-    demand, totals = (
-        np.outer(multiples, few.draws("Fmsy") if by_rate else best).ravel(),
-        np.zeros((4, len(state))),
-    )
+    demand = np.outer(multiples, few.draws("Fmsy") if by_rate else best).ravel()
+    totals = np.zeros((4, len(state)))
     limit = np.tile(reference.limits(few.draws).soft_limit, len(multiples))
     for t, factor in enumerate(few.factors(2 * horizon)):
         taken = model.step(state, parameters, demand, by_rate, np.tile(factor, len(multiples))).taken

@@ -4,6 +4,7 @@ If the likelihood and the sampler are right, the truth is equally likely to have
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,19 +12,22 @@ import pandas as pd
 from scipy import stats
 
 from ...data.messages import InputError
-from ...models.base import Harvest
-from ...models.parameters import Array
-from ..advice.futures import falls_short, futures_of, interim_of, yearly_factors
+from ...models.parameters import Array, Values
+from ..advice.first_year import FirstYear
+from ..advice.futures import futures_from, futures_of, interim_of
 from ..advice.next_catch import next_catch
+from ..advice.paths import Policy, Projection
 from ..advice.precautionary import level_to_keep
 from ..advice.sustainable import sustainable_catch
-from ..posterior.fitter import fit_problem
+from ..posterior.fitter import fit_of, fit_problem
 from ..posterior.stock_fit import Fit
-from ..problem.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
+from ..problem.prior_stocks import draw_all_stocks
 from ..problem.stock_problem import Problem
+from ..sampling.attempts import Sample
 from ..sampling.convergence import varies
+from ..sampling.engines import Drawn
 from ..sampling.parallel import run_jobs
-from .prior_stocks import Stocks, draw_all_stocks
+from ..settings.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 
 LEVELS = (0.5, 0.9)
 _RANK_BINS, _TRUE_FUTURES = 10, 200
@@ -32,7 +36,7 @@ _FALSE_ALARM = 0.01  # of the whole table
 
 class Trial(NamedTuple):
     problem: Problem
-    truth: Stocks
+    truth: Values  # of one stock
     sampler: SamplerSettings
     reference: ReferenceSettings
     projection: ProjectionSettings
@@ -59,11 +63,11 @@ def calibrate(
     """Every simulated stock has the study's own catches, dates of observation and priors."""
     rng = np.random.default_rng([sampler.seed, 6])
     stocks = draw_all_stocks(problem, count, rng)
-    seen = {kind.name: kind.simulate(stocks.values, rng) for kind in problem.kinds("data")}
+    seen = {kind.name: kind.simulate(stocks, rng) for kind in problem.kinds("data")}
     trials = {
         i + 1: Trial(
             problem.with_seen({name: x[i] for name, x in seen.items()}),
-            stocks.rows([i]),
+            {name: x[[i]] for name, x in stocks.items()},
             sampler.model_copy(update={"seed": int(rng.integers(2**62))}),
             reference,
             projection,
@@ -90,6 +94,8 @@ def calibrate(
 def _try(trial: Trial, cores: int | None) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     fit = fit_problem(trial.problem, trial.sampler, cores)
     status = "ok" if fit.sampler["converged"] else "not-converged"
+    names = "K", "MSY", "depletion", "B_Bmsy", "F_Fmsy", *trial.problem.priors
+    truth = {name: float(trial.truth[name][0]) for name in names}
     rows = [
         {
             "quantity": name,
@@ -98,48 +104,40 @@ def _try(trial: Trial, cores: int | None) -> tuple[dict[str, Any], list[dict[str
             "rank": (fit.draws(name) < value).mean(),
             "status": status,
         }
-        for name, value in _true_values(trial.problem, trial.truth).items()
+        for name, value in truth.items()
         if varies(fit.draws(name))
     ]
     return {"status": status, "message": "", **_promise(fit, trial, cores)}, rows
 
 
-def _true_values(problem: Problem, truth: Stocks) -> dict[str, float]:
-    names = "K", "MSY", "depletion", "B_Bmsy", "F_Fmsy", *problem.priors
-    return {name: float(truth.values[name][0]) for name in names}
-
-
 def _promise(fit: Fit, trial: Trial, cores: int | None) -> dict[str, float]:
     """After the interim, the true stock gives the advised catch once, or the sustainable one for ever."""
-    problem, model, futures = trial.problem, trial.problem.model, futures_of(fit, trial.projection)
-    advised = next_catch(futures, trial.projection, trial.reference).catch
-    found = sustainable_catch(futures, trial.reference, trial.projection, cores)
-    true = trial.truth.rows(np.zeros(_TRUE_FUTURES, int))
-    named, rows, start = true.values, model.rows(true.values), model.working_copy(true.state)
-    size, limits = (
-        named["K"] * problem.catches.recorded_share(named),
-        trial.reference.limits(({"B0": named["K"]} | named).__getitem__),
+    problem, settings, reference = trial.problem, trial.projection, trial.reference
+    futures = futures_of(fit, settings)
+    advised = next_catch(futures, settings, reference).catch
+    sustainable = sustainable_catch(futures, reference, settings, cores)
+    truth = fit_of(
+        problem, trial.sampler, Sample(Drawn(trial.truth, {"diverging": np.zeros((1, 1), bool)}), {})
     )
-    seed, block = (trial.sampler.seed, 7), trial.projection.covariate_block
-    interim = interim_of(problem, trial.projection)
-    waited = len(interim.levels)
-    factors = yearly_factors(problem, named, named["deviation"][:, -1], seed, block, waited + found.horizon)
-    for demand, factor in zip(interim.demands(size, named["harvest_rate"][:, -1]), factors, strict=False):
-        model.step(start, rows, demand, interim.by_rate, factor)
-
-    def after(catch: float, years: int) -> tuple[Array, Harvest]:
-        state = model.working_copy(start)
-        harvests = [model.step(state, rows, catch / size, False, x) for x in factors[waited:][:years]]
-        return model.depletion(state), harvests[0]
-
-    (left, harvest), kept = after(advised, 1), level_to_keep(model.depletion(start), after(0.0, 1)[0], limits)
-    is_short = falls_short(harvest.taken, advised / size)
+    true = futures_from(
+        truth, np.zeros(_TRUE_FUTURES, int), (trial.sampler.seed, 7), settings.covariate_block
+    )
+    true = replace(true, interim=interim_of(problem, settings))
+    year, limits = FirstYear([true]), reference.limits(true.draws)
+    left = year.depletion_after(advised)
+    kept = level_to_keep(year.depletion, year.depletion_after(0.0), limits)
+    exact = settings.model_copy(update={"implementation_sd": 0.0})
+    end = (
+        Projection([true], sustainable.horizon, exact)
+        .follow(Policy("catch", sustainable.advised))
+        .depletion[:, -1]
+    )
     return {
         "next_catch": advised,
-        "p_advice_harms": float((is_short | (left < kept)).mean()),
-        "p_advice_overfishes": float((is_short | (harvest.rate > named["Fmsy"])).mean()),
-        "sustainable_catch": found.advised,
-        "p_below_soft_limit": float((after(found.advised, found.horizon)[0] < limits.soft_limit).mean()),
+        "p_advice_harms": float((left < kept).mean()),
+        "p_advice_overfishes": float((advised > year.catch_at(true.draws("Fmsy"))).mean()),
+        "sustainable_catch": sustainable.advised,
+        "p_below_soft_limit": float((end < limits.soft_limit).mean()),
     }
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from ...data.messages import Notice
 from ..posterior.base import Posterior
-from ..posterior.fleet_fit import FleetFit
 from ..posterior.stock_fit import Fit
-from ..problem.sections import CheckSettings
+from ..settings.sections import CheckSettings
 from . import one_step
 from .chains import check_sampler, rank_table
 from .checklist import SUBJECTS, checklist_of
@@ -54,15 +53,15 @@ def examine(
     fit: Posterior, settings: CheckSettings, count_done: Callable[[int, int], None], cores: int | None = None
 ) -> Examination:
     """An ensemble has every member checked, and keeps the other tables of its weightiest."""
-    found = [_of_one(member, settings, count_done, cores) for member in fit.members]
+    by_member = [_of_one(member, settings, count_done, cores) for member in fit.members]
     checks = [
         check._replace(series=f"{member.problem.model.kind}: {check.series}".removesuffix(": "))
-        if found[1:]
+        if by_member[1:]
         else check
-        for member, (own, _) in zip(fit.members, found, strict=True)
-        for check in allowing_for_chance(own)
+        for member, (its_checks, _) in zip(fit.members, by_member, strict=True)
+        for check in allowing_for_chance(its_checks)
     ]
-    tables = found[fit.weights.index(max(fit.weights))][1]
+    tables = by_member[fit.weights.index(max(fit.weights))][1]
     table = pd.DataFrame(checks)
     return Examination({"checks": table, **tables}, _warnings(table))
 
@@ -71,7 +70,7 @@ def check_section(tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """The `check` of summary.json. `past_limit` counts checks that pass only by the allowance for chance."""
     checks = tables["checks"]
     section: dict[str, Any] = {x: int((checks["verdict"] == x).sum()) for x in (PASS, FAIL, NOT_APPLICABLE)}
-    section["past_limit"] = int(((checks["verdict"] == PASS) & (checks.get("conventional") == FAIL)).sum())
+    section["past_limit"] = int(((checks["verdict"] == PASS) & (checks["conventional"] == FAIL)).sum())
     if (checklist := tables.get("checklist")) is not None:
         failed = checklist["item"][checklist["verdict"] == FAIL]
         section |= {"criteria": len(checklist), "failed_criteria": [SUBJECTS[item - 1] for item in failed]}
@@ -90,8 +89,13 @@ def _of_one(
         return checks, {"ranks": ranks, "residuals": residuals}
     past = look_back(fit, settings, count_done, cores)
     checks += [*check_priors(fit), *check_posterior(fit), *check_residuals(residuals, settings.max_rmse)]
-    of_abundance = residuals[~residuals["series"].isin(_sample_series(fit))]
-    checks += [*check_process(fit), *check_conflict(of_abundance), *check_jumps(fit, residuals), *past.checks]
+    of_abundance = residuals[residuals["series"].isin(fit.problem.observations["series"])]  # not mean ages
+    checks += [
+        *check_process(fit),
+        *check_conflict(of_abundance),
+        *check_jumps(fit, of_abundance),
+        *past.checks,
+    ]
     if reason := _why_no_filter(fit):
         checks += [not_applicable(name, "", reason) for name in one_step.NAMES]
     else:
@@ -106,15 +110,9 @@ def _of_one(
 def _why_no_filter(fit: Fit) -> str:
     if fit.problem.observations.empty:
         return "There are no abundance data."
-    if isinstance(fit, FleetFit):
-        return "The catch-at-age model has no one-step-ahead residuals."
+    if not fit.problem.model.is_simple:
+        return "There are no one-step-ahead residuals with fleets, selectivity or data by age."
     return "" if fit.can_refit else "stockfit cannot filter the terms of your own PyMC model."
-
-
-def _sample_series(fit: Fit) -> list[str]:
-    """A mean age need not keep its ratio to an index."""
-    views = [(kind, kind.as_series()) for kind in fit.problem.kinds("data")]
-    return [name for kind, view in views if view is not kind for name in view.rows["series"]]
 
 
 def _warnings(checks: pd.DataFrame) -> list[Notice]:

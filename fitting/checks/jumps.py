@@ -51,7 +51,7 @@ class Search:
 
 
 def check_jumps(fit: Fit, residuals: pd.DataFrame) -> list[Check]:
-    rows = _yearly(residuals[residuals["series"].isin(fit.problem.observations["series"])])
+    rows = _yearly(residuals)
     counts, too_few = rows.groupby("series", sort=False).size(), f"This needs {_LEAST_YEARS} observed years."
     if not (counts >= _LEAST_YEARS).any():
         return [not_applicable("jump", "", too_few)]
@@ -75,8 +75,8 @@ def _search_of(fit: Fit, rows: pd.DataFrame) -> Search:
     if problem.form == "states":
         count = len(problem.noise.years)
         felt = np.clip(since[:, None] + 1 - np.arange(count), 0, 1)  # of each deviation, by each date
-        own = [each.name for each in problem.noise.parameters if each.name in problem.priors]
-        typical = {name: np.array(np.median(fit.draws(name))) for name in own}
+        names = [each.name for each in problem.noise.parameters if each.name in problem.priors]
+        typical = {name: np.array(np.median(fit.draws(name))) for name in names}
         responses = problem.noise.draws(typical, np.eye(count, count + 1))  # the last is to no innovation
         effects = felt @ (responses[:, :-1] - responses[:, -1:])
         values = values + felt @ fit.draws("deviation").mean(axis=0)
@@ -87,9 +87,9 @@ def _search_of(fit: Fit, rows: pd.DataFrame) -> Search:
 def _jump(search: Search, rows: pd.DataFrame, series: str) -> Check:
     is_own, years = (rows["series"] == series).to_numpy(), rows["year"].to_numpy()
     firsts = np.sort(years[is_own])[_LEAST_ON_EACH_SIDE : 1 - _LEAST_ON_EACH_SIDE]
-    found = search.best_of(1.0 * (is_own[:, None] & (years[:, None] >= firsts)))
+    jump = search.best_of(1.0 * (is_own[:, None] & (years[:, None] >= firsts)))
     bad = (
-        f"It {'rises' if found.size > 0 else 'falls'} by {abs(np.expm1(found.size)):.0%} in "
-        f"{firsts[found.place]}, and stays there. If the gear or the method changed then, make it two series."
+        f"It {'rises' if jump.size > 0 else 'falls'} by {abs(np.expm1(jump.size)):.0%} in "
+        f"{firsts[jump.place]}, and stays there. If the gear or the method changed then, make it two series."
     )
-    return by_chance("jump", series, found.chance, _LEVEL, "It has no sudden, lasting change of level.", bad)
+    return by_chance("jump", series, jump.chance, _LEVEL, "It has no sudden, lasting change of level.", bad)

@@ -25,7 +25,7 @@ _LEAST_SHARE = 1e-12
 def filtered_residuals(problem: Problem, draws: Values, particles: int, rng: np.random.Generator) -> Array:
     """A row for each draw of the parameters, and a column for each observation."""
     count, model, rows = len(draws["K"]), problem.model, problem.observations
-    values = {name: np.repeat(draws[name], particles) for name in problem.priors}
+    values = {name: np.repeat(each, particles, axis=0) for name, each in draws.items()}
     earlier = model.earlier_cohorts
     deviations = problem.noise.draws(
         values, rng.standard_normal((len(problem.noise.years), count * particles))
@@ -33,7 +33,8 @@ def filtered_residuals(problem: Problem, draws: Values, particles: int, rng: np.
     factors = np.ascontiguousarray(problem.factors(values | {"deviation": deviations})[:, :earlier])
     values[STATE] = model.first_state(problem.rows(values), factors)
     values[DEVIATION] = deviations[:, earlier - 1]
-    cloud, found = Particles(problem, values, problem.covariates, rng), np.empty((count, len(rows)))
+    cloud = Particles(problem, problem, values, problem.covariates, rng)
+    residuals = np.empty((count, len(rows)))
 
     def weights() -> Array:
         return special.softmax(cloud.log_weights.reshape(count, particles), axis=1)
@@ -44,22 +45,18 @@ def filtered_residuals(problem: Problem, draws: Values, particles: int, rng: np.
         for row in in_order[in_order["place"] == t].itertuples():
             kind, now = cloud.meet(row, {column: getattr(row, column) for column in SERIES_COLUMNS})
             shares = kind.errors(now).cdf(kind.residual(now)).reshape(count, particles)
-            found[:, row.Index] = special.ndtri(
+            residuals[:, row.Index] = special.ndtri(
                 (weights() * shares).sum(axis=1).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
             )
             cloud.log_weights += kind.log_density(now)[:, 0]
         cloud.resample(weights().ravel() / count)  # each draw keeps its number of particles
-    return found
+    return residuals
 
 
 def one_step_residuals(fit: Fit) -> Array:
-    total, problem = len(fit.draws("K")), fit.problem
-    draws = {
-        name: fit.draws(name)[(np.arange(_DRAWS) * total + total // 2) // _DRAWS] for name in problem.priors
-    }
-    return filtered_residuals(
-        problem, draws, _PARTICLES, np.random.default_rng([fit.settings.seed, 14])
-    ).mean(axis=0)
+    total, rng = len(fit.draws("K")), np.random.default_rng([fit.settings.seed, 14])
+    draws = fit.step_inputs((np.arange(_DRAWS) * total + total // 2) // _DRAWS)
+    return filtered_residuals(fit.problem, draws, _PARTICLES, rng).mean(axis=0)
 
 
 def box_pierce_chance(values: Array) -> float:

@@ -4,13 +4,12 @@ from collections.abc import Container
 
 import numpy as np
 
-from ...models.parameters import Array
+from ...models.parameters import Array, Values
 from ..observations.kind import Observations
 from ..posterior.flat_priors import flat_priors
+from ..posterior.influence import LEAST_CONTRACTION, PRIOR_DRIVEN, prior_influence, stocks_before_data
 from ..posterior.stock_fit import Fit
-from ..sensitivity.influence import LEAST_CONTRACTION, PRIOR_DRIVEN, prior_influence
-from .prior_stocks import Stocks, stocks_before_data
-from .verdicts import FAIL, Check, by_chance, judged, not_applicable
+from .verdicts import FAIL, Check, by_chance, judged, not_applicable, too_few
 
 _LEAST_VALUES, _LEAST_CHANCE = 4, 0.02
 _NO_DATA = "There are no abundance data."
@@ -32,21 +31,19 @@ def check_priors(fit: Fit) -> list[Check]:
 
 
 def _prior_predictive(
-    kind: Observations, stocks: Stocks, flat: Container[str], rng: np.random.Generator
+    kind: Observations, stocks: Values, flat: Container[str], rng: np.random.Generator
 ) -> list[Check]:
     """A series' level, its trend and its roughness, against those of stocks from the priors.
 
     A prior on q that is `flat` says nothing of the level.
     """
-    simulated, checks = np.log(kind.simulate(stocks.values, rng) + 1e-300), []
+    simulated, checks = np.log(kind.simulate(stocks, rng) + 1e-300), []
     for series, rows in kind.rows.reset_index(drop=True).groupby("series", sort=False):
         if len(rows) < _LEAST_VALUES and "q" in rows and rows["q"].iloc[0]:
-            checks.append(not_applicable("prior-predictive", series, _too_few(len(rows))))
+            checks.append(too_few("prior-predictive", series, len(rows), _LEAST_VALUES))
             continue
-        seen, possible = (
-            _features(np.log(rows["value"].to_numpy())[None]),
-            _features(simulated[:, rows.index]),
-        )
+        seen = _features(np.log(rows["value"].to_numpy())[None])
+        possible = _features(simulated[:, rows.index])
         if "q" in rows and rows["q"].iloc[0] in flat:
             del seen["level"]
         above = {name: (possible[name] >= seen[name]).mean() for name in seen}
@@ -60,11 +57,11 @@ def _prior_predictive(
 
 
 def _features(logs: Array) -> dict[str, Array]:
-    found, third = {"level": logs.mean(axis=1)}, logs.shape[1] // 3
+    features, third = {"level": logs.mean(axis=1)}, logs.shape[1] // 3
     if logs.shape[1] >= _LEAST_VALUES:
-        found["trend"] = logs[:, -third:].mean(axis=1) - logs[:, :third].mean(axis=1)
-        found["roughness"] = np.abs(np.diff(logs, axis=1)).mean(axis=1)
-    return found
+        features["trend"] = logs[:, -third:].mean(axis=1) - logs[:, :third].mean(axis=1)
+        features["roughness"] = np.abs(np.diff(logs, axis=1)).mean(axis=1)
+    return features
 
 
 def _contractions(fit: Fit) -> list[Check]:
@@ -97,11 +94,12 @@ def _posterior_predictive(kind: Observations, fit: Fit, rng: np.random.Generator
     replicated = kind.errors(fit.values).rvs(size=seen.shape, random_state=rng)
     for series, part in rows.groupby("series", sort=False):
         if len(part) < _LEAST_VALUES:
-            checks.append(not_applicable("posterior-predictive", series, _too_few(len(part))))
+            checks.append(too_few("posterior-predictive", series, len(part), _LEAST_VALUES))
             continue
-        own, others = seen[:, part.index] ** 2, replicated[:, part.index] ** 2
+        squares, others = seen[:, part.index] ** 2, replicated[:, part.index] ** 2
         chance = min(
-            (others.sum(axis=1) >= own.sum(axis=1)).mean(), (others.max(axis=1) >= own.max(axis=1)).mean()
+            (others.sum(axis=1) >= squares.sum(axis=1)).mean(),
+            (others.max(axis=1) >= squares.max(axis=1)).mean(),
         )
         words = (
             "The fit could have given residuals this large.",
@@ -109,7 +107,3 @@ def _posterior_predictive(kind: Observations, fit: Fit, rng: np.random.Generator
         )
         checks.append(by_chance("posterior-predictive", series, chance, _LEAST_CHANCE, *words))
     return checks
-
-
-def _too_few(count: int) -> str:
-    return f"This needs {_LEAST_VALUES} values, and it has {count}."

@@ -10,7 +10,7 @@ from ...data.text import quoted
 from ...models.parameters import Array
 from ..posterior.base import Posterior
 from ..posterior.stock_fit import Fit
-from .verdicts import Check, by_chance, judged, not_applicable
+from .verdicts import Check, by_chance, judged, not_applicable, too_few
 
 _LEVEL, _LEAST_VALUES, _LEAST_FOR_A_PATTERN, _LEAST_OVERLAP = 0.05, 4, 8, 5
 
@@ -20,8 +20,8 @@ def residual_table(fit: Posterior) -> pd.DataFrame:
     parts = []
     for kind in fit.problem.kinds("data") or [fit.problem.observed[fit.problem.leading_kind]]:
         series = kind.as_series()
-        median, sd = np.median(np.broadcast_arrays(*series.expected(fit.values)), axis=1)
-        parts.append(series.rows[["series", "time"]].assign(residual=np.log(series.seen / median), log_sd=sd))
+        centre, sd = np.median(np.broadcast_arrays(*series.expected(fit.values)), axis=1)
+        parts.append(series.rows[["series", "time"]].assign(residual=np.log(series.seen) - centre, log_sd=sd))
     return pd.concat(parts, ignore_index=True)
 
 
@@ -49,13 +49,9 @@ def check_residuals(table: pd.DataFrame, max_rmse: float | None) -> list[Check]:
     return checks
 
 
-def _too_few(check: str, series: str, count: int, least: int) -> Check:
-    return not_applicable(check, series, f"This needs {least} values, and it has {count}.")
-
-
 def _runs(series: str, values: Array) -> Check:
     if len(values) < _LEAST_VALUES:
-        return _too_few("runs", series, len(values), _LEAST_VALUES)
+        return too_few("runs", series, len(values), _LEAST_VALUES)
     words = (
         "The residuals change sign as often as chance would.",
         "The residuals stay on one side in long runs.",
@@ -66,7 +62,7 @@ def _runs(series: str, values: Array) -> Check:
 def _rmse(series: str, values: Array, log_sd: Array, most: float) -> Check:
     """Wide scatter does no harm if the fit's own errors allow for it."""
     if len(values) < _LEAST_VALUES:
-        return _too_few("rmse", series, len(values), _LEAST_VALUES)
+        return too_few("rmse", series, len(values), _LEAST_VALUES)
     rmse = np.sqrt(np.mean(values**2))
     words = "The fit follows the series closely enough.", "The series scatters widely about the fit."
     chance = stats.chi2.sf(((values / log_sd) ** 2).sum(), len(values))
@@ -75,7 +71,7 @@ def _rmse(series: str, values: Array, log_sd: Array, most: float) -> Check:
 
 def _autocorrelation(series: str, values: Array) -> Check:
     if len(values) < _LEAST_FOR_A_PATTERN:
-        return _too_few("autocorrelation", series, len(values), _LEAST_FOR_A_PATTERN)
+        return too_few("autocorrelation", series, len(values), _LEAST_FOR_A_PATTERN)
     centred, most = values - values.mean(), stats.norm.isf(_LEVEL) / np.sqrt(len(values))
     correlation = centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300)
     words = (
@@ -103,10 +99,8 @@ def check_process(fit: Fit) -> list[Check]:
         return [not_applicable(name, "", "The observations have seen too few deviations.") for name in names]
     slope = fresh @ stats.zscore(np.arange(count)) / np.sqrt(count)
     likeness = (fresh[:, 1:] * fresh[:, :-1]).sum(axis=1) / (fresh**2).sum(axis=1) * np.sqrt(count)
-    trend, runs = (
-        2 * min(stats.norm.sf(slope).mean(), stats.norm.cdf(slope).mean()),
-        stats.norm.sf(likeness).mean(),
-    )
+    trend = 2 * min(stats.norm.sf(slope).mean(), stats.norm.cdf(slope).mean())
+    runs = stats.norm.sf(likeness).mean()
     way = "rises" if np.median(slope) > 0 else "falls"
     return [
         by_chance(
@@ -146,11 +140,11 @@ def check_conflict(table: pd.DataFrame) -> list[Check]:
         return [not_applicable("conflict", "", f"No two series share {_LEAST_OVERLAP} years.")]
     checks = []
     for series in dict.fromkeys(first for first, _ in chances):
-        own = {second: chance for (first, second), chance in chances.items() if first == series}
-        other = min(own, key=lambda name: own[name])
-        chance = min(1.0, own[other] * len(chances) / 2)
+        by_other = {second: chance for (first, second), chance in chances.items() if first == series}
+        other = min(by_other, key=lambda name: by_other[name])
+        chance = min(1.0, by_other[other] * len(chances) / 2)
         words = "It keeps step with the series that it overlaps.", f"It drifts apart from {quoted(other)}."
         # The value allows for every pair, and the chance for the pairs of this series.
-        own_chance = min(1.0, own[other] * len(own))
+        own_chance = min(1.0, by_other[other] * len(by_other))
         checks.append(judged("conflict", series, chance, _LEVEL, chance >= _LEVEL, *words, own_chance))
     return checks

@@ -13,10 +13,10 @@ from ..comparison.peels import peel
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import timeseries
-from ..problem.sections import CheckSettings
 from ..problem.stock_problem import Problem
 from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
+from ..settings.sections import CheckSettings
 from .verdicts import Check, judged, not_applicable
 
 _NAMES = ("mohns-rho", "mase", "hindcast-coverage")
@@ -88,13 +88,13 @@ def look_back(
     if reason:
         return Retrospective([not_applicable(name, "", reason) for name in _NAMES], {})
 
-    found = {}
+    peels = {}
     for back, result in run_jobs(
         _fit_peel, {back: (problem, fit.settings, back) for back in backs}, workers=1, cores=cores
     ):
-        found[back] = result
-        count_done(len(found), len(backs))
-    good = {back: x for back, x in found.items() if not isinstance(x, Exception) and x[0]["converged"].all()}
+        peels[back] = result
+        count_done(len(peels), len(backs))
+    good = {back: x for back, x in peels.items() if not isinstance(x, Exception) and x[0]["converged"].all()}
     words = "Every fit to earlier years converged.", "Some fits to earlier years failed, and are left out."
     checks = [judged("peels", "", len(good), len(backs), len(good) == len(backs), *words)]
     if len(good) < _LEAST_PEELS:
@@ -142,8 +142,8 @@ def hindcast(peeled: Fit, problem: Problem, before: int, learn: bool = False) ->
 def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float, high: float) -> list[Check]:
     checks = []
     for name, quantity, ahead in (*(("mohns-rho", x, 0) for x in _QUANTITIES), ("forecast-rho", "B_Bmsy", 1)):
-        own = paths[paths["quantity"] == quantity]
-        rho = mohns_rho(own, last_years, ahead)
+        rows = paths[paths["quantity"] == quantity]
+        rho = mohns_rho(rows, last_years, ahead)
         if np.isnan(rho):
             checks.append(not_applicable(name, quantity, "It is zero in those years."))
             continue
@@ -151,7 +151,7 @@ def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float
             "Later data revise it little.",
             f"Earlier fits put it {abs(rho):.0%} {'higher' if rho > 0 else 'lower'} than later data do.",
         )
-        limit, chance = high if rho > 0 else low, revision_chance(own, last_years, ahead)
+        limit, chance = high if rho > 0 else low, revision_chance(rows, last_years, ahead)
         if not 1 / _GROSS < 1 + rho < _GROSS:
             chance = np.nan
         checks.append(judged(name, quantity, rho, limit, low <= rho <= high, *words, chance))
@@ -159,13 +159,13 @@ def _of_revisions(paths: pd.DataFrame, last_years: Mapping[int, int], low: float
 
 
 def _errors(rows: pd.DataFrame, least_naive_error: float) -> tuple[pd.Series, pd.Series]:
-    own, naive = (np.abs(np.log(rows["value"] / rows[column])) for column in ("median", "previous"))
-    return own, naive.clip(lower=least_naive_error)
+    errors, naive = (np.abs(np.log(rows["value"] / rows[column])) for column in ("median", "previous"))
+    return errors, naive.clip(lower=least_naive_error)
 
 
 def mase(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:
-    own, naive = _errors(rows, least_naive_error)
-    return float(own.mean() / max(naive.mean(), 1e-9))
+    errors, naive = _errors(rows, least_naive_error)
+    return float(errors.mean() / max(naive.mean(), 1e-9))
 
 
 def mase_chance(rows: pd.DataFrame, least_naive_error: float = 0.0) -> float:

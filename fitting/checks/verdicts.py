@@ -48,12 +48,16 @@ def not_applicable(check: str, series: str, reason: str) -> Check:
     return Check(check, series, math.nan, math.nan, NOT_APPLICABLE, reason, NOT_APPLICABLE)
 
 
+def too_few(check: str, series: str, count: int, least: int) -> Check:
+    return not_applicable(check, series, f"This needs {least} values, and it has {count}.")
+
+
 def allowing_for_chance(checks: Sequence[Check]) -> list[Check]:
     """A check fails only if its chance is below its share of the level, by Bonferroni's rule."""
-    counts, found = Counter(each.check for each in checks if not math.isnan(each.chance)), []
+    counts, allowed = Counter(each.check for each in checks if not math.isnan(each.chance)), []
     for each in checks:
         if not math.isnan(each.chance):
             each = each._replace(least_chance=_LEVELS.get(each.check, _LEVEL) / counts[each.check])
         is_excused = each.verdict == FAIL and each.chance >= each.least_chance
-        found.append(each._replace(verdict=PASS, reason=_EXCUSED) if is_excused else each)
-    return found
+        allowed.append(each._replace(verdict=PASS, reason=_EXCUSED) if is_excused else each)
+    return allowed

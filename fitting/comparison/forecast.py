@@ -11,14 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp
 
-from ...models.catch_at_age.model import FUTURE
 from ...models.parameters import Array
 from ..advice.futures import futures_from
 from ..observations.index import SERIES_COLUMNS
 from ..observations.recruits import true_spawners
-from ..observations.selected_index import SEEN_WEIGHT, SELECTED
-from ..posterior.curve_fit import CurveFit
-from ..posterior.fleet_fit import FleetFit
+from ..posterior.curve_summaries import CurveFit
 from ..posterior.stock_fit import Fit
 from ..problem.curve_problem import CurveProblem
 from ..problem.stock_problem import Problem
@@ -37,12 +34,12 @@ def crps(misses: Array, weights: Array) -> float:
 
 
 class _Particles(Particles):
-    """From the end of a peel."""
+    """From the end of a peel. They go on as its projections do."""
 
     def __init__(self, fit: Fit, problem: Problem) -> None:
         count = len(fit.draws("K"))
         futures = futures_from(fit, np.arange(_PARTICLES) * count // _PARTICLES, (fit.settings.seed,))
-        values = {name: futures.draws(name) for name in fit.problem.priors}
+        values = fit.step_inputs(futures.chosen)
         values |= {STATE: futures.state, DEVIATION: futures.last_deviation}
         # The last row of each series, which names its parameters as the peel does.
         self.last = fit.problem.observations.reset_index().groupby("series").last()
@@ -50,8 +47,8 @@ class _Particles(Particles):
             changes = futures.draws("log_q_change")
             values |= {log_q_change(name): changes[:, place] for name, place in self.last["index"].items()}
         covariates = problem.covariates.centred_as(fit.problem.covariates)
-        super().__init__(problem, values, covariates, futures.generator(4))
-        self.error_rng, self.chosen = futures.generator(12), futures.chosen
+        super().__init__(problem, fit.problem, values, covariates, futures.generator(4))
+        self.error_rng = futures.generator(12)
 
     def predict(self, row: Any, learn: bool) -> list[Any]:
         kind, now = self.meet(row, self.last.loc[row.series, SERIES_COLUMNS])
@@ -59,7 +56,7 @@ class _Particles(Particles):
         log_weights = self.log_weights - logsumexp(self.log_weights)
         weights = np.exp(log_weights)
         self.log_weights = log_weights + learn * densities
-        median = np.quantile(kind.expected(now)[0][:, 0], 0.5, weights=weights, method="inverted_cdf")
+        median = np.quantile(np.exp(kind.expected(now)[0][:, 0]), 0.5, weights=weights, method="inverted_cdf")
         misses = np.log(kind.simulate(now, self.error_rng)[:, 0] / row.value + _NEXT_TO_NOTHING)
         density = logsumexp(log_weights + densities)
         return [row.Index, density, float(median), weights @ shares, crps(misses, weights)]
@@ -71,28 +68,6 @@ class _Particles(Particles):
             self.resample(weights)
 
 
-class _FleetParticles(_Particles):
-    """They go on as projections do, with the biology and the selectivity of the peel's reference years."""
-
-    def __init__(self, fit: FleetFit, problem: Problem) -> None:
-        super().__init__(fit, problem)
-        self.model, self.surveys = fit.problem.model, fit.problem.observations["series"].unique().tolist()
-        self.values |= {
-            name: fit.draws(name)[self.chosen] for name in (FUTURE, SEEN_WEIGHT) if fit.holds(name)
-        }
-
-    def advance(self, t: int) -> None:
-        self.values["<before>"] = self.values[STATE].copy()
-        super().advance(t)
-
-    def seen_by(self, row: Any) -> dict[str, Array]:
-        values, is_within = self.values, row.year_place == row.place
-        state, factor = (values["<before>"], values["<factor>"]) if is_within else (values[STATE], np.ones(1))
-        numbers = self.model.alive_at(row.timing, state, self.model.rows(values), values["<rate>"], factor)
-        weights = values[SEEN_WEIGHT][:, self.surveys.index(row.series)]
-        return {SELECTED: (values["K"] * (numbers * weights).sum(axis=1))[:, None]}
-
-
 def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFrame:
     """The observations before `until` that the peel lacks. A series that it never saw cannot be predicted."""
     rows, seen = problem.observations, peeled.problem.observations
@@ -100,15 +75,12 @@ def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFra
     rows = rows[(rows["time"] > last_seen) & (rows["time"] < until)].sort_values("time", kind="stable")
     if isinstance(problem, CurveProblem):
         return _of_curve(peeled, problem, rows.index)
-    particles = (
-        _FleetParticles(peeled, problem) if isinstance(peeled, FleetFit) else _Particles(peeled, problem)
-    )
-    found = []
+    particles, predicted = _Particles(peeled, problem), []
     for t in range(len(peeled.problem.years), rows["place"].max() + 1 if len(rows) else 0):
         particles.advance(t)
-        found += [particles.predict(row, learn) for row in rows[rows["place"] == t].itertuples()]
+        predicted += [particles.predict(row, learn) for row in rows[rows["place"] == t].itertuples()]
         particles.renew()
-    return pd.DataFrame(found, columns=COLUMNS)
+    return pd.DataFrame(predicted, columns=COLUMNS)
 
 
 def _of_curve(peeled: CurveFit, problem: CurveProblem, wanted: pd.Index) -> pd.DataFrame:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...models.base import falls_short
 from ...models.parameters import Array
-from ..advice.futures import falls_short
-from ..observations.index import Indices, step_in_log_q
+from ..observations.index import SEEN_WEIGHT, SELECTED, step_in_log_q
 from ..observations.kind import Observations
-from ..problem.covariates import Covariates
+from ..priors.covariates import Covariates
 from ..problem.stock_problem import Problem
 
 STATE, DEVIATION = "<state>", "<e>"
@@ -22,9 +22,13 @@ def log_q_change(series: str) -> str:
 
 @dataclass(eq=False)
 class Particles:
-    """`values` has the parameters, the state and the last deviation, with a row for each particle."""
+    """`values` has the parameters, the state and the last deviation, with a row for each particle.
+
+    They were `fitted` to the same problem, or to its earlier years.
+    """
 
     problem: Problem
+    fitted: Problem
     values: dict[str, Array]
     covariates: Covariates
     rng: np.random.Generator
@@ -32,9 +36,19 @@ class Particles:
     def __post_init__(self) -> None:
         self.log_weights = np.zeros(len(self.values[STATE]))
 
-    def seen_by(self, row: Any) -> dict[str, Array]:
-        """What the model predicts for this observation, besides `biomass`."""
-        return {}
+    def _selected(self, row: Any) -> dict[str, Array]:
+        """The biomass that this observation's series selects, if it has a curve."""
+        if not (self.fitted.indices.is_selected and (structure := self.fitted.model.structure)):
+            return {}
+        values, is_within = self.values, row.year_place == row.place
+        state, factor = (values["<before>"], values["<factor>"]) if is_within else (values[STATE], np.ones(1))
+        numbers = structure.alive_at(
+            row.timing, state, self.fitted.model.rows(values), values["<rate>"], factor
+        )
+        weights = values[SEEN_WEIGHT][
+            :, self.fitted.observations["series"].unique().tolist().index(row.series)
+        ]
+        return {SELECTED: (values["K"] * (numbers * weights).sum(axis=1))[:, None]}
 
     def advance(self, t: int) -> None:
         """Take the catch of the problem's year t. `biomass` becomes that at the year's start and end."""
@@ -47,7 +61,7 @@ class Particles:
         effect = effect + problem.regimes.log_recruits(values, problem.years[[t]])
         factor = np.exp(problem.noise.log_factors(values, values[DEVIATION][:, None]) + effect)[:, 0]
         demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
-        before = model.depletion(state)
+        before, values["<before>"] = model.depletion(state), state.copy()
         harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factor)
         self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
         self.log_weights += problem.plausibility(harvest.rate)
@@ -57,12 +71,12 @@ class Particles:
     def meet(self, row: Any, names: Any) -> tuple[Observations, dict[str, Array]]:
         """One observation in the year just passed, and the values for it. `names` are its parameters'."""
         values, key = self.values, log_q_change(row.series)
-        own = (values.get(names[column], 0.0) for column in ("creep", "drift_sd"))
-        step = step_in_log_q(row.gap, *own, self.rng.standard_normal(len(self.log_weights)))
+        changes = (values.get(names[column], 0.0) for column in ("creep", "drift_sd"))
+        step = step_in_log_q(row.gap, *changes, self.rng.standard_normal(len(self.log_weights)))
         values[key] = values.get(key, 0.0) + step
-        whole = self.problem.observed[Indices.name]
+        whole = self.problem.indices
         kind = replace(whole, rows=whole.rows.loc[[row.Index]].assign(place=0, **names))
-        return kind, values | {"log_q_change": values[key][:, None]} | self.seen_by(row)
+        return kind, values | {"log_q_change": values[key][:, None]} | self._selected(row)
 
     def resample(self, weights: Array) -> None:
         """Systematically. The weights add up to 1."""

@@ -1,7 +1,6 @@
 """A problem as it would have been set in an earlier year."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -9,11 +8,10 @@ from ...data.series import ABUNDANCE_KINDS
 from ...data.structure import ALL_FLEETS, COMPOSITIONS
 from ..observations.index import SERIES_COLUMNS
 from ..observations.status import listed
-from ..problem.definition import Definition
-from ..problem.redefinition import redefine
+from ..problem.redefinition import Defined, redefine
 
 
-def peel(problem: Definition, last_year: int, observed_before: float) -> Any:
+def peel(problem: Defined, last_year: int, observed_before: float) -> Defined:
     """Default priors are made afresh, since they scale with the data and would betray the future."""
     table, rows = problem.stock.table, problem.observations
     is_observed = table["kind"].isin(ABUNDANCE_KINDS)

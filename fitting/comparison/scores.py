@@ -60,17 +60,17 @@ def score(fits: Mapping[str, Posterior], refits: int, count_done: Callable[[int,
         for label, fit in fits.items()
         for first, until in _blocks(problem, refits)
     }
-    found: dict[str, list[pd.Series]] = {label: [] for label in fits}
+    blocks: dict[str, list[pd.Series]] = {label: [] for label in fits}
     unreliable = set()
     for done, ((label, _), result) in enumerate(run_jobs(_score_block, jobs, workers=1), 1):
         count_done(done, len(jobs))
         if isinstance(result, Exception) or not result[1]:
             unreliable.add(label)
         if not isinstance(result, Exception):
-            found[label].append(result[0])
-    if not all(found.values()):
+            blocks[label].append(result[0])
+    if not all(blocks.values()):
         return NO_SCORES._replace(unreliable=frozenset(unreliable))
-    table = pd.DataFrame({label: pd.concat(parts) for label, parts in found.items()}).dropna()
+    table = pd.DataFrame({label: pd.concat(parts) for label, parts in blocks.items()}).dropna()
     return Scores(
         LFO if len(table) > 1 else "", table.groupby(years).sum(), len(table), frozenset(unreliable)
     )

@@ -14,14 +14,14 @@ from ..advice.sustainable import sustainable_catch
 from ..posterior.base import Posterior
 from ..posterior.ensemble import SHARED
 from ..posterior.stock_fit import Fit
+from ..posterior.summaries import INTERVAL
 from ..problem.definition import Definition
-from ..problem.sections import ProjectionSettings, ReferenceSettings
 from ..problem.stock_problem import Problem
+from ..settings.sections import ProjectionSettings, ReferenceSettings
 from .scores import Scores
 
 # Below about 4, a difference in log score is too small for its standard error to mean much.
 _LEAST_DIFFERENCE, _STANDARD_ERRORS = 4.0, 2.0
-_BAND = {"q5": 0.05, "median": 0.5, "q95": 0.95}
 
 
 def are_alike(first: Definition, other: Definition) -> bool:
@@ -52,14 +52,14 @@ def side_by_side(
 
     Those in `timelines` have another unit or last year, and keep their own latest and interim catches.
     """
-    first, own = next(iter(fits.values())), timelines or {}
+    first, apart = next(iter(fits.values())), timelines or {}
 
     def outlook(label: str, fit: Posterior) -> dict[str, Any]:
         if not (isinstance(fit, Fit) and isinstance(first, Fit)):
             return {}
-        if label not in own:
+        if label not in apart:
             return _outlook(fit, first.problem.catch[-1], reference, projection)
-        interim = own[label].model_dump(include={"interim_catch", "interim_f_multiple", "first_year"})
+        interim = apart[label].model_dump(include={"interim_catch", "interim_f_multiple", "first_year"})
         return _outlook(fit, fit.problem.catch[-1], reference, projection.model_copy(update=interim))
 
     rows = [
@@ -85,7 +85,7 @@ def _estimates(fit: Posterior) -> dict[str, float]:
         f"{name}_{end}": float(np.quantile(draws[name], share))
         for name in shown
         if name in draws
-        for end, share in _BAND.items()
+        for end, share in INTERVAL.items()
     }
 
 
@@ -103,7 +103,7 @@ def _outlook(
         "sustainable_catch": sustainable_catch(futures, reference, projection).advised,
         "projected_catch": catch,
         "projected_year": end["year"],
-        **{f"projected_depletion_{name}": end[name] for name in _BAND},
+        **{f"projected_depletion_{name}": end[name] for name in INTERVAL},
         "p_below_soft_limit": made.risk["p_below_soft_limit"].iloc[-1],
         "p_msy_proxy": fit.uses_proxy().mean(),
     }

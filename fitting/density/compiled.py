@@ -8,15 +8,14 @@ import numpy as np
 from numba import carray, typeof
 
 from ...models.compiling.jit import c_function
-from ...models.parameters import Array
+from ...models.compiling.packing import pack, unpack
+from ...models.compiling.traced import gradient, new_tape, nodes_needed, variables
+from ...models.parameters import Array, Jitable, Packed
 from ..problem.definition import Definition
-from .autodiff import traced_formula  # noqa: F401  (it teaches formulas to take traced numbers)
-from .autodiff.traced import gradient, new_tape, nodes_needed, variables
 from .calling import NOT_FINITE, SIGNATURE, callee_of, evaluate
 from .coordinates.parameters import centre_and_spread, coordinate
 from .layout import Layout
 from .modes import peaks_from
-from .packing import pack, unpack
 
 _COMPILING = threading.Lock()
 _WIDEST_START = 1.5
@@ -26,17 +25,17 @@ Terrain = Literal["smooth", "skewed", "corners", "rough"]
 
 
 class Parts(NamedTuple):
-    """The jitable functions that a density is made of: those of its noise, observations and model."""
+    """The jitable functions that a density is made of: its noise's rule, and any model's `Dynamics`."""
 
-    rule: Any
-    observed: Any = None
-    history: Any = None
-    adjoint: Any = None
-    unfished_level: Any = None
+    rule: Jitable
+    first_depletion: Jitable | None = None
+    year: Jitable | None = None
+    unfished_level: Jitable | None = None
+    equilibrium_yield: Jitable | None = None
 
 
 class Call(NamedTuple):
-    inputs: Any
+    inputs: Packed
     tape_length: np.ndarray  # the density raises it to what it needs
     gives_path: int
 
@@ -44,7 +43,7 @@ class Call(NamedTuple):
 @cache
 def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
     # Numba takes a function as a constant, but not a tuple of them.
-    rule, observed, history, adjoint, unfished_level = parts
+    rule, first, year, unfished_level, equilibrium_yield = parts
 
     def density(size: int, point: Any, out: Any, log_density: Any, packed: Any) -> int:
         """`out` takes the gradient, and then the path if that is asked for."""
@@ -53,7 +52,7 @@ def _compiled(path_of: Any, parts: Parts, kind: Any) -> Any:
         while room < needed:
             tape, room = new_tape(needed), needed
             z = variables(carray(point, place), tape)
-            path = path_of(z, call.inputs, tape, Parts(rule, observed, history, adjoint, unfished_level))
+            path = path_of(z, call.inputs, tape, Parts(rule, first, year, unfished_level, equilibrium_yield))
             needed = nodes_needed(tape)
         if room > call.tape_length[0]:
             call.tape_length[0] = room

@@ -4,22 +4,22 @@ The first parameter's coordinate is the mean log residual, so the curve turns ab
 its shape changes.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...models.compiling.formula import CompiledFormula, value_at
+from ...models.compiling.formula import CompiledFormula, value_and_slope
 from ...models.compiling.jit import jitable
+from ...models.compiling.packing import records
+from ...models.compiling.traced import lift, vector
 from ...models.noise.process import log_factor
-from ...models.parameters import Array
+from ...models.parameters import Array, Number, Vector
 from ..observations.recruits import filtered, true_spawners
 from ..problem.curve_problem import CurveProblem
-from .autodiff.traced import lift, vector
 from .compiled import CompiledDensity, Parts
 from .coordinates.parameters import constrain, constrain_one, is_fixed, prior_table
 from .inputs import PackedNoise, noise_terms, packed_noise
 from .layout import ABSENT, Layout
-from .packing import records
 
 
 class PairInputs(NamedTuple):
@@ -33,13 +33,13 @@ class PairInputs(NamedTuple):
 
 
 class PairPath(NamedTuple):
-    parameters: Any
-    log_spawners: Any
-    log_density: Any
+    parameters: Vector
+    log_spawners: Vector
+    log_density: Number
 
 
 @jitable
-def _log_spawners(z: Any, parameters: Any, inputs: PairInputs) -> tuple[Any, Any]:
+def _log_spawners(z: Vector, parameters: Vector, inputs: PairInputs) -> tuple[Vector, Number]:
     """The true ones, and the density of their normals and of the observed spawners."""
     logs, density, at = vector(len(inputs.pairs)), lift(0.0), inputs.hierarchy_at
     sd, median, spread = parameters[at[0]], parameters[at[1]], parameters[at[2]]
@@ -54,15 +54,17 @@ def _log_spawners(z: Any, parameters: Any, inputs: PairInputs) -> tuple[Any, Any
 
 
 @jitable
-def pairs_path(z: Any, inputs: PairInputs, tape: Array, parts: Parts) -> PairPath:
+def pairs_path(z: Vector, inputs: PairInputs, tape: Array, parts: Parts) -> PairPath:
     parameters, density = constrain(z, inputs.priors, 1)
     log_spawners, of_spawners = _log_spawners(z, parameters, inputs)
-    (own, shift), count = noise_terms(inputs.noise, parameters), len(inputs.pairs)
+    (of_noise, shift), count = noise_terms(inputs.noise, parameters), len(inputs.pairs)
 
     parameters[0], residuals, variances, sheared = lift(1.0), vector(count), vector(count), z.copy()
     for i, row in enumerate(inputs.pairs):
-        log_curve = value_at(np.exp(log_spawners[i]), parameters, inputs.formula)
-        residuals[i] = row.log_recruits - log_curve - log_factor(shift[i], own[0], inputs.noise.has_mean_one)
+        log_curve = value_and_slope(np.exp(log_spawners[i]), parameters, inputs.formula)[0]
+        residuals[i] = (
+            row.log_recruits - log_curve - log_factor(shift[i], of_noise[0], inputs.noise.has_mean_one)
+        )
         if not is_fixed(inputs.priors[0]):
             sheared[inputs.priors[0].place] += residuals[i] / count
     parameters[0], of_scale = constrain_one(sheared, inputs.priors[0], lift(0.0))
@@ -70,7 +72,7 @@ def pairs_path(z: Any, inputs: PairInputs, tape: Array, parts: Parts) -> PairPat
     log_scale = np.log(parameters[0])
     for i in range(count):
         residuals[i] -= log_scale
-    filtered(parts.rule, own, inputs.noise.constants, inputs.timed, residuals, variances)
+    filtered(parts.rule, of_noise, inputs.noise.constants, inputs.timed, residuals, variances)
     for i in range(count):
         density -= 0.5 * (residuals[i] * residuals[i] / variances[i] + np.log(variances[i]))
     return PairPath(parameters, log_spawners, density + of_spawners + of_scale)

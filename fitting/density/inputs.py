@@ -1,25 +1,25 @@
 """A stock's problem as compiled code takes it, and the terms that every choice of coordinates shares."""
 
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
 from ...models.compiling.jit import jitable
-from ...models.noise.process import log_factor, next_deviation
-from ...models.parameters import STOCK, Array
-from ..observations.catch import PackedCatches
-from ..observations.index import Sightings, dated, packed_sightings
-from ..observations.kind import Predicted
+from ...models.compiling.packing import records
+from ...models.compiling.traced import lift, vector
+from ...models.parameters import STOCK, Array, Jitable, Number, Packed, Vector
+from ..observations.catch import CATCH_MULTIPLIER, CATCH_SD, catch_log_sd, next_normal
+from ..observations.index import dated
 from ..problem.definition import Definition
 from ..problem.stock_problem import Problem
-from .autodiff.traced import lift, vector
-from .coordinates.choice import Coordinates, anchor_rows, production_guide
+from .coordinates.choice import Coordinates, production_guide, pseudo_rows
+from .coordinates.index_rows import IndexRows, packed_index_rows
 from .coordinates.parameters import Normal, prior_table
 from .coordinates.tangent import Damping
 from .layout import ABSENT, Layout
+from .likelihood import Likelihood, likelihood_of
 
 _REFERENCE_SD = 0.2
 
@@ -30,7 +30,7 @@ class PackedNoise(NamedTuple):
     With regimes, one of the last two has the place of each year's productivity. The other is empty.
     """
 
-    own_at: np.ndarray
+    parameters_at: np.ndarray
     constants: Array
     has_mean_one: int
     effects_at: np.ndarray
@@ -39,19 +39,24 @@ class PackedNoise(NamedTuple):
     on_growth_at: np.ndarray
 
 
+class PackedCatches(NamedTuple):
+    rows: np.ndarray
+    sd_at: int
+    multiplier_at: int
+    first_normal: int  # ABSENT if the catches have no error
+
+
 class Inputs(NamedTuple):
     priors: np.ndarray
-    constants: Any  # the model's
+    constants: Packed  # the model's
     noise: PackedNoise
     catches: PackedCatches
-    observed: tuple[Any, ...]
+    likelihood: Likelihood
     earlier_cohorts: int
     first_deviation: int  # ABSENT without noise
-    first_other: int  # the latent blocks of the observations run from here to the end
     # These only steer the coordinates.
-    sightings: Sightings
+    indices: IndexRows
     reference: Array  # a rough log path: a row times (1, first log state, each series' log scale)
-    anchor: Sightings
     production: Normal  # of ln(r K)
     passes: int
     damping: Damping
@@ -60,23 +65,21 @@ class Inputs(NamedTuple):
 class Path(NamedTuple):
     """What a point of the sampler's space stands for, and its log density."""
 
-    parameters: Any
-    log_depletion: Any
-    harvest_rate: Any
-    deviation: Any
-    log_density: Any
+    parameters: Vector
+    log_depletion: Vector
+    harvest_rate: Vector
+    deviation: Vector
+    log_density: Number
 
 
 def packed_noise(problem: Definition, layout: Layout) -> PackedNoise:
     noise, covariates, regimes = problem.noise, problem.covariates, problem.regimes
-    yearly, none = (
-        layout.places(regimes.names_in(problem.years) if regimes.changes else []),
-        layout.places([]),
-    )
+    yearly = layout.places(regimes.names_in(problem.years) if regimes.changes else [])
+    none = layout.places([])
     return PackedNoise(
         layout.places(each.name for each in noise.parameters),
         noise.constants,
-        int(noise.variation.has_mean_one),
+        int(noise.process_error.has_mean_one),
         layout.places(covariates.effects),
         np.ascontiguousarray(covariates.values),
         *((none, yearly) if regimes.scaled else (yearly, none)),
@@ -84,22 +87,25 @@ def packed_noise(problem: Definition, layout: Layout) -> PackedNoise:
 
 
 def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inputs:
-    kinds, power = problem.observed.values(), problem.likelihood_power
-    anchor = dated(anchor_rows(problem, coordinates), problem.years)
-    seen = [rows for kind in kinds if (rows := kind.sightings()) is not None and len(rows)]
-    sightings = packed_sightings(pd.concat([*seen, anchor]), layout)
+    pseudo, catches = dated(pseudo_rows(problem, coordinates), problem.years), problem.catches
+    seen = [rows for kind in problem.observed.values() if (rows := kind.as_index()) is not None and len(rows)]
+    indices = packed_index_rows(pd.concat([*seen, pseudo]), layout)
+    errors = {"variance": catches.known_variance, "factor": catches.factors, "carry": catches.gaps.carry}
     return Inputs(
         prior_table(layout, coordinates.direction, coordinates.normals),
         problem.model.constants,
         packed_noise(problem, layout),
-        problem.catches.packed(layout, power),
-        tuple(kind.packed(layout, power) for kind in kinds if kind.compiled_density),
+        PackedCatches(
+            records(recorded=catches.corrected, unreported=catches.unreported, **errors),
+            layout.place(CATCH_SD.name),
+            layout.place(CATCH_MULTIPLIER.name),
+            layout.start("catch_error"),
+        ),
+        likelihood_of(problem, layout),
         problem.model.earlier_cohorts,
         layout.start("deviation"),
-        len(layout.free) + problem.latents.get("deviation", 0),
-        sightings,
-        _reference_weights(sightings, len(problem.years) + 1),
-        packed_sightings(anchor, layout),
+        indices,
+        _reference_weights(indices, len(problem.years) + 1),
         production_guide(problem),
         coordinates.passes,
         coordinates.damping,
@@ -107,51 +113,39 @@ def inputs_of(problem: Problem, layout: Layout, coordinates: Coordinates) -> Inp
 
 
 @jitable
-def _normals_density(observed: Any, parameters: Any, z: Any, first: int, predicted: Predicted) -> Any:
-    density = lift(0.0)
-    for normal in z[first:]:
-        density -= 0.5 * normal * normal
-    return density
-
-
-@cache
-def density_of_kinds(*densities: Any) -> Any:
-    """One jitable sum of every kind's density, and of that of their latent normals."""
-    if not densities:
-        return _normals_density
-    own, others = densities[0], density_of_kinds(*densities[1:])
-
-    def total(observed: Any, parameters: Any, z: Any, first: int, predicted: Predicted) -> Any:
-        return own(observed[0], parameters, z, predicted) + others(
-            observed[1:], parameters, z, first, predicted
-        )
-
-    return jitable(total)
+def true_catch(packed: PackedCatches, parameters: Vector, z: Vector) -> Vector:
+    catch, normal = vector(len(packed.rows)), lift(0.0)
+    for t, row in enumerate(packed.rows):
+        catch[t] = row.recorded * parameters[packed.multiplier_at] if row.unreported else lift(row.recorded)
+        if packed.first_normal != ABSENT:
+            normal = next_normal(row.carry, normal, z[packed.first_normal + t])
+            catch[t] *= np.exp(catch_log_sd(row.variance, row.factor * parameters[packed.sd_at]) * normal)
+    return catch
 
 
 @jitable
-def noise_terms(noise: PackedNoise, parameters: Any) -> tuple[Any, Any]:
+def noise_terms(noise: PackedNoise, parameters: Vector) -> tuple[Vector, Vector]:
     """The noise's own parameters, and what covariates and regimes add to each year's deviation."""
-    own, shift = vector(len(noise.own_at)), vector(len(noise.covariates))
-    for i, place in enumerate(noise.own_at):
-        own[i] = parameters[place]
+    of_noise, shift = vector(len(noise.parameters_at)), vector(len(noise.covariates))
+    for i, place in enumerate(noise.parameters_at):
+        of_noise[i] = parameters[place]
     for i, place in enumerate(noise.effects_at):
         for t in range(len(shift)):
             shift[t] += noise.covariates[t, i] * parameters[place]
     for t, place in enumerate(noise.on_recruits_at):
         if place != ABSENT:
             shift[t] += np.log(parameters[place])
-    return own, shift
+    return of_noise, shift
 
 
 @jitable
-def in_regime(value: Any, places: np.ndarray, t: int, parameters: Any) -> Any:
+def in_regime(value: Number, places: np.ndarray, t: int, parameters: Vector) -> Number:
     """The value times the productivity of year t."""
     return value * parameters[places[t]] if len(places) and places[t] != ABSENT else value
 
 
 @jitable
-def initial_depletion(unfished_level: Any, parameters: Any, inputs: Inputs) -> Any:
+def initial_depletion(unfished_level: Jitable, parameters: Vector, inputs: Inputs) -> Number:
     """As a share of K. The parameter is a share of the unfished biomass in the first regime."""
     stated, places = parameters[STOCK.initial_depletion], inputs.noise.on_recruits_at
     if len(places) and places[0] != ABSENT:
@@ -159,24 +153,13 @@ def initial_depletion(unfished_level: Any, parameters: Any, inputs: Inputs) -> A
     return stated
 
 
-@jitable
-def from_normals(rule: Any, own: Any, noise: PackedNoise, normals: Any) -> tuple[Any, Any, Any]:
-    """The first deviations, their multipliers, and the log density of the normals."""
-    deviation, factors, density = vector(len(normals)), vector(len(normals)), lift(0.0)
-    for t in range(len(normals)):
-        deviation[t] = next_deviation(rule(t, own, noise.constants), deviation[t - 1], normals[t])
-        factors[t] = np.exp(log_factor(deviation[t], own[0], noise.has_mean_one))
-        density -= 0.5 * normals[t] * normals[t]
-    return deviation, factors, density
-
-
-def _reference_weights(sightings: Sightings, states: int) -> Array:
+def _reference_weights(indices: IndexRows, states: int) -> Array:
     """The mean of a random walk through the observations, which is linear in their scales."""
     step = _REFERENCE_SD**-2
-    bands, pulls = np.zeros((2, states)), np.zeros((states, 2 + len(sightings.series)))
+    bands, pulls = np.zeros((2, states)), np.zeros((states, 2 + len(indices.series)))
     bands[0], bands[0, -1], bands[1] = 2 * step, step, -step
     pulls[0, 1] = step
-    for row in sightings.rows:
+    for row in indices.rows:
         t, weight = row["place"], 1.0 / (row["inflation"] * row["variance"] + _REFERENCE_SD**2)
         shares = np.array([1.0 - row["late"], row["late"]])
         bands[0, t : t + 2] += weight * shares**2

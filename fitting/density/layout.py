@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ...models.base import Model
-from ..problem.priors import Prior
+from ..priors.distributions import Prior
 
 ABSENT = -1  # the place of a parameter that a fit lacks. A last, fixed parameter holds 0 there.
 

@@ -1,9 +1,12 @@
 """The modes of a posterior: the peaks that climbs from dispersed points reach, with valleys between them."""
 
 from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import optimize
+from threadpoolctl import ThreadpoolController
 
 from ...models.parameters import Array
 from .calling import Target, callee_of, evaluate
@@ -43,3 +46,13 @@ def separate_peaks(density: Target, peaks: Array) -> list[int]:
         if depths.max() < _VALLEY:
             return chosen
         chosen.append(int(depths.argmax()))
+
+
+def one_blas_thread() -> Any:
+    """A context in which a seed repeats on any number of cores."""
+    return _blas().limit(limits=1)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()

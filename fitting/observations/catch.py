@@ -6,7 +6,7 @@ A stated factor multiplies the sd. An estimated gap adds its own variance, and c
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,47 +14,26 @@ import pandas as pd
 from ...data.messages import InputError, Notice
 from ...data.stock import Stock
 from ...data.text import year_ranges
-from ...models.compiling.jit import inlined, jitable
-from ...models.parameters import Array, Parameter, Values
-from ..density.autodiff.traced import lift, vector
-from ..density.layout import ABSENT, Layout
-from ..density.packing import records
-from ..problem.model_section import CommonModelSettings
-from ..problem.prior_lookup import plain
-from ..problem.priors import read_prior
+from ...models.compiling.jit import inlined
+from ...models.parameters import Array, Number, Parameter, Values, Vector
+from ..priors.distributions import read_prior
+from ..priors.lookup import plain
+from ..settings.model_section import CommonModelSettings
 from .catch_gaps import GapErrors, gap_errors
 from .kind import Given, Observations
 
-_SD = Parameter("catch_sd", "sd of log catch about the recorded catch", closed=(0.0,))
-_MULTIPLIER = Parameter("catch_multiplier", "true catch over recorded catch")
-
-
-class PackedCatches(NamedTuple):
-    rows: np.ndarray
-    sd_at: int
-    multiplier_at: int
-    first_normal: int  # ABSENT if the catches have no error
+CATCH_SD = Parameter("catch_sd", "sd of log catch about the recorded catch", closed=(0.0,))
+CATCH_MULTIPLIER = Parameter("catch_multiplier", "true catch over recorded catch")
 
 
 @inlined
-def _log_sd(variance: Any, extra: Any) -> Any:
+def catch_log_sd(variance: Vector, extra: Number) -> Number:
     return np.sqrt(variance + extra * extra + 1e-300)
 
 
 @inlined
-def _next_normal(carry: float, previous: Any, fresh: Any) -> Any:
+def next_normal(carry: float, previous: Number, fresh: Number) -> Number:
     return carry * previous + np.sqrt(1.0 - carry * carry) * fresh if carry else fresh
-
-
-@jitable
-def true_catch(packed: PackedCatches, parameters: Any, z: Any) -> Any:
-    catch, normal = vector(len(packed.rows)), lift(0.0)
-    for t, row in enumerate(packed.rows):
-        catch[t] = row.recorded * parameters[packed.multiplier_at] if row.unreported else lift(row.recorded)
-        if packed.first_normal != ABSENT:
-            normal = _next_normal(row.carry, normal, z[packed.first_normal + t])
-            catch[t] *= np.exp(_log_sd(row.variance, row.factor * parameters[packed.sd_at]) * normal)
-    return catch
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +46,7 @@ class Catches(Observations):
     overruns: Array
 
     name, dimension, role = "catch", "catch_year", "input"
-    parameters = _SD, _MULTIPLIER
+    parameters = CATCH_SD, CATCH_MULTIPLIER
 
     @classmethod
     def read(cls, given: Given) -> Self:
@@ -89,9 +68,9 @@ class Catches(Observations):
             np.array(given.common.sd_factors_of("catch", years.tolist())),
             gaps,
             _unreported(years, given.common, specs),
-            bool(variance.any() or gaps.variance.any()) or specs.get(_SD.name, 0) != 0,
+            bool(variance.any() or gaps.variance.any()) or specs.get(CATCH_SD.name, 0) != 0,
             np.array([overruns.get(year, 0.0) for year in years.tolist()]),
-            wanted=[plain(each, 0.0) for each in cls.parameters if each.name in specs],
+            requests=[plain(each, 0.0) for each in cls.parameters if each.name in specs],
             notices=notices,
         )
 
@@ -104,78 +83,80 @@ class Catches(Observations):
 
     def typical_removals(self, specs: Mapping[str, Any]) -> Array:
         """The true catches, at the median of any prior on the multiplier."""
-        multiplier = read_prior(specs.get(_MULTIPLIER.name, 1.0), _MULTIPLIER).quantile(0.5)
+        multiplier = read_prior(specs.get(CATCH_MULTIPLIER.name, 1.0), CATCH_MULTIPLIER).quantile(0.5)
         return self.corrected * multiplier**self.unreported
 
     def recorded_share(self, values: Values) -> Array:
         """Of the future's true catch: what goes unreported in the last year is taken to go on."""
-        multiplier = values[_MULTIPLIER.name] if self.unreported[-1] else np.ones(len(values["K"]))
+        multiplier = values[CATCH_MULTIPLIER.name] if self.unreported[-1] else np.ones(len(values["K"]))
         return 1.0 / (multiplier * (1.0 + self.overruns[-1]))
 
-    def true(self, values: Values, normals: Any, years: Any = slice(None)) -> Any:
+    def true(self, values: Values, normals: Vector, years: Any = slice(None)) -> Vector:
         """The true catches of some `years`, by their places."""
-        multiplier = values.get(_MULTIPLIER.name, np.array(1.0))[..., None] ** (1.0 * self.unreported[years])
+        multiplier = values.get(CATCH_MULTIPLIER.name, np.array(1.0))[..., None] ** (
+            1.0 * self.unreported[years]
+        )
         return self.corrected[years] * multiplier * np.exp(self._sd(values, years) * normals)
 
-    def _sd(self, values: Values, years: Any = slice(None)) -> Any:
-        extra = values.get(_SD.name, np.array(0.0))[..., None]
-        return _log_sd(self._known_variance[years], self.factors[years] * extra)
+    def _sd(self, values: Values, years: Any = slice(None)) -> Vector:
+        extra = values.get(CATCH_SD.name, np.array(0.0))[..., None]
+        return catch_log_sd(self.known_variance[years], self.factors[years] * extra)
 
     @property
-    def _known_variance(self) -> Array:
+    def known_variance(self) -> Array:
         return self.factors**2 * self.variance + self.gaps.variance
 
-    def _normals(self, values: Values) -> Any:
+    def _normals(self, values: Values) -> Vector:
         if not self.gaps.carry.any():
             return values.get("catch_error", 0.0)
         if "catch_error" not in values:
             return 0.0
         responses = np.eye(len(self.rows))
         for t, carry in enumerate(self.gaps.carry):
-            responses[:, t] = _next_normal(carry, responses[:, t - 1], responses[:, t])
+            responses[:, t] = next_normal(carry, responses[:, t - 1], responses[:, t])
         return values["catch_error"] @ responses
 
-    def derived(self, values: Values) -> dict[str, Any]:
-        if self.has_error or any(each.parameter == _MULTIPLIER for each in self.wanted):
+    def derived(self, values: Values) -> dict[str, Vector]:
+        if self.has_error or any(each.parameter == CATCH_MULTIPLIER for each in self.requests):
             return {"removals": self.true(values, self._normals(values))}
         return {"removals": self.corrected + 0.0 * values["K"][..., None]} if self.overruns.any() else {}
 
-    def removals(self, values: Values) -> Any:
+    def removals(self, values: Values) -> Vector:
         return values.get("removals", self.seen)
 
-    def expected(self, values: Values) -> tuple[Any, Any]:
+    def simulate(self, values: Values, rng: np.random.Generator) -> Array:
         sd = self._sd(values) * np.ones_like(values["K"])[..., None]
-        return self.seen * np.exp(sd * self._normals(values)), sd
+        return self.seen * np.exp(sd * (self._normals(values) + rng.standard_normal(sd.shape)))
 
     def distribution(self, values: Values) -> None:
         return None
 
-    def packed(self, layout: Layout, power: float) -> PackedCatches:
-        errors = {"variance": self._known_variance, "factor": self.factors, "carry": self.gaps.carry}
-        rows = records(recorded=self.corrected, unreported=self.unreported, **errors)
-        places = layout.place(_SD.name), layout.place(_MULTIPLIER.name)
-        return PackedCatches(rows, *places, layout.start("catch_error"))
-
     def sentences(self) -> list[str]:
-        found, years = [], self.rows["time"].to_numpy()[self.unreported]
+        sentences, years = [], self.rows["time"].to_numpy()[self.unreported]
         if self.variance.any():
-            found.append("Each year's true catch is lognormal about the recorded one, with its stated cv.")
+            sentences.append(
+                "Each year's true catch is lognormal about the recorded one, with its stated cv."
+            )
         if self.has_error and len(weighted := self.rows["time"][self.factors != 1]):
-            found.append(f"Stated factors multiply the log sd of the catches of {year_ranges(weighted)}.")
+            sentences.append(f"Stated factors multiply the log sd of the catches of {year_ranges(weighted)}.")
         if len(missing := self.rows["time"][self.gaps.variance > 0]):
-            found.append(
+            sentences.append(
                 f"The missing catches of {year_ranges(missing)} are estimated. Their prior is a random walk "
                 "in the logarithm, about the interpolated catch."
             )
         if len(years):
-            found.append(f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier.")
+            sentences.append(
+                f"The true catch of {years[0]}–{years[-1]} is the recorded one times a multiplier."
+            )
         if self.overruns.any():
-            found.append(
+            sentences.append(
                 f"The catches of {year_ranges(self.rows['time'][self.overruns != 0])} have stated overruns."
             )
         if self.unreported[-1] or self.overruns[-1]:
-            found.append("That is taken to go on: MSY counts all removals, but advice is in recorded catch.")
-        return found
+            sentences.append(
+                "That is taken to go on: MSY counts all removals, but advice is in recorded catch."
+            )
+        return sentences
 
 
 def _catch_variance(

@@ -7,7 +7,7 @@ Dirichlet's weights are theta n E, so a sample is worth (1 + theta n) / (1 + the
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any, ClassVar, NamedTuple, Self, cast
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,14 +15,15 @@ import pandas as pd
 from ...data.messages import Notice
 from ...data.structure import AGES, ALL_FLEETS, LENGTHS, NUMBERS
 from ...data.text import year_ranges
-from ...models.age.fleet_keys import SeriesSettings
-from ...models.catch_at_age.growth import Growth
-from ...models.catch_at_age.history import History
-from ...models.catch_at_age.model import CatchAtAge
+from ...models.age.growth import Growth
+from ...models.age.history import History
+from ...models.age.structure import AgeStructure
+from ...models.age.structure_keys import SeriesSettings
 from ...models.compiling.arithmetic import joined, log_gamma
 from ...models.life_history import lognormal
-from ...models.parameters import Array, Parameter, Values
-from ..problem.prior_lookup import of_series
+from ...models.parameters import Array, Number, Parameter, Values, Vector
+from ..priors.lookup import of_series
+from ..settings.model_section import ObservationKeys
 from . import composition_bins as bins
 from .kind import Distribution, Given, Observations
 
@@ -43,7 +44,7 @@ class Block(NamedTuple):
     cells: np.ndarray
     edges: Array  # with infinite ends where tails are pooled
     middles: Array
-    ageing: Any  # the share of each true age in each bin
+    ageing: Vector  # the share of each true age in each bin
     theta: str
 
     @property
@@ -56,7 +57,7 @@ class Compositions(Observations):
     """`rows` has a row for each bin of each sample, and its `value` includes the floor."""
 
     blocks: tuple[Block, ...]
-    growth: Growth
+    keys_in_force: ObservationKeys
 
     tables: ClassVar[tuple[str, ...]]
     measure: ClassVar[str]
@@ -64,9 +65,13 @@ class Compositions(Observations):
 
     @classmethod
     def read(cls, given: Given) -> Self:
-        model, years = cast(CatchAtAge, given.model), given.history.years
+        structure, years, common = given.model.structure, given.history.years, given.common
         rows, notices = given.stock.samples[given.stock.samples["table"].isin(cls.tables)], []
-        (bins.refuse_lengths_outside if cls.name == LENGTHS else bins.refuse_ages_outside)(rows, model.growth)
+        if structure is None or rows.empty:
+            return cls(rows[:0], (), common)
+        (bins.refuse_lengths_outside if cls.name == LENGTHS else bins.refuse_ages_outside)(
+            rows, structure.growth
+        )
         if not (usable := rows["time"].between(years[0], years[-1] + 1)).all():
             message = (
                 f"The {cls.name} of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "
@@ -74,49 +79,45 @@ class Compositions(Observations):
                 "to use them."
             )
             notices.append(Notice("observations-unused", message))
-        rows = rows[usable & (rows.groupby("series")["lower"].transform("nunique") > 1)].reset_index(
-            drop=True
-        )
-        floor, count = (
-            model.settings.composition_floor or 0.0,
-            rows.groupby(["series", "time"])["value"].transform("size"),
-        )
+        has_bins = rows.groupby("series")["lower"].transform("nunique") > 1
+        rows, floor = rows[usable & has_bins].reset_index(drop=True), common.composition_floor or 0.0
+        count = rows.groupby(["series", "time"])["value"].transform("size")
         rows = rows.assign(value=(rows["value"] + floor) / (1.0 + floor * count))
-        is_dirichlet = model.settings.composition_likelihood != "multinomial"
+        is_dirichlet = (
+            common.composition_likelihood != "multinomial" and common.composition_weights != "francis"
+        )
         thetas = {
             name: of_series(cls.series_parameters[0], name, lognormal(1.0, 1.5))
             for name in rows["series"].unique()
             if is_dirichlet
         }
         blocks = tuple(
-            cls._block(given, own, thetas[name].parameter.name if thetas else "")
-            for name, own in rows.groupby("series", sort=False)
+            cls._block(given, structure, samples, thetas[name].parameter.name if thetas else "")
+            for name, samples in rows.groupby("series", sort=False)
         )
-        found = cls(rows, blocks, model.growth, wanted=list(thetas.values()), notices=notices)
-        return found.weighted_by(model.settings.series or {})
+        kind = cls(rows, blocks, common, requests=list(thetas.values()), notices=notices)
+        return kind.weighted_by(structure.growth.settings.series or {})
 
     @classmethod
-    def _block(cls, given: Given, rows: pd.DataFrame, theta: str) -> Block:
-        model, name = cast(CatchAtAge, given.model), rows["series"].iloc[0]
-        samples, own = rows.drop_duplicates("time"), rows[rows["time"] == rows["time"].iloc[0]]
-        edges = np.append(own["lower"], own["upper"].iloc[-1])
+    def _block(cls, given: Given, structure: AgeStructure, rows: pd.DataFrame, theta: str) -> Block:
+        growth, name = structure.growth, rows["series"].iloc[0]
+        samples, first = rows.drop_duplicates("time"), rows[rows["time"] == rows["time"].iloc[0]]
+        edges = np.append(first["lower"], first["upper"].iloc[-1])
         widths = np.diff(edges) if np.isfinite(edges[-1]) else np.append(np.diff(edges[:-1]), 1.0)
         middles = edges[:-1] + 0.5 * (widths - (cls.name == AGES))
-        is_whole = model.settings.pool_tails or rows["table"].iloc[0] == NUMBERS
-        edges[0] = -np.inf if is_whole or (cls.name == AGES and edges[0] == model.ages[0]) else edges[0]
+        is_whole = given.common.pool_tails or rows["table"].iloc[0] == NUMBERS
+        edges[0] = -np.inf if is_whole or (cls.name == AGES and edges[0] == growth.ages[0]) else edges[0]
         edges[-1] = np.inf if is_whole or cls.name == AGES else edges[-1]
         places = samples["time"].to_numpy(dtype=int) - given.history.years[0]
         ageing = None
         if cls.name == AGES:
-            ageing = bins.age_shares(
-                bins.read_younger_than(edges, places, model.growth, given.stock.structure)
-            )
+            ageing = bins.age_shares(bins.read_younger_than(edges, places, growth, given))
         return Block(
             name,
-            model.fishery.owners[name],
+            structure.fishery.owners[name],
             name in (*given.stock.fleets, ALL_FLEETS),
             places,
-            np.array([model.timing_of(name, time) for time in samples["time"]]),
+            np.array([growth.settings.timing_of(name, time) for time in samples["time"]]),
             samples["sample_size"].to_numpy(),
             1.0,
             rows.index.to_numpy().reshape(len(samples), -1),
@@ -138,22 +139,22 @@ class Compositions(Observations):
     def likelihood_dimension(self) -> str:
         return f"{self.measure}_sample"
 
-    @property
-    def sample_count(self) -> int:
-        return sum(len(block.cells) for block in self.blocks)
+    def dimensions(self) -> dict[str, np.ndarray]:
+        samples = sum(len(block.cells) for block in self.blocks)
+        return super().dimensions() | {self.likelihood_dimension: np.arange(samples)}
 
     def predictions(self) -> dict[str, tuple[str, ...]]:
         return {self.prediction: (self.dimension,)}
 
-    def predicted(self, history: History, values: Values) -> dict[str, Any]:
-        floor, found = self.growth.settings.composition_floor or 0.0, []
+    def predicted(self, history: History, values: Values) -> dict[str, Vector]:
+        floor, expected = self.keys_in_force.composition_floor or 0.0, []
         for block in self.blocks:
             if block.is_caught:
                 numbers = history.caught(block.curve, block.places)
             else:
                 numbers = history.surveyed(block.curve, block.places, block.timings)
             if block.ageing is None:
-                binned = self._by_length(numbers, block, values)
+                binned = _by_length(numbers, block, history.growth, values)
             else:
                 binned = (
                     numbers @ block.ageing
@@ -161,38 +162,27 @@ class Compositions(Observations):
                     else (numbers[:, None, :] @ block.ageing)[:, 0]
                 )
             shares, least = binned / (binned.sum(axis=-1)[:, None] + 1e-100), floor + _LEAST_SHARE
-            found.append(((shares + least) / (1.0 + least * len(block.middles))).ravel())
-        return {self.prediction: reduce(joined, found)}
+            expected.append(((shares + least) / (1.0 + least * len(block.middles))).ravel())
+        return {self.prediction: reduce(joined, expected)}
 
-    def _by_length(self, numbers: Any, block: Block, values: Values) -> Any:
-        """The fish have grown until each sample's timing. Rounding keeps the timings few."""
-        binned, timings = 0.0, np.round(block.timings * _TIMINGS_IN_A_YEAR) / _TIMINGS_IN_A_YEAR
-        for timing in np.unique(timings):
-            below = self.growth.shorter_than(values, block.edges.clip(-1e6, 1e6), timing)
-            binned += (numbers @ (below[1:] - below[:-1]).T) * (1.0 * (timings == timing))[:, None]
-        return binned
-
-    def log_density(self, values: Values, seen: Any = None) -> Any:
+    def log_density(self, values: Values, seen: Vector = None) -> Number:
         """Of each sample."""
-        found = []
+        densities = []
         for block in self.blocks:
             sizes, expected = block.sizes, values[self.prediction][..., block.cells]
             counts = sizes[:, None] * (self.seen if seen is None else seen)[block.cells]
             density = log_gamma(sizes + 1.0) - log_gamma(counts + 1.0).sum(axis=-1)
             if not block.theta:
-                found.append(density + (counts * np.log(expected)).sum(axis=-1))
+                densities.append(density + (counts * np.log(expected)).sum(axis=-1))
                 continue
             total = values[block.theta][..., None] * sizes
             weights = total[..., None] * expected
             of_bins = (log_gamma(counts + weights) - log_gamma(weights)).sum(axis=-1)
-            found.append(density + log_gamma(total) - log_gamma(sizes + total) + of_bins)
-        return reduce(joined, found)
-
-    def log_kernel(self, values: Values) -> Any:
-        return self.log_density(values).sum()
+            densities.append(density + log_gamma(total) - log_gamma(sizes + total) + of_bins)
+        return reduce(joined, densities)
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Array:
-        found = np.empty(values[self.prediction].shape)
+        replicates = np.empty(values[self.prediction].shape)
         for block in self.blocks:
             shares, sizes = values[self.prediction][..., block.cells], block.sizes.round().clip(1).astype(int)
             if block.theta:
@@ -200,10 +190,10 @@ class Compositions(Observations):
                     rng.gamma((np.asarray(values[block.theta])[..., None] * block.sizes)[..., None] * shares)
                     + 1e-300 * shares
                 )
-            found[..., block.cells] = (
+            replicates[..., block.cells] = (
                 rng.multinomial(sizes, shares / shares.sum(axis=-1, keepdims=True)) / sizes[:, None]
             )
-        return found
+        return replicates
 
     def distribution(self, values: Values) -> Distribution:
         names = [self.prediction, *(block.theta for block in self.blocks if block.theta)]
@@ -236,15 +226,24 @@ class Compositions(Observations):
     def sentences(self) -> list[str]:
         if not self.blocks:
             return []
-        found = [f"Samples of {self.name} are {'Dirichlet-' * bool(self.blocks[0].theta)}multinomial."]
+        sentences = [f"Samples of {self.name} are {'Dirichlet-' * bool(self.blocks[0].theta)}multinomial."]
         if weights := [
             f"{block.weight:.3g} for {block.series}" for block in self.blocks if block.weight != 1
         ]:
-            is_francis = self.growth.settings.composition_weights == "francis"
-            found.append(
+            is_francis = self.keys_in_force.composition_weights == "francis"
+            sentences.append(
                 f"Their sizes are multiplied by {', '.join(weights)}{', after Francis (2011)' * is_francis}."
             )
-        return found
+        return sentences
+
+
+def _by_length(numbers: Vector, block: Block, growth: Growth, values: Values) -> Vector:
+    """The fish have grown until each sample's timing. Rounding keeps the timings few."""
+    binned, timings = 0.0, np.round(block.timings * _TIMINGS_IN_A_YEAR) / _TIMINGS_IN_A_YEAR
+    for timing in np.unique(timings):
+        below = growth.shorter_than(values, block.edges.clip(-1e6, 1e6), timing)
+        binned += (numbers @ (below[1:] - below[:-1]).T) * (1.0 * (timings == timing))[:, None]
+    return binned
 
 
 @dataclass(frozen=True, eq=False)
@@ -255,10 +254,10 @@ class Means(Observations):
 
     SHIFT: ClassVar[float] = 0.5  # so that a sample of age 0 has a logarithm
 
-    def expected(self, values: Values) -> tuple[Any, Any]:
-        found = [self.of.mean_and_error(block, values) for block in self.of.blocks]
-        mean, sd = (np.concatenate(each, axis=-1) for each in zip(*found, strict=True))
-        return mean + self.SHIFT, sd / (mean + self.SHIFT)
+    def expected(self, values: Values) -> tuple[Vector, Vector]:
+        by_block = [self.of.mean_and_error(block, values) for block in self.of.blocks]
+        mean, sd = (np.concatenate(each, axis=-1) for each in zip(*by_block, strict=True))
+        return np.log(mean + self.SHIFT), sd / (mean + self.SHIFT)
 
 
 def _theta(measure: str) -> tuple[Parameter]:

@@ -7,19 +7,21 @@ from scipy.special import ndtr
 from ...data.messages import InputError
 from ...data.structure import AGEING_ERROR
 from ...data.text import number_text
-from ...models.catch_at_age.growth import Growth
+from ...models.age.growth import Growth
 from ...models.parameters import Array
+from .kind import Given
 
 _LONGEST = 1.75  # times the greatest mean length; beyond it, the unit is wrong
 _NEGLIGIBLE = 1e-14
 
 
-def read_younger_than(edges: Array, places: np.ndarray, growth: Growth, structure: pd.DataFrame) -> Array:
+def read_younger_than(edges: Array, places: np.ndarray, growth: Growth, given: Given) -> Array:
     """The chance of a read age below each edge, by edge and true age; and first by sample, if it changes.
 
     A normal error lies about the true age and a half, and the result is rounded down.
     """
-    ages, cv, matrix = growth.ages, growth.settings.ageing_cv, structure[structure["table"] == AGEING_ERROR]
+    ages, cv, tables = growth.ages, given.common.ageing_cv, given.stock.structure
+    matrix = tables[tables["table"] == AGEING_ERROR]
     if (cv is not None) + ("ageing_sd" in growth.tables) + bool(len(matrix)) > 1:
         raise InputError(
             "Ageing error is given twice. Keep one of model.ageing_cv, a table of sds and a matrix."

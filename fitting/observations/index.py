@@ -1,11 +1,11 @@
 """Indices and estimates of biomass: ln I ~ Normal(ln(q B), own variance + extra variance), or Student's t.
 
-ln q may creep and drift from each series' first date. Within a year, biomass changes exponentially.
+ln q may creep and drift from each series' first date. A series with a curve of selectivity sees the biomass
+that the curve selects, at its own timing. For any other, biomass changes exponentially within a year.
 """
 
-import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,16 +13,14 @@ from scipy import stats
 
 from ...data.messages import InputError
 from ...data.text import quoted, quoted_listing
-from ...models.compiling.arithmetic import columns, log_gamma
-from ...models.compiling.jit import inlined, jitable
-from ...models.parameters import Parameter, Values
-from ..density.autodiff.traced import lift, of_one, of_two, vector
-from ..density.layout import ABSENT, Layout
-from ..density.packing import records
-from ..problem import default_priors
-from ..problem.groups import groups_of
-from ..problem.prior_lookup import Wanted, of_series, plain
-from .kind import Distribution, Given, Observations, Predicted
+from ...models.age.history import History
+from ...models.compiling.arithmetic import columns, joined, log_gamma, stacked
+from ...models.compiling.jit import inlined
+from ...models.parameters import Array, Axes, Jitable, Number, Parameter, Values, Vector
+from ..priors import default_priors
+from ..priors.lookup import PriorRequest, of_series, plain
+from .groups import groups_of
+from .kind import Distribution, Given, Observations, log_biomass
 
 _Q = Parameter("q", "catchability of {}")
 _EXTRA_SD = Parameter("observation_sd", "sd of log {}, beyond its own cv", closed=(0.0,))
@@ -31,6 +29,13 @@ _DRIFT = Parameter("drift_sd", "sd of the yearly drift in the log catchability o
 _DF = Parameter("observation_df", "degrees of freedom of the observations' errors", lower=1.0)
 _DEFAULT_DF = 4.0
 SERIES_COLUMNS = ["size", "q", "extra_sd", "creep", "drift_sd"]  # each holds a parameter's name, or ""
+SELECTED, BY_YEAR, SEEN_WEIGHT = "selected", "selected_biomass", "selected_weight"
+_LEAST_SELECTED = 1e-6  # of K: a survey of larvae or recruits sees next to no biomass
+_VARIANCES = {
+    "variance": "ln(1 + cv²) + observation_sd²",
+    "cv": "ln(1 + cv² + observation_sd²)",
+    "sd": "(its own log sd + observation_sd)²",
+}
 
 
 def dated(rows: pd.DataFrame, years: np.ndarray) -> pd.DataFrame:
@@ -41,124 +46,44 @@ def dated(rows: pd.DataFrame, years: np.ndarray) -> pd.DataFrame:
 
 
 @inlined
-def within_year(start: Any, end: Any, late: Any) -> Any:
+def within_year(start: Number, end: Number, late: Number) -> Number:
     return (1.0 - late) * start + late * end
 
 
 @inlined
-def step_in_log_q(gap: Any, creep: Any, drift_sd: Any, normal: Any) -> Any:
+def step_in_log_q(gap: Number, creep: Number, drift_sd: Number, normal: Number) -> Number:
     """Over the `gap` years since the series' last observation."""
     return gap * creep + np.sqrt(gap) * drift_sd * normal
 
 
-class Sightings(NamedTuple):
-    """Rows of this kind, for compiled code. `series` has the places of each one's parameters."""
-
-    rows: np.ndarray
-    series: np.ndarray
-    first_normal: int
-    df_at: int
-    power: float
-
-
-def packed_sightings(rows: pd.DataFrame, layout: Layout, df: str = "", power: float = 1.0) -> Sightings:
-    names = rows.reindex(columns=SERIES_COLUMNS).astype(object).fillna("")
-    numbers, distinct = pd.factorize(pd.Series(names.itertuples(index=False), dtype=object))
-    series = {key: layout.places(each[i] for each in distinct) for i, key in enumerate(SERIES_COLUMNS)}
-    own = rows.reindex(columns=["late", "value", "log_sd", "gap"]).astype(float).fillna(0.0)
-    packed = records(
-        series=numbers,
-        place=rows["place"].to_numpy(dtype=int),
-        late=own["late"],
-        log_value=np.log(own["value"]),
-        variance=own["log_sd"] ** 2,
-        gap=own["gap"],
-        inflation=rows.reindex(columns=["sd_factor"])["sd_factor"].astype(float).fillna(1.0) ** 2,
-    )
-    return Sightings(packed, records(**series), layout.start("drift"), layout.place(df), power)
-
-
-class Errors(NamedTuple):
-    """For each series, ln(q K) and the extra variance; for each observation, the change in ln q."""
-
-    log_scale: Any
-    variance: Any
-    offset: Any
-
-
-@jitable
-def errors_of(packed: Sightings, parameters: Any, z: Any) -> Errors:
-    count, place = len(packed.series), packed.first_normal
-    log_scale, variance, level, offset = vector(count), vector(count), vector(count), vector(len(packed.rows))
-    for i, at in enumerate(packed.series):
-        for factor in (at["size"], at.q):
-            if factor != ABSENT:
-                log_scale[i] += np.log(parameters[factor])
-        variance[i] = parameters[at.extra_sd] * parameters[at.extra_sd]
-    for i, row in enumerate(packed.rows):
-        at, normal = packed.series[row.series], lift(0.0)
-        if at.drift_sd != ABSENT and row.gap > 0.0:
-            normal, place = z[place], place + 1
-        if at.drift_sd != ABSENT or at.creep != ABSENT:
-            level[row.series] += step_in_log_q(row.gap, parameters[at.creep], parameters[at.drift_sd], normal)
-            offset[i] = level[row.series]
-    return Errors(log_scale, variance, offset)
-
-
-@inlined
-def misfit(rows: np.ndarray, i: int, path: Any, errors: Errors) -> tuple[Any, Any]:
-    """Observation i's log residual and its variance."""
-    row = rows[i]
-    state = (
-        path[row.place] if row.late == 0.0 else within_year(path[row.place], path[row.place + 1], row.late)
-    )
-    residual = row.log_value - errors.log_scale[row.series] - errors.offset[i] - state
-    return residual, row.inflation * (row.variance + errors.variance[row.series])
-
-
-@jitable
-def _student_constant(df: float) -> float:
-    return math.lgamma(0.5 * (df + 1.0)) - math.lgamma(0.5 * df) - 0.5 * np.log(df)
-
-
-@jitable
-def sightings_density(packed: Sightings, parameters: Any, z: Any, predicted: Predicted) -> Any:
-    density = lift(0.0)
-    if not len(packed.rows):
-        return density
-    errors, df = errors_of(packed, parameters, z), parameters[packed.df_at]
-    if packed.df_at != ABSENT:  # Numba has no digamma function
-        rise = _student_constant(df.value * 1.0001) - _student_constant(df.value * 0.9999)
-        density += len(packed.rows) * of_one(_student_constant(df.value), df, rise / (2e-4 * df.value))
-    for i in range(len(packed.rows)):
-        residual, variance = misfit(packed.rows, i, predicted.log_depletion, errors)
-        if packed.df_at != ABSENT:
-            tail = (df + 1.0) * np.log(1.0 + residual * residual / (df * variance))
-            density -= 0.5 * (tail + np.log(variance))
-            continue
-        slope = residual.value / variance.value
-        value = -0.5 * (slope * residual.value + np.log(variance.value))
-        density += of_two(value, residual, -slope, variance, 0.5 * (slope * slope - 1.0 / variance.value))
-    return packed.power * density
-
-
 @dataclass(frozen=True, eq=False)
 class Indices(Observations):
-    """`rows` are those of `abundance.py`, dated, with the names of their parameters."""
+    """`rows` are those of `abundance.py`, dated, with the names of their parameters.
+
+    Those with a `curve` also have the `year_place` of their own year, and their `timing` within it.
+    """
 
     is_student: bool
+    is_mean: bool
+    added_error: str
 
-    name, dimension, density = "abundance", "observation", sightings_density
+    name, dimension = "abundance", "observation"
     parameters, series_parameters = (_DF,), (_Q, _EXTRA_SD, _CREEP, _DRIFT)
 
     @classmethod
-    def read(cls, given: Given, least_share: float = 1.0) -> Self:
-        rows, found = dated(given.abundance, given.history.years), _wanted_by_series(given, least_share)
-        wanted = {each.parameter.name: each for by_series in found.values() for each in by_series.values()}
-        rows = rows.assign(size="K")
-        for column, by_series in found.items():
+    def read(cls, given: Given) -> Self:
+        rows, common = dated(given.abundance, given.history.years).assign(size="K"), given.common
+        if (structure := given.model.structure) and not given.model.is_simple and len(rows):
+            rows["curve"] = rows["series"].map(structure.fishery.owners)
+            rows["year_place"] = rows["time"].astype(int) - given.history.years[0]
+            rows["timing"] = list(map(structure.growth.settings.timing_of, rows["series"], rows["time"]))
+        by_column = _requests_by_series(given, _LEAST_SELECTED if "curve" in rows else 1.0)
+        requests = {
+            each.parameter.name: each for by_series in by_column.values() for each in by_series.values()
+        }
+        for column, by_series in by_column.items():
             rows[column] = [by_series[x].parameter.name if x in by_series else "" for x in rows["series"]]
-        is_zero = {"": True} | {name: each.choose(given.specs) == 0 for name, each in wanted.items()}
+        is_zero = {"": True} | {name: each.choose(given.specs) == 0 for name, each in requests.items()}
         for row in rows.itertuples():
             if row.log_sd == 0 and is_zero[row.extra_sd]:
                 raise InputError(
@@ -168,46 +93,81 @@ class Indices(Observations):
                 )
         rows["drifts"] = np.array([not is_zero[x] for x in rows["drift_sd"]], bool) & (rows["gap"] > 0)
         rows["changes"] = rows["drifts"] | np.array([not is_zero[x] for x in rows["creep"]], bool)
-        errors = given.model.usual_errors if given.common.errors == "auto" else given.common.errors
-        is_student = errors == "student-t"
-        return cls(rows, is_student, wanted=[*wanted.values(), *[plain(_DF, _DEFAULT_DF)] * is_student])
+        is_student = (given.model.usual_errors if common.errors == "auto" else common.errors) == "student-t"
+        conventions = is_student, common.index_expectation == "mean", common.added_error or "variance"
+        of_tails = [plain(_DF, _DEFAULT_DF)] if is_student else []
+        return cls(rows, *conventions, requests=[*requests.values(), *of_tails])
 
-    def _by_row(self, values: Values, column: str, absent: float) -> Any:
+    @property
+    def is_selected(self) -> bool:
+        return "curve" in self.rows
+
+    def _by_row(self, values: Values, column: str, function: Jitable = lambda x: x) -> Vector:
+        """Of the parameter that each row names there, or else 0."""
         numbers, names = pd.factorize(self.rows[column])
-        own = [values[name] if name else absent + 0.0 * values["K"] for name in names]
-        return columns(own or [values["K"]])[..., numbers]
+        by_name = [function(values[name]) if name else 0.0 * values["K"] for name in names]
+        return columns(by_name or [values["K"]])[..., numbers]
+
+    def dimensions(self) -> dict[str, np.ndarray]:
+        return super().dimensions() | {"survey": np.array(self.rows["series"].unique(), dtype=object)}
+
+    def predictions(self) -> dict[str, Axes]:
+        return {SELECTED: (self.dimension,), BY_YEAR: ("survey", "year")} if self.is_selected else {}
+
+    def predicted(self, history: History, values: Values) -> dict[str, Vector]:
+        if not self.is_selected:
+            return {}
+        years = np.arange(history.years + 1)
+        seen, by_year, weights, order = np.empty(0), [], [], list[int]()
+        for _, rows in self.rows.groupby("series", sort=False):
+            curve, timing = rows["curve"].iloc[0], rows["timing"].to_numpy()
+            seen = joined(seen, history.selected_biomass(curve, rows["year_place"].to_numpy(), timing))
+            by_year.append(history.selected_biomass(curve, years, np.full(len(years), timing.mean())))
+            weights.append(history.selectivity[curve][-1] * history.biology.stock_weight[-1])
+            order += rows.index.tolist()
+        size = values["K"]
+        return {
+            SELECTED: size * seen[np.argsort(order)],
+            BY_YEAR: size * stacked(by_year),
+            SEEN_WEIGHT: stacked(weights),
+        }
 
     def latents(self) -> dict[str, int]:
         return {"drift": int(self.rows["drifts"].sum())}
 
-    def derived(self, values: Values) -> dict[str, Any]:
+    def derived(self, values: Values) -> dict[str, Vector]:
         if not self.rows["changes"].any():
             return {}
         drifts, series = self.rows["drifts"].to_numpy(), self.rows["series"].to_numpy()
         normals = values["drift"][..., (drifts.cumsum() - 1).clip(0)] * drifts if drifts.any() else 0.0
-        own = self._by_row(values, "creep", 0.0), self._by_row(values, "drift_sd", 0.0)
-        steps = step_in_log_q(self.rows["gap"].to_numpy(), *own, normals)
+        changes = self._by_row(values, "creep"), self._by_row(values, "drift_sd")
+        steps = step_in_log_q(self.rows["gap"].to_numpy(), *changes, normals)
         return {"log_q_change": steps @ np.triu(1.0 * (series[:, None] == series))}
 
-    def log_biomass(self, values: Values) -> Any:
+    def log_biomass(self, values: Values) -> Vector:
         """That which each row saw."""
-        place, logs = self.rows["place"].to_numpy(), np.log(values["biomass"] + 1e-300)
+        if self.is_selected:
+            return np.log(values[SELECTED] + 1e-300)
+        place, logs = self.rows["place"].to_numpy(), log_biomass(values)
         return within_year(logs[..., place], logs[..., place + 1], self.rows["late"].to_numpy())
 
-    def total_sd(self, own: Any, extra: Any) -> Any:
-        return np.sqrt(own**2 + extra**2)
+    def _total_sd(self, stated: Array, extra: Vector) -> Vector:
+        if self.added_error == "cv":
+            return np.sqrt(np.log(np.exp(stated**2) + extra**2))
+        return stated + extra if self.added_error == "sd" else np.sqrt(stated**2 + extra**2)
 
-    def expected(self, values: Values) -> tuple[Any, Any]:
-        logs = self.log_biomass(values) + values.get("log_q_change", 0.0)
-        sd = self.total_sd(self.rows["log_sd"].to_numpy(), self._by_row(values, "extra_sd", 0.0))
-        return self._by_row(values, "q", 1.0) * np.exp(logs), sd * self.rows["sd_factor"].to_numpy()
+    def expected(self, values: Values) -> tuple[Vector, Vector]:
+        log_q = self._by_row(values, "q", np.log) + values.get("log_q_change", 0.0)
+        sd = self._total_sd(self.rows["log_sd"].to_numpy(), self._by_row(values, "extra_sd"))
+        sd = sd * self.rows["sd_factor"].to_numpy()
+        return log_q + self.log_biomass(values) - (0.5 * sd**2 if self.is_mean else 0.0), sd
 
-    def log_kernel(self, values: Values) -> Any:
+    def error_log_density(self, residual: Vector, values: Values) -> Vector:
         if not self.is_student:
-            return super().log_kernel(values)
-        (median, sd), df = self.expected(values), values[_DF.name]
-        tail = 0.5 * (df + 1.0) * np.log(1.0 + (np.log(self.seen / median) / sd) ** 2 / df)
-        return (log_gamma(0.5 * (df + 1.0)) - log_gamma(0.5 * df) - np.log(np.sqrt(df) * sd) - tail).sum()
+            return super().error_log_density(residual, values)
+        df = values[_DF.name][..., None]
+        peak = log_gamma(0.5 * (df + 1.0)) - log_gamma(0.5 * df) - 0.5 * np.log(np.pi * df)
+        return peak - 0.5 * (df + 1.0) * np.log(1.0 + residual**2 * (1.0 / df))
 
     def errors(self, values: Values) -> Any:
         return stats.t(values[_DF.name][..., None]) if self.is_student else stats.norm
@@ -215,43 +175,47 @@ class Indices(Observations):
     def distribution(self, values: Values) -> Distribution | None:
         if not self.is_student:
             return super().distribution(values)
-        median, sd = self.expected(values)
-        arguments = {"nu": values[_DF.name], "mu": np.log(median), "sigma": sd}
+        centre, sd = self.expected(values)
+        arguments = {"nu": values[_DF.name], "mu": centre, "sigma": sd}
         return Distribution("log_abundance", "StudentT", arguments, np.log(self.seen))
 
-    def sightings(self) -> pd.DataFrame:
+    def as_index(self) -> pd.DataFrame:
         return self.rows
 
-    def packed(self, layout: Layout, power: float) -> Sightings:
-        return packed_sightings(self.rows, layout, _DF.name, power)
+    def equations(self) -> list[str]:
+        errors, seen = "Student-t" if self.is_student else "Normal", "selected B" if self.is_selected else "B"
+        centre = f"ln(q × {seen}){' - sd² / 2' if self.is_mean else ''}"
+        return [f"ln observation ~ {errors}({centre}, sd), with sd² = {_VARIANCES[self.added_error]}"]
 
     def sentences(self) -> list[str]:
         errors = "Student-t errors in their logarithms" if self.is_student else "lognormal errors"
-        found = [f"Observations have {errors}."]
+        sentences = [f"Observations have {errors}."]
         if len(weighted := self.rows["series"][self.rows["sd_factor"] != 1].unique()):
-            found.append(f"Stated factors multiply the log sd of some values of {quoted_listing(weighted)}.")
+            sentences.append(
+                f"Stated factors multiply the log sd of some values of {quoted_listing(weighted)}."
+            )
         for column in ("q", "extra_sd"):
             for name, series in self.rows[self.rows[column] != ""].groupby(column, sort=False)["series"]:
-                found += [f"{quoted_listing(series.unique())} share {name}."] * (series.nunique() > 1)
-        return found
+                sentences += [f"{quoted_listing(series.unique())} share {name}."] * (series.nunique() > 1)
+        return sentences
 
 
-def _wanted_by_series(given: Given, least_share: float) -> dict[str, dict[str, Wanted]]:
+def _requests_by_series(given: Given, least_share: float) -> dict[str, dict[str, PriorRequest]]:
     rows, size, common = given.abundance, given.size, given.common
     indices = rows[rows["kind"] == "index"]
     names = indices["series"].unique()
-    found: dict[str, dict[str, Wanted]] = {"q": {}, "extra_sd": {}}
+    requests: dict[str, dict[str, PriorRequest]] = {"q": {}, "extra_sd": {}}
     for name, part in (groups := groups_of(indices, common.q_groups)).items():
         default = default_priors.catchability(part["value"], size, least_share)
-        found["q"] |= dict.fromkeys(part["series"], of_series(_Q, name, default, len(groups) == 1))
+        requests["q"] |= dict.fromkeys(part["series"], of_series(_Q, name, default, len(groups) == 1))
     for name, part in (groups := groups_of(rows, common.error_groups)).items():
-        own = of_series(_EXTRA_SD, name, default_priors.observation_sd(part), len(groups) == 1)
-        found["extra_sd"] |= dict.fromkeys(part["series"], own)
+        request = of_series(_EXTRA_SD, name, default_priors.observation_sd(part), len(groups) == 1)
+        requests["extra_sd"] |= dict.fromkeys(part["series"], request)
     if common.catchability == "shared" and len(names):
         default = default_priors.catchability(indices["value"], size, least_share)
-        own = of_series(_Q, "every index", default, True)
-        found["q"] = dict.fromkeys(names, Wanted(own.parameter, ("q",), own.default))
+        request = of_series(_Q, "every index", default, True)
+        requests["q"] = dict.fromkeys(names, PriorRequest(request.parameter, ("q",), request.default))
     for kind in (_CREEP, _DRIFT):
         possible = {series: of_series(kind, series, 0.0, len(names) == 1) for series in names}
-        found[kind.name] = {series: x for series, x in possible.items() if set(x.keys) & set(given.specs)}
-    return found
+        requests[kind.name] = {series: x for series, x in possible.items() if set(x.keys) & set(given.specs)}
+    return requests

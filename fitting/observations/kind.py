@@ -1,7 +1,7 @@
 """What a kind of observation is. Its file holds all that fits, checks and reports know of it.
 
 `values` has the parameters and the model's predictions by name, such as `biomass`: arrays of draws, with any
-years along the last axis, or PyTensor variables.
+years along the last axis, or one stock's recorded numbers or PyTensor variables.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,14 @@ from scipy import stats
 from ...data.catch_history import CatchHistory
 from ...data.messages import Notice
 from ...data.stock import Stock
+from ...models.age.history import History
 from ...models.base import StockModel
-from ...models.parameters import Array, Parameter, Values
-from ..density.layout import Layout
-from ..problem.model_section import CommonModelSettings
-from ..problem.prior_lookup import Wanted
-from ..problem.priors import Prior
+from ...models.parameters import Array, Axes, Parameter, Values, Vector
+from ..priors.distributions import Prior
+from ..priors.lookup import PriorRequest
+from ..settings.model_section import CommonModelSettings
+
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
 
 
 class Given(NamedTuple):
@@ -33,15 +35,6 @@ class Given(NamedTuple):
     common: CommonModelSettings
     specs: Mapping[str, Any]
     model: StockModel
-    fits_samples: bool  # of ages or lengths
-
-
-class Predicted(NamedTuple):
-    """The model's predictions, as a compiled density gets them."""
-
-    size: Any
-    log_depletion: Any
-    catch: Any
 
 
 class Distribution(NamedTuple):
@@ -52,8 +45,13 @@ class Distribution(NamedTuple):
 
     name: str
     family: str
-    arguments: dict[str, Any]
+    arguments: dict[str, Vector]
     seen: Array
+
+
+def log_biomass(values: Values) -> Vector:
+    """A density that has it already is spared an exponential and a logarithm."""
+    return values["log_biomass"] if "log_biomass" in values else np.log(values["biomass"] + 1e-300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,19 +59,17 @@ class Observations:
     """Lognormal about `expected`, unless a kind says otherwise. `rows` has `series`, `time` and `value`.
 
     Its `role` is "data"; "prior", for what is known before the data; or "input", where its latent normals
-    carry all its density. `density(packed, parameters, z, predicted)` is `log_density` summed, in jitable
-    arithmetic and up to a constant. Tests hold the two equal.
+    carry all its density. The compiled sampler records `log_density`, which may not branch on a value.
     """
 
     rows: pd.DataFrame
-    wanted: Sequence[Wanted] = field(default=(), kw_only=True)
+    requests: Sequence[PriorRequest] = field(default=(), kw_only=True)
     notices: Sequence[Notice] = field(default=(), kw_only=True)
 
     name: ClassVar[str]
     dimension: ClassVar[str]
     role: ClassVar[Literal["data", "prior", "input"]] = "data"
-    density: ClassVar[Any] = None
-    is_rare: ClassVar[bool] = False  # its density is then compiled only for a fit that has rows of it
+    needs_msy: ClassVar[bool] = False  # then `values` has MSY, and for surplus production Bmsy and Fmsy
     # What it may take from [priors]: parameters, those that each series has, and keys that it reads itself.
     parameters: ClassVar[tuple[Parameter, ...]] = ()
     series_parameters: ClassVar[tuple[Parameter, ...]] = ()
@@ -89,11 +85,6 @@ class Observations:
         return self
 
     @property
-    def compiled_density(self) -> Any:
-        """None if the fit needs none."""
-        return type(self).density if len(self.rows) or not self.is_rare else None
-
-    @property
     def seen(self) -> Array:
         return self.rows["value"].to_numpy(dtype=float)
 
@@ -101,62 +92,60 @@ class Observations:
     def likelihood_dimension(self) -> str:
         return self.dimension
 
-    def predictions(self) -> dict[str, tuple[str, ...]]:
-        """What it draws from the history of the catch-at-age model, each with its axes."""
+    def dimensions(self) -> dict[str, np.ndarray]:
+        """The labels of its axes."""
+        return {self.dimension: np.arange(len(self.rows))}
+
+    def predictions(self) -> dict[str, Axes]:
+        """What a fit keeps of `predicted`, each with its axes."""
         return {}
 
-    def predicted(self, history: Any, values: Values) -> dict[str, Any]:
-        """Those, for one stock."""
+    def predicted(self, history: History, values: Values) -> dict[str, Vector]:
+        """What it draws from one stock's numbers at age."""
         return {}
 
     def as_series(self) -> "Observations":
         """One lognormal number for each date, as the checks of residuals need."""
         return self
 
+    def as_index(self) -> pd.DataFrame | None:
+        """Rows in the manner of an index, if it tells of one date's biomass. They only steer the sampler."""
+        return None
+
     def latents(self) -> dict[str, int]:
         """Its blocks of standard normals, and their lengths."""
         return {}
 
-    def derived(self, values: Values) -> dict[str, Any]:
+    def derived(self, values: Values) -> dict[str, Vector]:
         """What follows from those and the parameters: a value for each row."""
         return {}
 
-    def expected(self, values: Values) -> tuple[Any, Any]:
-        """Each row's median and log sd."""
+    def expected(self, values: Values) -> tuple[Vector, Vector]:
+        """The centre and the sd of each row's logarithm."""
         raise NotImplementedError
 
     def errors(self, values: Values) -> Any:
-        """The distribution of a residual."""
+        """SciPy's distribution of a residual."""
         return stats.norm
 
-    def residual(self, values: Values) -> Array:
-        median, sd = self.expected(values)
-        return np.log(self.seen / median) / sd
+    def error_log_density(self, residual: Vector, values: Values) -> Vector:
+        return -0.5 * residual**2 - _LOG_ROOT_TWO_PI
 
-    def log_density(self, values: Values) -> Array:
-        median, sd = self.expected(values)
-        return self.errors(values).logpdf(np.log(self.seen / median) / sd) - np.log(sd * self.seen)
+    def residual(self, values: Values) -> Vector:
+        centre, sd = self.expected(values)
+        return (np.log(self.seen) - centre) / sd
 
-    def log_kernel(self, values: Values) -> Any:
-        """`log_density` of one stock, summed and up to a constant, in arithmetic that can be recorded."""
-        median, sd = self.expected(values)
-        return -(0.5 * (np.log(self.seen / median) / sd) ** 2 + np.log(sd)).sum()
+    def log_density(self, values: Values) -> Vector:
+        (centre, sd), logs = self.expected(values), np.log(self.seen)
+        return self.error_log_density((logs - centre) / sd, values) - np.log(sd) - logs
 
     def simulate(self, values: Values, rng: np.random.Generator) -> Array:
-        median, sd = np.broadcast_arrays(*self.expected(values))
-        return median * np.exp(sd * self.errors(values).rvs(size=sd.shape, random_state=rng))
+        centre, sd = np.broadcast_arrays(*self.expected(values))
+        return np.exp(centre + sd * self.errors(values).rvs(size=sd.shape, random_state=rng))
 
     def distribution(self, values: Values) -> Distribution | None:
-        median, sd = self.expected(values)
-        return Distribution(self.name, "LogNormal", {"mu": np.log(median), "sigma": sd}, self.seen)
-
-    def packed(self, layout: Layout, power: float) -> Any:
-        """A NamedTuple of numbers and arrays, for `density`. `power` weighs the data."""
-        raise NotImplementedError
-
-    def sightings(self) -> pd.DataFrame | None:
-        """Rows in the manner of an index, if it tells of one date's biomass. They only steer the sampler."""
-        return None
+        centre, sd = self.expected(values)
+        return Distribution(self.name, "LogNormal", {"mu": centre, "sigma": sd}, self.seen)
 
     def with_seen(self, seen: Array) -> Self:
         return replace(self, rows=self.rows.assign(value=seen))

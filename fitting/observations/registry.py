@@ -1,11 +1,20 @@
 """The kinds of observation of a stock."""
 
 from .catch import Catches
+from .composition import Ages, Lengths
 from .index import Indices
 from .kind import Observations
-from .msy_priors import MsyPriors
+from .msy_priors import MsyPriors, YieldPriors
 from .soft_bounds import SoftBounds
 from .status import StatusPriors
-from .yield_prior import YieldPriors
 
-KINDS: list[type[Observations]] = [Catches, Indices, StatusPriors, MsyPriors, YieldPriors, SoftBounds]
+KINDS: list[type[Observations]] = [
+    Catches,
+    Indices,
+    Ages,
+    Lengths,
+    StatusPriors,
+    MsyPriors,
+    YieldPriors,
+    SoftBounds,
+]

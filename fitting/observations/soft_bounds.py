@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import reduce
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,10 @@ from pydantic import Field
 
 from ...data.keys import validated
 from ...data.messages import InputError
-from ...models.base import Settings
 from ...models.compiling.arithmetic import greater, joined
-from ...models.compiling.jit import inlined, jitable
-from ...models.parameters import Array, Values
-from ..density.autodiff.traced import lift
-from ..density.layout import ABSENT, Layout
-from ..density.packing import records
-from ..problem.priors import Prior
-from .kind import Distribution, Given, Observations, Predicted
+from ...models.parameters import Settings, Values, Vector
+from ..priors.distributions import Prior
+from .kind import Given, Observations, log_biomass
 
 _JABBA_SD, _DEPLETION, _CEILING = 1000**-0.5, "depletion", "ceiling"
 
@@ -28,30 +24,12 @@ class Ceiling(Settings):
     sigma: float = Field(gt=0)
 
 
-@inlined
-def _excess(logged: Any, low: float, high: float, sd: float) -> Any:
-    """In sds."""
-    return (greater(logged - high, 0.0) + greater(low - logged, 0.0)) / sd
-
-
-@jitable
-def _density(rows: np.ndarray, parameters: Any, z: Any, predicted: Predicted) -> Any:
-    density = lift(0.0)
-    for row in rows:
-        for t in range(len(predicted.catch) if row.at == ABSENT else 1):
-            logged = predicted.log_depletion[t] if row.at == ABSENT else np.log(parameters[row.at])
-            if not row.low <= logged.value <= row.high:
-                excess = _excess(logged, row.low, row.high, row.sd)
-                density -= 0.5 * excess * excess
-    return density
-
-
 @dataclass(frozen=True, eq=False)
 class SoftBounds(Observations):
     """A row of the `series` "depletion" bounds it in every year of the catch. Others bound a parameter."""
 
     name, dimension, role = "soft_bounds", "soft_bound", "prior"
-    keys, density = (_CEILING,), _density
+    keys = (_CEILING,)
 
     @classmethod
     def read(cls, given: Given) -> Self:
@@ -66,49 +44,33 @@ class SoftBounds(Observations):
 
     def with_priors(self, priors: Mapping[str, Prior]) -> Self:
         names = [_DEPLETION, *(name for name, prior in priors.items() if not prior.is_fixed)]
-        found = [
+        bounded = [
             (*row, name)
             for row in self.rows.itertuples(index=False)
             for name in names
             if f"{name}_".startswith(f"{_DEPLETION if row.key == _CEILING else row.key}_")
         ]
-        return replace(self, rows=pd.DataFrame(found, columns=[*self.rows, "series"]))
+        return replace(self, rows=pd.DataFrame(bounded, columns=[*self.rows, "series"]))
 
-    @property
-    def _log_ends(self) -> Array:
-        return np.log(self.rows[["low", "high"]].to_numpy(dtype=float) + 1e-300)
+    def residual(self, values: Values) -> Vector:
+        """How far it is beyond a bound, in sds."""
+        excesses = []
+        for row in self.rows.itertuples():
+            logs = np.log(values["K" if row.series == _DEPLETION else row.series])[..., None]
+            logs = log_biomass(values)[..., :-1] - logs if row.series == _DEPLETION else logs
+            below = greater(np.log(row.low) - logs, 0.0) if row.low else 0.0
+            excesses.append((greater(logs - np.log(row.high), 0.0) + below) * (1.0 / row.sd))
+        return reduce(joined, excesses)
 
-    def residual(self, values: Values) -> Any:
-        found = None
-        for name, ends, sd in zip(self.rows["series"], self._log_ends, self.rows["sd"], strict=True):
-            own = (
-                (values["biomass"][..., :-1] + 1e-300) / values["K"][..., None]
-                if name == _DEPLETION
-                else values[name][..., None]
-            )
-            excess = _excess(np.log(own), *ends, sd)
-            found = excess if found is None else joined(found, excess)
-        return found
-
-    def log_density(self, values: Values) -> Array:
+    def log_density(self, values: Values) -> Vector:
         return -0.5 * self.residual(values) ** 2
-
-    def log_kernel(self, values: Values) -> Any:
-        return self.log_density(values).sum()
-
-    def distribution(self, values: Values) -> Distribution:
-        return Distribution(self.name, "Normal", {"mu": self.residual(values), "sigma": 1.0}, np.zeros(()))
-
-    def packed(self, layout: Layout, power: float) -> np.ndarray:
-        (low, high), sd = self._log_ends.T, self.rows["sd"].to_numpy(dtype=float)
-        return records(at=layout.places(self.rows["series"]), low=low, high=high, sd=sd)
 
     def sentences(self) -> list[str]:
         is_ceiling = self.rows["key"] == _CEILING
         bounds = self.rows[~is_ceiling].drop_duplicates("key").itertuples()
         kept = [f"{x.key} {f'from {x.low:g} to' if x.low else 'below'} {x.high:g}" for x in bounds]
-        found = [f"Soft bounds keep {', '.join(kept)}."] if kept else []
-        return found + [
+        sentences = [f"Soft bounds keep {', '.join(kept)}."] if kept else []
+        return sentences + [
             f"In each year that B/K is above {x.high:g}, the prior falls as a tail of log sd {x.sd:g}."
             for x in self.rows[is_ceiling].itertuples()
         ]

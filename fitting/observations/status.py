@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import InputError
-from ...models.parameters import Parameter, Values
-from ..density.layout import Layout
-from ..problem.priors import read_prior
-from .index import Sightings, dated, packed_sightings, sightings_density
-from .kind import Given, Observations
+from ...models.parameters import Parameter, Values, Vector
+from ..priors.distributions import read_prior
+from .index import dated
+from .kind import Given, Observations, log_biomass
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +26,18 @@ class StatedPriors(Observations):
 @dataclass(frozen=True, eq=False)
 class StatusPriors(StatedPriors):
     name, dimension = "depletion_prior", "stated_status"
-    keys, density = ("depletion",), sightings_density
+    keys = ("depletion",)
 
     @classmethod
     def read(cls, given: Given) -> Self:
         return cls(stated_rows("depletion", given, given.history.years[-1] + 1))
 
-    def expected(self, values: Values) -> tuple[Any, Any]:
-        biomass = values["biomass"][..., (self.rows["place"] + self.rows["late"]).to_numpy(dtype=int)]
-        return biomass / values["K"][..., None] + 1e-300, self.rows["log_sd"].to_numpy(dtype=float)
+    def expected(self, values: Values) -> tuple[Vector, Vector]:
+        logs = log_biomass(values)[..., (self.rows["place"] + self.rows["late"]).to_numpy(dtype=int)]
+        return logs - np.log(values["K"])[..., None], self.rows["log_sd"].to_numpy(dtype=float)
 
-    def sightings(self) -> pd.DataFrame:
+    def as_index(self) -> pd.DataFrame:
         return self.rows
-
-    def packed(self, layout: Layout, power: float) -> Sightings:
-        return packed_sightings(self.rows, layout)
 
     def sentences(self) -> list[str]:
         return [f"Depletion in {row.time} has the prior {row.wording}." for row in self.rows.itertuples()]

@@ -3,32 +3,31 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
 
 from ...models.parameters import Array, Values
-from ..density.compiled import CompiledDensity
 from ..problem.definition import Definition
-from ..problem.sections import SamplerSettings
 from ..sampling.control_variates import WEIGHT
 from ..sampling.engines import ENGINES, flat
+from ..settings.sections import SamplerSettings
 
 DRAW = ("chain", "draw")
-Found = TypeVar("Found")
+Result = TypeVar("Result")
 
 
-def once_for_each_fit(find: Callable[[Any], Found]) -> Callable[[Any], Found]:
+def once_for_each_fit(find: Callable[[Any], Result]) -> Callable[[Any], Result]:
     """For what several steps ask of a fit. They share the result, so none may change it."""
-    found: WeakKeyDictionary[Any, Found] = WeakKeyDictionary()
+    by_fit: WeakKeyDictionary[Any, Result] = WeakKeyDictionary()
 
     @wraps(find)
-    def kept(fit: Any) -> Found:
-        if fit not in found:
-            found[fit] = find(fit)
-        return found[fit]
+    def kept(fit: Any) -> Result:
+        if fit not in by_fit:
+            by_fit[fit] = find(fit)
+        return by_fit[fit]
 
     return kept
 
@@ -43,18 +42,6 @@ class Posterior:
     sampler: dict[str, Any]
 
     weights: tuple[float, ...] = field(default=(1.0,), kw_only=True)  # of the members
-
-    density: ClassVar[type[CompiledDensity]]
-
-    @staticmethod
-    def quantities(problem: Any, values: Values) -> dict[str, Array]:
-        """Those derived from each draw."""
-        return {}
-
-    @classmethod
-    def watched(cls, problem: Any, values: Values) -> dict[str, Array]:
-        """Those that must converge."""
-        return {name: values[name] for name in problem.priors}
 
     @property
     def members(self) -> Sequence[Self]:
@@ -77,8 +64,7 @@ class Posterior:
         return self.groups["posterior"][name].to_numpy()
 
     def draws(self, name: str) -> Array:
-        values = self.chains(name)
-        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+        return (self._kept if self.holds(name) else self.values)[name]
 
     def control_weights(self) -> Array:
         """They sharpen a mean over the draws; see `control_variates.py`. Other samplers give none."""
@@ -91,8 +77,12 @@ class Posterior:
         return {str(name): self.draws(str(name)) for name in variables if variables[name].ndim == 2}
 
     @cached_property
-    def values(self) -> dict[str, Array]:
-        return {str(name): self.draws(str(name)) for name in self.groups["posterior"].data_vars}
+    def _kept(self) -> dict[str, Array]:
+        return {str(name): flat(each) for name, each in self.groups["posterior"].data_vars.items()}
+
+    @cached_property
+    def values(self) -> Values:
+        return self.problem.replayed(self._kept)
 
     def pointwise(self, name: str | None = None) -> Array:
         """The log likelihood of each observation of a kind: by default, the leading one."""
@@ -104,6 +94,6 @@ class Posterior:
 
     def expected(self) -> tuple[Array, Array]:
         """The median and total log sd of each observation of the leading kind."""
-        found = [x.problem.observed[x.problem.leading_kind].expected(x.values) for x in self.parts]
-        medians, sds = zip(*(np.broadcast_arrays(*each) for each in found), strict=True)
-        return np.concatenate(medians), np.concatenate(sds)
+        by_part = [x.problem.observed[x.problem.leading_kind].expected(x.values) for x in self.parts]
+        centres, sds = zip(*(np.broadcast_arrays(*each) for each in by_part), strict=True)
+        return np.exp(np.concatenate(centres)), np.concatenate(sds)

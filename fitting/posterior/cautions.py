@@ -8,19 +8,18 @@ import numpy as np
 from ...data.messages import Notice
 from ...data.rounding import ends, number
 from ...data.text import counted, listing, year_ranges
-from ...models.reference_points import PROXY_DEPLETION
+from ...models.reference_points import PROXY, SOME_DRAWS
 from ..problem.stock_problem import Problem
 from ..sampling.convergence import LEAST_ESS, MOST_RHAT
-from ..sensitivity.influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .base import Posterior
 from .contrast import contrast_of, lacks_contrast
 from .flat_priors import flat_priors
+from .influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .pressed_bounds import pressed_bounds
 from .stock_fit import Fit
 from .summaries import band_of, is_fmsy_at_bound
 
 _PARTS, _TELLING_CHANGE = 5, 0.4  # in the chance of being overfished
-_TAIL = 0.05  # with more draws than this at a bound, the 90% interval ends there
 
 
 def cautions(fit: Fit, of_advice: list[Notice]) -> list[Notice]:
@@ -80,12 +79,12 @@ def of_sampler(fit: Posterior) -> list[Notice]:
 
 def symptoms(report: Mapping[str, Any]) -> str:
     ess = min(report["min_ess"], report["min_tail_ess"])
-    found = [
+    phrases = [
         counted(report["divergences"], "divergence") if report["divergences"] else "",
         f"R-hat {report['max_rhat']:.3f} for {report['worst']}" if report["max_rhat"] >= MOST_RHAT else "",
         f"an effective sample of {ess:.0f}, short of {LEAST_ESS}" if ess < LEAST_ESS else "",
     ]
-    return "; ".join(filter(None, found))
+    return "; ".join(filter(None, phrases))
 
 
 def _remedy(fit: Posterior) -> str:
@@ -99,7 +98,7 @@ def _remedy(fit: Posterior) -> str:
     if fit.settings.engine == "pymc":
         remedies.insert(0, 'The default, sampler.engine = "compiled", copes with harder posteriors.')
     if isinstance(fit, Fit) and (report["divergences"] or report["max_rhat"] > 1.1):
-        problem, noise = fit.problem, fit.problem.model.variation.sd.name
+        problem, noise = fit.problem, fit.problem.model.process_error.sd.name
         unobserved = problem.observations["time"].min() - problem.years[0]
         if not problem.is_stochastic:
             remedies.append(f"Let the stock vary from year to year: remove priors.{noise} = 0.")
@@ -160,12 +159,11 @@ def _of_rates(fit: Fit) -> list[Notice]:
 
 
 def _of_fmsy(fit: Fit) -> list[Notice]:
-    if (share := is_fmsy_at_bound(fit).mean()) <= _TAIL:
+    if (share := is_fmsy_at_bound(fit).mean()) <= SOME_DRAWS:
         return []
     key = fit.problem.model.rate_key
     meaning = (
-        f"There the equilibrium at {PROXY_DEPLETION:.0%} of unfished biomass is a proxy for MSY, Bmsy "
-        "and Fmsy."
+        f"There {PROXY} is a proxy for MSY, Bmsy and Fmsy."
         if fit.uses_proxy().mean() > 0.5 * share
         else "There MSY, Bmsy and Fmsy mark no peak that fishing can reach, and the status against them may "
         "look too good. Judge the stock by its depletion."

@@ -1,13 +1,21 @@
-"""Tables of a fitted stock-recruit curve."""
+"""A fitted stock-recruit curve, and its tables."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
-from .curve_fit import CurveFit
+from ..problem.curve_problem import CurveProblem
+from .base import Posterior
 from .summaries import band_of, bands, monte_carlo_error
 
 _LOW_SHARE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class CurveFit(Posterior):
+    problem: CurveProblem
 
 
 def curve_table(fit: CurveFit) -> pd.DataFrame:

@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ...models.parameters import Array
-from ..problem.sections import MOST_FUTURES
+from ..problem.quantities import DERIVED
+from ..settings.sections import MOST_FUTURES
 from .base import DRAW
-from .quantities import DERIVED
 from .stock_fit import Fit
 
 SHARED = ("K", *(each.name for each in DERIVED))

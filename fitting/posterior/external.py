@@ -12,9 +12,9 @@ from ...data.keys import validated
 from ...data.messages import InputError
 from ...data.text import listing
 from ..problem.definition import Definition
-from ..problem.sections import SamplerSettings
 from ..sampling.attempts import Sample, attempt_record, most_draws, sampler_report, verdict_on
 from ..sampling.engines import drawn_by_pymc, flat
+from ..settings.sections import SamplerSettings
 from .base import DRAW, Posterior
 from .fitter import fit_of
 from .replay import gives_its_biomass
@@ -26,8 +26,8 @@ _REMEDY = "Give from_draws the same source, model and settings as pymc_model."
 
 
 def digest_of(problem: Definition) -> float:
-    """The PyMC model carries this as data, so that its draws say what they are of. A new key changes none."""
-    settings = [x.model_dump(exclude_defaults=True) for x in (problem.common, problem.model.settings)]
+    """The PyMC model carries this as data, so that its draws say what they are of."""
+    settings = [x.model_dump() for x in (problem.common, problem.model.settings)]
     by_age = problem.stock.structure_csv() if len(problem.stock.structure) else ""
     text = json.dumps([problem.stock.to_csv() + by_age, settings, problem.specs], sort_keys=True)
     return float(int(sha256(text.encode()).hexdigest()[:12], 16))
@@ -49,7 +49,7 @@ def fit_from_draws(problem: Definition, settings: SamplerSettings, draws: Any) -
     working = {*_WORKING, *problem.latents, *(f"{name}_squared" for name in problem.priors)}
     names = [str(name) for name in posterior.data_vars if not str(name).endswith("__")]  # PyMC's transforms
     added = [name for name in names if name not in working and not fit.holds(name)]
-    watched = fit.watched(problem, drawn.values)
+    watched = problem.watched(drawn.values)
     for name in added:
         cells = drawn.values[name].reshape(len(drawn.values[name]), -1).T.astype(float)
         watched |= {f"{name}[{i}]" if len(cells) > 1 else name: x for i, x in enumerate(cells)}
@@ -77,8 +77,8 @@ def _checked(problem: Definition, draws: Any) -> Any:
             f"draws: they lack {listing(missing)}. {_REMEDY} Keep all the model's variables in pm.sample, "
             "and fix a parameter under [priors], not with pm.do."
         )
-    for name, own in axes.items():
-        shape = [len(problem.dimensions()[axis]) for axis in own]
+    for name, its_axes in axes.items():
+        shape = [len(problem.dimensions()[axis]) for axis in its_axes]
         if list(flat(posterior[name]).shape[1:]) != shape or not np.isfinite(posterior[name]).all():
             raise InputError(f"draws: {name} has the wrong length, or values that are not finite. {_REMEDY}")
     return posterior

@@ -9,22 +9,20 @@ import xarray as xr
 
 from ...models.parameters import Values
 from ..problem.definition import Definition
-from ..problem.sections import SamplerSettings
 from ..sampling.engines import Drawn
+from ..settings.sections import SamplerSettings
 from .base import DRAW
 
 _PRIOR_DRAWS = 1000
 
 
-def as_groups(
-    problem: Definition, settings: SamplerSettings, drawn: Drawn, quantities: Values
-) -> xr.DataTree:
+def as_groups(problem: Definition, settings: SamplerSettings, drawn: Drawn) -> xr.DataTree:
     values, chains = problem.completed(drawn.values), len(drawn.statistics["diverging"])
     of_prior, of_data = (np.random.default_rng([settings.seed, stream]) for stream in (1, 12))
     prior = {name: each.quantile(of_prior.random(_PRIOR_DRAWS)) for name, each in problem.priors.items()}
-    data = problem.kinds("data")
+    data, quantities = problem.kinds("data"), problem.quantities(values)
     groups = {
-        "posterior": draws_group(problem, values | dict(quantities), list(quantities), chains),
+        "posterior": draws_group(problem, values | quantities, list(quantities), chains),
         "prior": _labelled(problem, {name: ((), x) for name, x in prior.items()}, 1),
         "sample_stats": _labelled(
             problem, {name: ((), x.ravel()) for name, x in drawn.statistics.items()}, chains

@@ -7,7 +7,6 @@ from ...models.parameters import Array
 from ...models.registry import BUILT_IN
 from ..problem.definition import Definition
 from .base import Posterior
-from .fleet_fit import FleetFit
 from .stock_fit import Fit
 
 _DRAWS, _STEP_ERROR = 21, 1e-5
@@ -39,19 +38,8 @@ def gives_its_likelihood(fit: Posterior) -> bool:
 
 
 def gives_its_biomass(fit: Fit) -> bool:
-    """This fails if a covariate or the formula is another. A year at a time, so that no error can grow."""
-    model, chosen = fit.problem.model, np.arange(_DRAWS) * len(fit.draws("K")) // _DRAWS
-    if isinstance(fit, FleetFit):
-        again = fit.problem.predicted({name: x[chosen] for name, x in fit.values.items()})["biomass"]
-        return bool(np.allclose(again, fit.draws("biomass")[chosen], _STEP_ERROR, 0))
-    factors, catch = fit.past_factors()[chosen], fit.removals()[chosen]
-    size = fit.draws("K")[chosen]
-    depletion = fit.draws("biomass")[chosen] / size[:, None]
-    for t, year in enumerate(fit.problem.years):
-        now, parameters = model.earlier_cohorts + t, fit.model_parameters(year)[chosen]
-        state = model.state_after(parameters, depletion[:, : t + 1], factors[:, :now].copy(), catch[:, :t])
-        state = model.working_copy(state)
-        model.step(state, parameters, catch[:, t] / size, False, factors[:, now].copy())
-        if not np.median(np.abs(model.depletion(state) / depletion[:, t + 1] - 1)) < _STEP_ERROR:
-            return False
-    return True
+    """This fails if a covariate or the formula is another."""
+    chosen = np.arange(_DRAWS) * len(fit.draws("K")) // _DRAWS
+    values = {name: draws[chosen] for name, draws in fit.values.items()}
+    errors = np.abs(fit.problem.predicted(values)["biomass"] / values["biomass"] - 1)
+    return bool((np.median(errors, axis=0) < _STEP_ERROR).all())

@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.parameters import Array
+from ...models.parameters import Array, Number
 from ...models.reference_points import is_at_bound, yield_curve
-from ..problem.sections import ReferenceSettings
 from ..sampling.convergence import ess_and_rhat, varies
+from ..settings.sections import ReferenceSettings
 from .base import Posterior
 from .stock_fit import Fit
 
 BAND = {"q5": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+INTERVAL = {name: BAND[name] for name in ("q5", "median", "q95")}
 _POINTS = {"q2.5": 0.025, **BAND, "q97.5": 0.975}
 _BATCHES = 40
 
 
-def rounded(value: Any, digits: int) -> float:
+def rounded(value: Number, digits: int) -> float:
     return float(f"{value:.{digits}g}")
 
 

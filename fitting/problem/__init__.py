@@ -1,1 +1,1 @@
-"""What is fitted: data, a model, priors and settings."""
+"""What is fitted: data, a model and priors, checked against each other."""

@@ -14,8 +14,8 @@ from ...models.life_history import lognormal
 from ...models.parameters import STOCK, STOCK_PARAMETERS, Array, Parameter, PriorSpec
 from ..observations.catch import Catches
 from ..observations.kind import Given
-from .priors import read_prior
-from .regimes import Regimes
+from ..priors.distributions import read_prior
+from ..priors.regimes import Regimes
 
 CEILING_LEVEL, CEILING_SD = 1.0, 0.2
 # Among assessed stocks, MSY is about the typical catch. This leans low on purpose.
@@ -32,9 +32,11 @@ def typical_catch(catch: Array) -> float:
     return float((catch**2).sum() / catch.sum())
 
 
-def anchored_priors(given: Given, regimes: Regimes) -> tuple[dict[str, Any], dict[str, Any]]:
+def anchored_priors(
+    given: Given, regimes: Regimes, fits_samples: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """The defaults of `K`, `MSY` and `ceiling`; and those of them that the study's own priors remove."""
-    specs, is_absolute = given.specs, has_absolute_scale(given.fits_samples, given.abundance, given.specs)
+    specs, is_absolute = given.specs, has_absolute_scale(fits_samples, given.abundance, given.specs)
     of_msy = [] if is_absolute else _msy_prior(given, regimes)
     # Good recruitment can truly lift a stock far above K, and absolute data can show it.
     ceiling = [] if is_absolute and not given.model.is_surplus_production else _ceiling(given, regimes)

@@ -14,13 +14,13 @@ from ...models.curves.model import Curve
 from ...models.life_history import lognormal
 from ...models.noise.registry import noise_for
 from ..observations.recruits import SPAWNERS_MEDIAN, SPAWNERS_SD, SPAWNERS_SPREAD, Recruits, Spawners
-from .covariates import covariates_of
+from ..observations.unused_series import unused_series
+from ..priors.covariates import covariates_of
+from ..priors.lookup import plain, resolve
+from ..priors.regimes import regimes_of
+from ..settings.model_section import ModelChoice
 from .definition import Definition
 from .known_priors import unused_priors
-from .model_section import ModelChoice
-from .prior_lookup import plain, resolve
-from .regimes import regimes_of
-from .unused_series import unused_series
 
 _LEAST_PAIRS = 4
 
@@ -41,6 +41,10 @@ class CurveProblem(Definition):
     @property
     def spawners(self) -> Spawners:
         return cast(Spawners, self.observed[Spawners.name])
+
+    @property
+    def form(self) -> str:
+        return "curve"
 
     @property
     def has_latent_states(self) -> bool:
@@ -64,6 +68,10 @@ def has_only_pairs(stock: Stock) -> bool:
 def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping[str, Any]) -> CurveProblem:
     pairs, notices = _pairs(stock)
     notices += unused_series(stock, ("spawners", "recruits"), common.covariates)
+    if len(stock.structure):
+        notices.append(
+            Notice("ignored-column", "A stock-recruit curve does not use the data by age and length.")
+        )
     years, logs = pairs["time"].to_numpy(), np.log(pairs[["spawners", "value"]])
     spawners, recruits = np.exp(logs.mean()).tolist()
     defaults = {
@@ -72,24 +80,24 @@ def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping
         **model.own_priors(spawners, recruits),
     }
     noise = noise_for(model, np.arange(years[0], years[-1] + 1), specs)
-    own = [each for each in (*model.parameters, *noise.parameters) if each.name in {*defaults, *specs}]
-    wanted, hierarchy = [plain(each, defaults.get(each.name, 0.0)) for each in own], []
+    parameters = [each for each in (*model.parameters, *noise.parameters) if each.name in {*defaults, *specs}]
+    requests, hierarchy = [plain(each, defaults.get(each.name, 0.0)) for each in parameters], []
     if specs.get("spawners_sd", 0) != 0 or pairs["spawners_variance"].any():
         hierarchy = [
             plain(SPAWNERS_SD, 0.0),
             plain(SPAWNERS_MEDIAN, lognormal(spawners, 1.0)),
             plain(SPAWNERS_SPREAD, lognormal(max(float(logs["spawners"].std()), 0.05), 0.5)),
         ]
-    covariates, effects = covariates_of(stock, years, common, model.variation)
+    covariates, effects = covariates_of(stock, years, common, model.process_error)
     regimes, levels = regimes_of(common, model)
-    wanted += hierarchy + effects + levels
+    requests += hierarchy + effects + levels
     seen = pairs.assign(value=pairs["spawners"], variance=pairs["spawners_variance"])
     observed = {
-        Spawners.name: Spawners(seen, wanted=hierarchy),
+        Spawners.name: Spawners(seen, requests=hierarchy),
         Recruits.name: Recruits(pairs.assign(t=years - years[0]), model, noise, covariates, regimes),
     }
     notices += unused_priors(
-        specs, [key for each in wanted for key in each.keys], model, stock.table["series"]
+        specs, [key for each in requests for key in each.keys], model, stock.table["series"]
     )
     return CurveProblem(
         stock,
@@ -101,7 +109,7 @@ def define_curve(stock: Stock, model: Curve, common: ModelChoice, specs: Mapping
         noise,
         observed,
         tuple(notices),
-        *resolve(wanted, specs),
+        *resolve(requests, specs),
     )
 
 
@@ -138,9 +146,9 @@ def _yearly(stock: Stock, kind: str) -> pd.DataFrame:
     rows = stock.table[stock.table["kind"] == kind]
     names = rows["series"].unique()
     if len(names) != 1:
-        found = f"these are {quoted_listing(names)}" if len(names) else "there is none"
+        present = f"these are {quoted_listing(names)}" if len(names) else "there is none"
         raise InputError(
-            f"{stock.name}: a stock-recruit curve needs one series of {kind}, and {found}. Say what each "
+            f"{stock.name}: a stock-recruit curve needs one series of {kind}, and {present}. Say what each "
             f'column holds, as in [data] columns = {{ A = "{kind}", B = "ignore" }}.'
         )
     years = rows["time"].astype(int)

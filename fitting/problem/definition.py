@@ -1,6 +1,6 @@
 """What every kind of problem has: data, a model and priors."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -11,14 +11,13 @@ from ...data.messages import InputError, Notice
 from ...data.stock import Stock
 from ...models.base import Model
 from ...models.noise.process import Noise
-from ...models.parameters import Array, Parameter, Values
+from ...models.parameters import Array, Axes, Parameter, Values
+from ..observations.composition import Compositions
 from ..observations.kind import Observations
-from .covariates import Covariates
-from .model_section import ModelChoice
-from .priors import Prior
-from .regimes import Regimes
-
-Axes = tuple[str, ...]
+from ..priors.covariates import Covariates
+from ..priors.distributions import Prior
+from ..priors.regimes import Regimes
+from ..settings.model_section import ModelChoice
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,20 +82,14 @@ class Definition:
         return sum(self.latents.values())
 
     @property
-    def further_numbers(self) -> int:
-        """Those that a draw holds besides its parameters, years, observations and latent blocks."""
-        return 0
-
-    @property
     def leading_quantities(self) -> list[str]:
         """Those of which a reader asks first."""
         return self.free
 
     def dimensions(self) -> dict[str, np.ndarray]:
         """The labels of each axis that a variable may have."""
-        return {
-            kind.dimension: np.arange(len(kind.rows)) for kind in self.observed.values() if len(kind.rows)
-        }
+        kinds = (kind for kind in self.observed.values() if len(kind.rows))
+        return {axis: labels for kind in kinds for axis, labels in kind.dimensions().items()}
 
     def predictions(self) -> dict[str, Axes]:
         """What the model gives the observations and the advice, each with its axes."""
@@ -110,27 +103,64 @@ class Definition:
     def completed(self, values: Values) -> dict[str, Any]:
         return {**values, **{name: x for name, (_, x) in self.derived(values).items()}}
 
+    def quantities(self, values: Values) -> dict[str, Array]:
+        """Those derived from each draw."""
+        return {}
+
+    def watched(self, values: Values) -> dict[str, Array]:
+        """Those that must converge."""
+        return {name: values[name] for name in self.priors}
+
+    def replayed(self, values: Values) -> Values:
+        """Some draws, with whatever their later use needs and a fit does not keep."""
+        return values
+
+    def powered(self, names: Collection[str] | None, power: float) -> Self:
+        """With these priors raised to a power. None stands for every prior, those on results included."""
+        priors = {
+            name: prior.powered(power) if names is None or name in names else prior
+            for name, prior in self.priors.items()
+        }
+        observed = {
+            name: kind.powered(power) if names is None or set(names) & set(kind.keys) else kind
+            for name, kind in self.observed.items()
+        }
+        return replace(self, priors=priors, observed=observed)
+
     def sentences(self) -> list[str]:
         """How the data are fitted, for a report."""
-        found = [self.model.description]
+        sentences = [self.model.description]
         if any(self.has(each.name) for each in self.noise.parameters[1:]):
-            found.append(self.noise.description)
+            sentences.append(self.noise.description)
         if names := self.common.covariates:
-            found.append(
+            sentences.append(
                 f"Each year's deviation has a term in {' and '.join(names)}, less its mean, so the "
                 "estimates are those of an average year."
             )
-        found += self.regimes.sentences()
-        return found + [sentence for kind in self.observed.values() for sentence in kind.sentences()]
+        sentences += self.regimes.sentences()
+        return sentences + [sentence for kind in self.observed.values() for sentence in kind.sentences()]
 
     def equations(self) -> list[str]:
-        return list(self.model.equations)
+        return [*self.model.equations, *(line for kind in self.kinds("data") for line in kind.equations())]
 
     @property
     def has_latent_states(self) -> bool:
         return self.latent_count > 0
 
     def impossible(self) -> InputError:
+        raise NotImplementedError
+
+    @property
+    def compositions(self) -> list[Compositions]:
+        return [kind for kind in self.kinds("data") if isinstance(kind, Compositions)]
+
+    @property
+    def fixed(self) -> dict[str, Array]:
+        return {name: np.array(prior.numbers[0]) for name, prior in self.priors.items() if prior.is_fixed}
+
+    @property
+    def form(self) -> str:
+        """Which of the compiled densities it has."""
         raise NotImplementedError
 
     def is_same_as(self, other: "Definition") -> bool:

@@ -3,32 +3,36 @@
 from typing import Any
 
 from ...data.text import toml_key
+from ..observations.abundance import CATCH_PER
+from ..observations.composition import Ages
 from ..observations.soft_bounds import SoftBounds
-from .abundance import CATCH_PER
+from .ages.idle_keys import idle_age_keys
 from .definition import Definition
-from .fleets.idle_keys import idle_fleet_keys
-from .fleets.problem import FleetProblem
 from .redefinition import redefine
 from .stock_problem import Problem
+
+_OF_ABUNDANCE = "model.errors", "model.fixed_observation_sd", "model.index_expectation", "model.added_error"
+_OF_SAMPLES = "model.pool_tails", *(f"model.composition_{x}" for x in ("likelihood", "weights", "floor"))
 
 
 def idle_keys(problem: Definition) -> dict[str, str]:
     """Each with the reason. Keys that the model does not have at all are announced where it is chosen."""
     idle = problem.model.idle_keys(problem.at_default)
-    if isinstance(problem, FleetProblem):
-        idle |= idle_fleet_keys(problem)
     if not problem.common.covariates:
         idle["model.covariate_lag"] = "model.covariates names no series"
     if not problem.common.regimes:
         idle["model.reference_regime"] = "model.regimes names no year"
     if not isinstance(problem, Problem):
         return idle
+    if problem.model.structure:
+        idle |= idle_age_keys(problem, problem.model.structure)
     rows, table, common = problem.observations, problem.stock.table, problem.common
     indices = rows[rows["kind"] == "index"].groupby("series").size()
     conditions = {
         "model.catchability": (len(indices) < 2, "there are fewer than two indices"),
-        "model.errors": (rows.empty, "there are no abundance data"),
-        "model.fixed_observation_sd": (rows.empty, "there are no abundance data"),
+        **dict.fromkeys(_OF_ABUNDANCE, (rows.empty, "there are no abundance data")),
+        **dict.fromkeys(_OF_SAMPLES, (not problem.compositions, "no ages or lengths are fitted")),
+        "model.ageing_cv": (problem.observed[Ages.name].rows.empty, "no ages are fitted"),
         "model.effort": ("effort" not in set(table["kind"]), "the data have no effort"),
         "model.catch_errors": (not (table["cv"][table["kind"] == "catch"] > 0).any(), "no catch has a cv"),
         "model.catch_overruns": (not problem.catches.overruns.any(), "it changes no year of the catches"),

@@ -6,28 +6,27 @@ from typing import Any
 
 from ...data.keys import suggest
 from ...data.messages import InputError, Notice
+from ...models.age import growth, selectivity
+from ...models.age.history import INITIAL_RATE
 from ...models.base import Model
-from ...models.catch_at_age import growth, selectivity
-from ...models.catch_at_age.history import INITIAL_RATE
 from ...models.noise.registry import parameters_with_noise
 from ...models.parameters import Parameter
 from ...models.registry import MODELS
-from ..observations.composition import Ages, Lengths
 from ..observations.kind import Observations
 from ..observations.recruits import Spawners
 from ..observations.registry import KINDS
-from .covariates import EFFECT
-from .prior_lookup import of_series
-from .priors import read_prior
-from .regimes import PRODUCTIVITY, REGIME_KEY
+from ..priors.covariates import EFFECT
+from ..priors.distributions import read_prior
+from ..priors.lookup import of_series
+from ..priors.regimes import PRODUCTIVITY, REGIME_KEY
 
 _OF_BIOLOGY = growth.MATURITY_A50, growth.MATURITY_ATO95, growth.YOUNG_CV, growth.OLD_CV, INITIAL_RATE
-_OF_FLEETS = *chain(*selectivity.PARAMETERS.values()), *Ages.series_parameters, *Lengths.series_parameters
+_OF_SELECTIVITY = tuple(chain(*selectivity.PARAMETERS.values()))
 
 
-def is_of_fleets(key: str) -> bool:
-    """Whether only the catch-at-age model has it."""
-    return key.startswith(tuple(each.name for each in (*_OF_BIOLOGY, *_OF_FLEETS)))
+def is_of_ages(key: str) -> bool:
+    """Whether only the age-structured model has it, and not in its simplest case."""
+    return key.startswith(tuple(each.name for each in (*_OF_BIOLOGY, *_OF_SELECTIVITY)))
 
 
 def optional_parameters() -> dict[str, Parameter]:
@@ -38,11 +37,7 @@ def optional_parameters() -> dict[str, Parameter]:
 
 def series_parameters() -> dict[str, Parameter]:
     of_kinds = [each for kind in KINDS for each in kind.series_parameters]
-    return {each.name: each for each in (*of_kinds, EFFECT, PRODUCTIVITY)}
-
-
-def _with_fleets() -> dict[str, Parameter]:
-    return series_parameters() | {each.name: each for each in _OF_FLEETS}
+    return {each.name: each for each in (*of_kinds, *_OF_SELECTIVITY, EFFECT, PRODUCTIVITY)}
 
 
 def other_keys() -> list[str]:
@@ -57,7 +52,7 @@ def unused_priors(
     endings = ["", *(f"_{name}" for name in series)]
     elsewhere = {each.name for other in MODELS.values() for each in parameters_with_noise(other)}
     elsewhere |= {*optional_parameters(), *other_keys()}
-    elsewhere |= {stem + ending for stem in _with_fleets() for ending in endings}
+    elsewhere |= {stem + ending for stem in series_parameters() for ending in endings}
     unused = [key for key in specs if key not in known]
     for key in unused:
         of_any_age = key.rpartition("_")[0] if key.startswith(selectivity.STEP.name) else key
@@ -72,9 +67,9 @@ def unused_priors(
 def check_stated_priors(specs: Mapping[str, Any], model: Model) -> None:
     """As far as can be done without data, which name the series."""
     kinds = {each.name: each for each in parameters_with_noise(type(model))}
-    kinds |= optional_parameters() | _with_fleets()
+    kinds |= optional_parameters() | series_parameters()
     for key in specs:
-        for stem, kind in _with_fleets().items():
+        for stem, kind in series_parameters().items():
             if key.startswith(f"{stem}_") and key not in kinds:
                 kinds[key] = of_series(kind, key.removeprefix(f"{stem}_"), 0.0).parameter
     unused_priors(specs, [*kinds, *other_keys()], model, [])

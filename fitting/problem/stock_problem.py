@@ -1,36 +1,23 @@
 """A stock, a model and priors, checked against each other: all that a fit needs, as plain data."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ...data.messages import InputError
-from ...data.stock import Stock
-from ...data.structure import AGES, LENGTHS
-from ...models.base import Form, StockModel
-from ...models.noise.registry import noise_for
-from ...models.parameters import STOCK, STOCK_PARAMETERS, Array, Values
-from ...models.production.model import ProductionModel
+from ...models.base import Form, StockModel, falls_short
+from ...models.compiling.recording import Recording
+from ...models.parameters import STOCK, Array, Axes, Number, Values, Vector
+from ...models.reference_points import maximum_yield, with_proxy
 from ..observations.catch import Catches
 from ..observations.index import Indices
-from ..observations.kind import Given, Observations
-from ..observations.registry import KINDS
-from ..observations.yield_prior import YieldPriors
-from . import default_priors
-from .abundance import observations_of
-from .anchors import anchored_priors
-from .catch_only import learned_depletion
-from .covariates import covariates_of
-from .definition import Axes, Definition
-from .groups import group_names
-from .known_priors import other_keys, unused_priors
-from .life_history_priors import life_history_priors, logistic_rate, read_traits
-from .model_section import CommonModelSettings
-from .prior_lookup import Wanted, outranked_priors, plain, resolve
-from .priors import Prior
-from .regimes import regimes_of
+from ..observations.msy_priors import YieldPriors
+from ..priors.distributions import Prior
+from ..settings.model_section import CommonModelSettings
+from .definition import Definition
+from .quantities import collapse_quantities, status_against
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +30,10 @@ class Problem(Definition):
     @property
     def catches(self) -> Catches:
         return cast(Catches, self.observed[Catches.name])
+
+    @property
+    def indices(self) -> Indices:
+        return cast(Indices, self.observed[Indices.name])
 
     @property
     def catch(self) -> Array:
@@ -60,31 +51,33 @@ class Problem(Definition):
 
     @property
     def stated_priors(self) -> dict[str, Prior]:
-        found, rows = super().stated_priors, self.msy_prior.rows
+        priors, rows = super().stated_priors, self.msy_prior.rows
         if len(rows) != 1:
-            return found
+            return priors
         of_msy = Prior("lognormal", (rows["value"][0], rows["log_sd"][0]), 0.0, np.inf)
-        return {"MSY": of_msy} | {x: found[x] for x in found if x != "K" or not self.is_scaled_by_msy}
+        return {"MSY": of_msy} | {x: priors[x] for x in priors if x != "K" or not self.is_scaled_by_msy}
 
     @property
     def is_catch_only(self) -> bool:
         return not self.kinds("data")
 
     @property
-    def fits_samples(self) -> bool:
-        return any(kind.name in (AGES, LENGTHS) for kind in self.kinds("data"))
+    def needs_msy(self) -> bool:
+        """Whether its density does."""
+        return any(kind.needs_msy for kind in self.kinds("prior"))
 
     @property
     def is_stochastic(self) -> bool:
-        return self.has(self.model.variation.sd.name)
+        return self.has(self.model.process_error.sd.name)
 
     @property
     def form(self) -> Form:
-        return self.model.stochastic_form if self.is_stochastic else "recursion"
+        return self.model.form if self.is_stochastic else self.model.form_without_noise
 
     @property
     def latents(self) -> dict[str, int]:
-        return ({"deviation": len(self.noise.years)} if self.is_stochastic else {}) | super().latents
+        of_noise = {"deviation": len(self.noise.years)} if self.is_stochastic else {}
+        return of_noise | super().latents | self.model.latents()
 
     @property
     def leading_quantities(self) -> list[str]:
@@ -97,20 +90,80 @@ class Problem(Definition):
 
     def dimensions(self) -> dict[str, np.ndarray]:
         years = {"year": np.append(self.years, self.years[-1] + 1), "catch_year": self.years}
-        return super().dimensions() | years | {"deviation_year": self.noise.years}
+        return super().dimensions() | self.model.dimensions() | years | {"deviation_year": self.noise.years}
 
     def predictions(self) -> dict[str, Axes]:
         of_noise = {"deviation": ("deviation_year",)} if self.is_stochastic else {}
-        return {"biomass": ("year",), "harvest_rate": ("catch_year",), **of_noise}
+        of_data = {name: axes for kind in self.kinds("data") for name, axes in kind.predictions().items()}
+        return self.model.predictions() | of_noise | of_data
 
-    def factors(self, values: Values) -> Any:
+    def factors(self, values: Values) -> Vector:
         """The multipliers of growth or recruits: the earlier cohorts', and then each year's."""
-        logs, earlier = (
-            self.noise.log_factors(values, values.get("deviation", 0.0)),
-            self.model.earlier_cohorts,
+        years, logs = self.noise.years, self.noise.log_factors(values, values.get("deviation", 0.0))
+        if self.is_stochastic:
+            logs = self.model.standardised(logs, values["deviation"], years)
+        of_regimes = self.regimes.log_recruits(values, years) * (years >= self.years[0])
+        return np.exp(logs + self.covariates.effect(values, self.model.earlier_cohorts) + of_regimes)
+
+    def log_likelihood(self, values: Values) -> Number:
+        """Of one stock, with the priors on its results."""
+        of_data, of_priors = (
+            sum(kind.log_density(values).sum() for kind in self.kinds(role)) for role in ("data", "prior")
         )
-        of_regimes = self.regimes.log_recruits(values, self.noise.years) * (self.noise.years >= self.years[0])
-        return np.exp(logs + self.covariates.effect(values, earlier) + of_regimes)
+        return self.likelihood_power * of_data + of_priors
+
+    def history_by_age(self, values: Values, with_msy: bool = False) -> dict[str, Vector]:
+        """In the form "recorded": one stock's predictions, in plain arithmetic."""
+        structure = self.model.structure
+        assert structure
+        catch, first_regime = self.catches.removals(values), values.get(self.regimes.first_on_recruits, 1.0)
+        history = structure.history(values, catch / values["K"], self.factors(values), first_regime)
+        predicted = history.predictions(values["K"])
+        for kind in self.kinds("data"):
+            predicted |= kind.predicted(history, values)
+        if with_msy:
+            predicted["MSY"] = values["K"] * structure.peak_yield(self.model.row({**values, **predicted}))
+        return predicted
+
+    def recording(self, with_msy: bool = False) -> Recording:
+        """Of `history_by_age`."""
+        shapes: dict[str, tuple[int, ...]] = dict.fromkeys(["K", *self.free], ())
+        shapes |= {name: (size,) for name, size in self.latents.items() if name in self.predictions()}
+        shapes["removals"] = (len(self.years),)
+        return Recording(lambda given: self.history_by_age(self.fixed | given, with_msy), shapes)
+
+    @cached_property
+    def _recording(self) -> Recording:
+        return self.recording()
+
+    def replayed(self, values: Values) -> Values:
+        return {**self.predicted(values), **values} if self.model.carried else values
+
+    def predicted(self, values: Values) -> dict[str, Array]:
+        """Each draw's history, with a `spare_catch` that is negative where a catch cannot be taken.
+
+        If the draws have a biomass, a model of biomass alone starts each year from it, so no error grows.
+        """
+        model, size = self.model, values["K"][:, None]
+        catch = self.catches.removals(values) * np.ones_like(size)
+        if self.form == "recorded":
+            return self._recording(*({**values, "removals": catch}[x] for x in self._recording.inputs))
+        earlier, factors = np.split(
+            self.factors(values) * np.ones_like(size), [model.earlier_cohorts], axis=1
+        )
+        state = model.first_state(self.rows(values), earlier)
+        depletion, rate, spare_catch = [model.depletion(state)], [], []
+        for t, (demand, factor) in enumerate(zip((catch / size).T.copy(), factors.T.copy(), strict=True)):
+            if t == 0 or self.years[t] in self.regimes.changes:
+                rows = self.rows(values, self.years[t])
+            if "biomass" in values:
+                state = model.last_state(rows, {"biomass": values["biomass"][:, : t + 1]})
+            harvest = model.step(state, rows, demand, False, factor)
+            depletion.append(model.depletion(state))
+            rate.append(harvest.rate)
+            spare_catch.append((harvest.taken - demand) * falls_short(harvest.taken, demand))
+        yearly = {"biomass": size.T * depletion, "harvest_rate": rate, "spare_catch": spare_catch}
+        return {name: np.transpose(x) for name, x in yearly.items()}
 
     def rows(self, values: Values, year: int | None = None) -> Array:
         """The model's parameters in a year of the data, or else in the reference regime."""
@@ -119,7 +172,37 @@ class Problem(Definition):
             rows[:, STOCK.initial_depletion] *= self.model.unfished_levels(rows, np.ravel(values[first]))
         return rows
 
-    def plausibility(self, rate: Any) -> Any:
+    def status(self, values: Values) -> dict[str, Array]:
+        """Those of `DERIVED`, and any of `OCCASIONAL` that apply.
+
+        B0 does not fall with a poor regime, unless the study chooses that regime as its reference. Where the
+        yield has no peak, a proxy stands for MSY.
+        """
+        model, regimes, rows, occasional = self.model, self.regimes, self.model.rows(values), {}
+        if regimes.changes and not regimes.scaled and self.common.reference_regime is None:
+            levels = [model.unfished_levels(rows, values[name]) for name in regimes.parameters]
+            occasional["B0"] = values["K"] * np.maximum(np.max(levels, axis=0), 1.0)
+        peak = maximum_yield(model, rows)
+        if (best := with_proxy(model, rows, peak)) is not peak:
+            occasional["peak_yield"] = values["K"] * peak.surplus
+        return status_against(best, {**values, **occasional}) | occasional
+
+    def quantities(self, values: Values) -> dict[str, Array]:
+        derived = self.status(values)
+        known = {**values, **derived}
+        return derived | collapse_quantities(self.model, known) | self.model.per_recruit_quantities(known)
+
+    def watched(self, values: Values) -> dict[str, Array]:
+        """Every parameter and reference point, the biomass of every year, and the recruits not yet in it."""
+        if np.median(values["harvest_rate"].max(axis=1)) > self.model.max_rate:
+            raise self.impossible()  # the priors overpower a soft bound
+        yearly = {f"biomass in {self.years[0] + t}": x for t, x in enumerate(values["biomass"].T)}
+        if self.is_stochastic and (unseen := self.model.unseen_years):
+            young = zip(self.noise.years[-unseen:], values["deviation"].T[-unseen:], strict=True)
+            yearly |= {f"the year class of {year}": x for year, x in young}
+        return super().watched(values) | self.status(values) | yearly
+
+    def plausibility(self, rate: Number) -> Number:
         return self.model.plausibility(rate) * float(self.is_stochastic)
 
     def sentences(self) -> list[str]:
@@ -128,86 +211,9 @@ class Problem(Definition):
             "Parameters under which a catch could not have been taken are ruled out.",
         ]
 
-    def equations(self) -> list[str]:
-        errors = "Student-t" if cast(Indices, self.observed[Indices.name]).is_student else "Normal"
-        line = f"ln observation ~ {errors}(ln(q B), sd), with sd² = ln(1 + cv²) + observation_sd²"
-        return super().equations() + [line] * bool(len(self.observations))
-
     def impossible(self) -> InputError:
         return InputError(
             f"{self.stock.name}: no stock that the priors allow could have supplied the catches, which total "
             f"{self.catch.sum():.4g}. K is {self.priors['K'].describe()}. Check that priors.K is in the "
             "unit of the catch, or allow a larger or more productive stock."
         )
-
-
-def _productivity(
-    model: StockModel, common: CommonModelSettings, specs: Mapping[str, Any]
-) -> tuple[float, dict[str, Any]]:
-    """A typical logistic r, and the model's own default priors."""
-    r, defaults = default_priors.typical_growth(common.resilience), model.default_priors(common.resilience)
-    if (stated := common.life_history) is None:
-        return r, defaults
-    read_traits(stated)
-    if not model.is_surplus_production:
-        return r, defaults
-    return logistic_rate(stated), defaults | life_history_priors(stated, cast(ProductionModel, model), specs)
-
-
-def define_problem(
-    stock: Stock,
-    model: StockModel,
-    common: CommonModelSettings,
-    specs: Mapping[str, Any],
-    problem_type: type[Problem] = Problem,
-    kinds: Sequence[type[Observations]] = KINDS,
-    further: Sequence[Wanted] = (),
-) -> Problem:
-    """`further` are parameters that the model has only on these data."""
-    history = stock.catch_history()
-    years, (abundance, notices) = history.years, observations_of(stock, history, common)
-    r, of_model = _productivity(model, common, specs)
-    size = default_priors.typical_size(history.catch, abundance, r)
-    regimes, levels = regimes_of(common, model)
-    fits_samples = problem_type is not Problem and len(stock.samples) > 0
-    given = Given(stock, history, abundance, size, common, specs, model, fits_samples)
-    anchors, removed = anchored_priors(given, regimes)
-    defaults: dict[str, Any] = {
-        "initial_depletion": default_priors.initial_depletion(history.catch),
-        **of_model,
-        **anchors,
-    }
-    if abundance.empty and not fits_samples:
-        defaults["depletion"] = learned_depletion(history.catch)
-    if specs.get(model.variation.sd.name) == 0 and "autocorrelation" in defaults:
-        defaults["autocorrelation"] = 0.0
-    in_force = {**defaults, **removed, **specs}
-    noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
-    observed = {kind.name: kind.read(given._replace(specs=in_force)) for kind in kinds}
-    covariates, effects = covariates_of(stock, years, common, model.variation)
-
-    own = *STOCK_PARAMETERS, *noise.parameters, *model.parameters[len(STOCK_PARAMETERS) :]
-    wanted = [plain(each, defaults.get(each.name, 0.0)) for each in own if each.name in in_force]
-    wanted += further
-    wanted += [each for kind in observed.values() for each in kind.wanted] + effects + levels
-    resolved = resolve(wanted, specs)
-    observed = {name: kind.with_priors(resolved.priors) for name, kind in observed.items()}
-    if levels and regimes.scaled and resolved.priors[sd := model.variation.sd.name].is_zero:
-        raise InputError(f"model.regimes: this model has regimes only with noise. Remove priors.{sd} = 0.")
-    for key in other_keys():
-        if key in defaults or specs.get(key, []) != []:
-            resolved = resolved.adding(key, in_force[key], defaults.get(key, []), key in specs)
-    known = [key for each in wanted for key in each.keys] + other_keys()
-    notices += [each for kind in observed.values() for each in kind.notices]
-    series = (
-        *stock.table["series"],
-        *abundance["series"],
-        *stock.fleets,
-        *stock.samples["series"],
-        *group_names(common),
-    )
-    notices += unused_priors(specs, known, model, {*series, *(getattr(model.settings, "series", None) or ())})
-    notices += outranked_priors(specs, wanted, resolved)
-    return problem_type(
-        stock, model, common, years, covariates, regimes, noise, observed, tuple(notices), *resolved
-    )

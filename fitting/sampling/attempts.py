@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.parameters import Array, Values
+from ...models.parameters import Array
 from ..density.compiled import CompiledDensity
+from ..density.registry import density_of
+from ..density.starts import chain_starts
 from ..problem.definition import Definition
-from ..problem.sections import MOST_DRAWS, SamplerSettings
+from ..settings.sections import MOST_DRAWS, SamplerSettings
 from .chains import Tuning
 from .convergence import LEAST_ESS, MOST_RHAT, Verdict, judge
 from .engines import ENGINES, Drawn, Engine, OutOfTime
-from .starts import chain_starts
 
 _LATER_TARGETS = (0.9, 0.97, 0.99, 0.997, 0.999)
 _RHAT_OF_DISAGREEMENT = 1.1
@@ -55,14 +56,12 @@ class Plan(NamedTuple):
 
 def sample(
     problem: Definition,
-    density_of: Callable[[Any], CompiledDensity],
-    watched: Callable[[Values], dict[str, Array]],
     settings: SamplerSettings,
     cores: int | None,
     display: Display,
     is_brief: bool = False,
 ) -> Sample:
-    """`watched` gives what must converge. A brief fit stops as soon as it has."""
+    """A brief fit stops as soon as it has converged."""
     if settings.engine not in ENGINES:
         raise InputError(
             f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
@@ -86,7 +85,7 @@ def sample(
         display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
         earlier = engine.spent
         try:
-            drawn, verdict, tuning, seconds = _attempt(engine, plan, watched, least if is_brief else most)
+            drawn, verdict, tuning, seconds = _attempt(engine, plan, least if is_brief else most)
         except OutOfTime:
             if attempts:
                 break
@@ -116,16 +115,14 @@ class _Attempt(NamedTuple):
     seconds: float
 
 
-def _attempt(
-    engine: Engine, plan: Plan, watched: Callable[[Values], dict[str, Array]], least: int
-) -> _Attempt:
+def _attempt(engine: Engine, plan: Plan, least: int) -> _Attempt:
     """After `least` draws it may stop short of the plan's, once more of them could not change the verdict."""
     seconds, runs_on = 0.0, plan.runs_on
     while True:
         tuning, began = plan.tuning._replace(draws=min(least, plan.tuning.draws)), time.process_time()
         drawn = engine.draw(tuning, runs_on)
         seconds += time.process_time() - began
-        verdict = verdict_on(drawn, watched(drawn.values))
+        verdict = verdict_on(drawn, engine.density.problem.watched(drawn.values))
         if tuning == plan.tuning or verdict.mixed or verdict.divergences or engine.seconds_left <= 0:
             return _Attempt(
                 drawn, verdict, tuning._replace(draws=drawn.statistics["diverging"].shape[1]), seconds
@@ -150,8 +147,8 @@ def verdict_on(drawn: Drawn, quantities: Mapping[str, Array]) -> Verdict:
 
 def most_draws(problem: Definition, settings: SamplerSettings) -> int:
     """How many draws of each chain fit in memory. Raises InputError if the study asks for more."""
-    numbers = len(problem.priors) + len(problem.observations) + 2 * len(problem.years) + problem.latent_count
-    numbers += problem.further_numbers
+    numbers = len(problem.priors) + problem.latent_count + 2 * len(problem.years)
+    numbers += sum(len(kind.rows) for kind in problem.kinds("data"))
     most = min(MOST_DRAWS, _MOST_NUMBERS // numbers) // settings.chains
     if settings.draws > most or settings.tune * settings.chains * numbers > _MOST_NUMBERS:
         raise InputError(

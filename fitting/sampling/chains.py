@@ -4,14 +4,13 @@ import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ...models.parameters import Array
 from ..density.calling import Target, callee_of, evaluate
+from ..density.modes import one_blas_thread
 from .metric import learned_metric, metric_of
 from .trajectories import STATISTICS, Stepping, advance
 
@@ -131,12 +130,12 @@ class Chains:
 
         def of_chain(start: Array, rng: np.random.Generator) -> list[Array]:
             chunks: list[list[Array]] = []
-            own = stepping
+            tuned = stepping
             while is_wanted and (left := count - _CHUNK * len(chunks)) > 0:
-                *found, size = advance(self._callee, start, min(left, _CHUNK), *metrics, own, rng)
-                start, own = found[0][-1], own._replace(size=size)
-                chunks.append(found)
-                self._rounds_done += len(found[0]) / len(self._positions)
+                *chunk, size = advance(self._callee, start, min(left, _CHUNK), *metrics, tuned, rng)
+                start, tuned = chunk[0][-1], tuned._replace(size=size)
+                chunks.append(chunk)
+                self._rounds_done += len(chunk[0]) / len(self._positions)
                 self._show(min(1.0, self._rounds_done / self._rounds_planned))
             return [np.concatenate(each) for each in zip(*chunks, strict=True)]
 
@@ -161,13 +160,3 @@ def _thinned(run: Run, thinning: int) -> Run:
     statistics = {name: x[..., -1] for name, x in grouped.items()} | {"n_steps": grouped["n_steps"].sum(2)}
     statistics |= {name: grouped[name].any(2) for name in ("diverging", "reached_max_treedepth")}
     return Run(run.points[:, thinning - 1 :: thinning].copy(), statistics)
-
-
-def one_blas_thread() -> Any:
-    """A context in which a seed repeats on any number of cores."""
-    return _blas().limit(limits=1)
-
-
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController()

@@ -61,8 +61,8 @@ def _check_versions(client: Any) -> None:
         except ImportError:
             return "no stockfit"
 
-    found = {f"the worker at {address}": each for address, each in client.run(installed).items()}
-    for machine, version in (found | {"the scheduler": client.run_on_scheduler(installed)}).items():
+    versions = {f"the worker at {address}": each for address, each in client.run(installed).items()}
+    for machine, version in (versions | {"the scheduler": client.run_on_scheduler(installed)}).items():
         if version != installed():
             raise InputError(
                 f"--scheduler: {machine} has {version}. Install {installed()} there and start it "

@@ -67,5 +67,5 @@ def separate_modes(values: Array) -> list[dict[str, object]]:
             groups[-1].append(chain)
         else:
             groups.append([chain])
-    found = [{"chains": sorted(group), "median": float(np.median(values[group]))} for group in groups]
-    return found if len(found) > 1 else []
+    modes = [{"chains": sorted(group), "median": float(np.median(values[group]))} for group in groups]
+    return modes if len(modes) > 1 else []

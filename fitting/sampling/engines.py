@@ -9,11 +9,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ...models.parameters import Array
+from ...models.parameters import Array, Values
 from ..density.compiled import CompiledDensity
+from ..density.modes import one_blas_thread
 from ..problem.definition import Definition
-from ..problem.sections import SamplerSettings
-from .chains import Chains, Tuning, one_blas_thread
+from ..settings.sections import SamplerSettings
+from .chains import Chains, Tuning
 from .control_variates import WEIGHT, control_weights
 from .trajectories import STATISTICS
 
@@ -31,7 +32,7 @@ _CARE: dict[str, dict[str, Any]] = {
 class Drawn(NamedTuple):
     """`values` has a row for each draw, chain after chain. `statistics` are chain by draw."""
 
-    values: dict[str, Array]
+    values: Values
     statistics: dict[str, np.ndarray]
 
 
@@ -84,8 +85,8 @@ class CompiledEngine(Engine):
         if density.fades_at_edges:
             weights, projected = np.ones(len(points)), self.settings.projected_draws(len(points))
             with one_blas_thread():
-                own = points[projected]
-                weights[projected] = control_weights(own, density.gradients(own), len(density.layout.free))
+                kept = points[projected]
+                weights[projected] = control_weights(kept, density.gradients(kept), len(density.layout.free))
             statistics = statistics | {WEIGHT: weights.reshape(len(run.points), -1)}
         return Drawn(density.expand(points), statistics)
 
@@ -151,8 +152,8 @@ def _run_pymc(
 
 
 def flat(draws: Any) -> Array:
-    values = draws.transpose("chain", "draw", ...).to_numpy()
-    return values.reshape(-1, *values.shape[2:])
+    values = np.ascontiguousarray(draws.transpose("chain", "draw", ...))  # so that sums repeat after a load
+    return values.reshape(math.prod(values.shape[:2]), *values.shape[2:])
 
 
 def drawn_by_pymc(problem: Definition, draws: Any) -> Drawn:
@@ -165,7 +166,7 @@ def drawn_by_pymc(problem: Definition, draws: Any) -> Drawn:
     }
     given = draws.get("sample_stats", {})
     statistics = {name: flat(given[name]).reshape(shape) for name in STATISTICS if name in given}
-    return Drawn(values, {"diverging": np.zeros(shape, bool)} | statistics)
+    return Drawn(problem.replayed(values), {"diverging": np.zeros(shape, bool)} | statistics)
 
 
 ENGINES: dict[str, type[Engine]] = {"compiled": CompiledEngine, "pymc": PymcEngine}

@@ -10,12 +10,12 @@ from ...data.messages import Notice
 from ...data.text import quoted
 from ..advice.futures import futures_of
 from ..advice.sustainable import Sustainable, sustainable_catch
+from ..posterior.influence import prior_influence
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.idle_keys import idle_keys
-from ..problem.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
 from ..problem.stock_problem import Problem
-from .influence import prior_influence
+from ..settings.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
 from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
 from .survey import survey_value
 from .variance import variance_shares
@@ -43,7 +43,7 @@ class Sensitivity(NamedTuple):
 
 def analyse(
     fit: Fit,
-    found: Sustainable,
+    sustainable: Sustainable,
     settings: SensitivitySettings,
     scenarios: Mapping[str, Problem],
     reference: ReferenceSettings,
@@ -52,18 +52,16 @@ def analyse(
 ) -> Sensitivity:
     usual = rounded(0.75 * np.median(fit.draws("Fmsy")), 2)
     rate = usual if settings.harvest_rate is None else settings.harvest_rate
-    ahead, futures = (
-        Ahead(rate, settings.years_ahead or projection.years, projection),
-        futures_of(fit, projection),
-    )
-    rows = [["base", "base", "base", *row] for row in outcome(fit, found, reference, ahead, "this fit")]
-    tables = {"survey_value": survey_value(futures, found, settings.survey_cv)}
+    ahead = Ahead(rate, settings.years_ahead or projection.years, projection)
+    futures = futures_of(fit, projection)
+    rows = [["base", "base", "base", *row] for row in outcome(fit, sustainable, reference, ahead, "this fit")]
+    tables = {"survey_value": survey_value(futures, sustainable, settings.survey_cv)}
     if len(fit.members) > 1:
         for member in fit.members:
-            own = sustainable_catch(futures_of(member, projection), reference, projection)
+            alone = sustainable_catch(futures_of(member, projection), reference, projection)
             rows += [
                 ["member", "model", member.problem.model.kind, *x]
-                for x in outcome(member, own, reference, ahead, "this fit")
+                for x in outcome(member, alone, reference, ahead, "this fit")
             ]
         message = "An ensemble shows its members, and is not swept. To sweep one, fit it alone with --model."
         notices = [Notice("sensitivity-skipped", message)] * bool(settings.sweep or scenarios)
@@ -75,7 +73,7 @@ def analyse(
         problems = data_variants(fit.problem, settings)
         problems |= power_variants(fit) if settings.power_scaling else {}
         variants |= {label: brief._replace(problem=each) for label, each in problems.items()}
-        more, notices = outcomes(fit, found, base, variants, ahead, count_done)
+        more, notices = outcomes(fit, sustainable, base, variants, ahead, count_done)
         rows += more
         notices += _without_effect(fit.problem, settings, variants, pd.DataFrame(rows, columns=COLUMNS))
         tables |= {

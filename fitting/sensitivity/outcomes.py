@@ -12,14 +12,14 @@ from ...data.text import listing
 from ...models.parameters import Array
 from ..advice.futures import Futures, futures_of
 from ..advice.next_catch import next_catch
-from ..advice.paths import Course, Policy
+from ..advice.paths import Policy, Projection
 from ..advice.sustainable import Sustainable, sustainable_catch
 from ..posterior.fitter import fit_problem
+from ..posterior.reweighting import log_ratios, reliable_weights
 from ..posterior.stock_fit import Fit
-from ..problem.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from ..sampling.attempts import CANNOT_REFIT
 from ..sampling.parallel import run_jobs
-from .reweighting import log_ratios, reliable_weights
+from ..settings.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from .variants import Label, Variant
 
 COLUMNS = ["analysis", "factor", "level", "quantity", "q5", "median", "q95", "converged", "method"]
@@ -35,20 +35,22 @@ class Ahead(NamedTuple):
     projection: ProjectionSettings
 
     def depletion(self, futures: list[Futures]) -> Array:
-        course = Course(futures, self.years, self.projection)
-        return course.against_b0(course.follow(Policy("harvest_rate", self.harvest_rate)).depletion)[:, -1]
+        projection = Projection(futures, self.years, self.projection)
+        return projection.against_b0(projection.follow(Policy("harvest_rate", self.harvest_rate)).depletion)[
+            :, -1
+        ]
 
 
 def outcome(
     fit: Fit,
-    found: Sustainable,
+    sustainable: Sustainable,
     reference: ReferenceSettings,
     ahead: Ahead,
     method: str,
     weights: Array | None = None,
 ) -> Rows:
     """`sustainable_catch` is each draw's own limit. The two catches after it have Monte Carlo errors."""
-    futures, limits = futures_of(fit, ahead.projection), np.maximum(found.limits, 0.0)
+    futures, limits = futures_of(fit, ahead.projection), np.maximum(sustainable.limits, 0.0)
     draws = {
         name: np.concatenate([part.draws(name) for part in futures]) for name in ("K", "MSY", "depletion")
     }
@@ -60,9 +62,9 @@ def outcome(
     rows = [
         [name, *quantiles(x, [0.05, 0.5, 0.95])] for name, x in {**draws, "sustainable_catch": limits}.items()
     ]
-    error = _Z90 * np.sqrt(found.risk * (1 - found.risk) / effective)
-    risks = np.clip(found.risk + error * np.array([-1, 0, 1]), 0, 1)
-    at_risk = map(found.at_risk, risks) if weights is None else quantiles(limits, risks)
+    error = _Z90 * np.sqrt(sustainable.risk * (1 - sustainable.risk) / effective)
+    risks = np.clip(sustainable.risk + error * np.array([-1, 0, 1]), 0, 1)
+    at_risk = map(sustainable.at_risk, risks) if weights is None else quantiles(limits, risks)
     rows.append(["sustainable_catch_at_risk", *at_risk])
     rows.append(["advised_catch", *_advised(futures, reference, ahead.projection, weights)])
     rows.append(["future_depletion", *quantiles(ahead.depletion(futures), [0.05, 0.5, 0.95])])
@@ -90,7 +92,7 @@ def _advised(
 
 def outcomes(
     fit: Fit,
-    found: Sustainable,
+    sustainable: Sustainable,
     base: Variant,
     variants: Mapping[Label, Variant],
     ahead: Ahead,
@@ -100,11 +102,12 @@ def outcomes(
     for label, variant in variants.items():
         if (weights := reliable_weights(log_ratios(fit, variant.problem))) is None:
             continue
-        own, rate = found, ahead.harvest_rate if variant.harvest_rate is None else variant.harvest_rate
+        limits = sustainable
+        rate = ahead.harvest_rate if variant.harvest_rate is None else variant.harvest_rate
         if variant.reference != base.reference:
-            own = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection)
+            limits = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection)
         how = ("reweighted", weights) if np.ptp(weights) else ("this fit", None)
-        results[label] = outcome(fit, own, variant.reference, ahead._replace(harvest_rate=rate), *how)
+        results[label] = outcome(fit, limits, variant.reference, ahead._replace(harvest_rate=rate), *how)
     rest = {label: variant for label, variant in variants.items() if label not in results}
     notices = []
     if rest and not fit.can_refit:
@@ -132,8 +135,10 @@ def outcomes(
 
 def _refit(variant: Variant, cores: int | None, sampler: SamplerSettings, ahead: Ahead) -> Rows:
     fit = fit_problem(variant.problem, sampler, cores, is_brief=variant.is_brief)
-    found = sustainable_catch(futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores)
-    return outcome(fit, found, variant.reference, ahead, "new fit")
+    sustainable = sustainable_catch(
+        futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores
+    )
+    return outcome(fit, sustainable, variant.reference, ahead, "new fit")
 
 
 def ranking(table: pd.DataFrame) -> pd.DataFrame:

@@ -47,8 +47,8 @@ def shapley_shares(inputs: Array, output: Array) -> Array:
 def variance_shares(futures: Futures, ahead: Ahead) -> pd.DataFrame:
     """The band of each share comes from resampling runs of draws."""
     problem = futures.fit.problem
-    own = [each.name for each in (*problem.model.parameters, *problem.noise.parameters)]
-    names = [*(x for x in problem.priors if x in own), *problem.covariates.effects]
+    of_model = [each.name for each in (*problem.model.parameters, *problem.noise.parameters)]
+    names = [*(x for x in problem.priors if x in of_model), *problem.covariates.effects]
     inputs = {
         name: np.log(values) if problem.parameters[name].lower >= 0 else values
         for name in names[: _MOST_INPUTS - 1]
@@ -71,11 +71,11 @@ def _rows(quantity: str, inputs: Mapping[str, Array], twins: Array) -> list[tupl
     def shares(kept: np.ndarray) -> Array:
         total, mean = twins[:, kept].var(), twins[:, kept].mean(axis=0)
         noise = 0.5 * np.mean(np.diff(twins[:, kept], axis=0) ** 2) / total
-        own = shapley_shares(np.column_stack([*inputs.values()])[kept], mean) if inputs else np.empty(0)
-        known = np.append(own * mean.var() / total, noise)
+        explained = shapley_shares(np.column_stack([*inputs.values()])[kept], mean) if inputs else np.empty(0)
+        known = np.append(explained * mean.var() / total, noise)
         return np.append(known, 1 - known.sum()).clip(0, 1)
 
     starts = np.random.default_rng(0).integers(count - _RUN, size=(_RESAMPLES, count // _RUN, 1))
     spread = 1.645 * np.std([shares((each + np.arange(_RUN)).ravel()) for each in starts], axis=0)
-    found = zip([*inputs, "future noise", "all else"], shares(np.arange(count)), spread, strict=True)
-    return [(quantity, source, x, max(x - reach, 0.0), min(x + reach, 1.0)) for source, x, reach in found]
+    sources = zip([*inputs, "future noise", "all else"], shares(np.arange(count)), spread, strict=True)
+    return [(quantity, source, x, max(x - reach, 0.0), min(x + reach, 1.0)) for source, x, reach in sources]

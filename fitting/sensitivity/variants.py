@@ -13,21 +13,19 @@ from ...data.messages import InputError
 from ...data.series import ABUNDANCE_KINDS
 from ...data.structure import AGES, NUMBERS
 from ...data.text import quoted
-from ...models.age.model import AgeStructured
-from ...models.catch_at_age.model import CatchAtAge
 from ...models.noise.registry import parameters_with_noise
+from ...models.parameters import Number
 from ...models.registry import MODELS
 from ..advice.policies import refuse_other_units
+from ..observations.abundance import CATCH_PER
 from ..observations.catch import Catches
-from ..observations.composition import Compositions
+from ..observations.index import Indices
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
-from ..problem.abundance import CATCH_PER
-from ..problem.known_priors import series_parameters
-from ..problem.model_section import CommonModelSettings
 from ..problem.redefinition import redefine
-from ..problem.sections import ReferenceSettings, SensitivitySettings
 from ..problem.stock_problem import Problem
+from ..settings.model_section import CommonModelSettings
+from ..settings.sections import ReferenceSettings, SensitivitySettings
 
 _OF_ONE_PRIOR, _OF_ALL = (0.5, 2.0), (0.8, 1.25)
 MOST_DROPS = 24
@@ -37,7 +35,7 @@ _SURVEY = re.compile("survey|acoustic|larva|egg|crucero", re.IGNORECASE)
 class Label(NamedTuple):
     analysis: str
     factor: str
-    level: Any
+    level: Number
 
 
 class Variant(NamedTuple):
@@ -88,7 +86,7 @@ def _optional(problem: Problem) -> list[str]:
     return [each.name for each in (*Catches.parameters, *problem.noise.parameters)]
 
 
-def _swept(base: Variant, factor: str, level: Any, series: str | None) -> Variant:
+def _swept(base: Variant, factor: str, level: Number, series: str | None) -> Variant:
     if factor == "harvest_rate":
         if isinstance(level, str | bool) or not 0 <= level <= base.problem.model.max_rate:
             raise InputError(f"a rate is a number from 0 to {base.problem.model.max_rate:g}.")
@@ -119,7 +117,7 @@ def _specs_for_other_catches(problem: Problem) -> dict[str, Any]:
     return {key: x for key, x in problem.specs.items() if key not in {"MSY"} & problem.at_default}
 
 
-def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Problem:
+def _varied(problem: Problem, factor: str, level: Number, series: str | None) -> Problem:
     stock, model, common = problem.stock, problem.model, problem.common
     if factor in problem.priors or factor in _optional(problem):
         return _with_prior(problem, factor, level)
@@ -134,7 +132,7 @@ def _varied(problem: Problem, factor: str, level: Any, series: str | None) -> Pr
         common = validated(CommonModelSettings, {**common.model_dump(), factor: level}, "model")
     else:
         changed = validated(model.settings_type, {**model.settings.model_dump(), factor: level}, "model")
-        model = (AgeStructured if isinstance(model, CatchAtAge) else type(model))(changed)
+        model = type(model)(changed)
     return redefine(problem, model=model, common=common, specs=problem.chosen_specs)
 
 
@@ -154,14 +152,14 @@ def default_sweep(fit: Fit) -> dict[str, list[float]]:
 def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label, Problem]:
     names = data_sets(problem)
     dropped = names[:MOST_DROPS] if settings.drop_each_series and len(names) > 1 else []
-    found = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
+    variants = {Label("drop", "without", name): without(problem, [name]) for name in dropped}
     for factor in settings.catch_factors:
-        found[Label("catch", "true catch", factor)] = _with_more_catch(problem, factor)
+        variants[Label("catch", "true catch", factor)] = _with_more_catch(problem, factor)
     steady = steady_catch_rates(problem)
     for rate in settings.creep if steady else ():
         specs = problem.specs | {f"creep_{name}": rate for name in steady}
-        found[Label("creep", "yearly creep of CPUE", rate)] = redefine(problem, specs=specs)
-    return found
+        variants[Label("creep", "yearly creep of CPUE", rate)] = redefine(problem, specs=specs)
+    return variants
 
 
 def steady_catch_rates(problem: Problem) -> list[str]:
@@ -173,8 +171,7 @@ def steady_catch_rates(problem: Problem) -> list[str]:
 
 def data_sets(problem: Problem) -> list[str]:
     """The series of abundance, and then those of samples, as in "survey ages"."""
-    kinds = [kind for kind in problem.kinds("data") if isinstance(kind, Compositions)]
-    samples = [f"{block.series} {kind.name}" for kind in kinds for block in kind.blocks]
+    samples = [f"{block.series} {kind.name}" for kind in problem.compositions for block in kind.blocks]
     return [*problem.observations["series"].unique(), *samples]
 
 
@@ -186,7 +183,8 @@ def without(problem: Problem, names: Sequence[str]) -> Problem:
     gone = _rows_behind(table, names)
     if not (table["kind"] == "effort")[_rows_behind(table, known)].any():
         gone |= table["kind"] == "effort"  # or it would be fitted in place of the last index
-    theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in series_parameters() for name in names}
+    stems = [each.name for each in Indices.series_parameters]
+    theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in stems for name in names}
     # The priors that are left stay as they were, defaults too, so that only the data change.
     specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
     labels = [f"{row.series} {AGES if row.table == NUMBERS else row.table}" for row in by_age.itertuples()]
@@ -202,16 +200,18 @@ def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
 
 def power_variants(fit: Fit) -> dict[Label, Problem]:
     """A power of 0.5 makes a normal prior 41% wider."""
-    problem, found = fit.problem, {}
+    problem, variants = fit.problem, {}
     for name in ("K", "MSY", *problem.model.productivity):
         for power in _OF_ONE_PRIOR:
-            found[Label("prior-power", f"{name} prior's weight", power)] = powered(problem, [name], power)
+            variants[Label("prior-power", f"{name} prior's weight", power)] = problem.powered([name], power)
     for power in _OF_ALL:
-        found[Label("prior-power", "all priors' weight", power)] = powered(problem, None, power)
-    found = {label: each for label, each in found.items() if each.stated_priors != problem.stated_priors}
+        variants[Label("prior-power", "all priors' weight", power)] = problem.powered(None, power)
+    variants = {
+        label: each for label, each in variants.items() if each.stated_priors != problem.stated_priors
+    }
     for power in _OF_ALL if problem.kinds("data") else ():
-        found[Label("likelihood-power", "data's weight", power)] = _with_data_powered(fit, power)
-    return found
+        variants[Label("likelihood-power", "data's weight", power)] = _with_data_powered(fit, power)
+    return variants
 
 
 def _with_data_powered(fit: Fit, power: float) -> Problem:
@@ -228,16 +228,3 @@ def _with_data_powered(fit: Fit, power: float) -> Problem:
         for name in sds.intersection(problem.free)
     }
     return replace(problem, priors=problem.priors | floored, likelihood_power=power)
-
-
-def powered(problem: Problem, names: Sequence[str] | None, power: float) -> Problem:
-    """None stands for every prior, those on depletion included."""
-    priors = {
-        name: prior.powered(power) if names is None or name in names else prior
-        for name, prior in problem.priors.items()
-    }
-    observed = {
-        name: kind.powered(power) if names is None or set(names) & set(kind.keys) else kind
-        for name, kind in problem.observed.items()
-    }
-    return replace(problem, priors=priors, observed=observed)

@@ -1,60 +1,71 @@
-"""The step of `step.py` for many draws at once, as projections need it. A test holds the two equal."""
-
-from typing import Any
+"""The simplest case's year for many draws at once. It is ten times as fast as the recording of `cycle.py`,
+and a test holds the two equal. The draws share their weights at age, but for a factor each.
+"""
 
 import numpy as np
 
-from ..base import harvested
+from ..biomass import harvested
 from ..compiling.jit import kernel, uncounted
-from ..parameters import Array
-from .step import Constants, biology_of, crowded_mortality, mean_recruits
+from ..parameters import Array, Packed
+from ..recruitment import curve_constant, curve_recruits
+from .structure import AT
 
 _BLOCK = 512  # draws whose numbers stay in the cache between the two passes of a step
 
 
+@kernel
+def step_draws(by_age: Array, parameters: Array, given: Packed, constants: tuple[float, float, int]) -> Array:
+    """The draws are the columns of `by_age`, so that the processor takes several at once."""
+    selectivity, catch_weight, mature_weight = parameters[0, len(AT) :].copy().reshape(3, -1)
+    weights = mature_weight / mature_weight[-1], selectivity * catch_weight / mature_weight[-1]
+    out, work = np.empty((3, len(parameters))), np.empty((5, _BLOCK))
+    for first in range(0, len(parameters), _BLOCK):
+        _step_block(by_age, parameters, given, weights, constants, first, work, out)
+    return out
+
+
 @uncounted
 def _step_block(
-    by_age: Array, parameters: Array, given: Any, constants: Constants, rows: Any, work: Array, out: Array
+    by_age: Array,
+    parameters: Array,
+    given: Packed,
+    weights: Packed,
+    constants: Packed,
+    first: int,
+    work: Array,
+    out: Array,
 ) -> None:
-    """The draws are the columns, so that the processor takes several at once."""
-    mature_weight, fished_weight = constants.mature_weight, constants.fished_weight
-    (demand, by_rate, factor), (first, width), last = given, rows, len(mature_weight) - 1
-    mature, difference, total = out[2][first:], work[0], work[1]  # the difference is fishable less mature
-    natural, fished, recruits = work[2], work[3], work[4]
+    (demand, by_rate, factor), (max_rate, crowding, is_ricker) = given, constants
+    mature_weight, vulnerable_weight = weights
+    width, last, spawners = min(_BLOCK, len(demand) - first), len(by_age) - 2, by_age[-1][first:]
+    excess, total, natural, fished, recruits = work[0], work[1], work[2], work[3], work[4]
     for i in range(width):
-        mature[i] = difference[i] = total[i] = 0.0
+        excess[i] = total[i] = 0.0
     for age in range(last + 1):
-        numbers, ripe, catchable = by_age[age][first:], mature_weight[age], fished_weight[age]
-        for i in range(width if ripe else 0):
-            mature[i] += numbers[i] * ripe
-        for i in range(width if catchable != ripe else 0):
-            difference[i] += numbers[i] * (catchable - ripe)
-        for i in range(width if constants.crowding else 0):
+        numbers, difference = by_age[age][first:], vulnerable_weight[age] - mature_weight[age]
+        for i in range(width if difference else 0):
+            excess[i] += numbers[i] * difference  # of the vulnerable biomass over the spawners
+        for i in range(width if crowding else 0):
             total[i] += numbers[i]
     for i in range(width):
-        row, fishable = first + i, max(mature[i] + difference[i], 0.0)
-        biology = biology_of(parameters[row], by_age[last + 1, row], constants)
-        out[0, row], out[1, row], _ = harvested(fishable, demand[row], by_rate, constants.max_rate)
-        natural[i] = np.exp(-crowded_mortality(total[i] / biology.unfished_number, biology, constants))
+        row, mortality = first + i, parameters[first + i, AT.M]
+        vulnerable = max(spawners[i] + excess[i] * parameters[row, -1], 0.0)
+        out[0, row], out[1, row], _ = harvested(vulnerable, demand[row], by_rate, max_rate)
+        if crowding:
+            mortality *= 1.0 - crowding + crowding * total[i] * (1.0 - np.exp(-mortality))
+        natural[i] = np.exp(-mortality)
         fished[i] = natural[i] * (1.0 - out[1, row])
-        recruits[i] = mean_recruits(mature[i], biology, constants) * factor[row]
-        total[i] = by_age[last, row] * fished[i]
-    for age in range(last - 1, -1, -1):
-        numbers, older = by_age[age][first:], by_age[age + 1][first:]
-        survival = fished if fished_weight[age] > 0.0 else natural
-        for i in range(width):
-            older[i] = numbers[i] * survival[i]
+        b = curve_constant(parameters[row, AT.steepness], is_ricker)
+        recruits[i], out[2, row] = curve_recruits(factor[row], spawners[i], b, is_ricker), spawners[i]
+        total[i], spawners[i] = by_age[last, row] * fished[i], 0.0
+    for age in range(last, -1, -1):
+        younger, numbers, weight = by_age[age - 1][first:], by_age[age][first:], mature_weight[age]
+        survival = fished if vulnerable_weight[age - 1] > 0.0 else natural
+        for i in range(width if age else 0):
+            numbers[i] = younger[i] * survival[i]
+        for i in range(width if age in (0, last) else 0):
+            numbers[i] = numbers[i] + total[i] if age else recruits[i]
+        for i in range(width if weight else 0):
+            spawners[i] += numbers[i] * weight
     for i in range(width):
-        by_age[last, first + i] += total[i]
-        by_age[0, first + i] = recruits[i]
-
-
-@kernel
-def step_draws(
-    by_age: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Constants
-) -> Array:
-    out, work = np.empty((3, len(demand))), np.empty((5, _BLOCK))
-    for first in range(0, len(demand), _BLOCK):
-        rows = first, min(_BLOCK, len(demand) - first)
-        _step_block(by_age, parameters, (demand, by_rate, factor), constants, rows, work, out)
-    return out
+        spawners[i] *= parameters[first + i, -1]

@@ -1,120 +1,192 @@
-"""The step of `step.py` through a catch history, and its adjoint. `d_x` is the gradient in x."""
+"""The stock through its catch history, and what each fleet and survey could see of it.
 
-from typing import Any
+The year after the catches is lived too, at the last year's rate, since spawning may come after some fishing.
+That year, and all the future, has the mean biology and selectivity of the reference years. Each fleet keeps
+its share of the rates of the last three years with a catch.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiling.jit import jitable, kernel
-from ..parameters import Array
-from ..recruitment import half_saturation_slopes, recruits_slopes
-from .step import AT, Constants, age_year, biology_of, census, crowded_mortality, first_numbers
+from ..compiling.arithmetic import greater, joined, repeated, scanned, stacked
+from ..parameters import Array, Number, Parameter, Values, Vector
+from .cycle import Cycle
+from .growth import Growth, Schedules
+from .harvest import take_catch, take_rate
+from .selectivity import Selectivity
+
+INITIAL_RATE = Parameter(
+    "initial_rate", "harvest rate that shaped the first year's ages", "per year", closed=(0.0,)
+)
+FUTURE, STATE = "future_schedules", "final_state"
 
 
-@jitable
-def _run(parameters: Array, factors: Array, constants: Constants, catch: Array, keep: bool) -> Any:
-    """The biology, the numbers of every year if `keep` or else of the first and last, and the history."""
-    years, earlier = len(catch), len(factors) - len(catch)
-    now, recruits = first_numbers(parameters, factors[:earlier], constants)
-    biology, numbers = biology_of(parameters, recruits, constants), [now]
-    depletion, headroom, rate = np.empty(years + 1), np.empty(years), np.empty(years)
-    for t in range(years):
-        depletion[t], year = age_year(
-            now, biology, catch[t] / parameters[AT.K], factors[earlier + t], constants
+class Fishery(NamedTuple):
+    """`fleets` are curves, with a column each in `shares`: those of each year's catch."""
+
+    curves: Mapping[str, Selectivity]  # by the name of the series that owns each
+    owners: Mapping[str, str]  # the curve of every series
+    fleets: tuple[str, ...]
+    shares: Array
+    reference_years: np.ndarray  # these three are places among the years
+    first_years: np.ndarray
+    last_years: np.ndarray
+
+
+class History(NamedTuple):
+    """Arrays have a row for each year and, if they are not of the catch, for the year after."""
+
+    cycle: Cycle
+    growth: Growth
+    years: int
+    biology: Schedules
+    selectivity: dict[str, Vector]
+    numbers: Vector
+    f_at_age: Vector
+    spawners: Vector
+    recruits: Vector
+    fleet_rates: Vector
+    rate: Vector
+    spare_catch: Vector
+    spr: Vector
+    future: Vector  # rows of selectivity, catch weight and mature weight
+    state: Vector
+
+    def caught(self, curve: str, places: np.ndarray) -> Vector:
+        """The catch at age, but for a factor for each year."""
+        exposed = self.cycle.equation.exposed(self.biology.mortality[places], self.f_at_age[places])
+        return self.numbers[places] * self.selectivity[curve][places] * exposed
+
+    def surveyed(self, curve: str, places: np.ndarray, times: Array) -> Vector:
+        """The selected numbers at age, at a time within each year."""
+        alive = self.cycle.equation.alive_at(
+            times[:, None], self.biology.mortality[places], self.f_at_age[places]
         )
-        now, _, rate[t], headroom[t] = year
-        if keep or t == years - 1:
-            numbers.append(now)
-    depletion[years] = census(now, biology, constants)[0]
-    return biology, numbers, (depletion, headroom, rate)
+        return self.numbers[places] * self.selectivity[curve][places] * alive
+
+    def selected_biomass(self, curve: str, places: np.ndarray, times: Array) -> Vector:
+        return (self.surveyed(curve, places, times) * self.biology.stock_weight[places]).sum(axis=-1)
+
+    def predictions(self, size: Number) -> dict[str, Vector]:
+        """Given K."""
+        return {
+            "biomass": size * self.spawners,
+            "harvest_rate": self.rate,
+            "spare_catch": self.spare_catch,
+            "fleet_rate": self.fleet_rates,
+            "recruitment": self.recruits,
+            "spr": self.spr,
+            "selectivity": stacked([curve[-1] for curve in self.selectivity.values()]),
+            FUTURE: self.future,
+            STATE: self.state,
+        }
 
 
-@jitable
-def history(
-    parameters: Array, factors: Array, constants: Constants, catch: Array
-) -> tuple[Array, Array, Array]:
-    return _run(parameters, factors, constants, catch, False)[2]
+def typical(yearly: Vector, places: np.ndarray) -> Vector:
+    """The mean of some years' rows, if it has rows."""
+    return yearly[places].sum(axis=0) / len(places) if getattr(yearly, "ndim", 0) == 2 else yearly
 
 
-@jitable
-def adjoint(
-    parameters: Array,
-    factors: Array,
-    constants: Constants,
-    catch: Array,
-    d_depletion: Array,
-    d_headroom: Array,
-) -> tuple[Array, Array, Array]:
-    biology, numbers, (_, _, rate) = _run(parameters, factors, constants, catch, True)
-    mature_weight, fished_weight = constants.mature_weight, constants.fished_weight
-    last = len(mature_weight) - 1
-    d_parameters, d_factors, d_catch = np.zeros(len(parameters)), np.zeros(len(factors)), np.empty(len(catch))
-    d_next, d_now = d_depletion[-1] * mature_weight, np.empty(last + 1)
-    d_log_recruits = d_log_number = d_b = 0.0
-    for t in range(len(catch) - 1, -1, -1):
-        now = numbers[t]
-        mature, fishable, density = census(now, biology, constants)
-        mu = crowded_mortality(density, biology, constants)
-        natural = np.exp(-mu)
-        fished = natural * (1.0 - rate[t])
-        d_mu = d_rate = 0.0
-        for age in range(last):
-            is_fished = fished_weight[age] > 0.0
-            d_now[age] = d_next[age + 1] * (fished if is_fished else natural)
-            d_mu -= d_now[age] * now[age]
-            d_rate -= d_next[age + 1] * now[age] * (natural if is_fished else 0.0)
-        d_now[last] = d_next[last] * fished
-        d_mu -= d_now[last] * now[last]
-        d_rate -= d_next[last] * now[last] * natural
-
-        by_mature, by_b = recruits_slopes(mature, biology.b)
-        if constants.is_ricker:
-            per_spawner = np.exp(biology.b * (1.0 - mature))
-            by_mature, by_b = per_spawner * (1.0 - biology.b * mature), per_spawner * mature * (1.0 - mature)
-        d_relative = d_next[0] * biology.unfished_recruits * factors[last + t]
-        d_factors[last + t] = d_next[0] * numbers[t + 1][0] / factors[last + t]
-        d_log_recruits += d_next[0] * numbers[t + 1][0]
-        d_b += d_relative * by_b
-
-        d_density = d_mu * biology.mortality * constants.crowding
-        d_log_number -= d_density * density
-        d_parameters[AT.M] += d_mu * mu / biology.mortality
-        d_catch[t] = (d_rate / fishable - d_headroom[t]) / parameters[AT.K]
-        d_parameters[AT.K] -= d_catch[t] * catch[t] / parameters[AT.K]
-        d_mature = d_depletion[t] + d_relative * by_mature
-        d_fishable = d_headroom[t] * constants.max_rate - d_rate * rate[t] / fishable
-        d_total = d_density / biology.unfished_number
-        for age in range(last + 1):
-            d_next[age] = (
-                d_now[age] + d_mature * mature_weight[age] + d_fishable * fished_weight[age] + d_total
-            )
-
-    # The first year's numbers, and the unfished recruits and number, all depend on M.
-    natural = np.exp(-biology.mortality)
-    odds, alive, mean_age = natural / (1.0 - natural), biology.unfished_recruits, 0.0
-    for age in range(last + 1):
-        d_log_cohort = d_next[age] * numbers[0][age]
-        years_exposed = age + odds if age == last else age
-        d_log_recruits += d_log_cohort
-        d_parameters[AT.initial_depletion] += d_log_cohort / parameters[AT.initial_depletion]
-        d_parameters[AT.M] -= d_log_cohort * years_exposed
-        if age < last:
-            d_factors[last - 1 - age] = d_log_cohort / factors[last - 1 - age]
-        mean_age += years_exposed * mature_weight[age] * (alive / (1.0 - natural) if age == last else alive)
-        alive *= natural
-    d_parameters[AT.M] += (d_log_recruits + d_log_number) * mean_age - d_log_number * odds
-    steepness = parameters[AT.steepness]
-    b_slope = 1.25 / steepness if constants.is_ricker else half_saturation_slopes(steepness, 1.0)[0]
-    d_parameters[AT.steepness] = d_b * b_slope
-    return d_parameters, d_factors, d_catch
+def _combined(shares: Vector, curves: list[Any]) -> Vector:
+    total = shares @ stacked(curves)
+    return total / total.max()
 
 
-@kernel
-def state_after(parameters: Array, factors: Array, constants: Constants, catch: Array) -> Array:
-    """A row is the numbers at age, then the unfished recruits, which every step needs."""
-    state = np.empty((len(parameters), len(constants.selected) + 1))
-    for i in range(len(parameters)):
-        biology, numbers, _ = _run(parameters[i], factors[i], constants, catch[i], False)
-        for age, number in enumerate(numbers[-1]):
-            state[i, age] = number
-        state[i, -1] = biology.unfished_recruits
-    return state
+def _with_year_after(yearly: Vector, after: Vector, years: int, ages: int) -> Vector:
+    if getattr(yearly, "ndim", 0) < 2:
+        return repeated(yearly, (years + 1, ages if getattr(yearly, "ndim", 0) else 1))
+    return _appended(yearly, after)
+
+
+def _appended(rows: Any, row: Vector) -> Vector:
+    return joined(rows.T, row[:, None]).T
+
+
+def run_history(
+    cycle: Cycle,
+    growth: Growth,
+    fishery: Fishery,
+    values: Values,
+    catch: Vector,
+    factors: Vector,
+    earlier: int,
+    first_regime: Number,
+) -> History:
+    """`catch` is a share of K. `factors` multiply the `earlier` year classes, and then each year's.
+
+    The initial depletion is a share of the stock that would rest unfished under the first year's biology,
+    with its recruits multiplied by `first_regime`.
+    """
+    years, count, steepness = len(fishery.shares), cycle.age_count, values["steepness"]
+    stated, maturity = growth.schedules(values), growth.maturity(values)
+    usual = Schedules(*(typical(each, fishery.reference_years) for each in stated))
+    unit = cycle.spawners_per_recruit(usual, 0.0)
+    stated, usual = (Schedules(each.mortality, *(x / unit for x in each[1:])) for each in (stated, usual))
+    biology = Schedules(*(_with_year_after(*pair, years, count) for pair in zip(stated, usual, strict=True)))
+    curves = {name: x.at_age(values, growth.ages, maturity, years) for name, x in fishery.curves.items()}
+    usual_curves = {name: typical(x, fishery.reference_years) for name, x in curves.items()}
+    selectivity = {name: _with_year_after(x, usual_curves[name], years, count) for name, x in curves.items()}
+
+    def live(numbers: Vector, wanted: Vector, factor: Number, *rows: Any) -> tuple[Vector, ...]:
+        now, fleets = Schedules(*rows[:4]), stacked(rows[4:])
+        year = cycle.year(
+            numbers,
+            now,
+            lambda n: take_catch(cycle.equation, wanted, len(rows[4:]), n, fleets, now),
+            steepness,
+            factor,
+        )
+        ratio = cycle.spawners_per_recruit(now, year.fishing.f_at_age) / cycle.spawners_per_recruit(now, 0.0)
+        return *year[:-1], *year.fishing, ratio
+
+    of_fleets = [selectivity[name] for name in fishery.fleets]
+    first_curve = _combined(fishery.shares[fishery.first_years].mean(axis=0), [x[0] for x in of_fleets])
+    earliest = Schedules(*(typical(each, np.zeros(1, int)) for each in stated))
+    unfished = cycle._replace(crowding=0.0).equilibrium(earliest, 0.0, steepness, first_regime)
+    first = first_numbers(
+        cycle,
+        earliest,
+        values.get(INITIAL_RATE.name, 0.0) * first_curve,
+        values["initial_depletion"] * unfished["depletion"],
+        factors[:earlier],
+        earlier,
+    )
+    yearly = catch[:, None] * fishery.shares, factors[earlier:], *biology, *of_fleets
+    following, numbers, spawners, recruits, f_at_age, fleet_rates, rate, spare_catch, spr = scanned(
+        live, first, yearly, years
+    )
+
+    shares = greater(typical(fleet_rates, fishery.last_years), 1e-100)
+    future = _combined(shares, [usual_curves[name] for name in fishery.fleets])
+    after = cycle.year(
+        following[-1], usual, lambda _: take_rate(cycle.equation, rate[-1], future), steepness, 1.0
+    )
+    return History(
+        cycle,
+        growth,
+        years,
+        biology,
+        selectivity,
+        _appended(numbers, after.numbers),
+        _appended(f_at_age, after.fishing.f_at_age),
+        joined(spawners, after.spawners),
+        recruits,
+        fleet_rates,
+        rate,
+        spare_catch,
+        spr,
+        stacked([future, usual.catch_weight, usual.mature_weight]),
+        joined(following[-1], after.spawners),
+    )
+
+
+def first_numbers(
+    cycle: Cycle, biology: Schedules, f_at_age: Vector, depletion: Number, factors: Vector, earlier: int
+) -> Vector:
+    """The ages at rest under that fishing, scaled to the depletion, and then each by its factor."""
+    numbers = cycle.per_recruit(biology, f_at_age)
+    ages = cycle.first_age + np.arange(cycle.age_count)
+    by_age = joined(factors, 1.0)[np.where((ages >= 1) & (ages <= earlier), earlier - ages, earlier)]
+    return depletion / cycle.spawners(numbers, biology, f_at_age) * numbers * by_age

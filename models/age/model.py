@@ -1,24 +1,26 @@
-"""The age-structured model of `step.py`, with its settings and default priors."""
+"""The age-structured model, which plays the equations of `structure.py` for many draws."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ..base import Equilibrium, Harvest, Recursion, StockModel, Year
+from ..base import Equilibrium, Harvest, StockModel
 from ..compiling.arithmetic import joined
-from ..parameters import Array, PriorSpec
-from ..recruitment import (
-    CURVES,
-    NOISE_EQUATION,
-    ON_RECRUITS,
-    recruitment_priors,
-)
-from .biology import AgeStructuredSettings
+from ..compiling.recording import Recording
+from ..parameters import Array, Axes, PriorSpec, Values, Vector
+from ..recruitment import ON_RECRUITS, curve_constant, recruitment_priors, resting_recruits
+from ..searches import largest
 from .blocks import step_draws
-from .equilibrium import at_rest, equilibrium_yield, rate_at
-from .history import adjoint, history, state_after
-from .step import AT, PARAMETERS, Constants, age_year, biology_of, first_numbers, unfished_level
+from .history import FUTURE, STATE
+from .selectivity import DEVIATIONS
+from .settings import AgeStructuredSettings
+from .structure import AT, PARAMETERS, AgeStructure
+from .wording import description, equations, rate_meaning
+
+_HARDLY = 0.02  # of the greatest selectivity or mature weight
+_USUAL_SPR = 0.4
 
 
 class AgeStructured(StockModel):
@@ -27,87 +29,141 @@ class AgeStructured(StockModel):
     settings_type = AgeStructuredSettings
     parameters = PARAMETERS
     productivity = ("M", "steepness")
-    recursion = Recursion(history, adjoint, unfished_level)
-    equilibrium_yield = equilibrium_yield
-    stochastic_form = "recursion"
-    variation = ON_RECRUITS
+    form = form_without_noise = "recorded"
+    process_error = ON_RECRUITS
     biology_settings = ("maturity_age", "growth_rate")
-    rate_meaning = "catch over the fishable biomass at the start of the year"
+    carried = (FUTURE,)
+    structure: AgeStructure
 
-    def __init__(self, settings: AgeStructuredSettings) -> None:
+    def __init__(self, settings: AgeStructuredSettings, structure: AgeStructure | None = None) -> None:
         super().__init__(settings)
-        ages = np.arange(1.0, settings.max_age + 1)
-        weight, fished_age = settings.weight(ages), settings.fished_age or settings.maturity_age
-        self.mature_weight = weight * (ages >= settings.maturity_age)
-        self.max_rate = settings.max_harvest_rate
-        self.fished_weight = weight * (ages >= fished_age)
-        self.earlier_cohorts, self.unseen_years = settings.max_age - 1, settings.maturity_age - 1
-        crowding = (
-            f" Crowding causes {settings.crowding:.0%} of unfished deaths." if settings.crowding else ""
-        )
-        self.equations = (
-            "N[a+1, t+1] = N[a, t] exp(-M) (1 - u[t]), with u = 0 below the fished age",
-            "u[t] = C[t] / fishable biomass, and B[t] = the sum of weight[a] N[a, t] over mature ages",
-            f"N[1, t+1] = R0 f[t] × {CURVES[settings.recruitment]}, with P = B[t] / K and h the steepness",
-            NOISE_EQUATION,
-        )
-        self.description = (
-            f"Fish are followed from age 1 to {settings.max_age}+, mature at {settings.maturity_age} and are "
-            f"fished from {fished_age}. Recruitment follows a {settings.recruitment.title()} curve. Biomass "
-            f"means mature biomass. A year takes at most {self.max_rate:.0%} of the fishable stock.{crowding}"
-        )
+        self.structure = structure = structure or AgeStructure.without_data(settings)
+        self.earlier_cohorts, self.unseen_years = structure.earlier_cohorts, settings.maturity_age - 1
+        self.max_rate, self.spawning_time = structure.cycle.equation.max_rate, structure.cycle.spawning_time
+        self.is_simple, self.rate_meaning = settings.is_simple, rate_meaning(settings)
+        self.description = description(structure.growth, structure.fishery)
+        self.equations = equations(settings)
 
-    @cached_property
-    def constants(self) -> Constants:
-        own = self.max_rate, self.settings.crowding, int(self.settings.recruitment == "ricker")
-        return Constants(self.mature_weight, self.fished_weight, np.sign(self.fished_weight), *own)
-
-    def idle_keys(self, at_default: frozenset[str]) -> dict[str, str]:
-        keys = "model.asymptotic_length", "model.weight_coefficient"
-        return dict.fromkeys(keys, "only the ratios of the weights at age matter to biomass and advice")
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.settings, self.structure)
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
-        return recruitment_priors(resilience)
+        table = self.structure.growth.tables.get("mortality")
+        return recruitment_priors(resilience) | ({} if table is None else {"M": float(table.mean())})
 
-    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
-        return joined(*first_numbers(parameters, earlier_factors, constants))
+    def latents(self) -> dict[str, int]:
+        count = sum(curve.deviations.size for curve in self.structure.fishery.curves.values())
+        return {DEVIATIONS: count} if count else {}
 
-    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
-        year = age_year(state[:-1], biology_of(parameters, state[-1], constants), catch, factor, constants)[1]
-        return year._replace(state=joined(year.state, state[-1]))
+    def predictions(self) -> dict[str, Axes]:
+        yearly = {
+            "fleet_rate": ("catch_year", "fleet"),
+            "recruitment": ("catch_year",),
+            "spr": ("catch_year",),
+        }
+        of_curves = {"selectivity": ("curve_of", "age")} | dict.fromkeys(self.latents(), ("step",))
+        return super().predictions() | yearly | of_curves
 
-    def measure(self, state: Any) -> Any:
-        return (state[..., :-1] * self.mature_weight).sum(axis=-1)
+    def dimensions(self) -> dict[str, np.ndarray]:
+        return {
+            "age": self.structure.ages.astype(int),
+            "fleet": np.array(self.structure.fishery.fleets, dtype=object),
+            "curve_of": np.array(list(self.structure.fishery.curves), dtype=object),
+            "step": np.arange(sum(self.latents().values())),
+        }
 
-    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        rows = np.array(np.broadcast_to(catch, (len(parameters), catch.shape[-1])), order="C")
-        return state_after(parameters, factors, self.constants, rows)
+    def standardised(self, log_factors: Vector, deviations: Vector, years: np.ndarray) -> Vector:
+        is_held = years == years.clip(*self.settings.standardised_years or (0, 0))
+        if not len(places := np.flatnonzero(is_held)):
+            return log_factors
+        level = deviations[..., places].sum(axis=-1) / len(places)
+        if self.settings.year_classes == "haist":
+            level = np.log(np.exp(log_factors[..., places]).sum(axis=-1) / len(places))
+        return log_factors - level[..., None] * (1.0 * is_held)
 
-    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
-        """No data have seen the fish that are too young to spawn or be caught, so they are fewer too."""
-        unseen = np.append(self.mature_weight + self.fished_weight == 0, False)
-        return state * np.where(unseen, share, 1.0), parameters, share
+    def row(self, values: Values) -> Vector:
+        return joined(super().row(values), values[FUTURE].ravel())
+
+    def rows(self, values: Values) -> Array:
+        """One stock with no history may be given by its parameters alone."""
+        if (future := values.get(FUTURE)) is None:
+            no_catch = np.zeros(len(self.structure.fishery.shares))
+            future = self.structure.history(
+                values, no_catch, np.ones(self.earlier_cohorts + len(no_catch))
+            ).future
+        return np.hstack([super().rows(values), future.reshape(-1, 3 * len(self.structure.ages))])
+
+    def _recorded(self, function: Callable[..., Values], **shapes: tuple[int, ...]) -> Recording:
+        row_length = len(AT) + 3 * len(self.structure.ages)
+        return Recording(lambda given: function(**given), {"row": (row_length,), **shapes})
+
+    @cached_property
+    def _years(self) -> dict[bool, Recording]:
+        shapes: Any = {"state": (len(self.structure.ages) + 1,), "demand": (), "factor": ()}
+        return {x: self._recorded(partial(self.structure.year, by_rate=x), **shapes) for x in (False, True)}
+
+    @cached_property
+    def _resting(self) -> Recording:
+        return self._recorded(self.structure.equilibrium, rate=(), factor=())
+
+    def first_state(self, parameters: Array, earlier_factors: Array) -> Array:
+        recording = self._recorded(self.structure.first_state, factors=(self.earlier_cohorts,))
+        return recording(parameters, earlier_factors)["state"]
+
+    def last_state(self, parameters: Array, history: Values) -> Array:
+        return history[STATE].copy()
 
     def working_copy(self, state: Array) -> Array:
-        return np.array(state, order="F")
-
-    def depletion(self, state: Array) -> Array:
-        young = self.settings.maturity_age - 1
-        return np.einsum("ia,a->i", state[:, young:-1], self.mature_weight[young:])
+        return np.array(state, order="F" if self.is_simple else "C")
 
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return self.measured_step(state, parameters, demand, by_rate, factor)[1]
+        if self.is_simple:
+            constants = self.max_rate, self.settings.crowding, self.structure.cycle.is_ricker
+            return Harvest(*step_draws(state.T, parameters, (demand, by_rate, factor), constants))
+        year = self._years[by_rate](parameters, state, demand, factor)
+        state[:], taken = year["state"], year["caught"].copy()
+        if not by_rate:  # Baranov's equation is solved only nearly, which must not count as a shortfall
+            taken = np.where(year["spare_rate"] >= 0, demand, np.minimum(taken, demand))
+        return Harvest(taken, year["rate"].copy(), year["spawners"].copy())
 
-    def measured_step(
-        self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array
-    ) -> tuple[Array, Harvest]:
-        taken, rate, depletion = step_draws(state.T, parameters, demand, by_rate, factor, self.constants)
-        return depletion, Harvest(taken, rate)
+    def depletion(self, state: Array) -> Array:
+        return state[:, -1].copy()
+
+    def _at_rate(self, parameters: Array, rate: Array, factor: float = 1.0) -> dict[str, Array]:
+        return self._resting(parameters, rate, np.full(len(rate), factor))
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
-        rate = rate_at(position, self.max_rate)
-        depletion, surplus = at_rest(parameters, rate, factor, self.constants)
-        return Equilibrium(depletion, surplus, rate)
+        rate = self.structure.rate_at(position)
+        resting = self._at_rate(parameters, rate, factor)
+        return Equilibrium(resting["depletion"], resting["surplus"], rate)
+
+    def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
+        """Apart from any crowding."""
+        is_ricker = self.structure.cycle.is_ricker
+        return resting_recruits(
+            multiple, 1.0, curve_constant(parameters[:, AT.steepness], is_ricker), is_ricker
+        )
+
+    def per_recruit_quantities(self, values: Values) -> dict[str, Array]:
+        """If no allowed rate reaches the target, the greatest stands for it."""
+        rows, target = self.rows(values), self.settings.spr_target or _USUAL_SPR
+        most = np.full(len(rows), self.max_rate)
+        rate = largest(lambda rate: self._at_rate(rows, rate)["spr"] > target, most, 30)
+        resting = self._at_rate(rows, rate)
+        return {
+            "SPR": values["spr"][:, -1],
+            "SPR_msy": self._at_rate(rows, values["Fmsy"])["spr"],
+            "F_spr": rate,
+            "B_spr": values["K"] * resting["depletion"],
+            "yield_spr": values["K"] * resting["surplus"],
+        }
+
+    def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
+        """No catch has shown the fish that are too young to spawn or be caught, so they are fewer too."""
+        selectivity, biology = self.structure.future(parameters)
+        ripeness = biology.mature_weight / biology.mature_weight.max(axis=1, keepdims=True)
+        is_unseen = np.logical_and.accumulate(np.maximum(selectivity, ripeness) < _HARDLY, axis=1)
+        return state * np.where(np.pad(is_unseen, ((0, 0), (0, 1))), share, 1.0), parameters, share
 
     def response_years(self, parameters: Array) -> Array:
         return self.settings.maturity_age + 1.0 / parameters[:, AT.M]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ..parameters import Number, Vector
 from .jit import compiled_as
 
 
@@ -20,12 +21,12 @@ def _library(*values: Any) -> Any:
 
 
 @compiled_as(lambda x, y: min(x, y))
-def lesser(x: Any, y: Any) -> Any:
+def lesser(x: Number, y: Number) -> Number:
     return _library(x, y).minimum(x, y)
 
 
 @compiled_as(lambda x, y: max(x, y))
-def greater(x: Any, y: Any) -> Any:
+def greater(x: Number, y: Number) -> Number:
     return _library(x, y).maximum(x, y)
 
 
@@ -37,42 +38,43 @@ def _quick_expm1(x: float) -> float:
 
 
 @compiled_as(_quick_expm1)
-def expm1(x: Any) -> Any:
+def expm1(x: Number) -> Number:
     return np.expm1(x)
 
 
-@compiled_as(lambda first, second: np.append(first, second))
-def joined(first: Any, second: Any) -> Any:
+def joined(first: Number, second: Number) -> Vector:
     """Numbers or vectors, end to end."""
     library = _library(first, second)
     return library.concatenate([library.atleast_1d(first), library.atleast_1d(second)], axis=-1)
 
 
-def columns(values: Sequence[Any]) -> Any:
+def columns(values: Sequence[Any]) -> Vector:
     """Numbers, or arrays of draws, side by side along a new last axis."""
     library = _library(*values)
     return library.stack(library.broadcast_arrays(*values), axis=-1)
 
 
-def stacked(values: Sequence[Any]) -> Any:
+def stacked(values: Sequence[Any]) -> Vector:
     """Along a new first axis."""
     library = _library(*values)
     return library.stack(library.broadcast_arrays(*values))
 
 
-def repeated(value: Any, shape: tuple[int, ...]) -> Any:
+def repeated(value: Number, shape: tuple[int, ...]) -> Vector:
     return _library(value).broadcast_to(value, shape)
 
 
-def log_gamma(x: Any) -> Any:
+def log_gamma(x: Number) -> Number:
     return special.gammaln(x) if (library := _library(x)) is np else library.gammaln(x)
 
 
-def normal_below(x: Any) -> Any:
+def normal_below(x: Number) -> Number:
     return special.ndtr(x) if (library := _library(x)) is np else 0.5 * library.erfc(-(0.5**0.5) * x)
 
 
-def scanned(step: Callable[..., Sequence[Any]], state: Any, yearly: Sequence[Any], count: int) -> list[Any]:
+def scanned(
+    step: Callable[..., Sequence[Any]], state: Vector, yearly: Sequence[Any], count: int
+) -> list[Any]:
     """`step(state, *a row of each)` gives the next state, and then more. All come back with a row a year."""
     years = []
     for t in range(count):
@@ -81,38 +83,11 @@ def scanned(step: Callable[..., Sequence[Any]], state: Any, yearly: Sequence[Any
     return [stacked(each) for each in zip(*years, strict=True)]
 
 
-def held(x: Any) -> Any:
+def held(x: Number) -> Number:
     """The same value, through which no gradient passes."""
     return x if _library(x) is np else sys.modules["pytensor.gradient"].disconnected_grad(x)
 
 
-def _in_four_lanes(values: Any, weights: Any) -> float:
-    """One running sum would make each addition wait for the last."""
-    a = b = c = d = 0.0
-    whole = len(values) // 4
-    for block in range(whole):
-        i = 4 * block
-        a, b = a + values[i] * weights[i], b + values[i + 1] * weights[i + 1]
-        c, d = c + values[i + 2] * weights[i + 2], d + values[i + 3] * weights[i + 3]
-    for i in range(4 * whole, len(values)):
-        a += values[i] * weights[i]
-    return (a + b) + (c + d)
-
-
-@compiled_as(_in_four_lanes)
-def weighted_sum(values: Any, weights: Any) -> Any:
-    return (values * weights).sum()
-
-
-def _in_place(first: float, values: Any) -> Any:
-    values[-2] += values[-1]
-    for i in range(len(values) - 1):
-        first, values[i] = values[i], first
-    values[-1] = first
-    return values
-
-
-@compiled_as(_in_place)
-def shifted_in(first: Any, values: Any) -> Any:
-    """`first`, then `values` each moved up a place, the last place keeping its own too. Spoils `values`."""
+def shifted_in(first: Number, values: Vector) -> Vector:
+    """`first`, then `values` each moved up a place, the last place keeping its own too."""
     return joined(joined(first, values[:-2]), values[-2] + values[-1])

@@ -53,5 +53,7 @@ def _source(name: str) -> tuple[str, list[str]]:
         names, parent = re.findall(r"[\w.]+", listed), resolve_name(origin, module.__package__)
         imported += [parent, *(f"{parent}.{each}" for each in names)] if origin else names
     package = name.partition(".")[0]
-    own = [each for each in imported if each.partition(".")[0] == package]
-    return sha256(content).hexdigest(), [x for x in own if getattr(sys.modules.get(x), "__file__", None)]
+    in_package = [each for each in imported if each.partition(".")[0] == package]
+    return sha256(content).hexdigest(), [
+        x for x in in_package if getattr(sys.modules.get(x), "__file__", None)
+    ]

@@ -6,7 +6,6 @@ acceptance step uses values alone, so an error in a slope could cost speed, but 
 """
 
 import ctypes
-from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,10 +14,9 @@ from numba import carray, cfunc, types
 from numba.extending import intrinsic
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from ..parameters import Array
+from ..parameters import Array, Jitable, Number, Vector
 from .jit import OPTIONS, c_function, compiled_as, jitable, kernel
-
-Formula = Callable[..., Any]
+from .traced import for_traced, of_one, values_of, with_slopes
 
 _POINTER = types.CPointer(types.float64)
 _SIGNATURE = types.float64(types.float64, _POINTER)
@@ -48,13 +46,13 @@ NO_FORMULA = CompiledFormula(0, 0, 0)
 class ModelFormula(NamedTuple):
     """`adapt(function, x, its parameters, settings)` is what a family needs of a model's function."""
 
-    function: Formula
-    adapt: Formula
+    function: Jitable
+    adapt: Jitable
     first: int
     end: int
     settings: tuple[float, ...] = ()
 
-    def value(self, x: Any, parameters: Any) -> Any:
+    def value(self, x: Number, parameters: Vector) -> Number:
         return self.adapt(self.function, x, parameters[self.first : self.end], self.settings)
 
     def compiled(self) -> CompiledFormula:
@@ -62,10 +60,10 @@ class ModelFormula(NamedTuple):
 
 
 @cache
-def _compiled(function: Formula, adapt: Formula, first: int, end: int, settings: tuple[float, ...]) -> Any:
+def _compiled(function: Jitable, adapt: Jitable, first: int, end: int, settings: tuple[float, ...]) -> Any:
     callee, count = jitable(function), end - first
 
-    def call(x: float, parameters: Any) -> float:
+    def call(x: float, parameters: Vector) -> float:
         return adapt(callee, x, to_fixed_tuple(carray(parameters, end)[first:], count), settings)
 
     if str(function.__module__).startswith("stockfit."):
@@ -84,7 +82,7 @@ def _call(context: Any, address: Any, x: Any, parameters: Any) -> Any:
 
 
 @compiled_as(lambda x, parameters, formula: _call(formula.address, x, parameters))
-def value_at(x: Any, parameters: Any, formula: Any) -> Any:
+def value_at(x: Number, parameters: Vector, formula: Any) -> Number:
     return formula.value(x, parameters)
 
 
@@ -94,7 +92,7 @@ def _differenced(x: float, parameters: Array, formula: CompiledFormula) -> tuple
 
 
 @compiled_as(_differenced)
-def value_and_slope(x: Any, parameters: Any, formula: Any) -> tuple[Any, Any]:
+def value_and_slope(x: Number, parameters: Vector, formula: Any) -> tuple[Number, Number]:
     """The slope is in ln x."""
     return formula.value_and_slope(x, parameters)
 
@@ -123,3 +121,27 @@ def values_at(x: Array, parameters: Array, formula: CompiledFormula) -> Array:
     for i in range(len(x)):
         values[i] = value_at(x[i], parameters[i], formula)
     return values
+
+
+@jitable
+def _with_own_slopes(
+    value: float, x: Number, parameters: Vector, formula: Any, d_value: float, d_slope: float
+) -> Number:
+    slopes, first, end = np.zeros(len(parameters)), formula.first, formula.end
+    by_log = formula_adjoint(x.value, values_of(parameters), formula, d_value, d_slope, slopes)
+    return with_slopes(of_one(value, x, by_log / x.value), parameters[first:end], slopes[first:end])
+
+
+@for_traced(value_at)
+def _value(x: Number, parameters: Vector, formula: Any) -> Number:
+    value = value_at(x.value, values_of(parameters), formula)
+    return _with_own_slopes(value, x, parameters, formula, 1.0, 0.0)
+
+
+@for_traced(value_and_slope)
+def _value_and_slope(x: Number, parameters: Vector, formula: Any) -> tuple[Number, Number]:
+    value, slope = value_and_slope(x.value, values_of(parameters), formula)
+    return (
+        _with_own_slopes(value, x, parameters, formula, 1.0, 0.0),
+        _with_own_slopes(slope, x, parameters, formula, 0.0, 1.0),
+    )

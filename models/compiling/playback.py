@@ -208,8 +208,10 @@ def backward(instructions: np.ndarray, cells: Array, slopes: Array) -> None:
 
 
 @jitable
-def new_cells(code: Code) -> Array:
+def new_cells(code: Code, inputs: Array) -> Array:
     cells = np.empty(code.first_constant + len(code.constants))
+    for i, value in enumerate(inputs):
+        cells[i] = value
     for i, constant in enumerate(code.constants):
         cells[_at(code.first_constant, 1, i)] = constant
     return cells
@@ -218,7 +220,7 @@ def new_cells(code: Code) -> Array:
 @kernel
 def play_rows(code: Code, first: Array, second: Array, third: Array) -> Array:
     """A row of outputs for each row of inputs. These come in three parts, to spare the caller a copy."""
-    cells, out = new_cells(code), np.empty((len(first), len(code.outputs)))
+    cells, out = new_cells(code, np.empty(0)), np.empty((len(first), len(code.outputs)))
     for row in range(len(first)):
         filled = 0
         for part in (first, second, third):
@@ -231,12 +233,20 @@ def play_rows(code: Code, first: Array, second: Array, third: Array) -> Array:
     return out
 
 
+@jitable
+def slopes_of(output: int, end: int, cells: Array, code: Code) -> Array:
+    """In every cell, once the instructions before `end` have been run."""
+    slopes = np.zeros(code.first_constant)
+    if code.outputs[output] < len(slopes):
+        slopes[code.outputs[output]] = 1.0
+        backward(code.instructions[:end], cells, slopes)
+    return slopes
+
+
 @kernel
 def pull_back(code: Code, inputs: Array, weights: Array) -> Array:
     """The gradient of a weighted sum of the outputs."""
-    cells, slopes = new_cells(code), np.zeros(code.first_constant)
-    for i, value in enumerate(inputs):
-        cells[i] = value
+    cells, slopes = new_cells(code, inputs), np.zeros(code.first_constant)
     forward(code.instructions, cells)
     for i, cell in enumerate(code.outputs):
         if cell < len(slopes):

@@ -123,19 +123,19 @@ class Recorder:
 
     def behind(self, cells: np.ndarray) -> set[int]:
         """The steps that these cells rest on."""
-        found = set(self._owners[cells[cells < _FIRST_CONSTANT]].tolist())
+        steps = set(self._owners[cells[cells < _FIRST_CONSTANT]].tolist())
         for place in range(len(self.steps) - 1, -1, -1):
-            if place in found:
-                found.update(self.steps[place].needs)
-        return found
+            if place in steps:
+                steps.update(self.steps[place].needs)
+        return steps
 
     def after(self, cells: np.ndarray) -> set[int]:
         """The steps that rest on these cells."""
-        found = set(self._owners[cells].ravel().tolist())
+        steps = set(self._owners[cells].ravel().tolist())
         for place, step in enumerate(self.steps):
-            if not found.isdisjoint(step.needs):
-                found.add(place)
-        return found
+            if not steps.isdisjoint(step.needs):
+                steps.add(place)
+        return steps
 
     def instructions(self, steps: set[int]) -> np.ndarray:
         rows = [row for place in sorted(steps) for row in self.steps[place].instructions]
@@ -202,14 +202,14 @@ class Recorded(NDArrayOperatorsMixin):
         if function not in _OPERATIONS or method != "__call__":
             return NotImplemented
         x, y = given[0], given[-1]
-        for own, other in ((x, y), (y, x))[: 2 if function in (np.add, np.multiply) else 1]:
+        for operand, other in ((x, y), (y, x))[: 2 if function in (np.add, np.multiply) else 1]:
             if not isinstance(other, Recorded):
-                shape = np.broadcast_shapes(np.shape(own), np.shape(other))
+                shape = np.broadcast_shapes(np.shape(operand), np.shape(other))
                 if function is np.multiply and not np.any(other):
                     return np.zeros(shape)
                 neutral = 0.0 if function in (np.add, np.subtract) else 1.0
                 if function is not np.maximum and np.all(np.equal(other, neutral)):
-                    return np.broadcast_to(own, shape)
+                    return np.broadcast_to(operand, shape)
         return self.recorder.elementwise(_OPERATIONS[function], x, y)
 
     def __array_function__(self, function: Any, kinds: Any, given: Any, options: Any) -> Any:
@@ -247,8 +247,8 @@ class Recording:
     ) -> None:
         self.recorder = recorder = Recorder()
         self.inputs = {name: recorder.new(shape) for name, shape in shapes.items()}
-        found = function({name: Recorded(recorder, cells) for name, cells in self.inputs.items()})
-        self.outputs = {name: recorder.cells_of(value) for name, value in found.items()}
+        results = function({name: Recorded(recorder, cells) for name, cells in self.inputs.items()})
+        self.outputs = {name: recorder.cells_of(value) for name, value in results.items()}
         wanted = np.concatenate([cells.ravel() for cells in self.outputs.values()])
         self.needed = recorder.behind(wanted)
         self.code = recorder.code(recorder.instructions(self.needed), wanted)

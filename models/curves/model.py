@@ -5,23 +5,25 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..base import Model
-from ..compiling.formula import Formula, ModelFormula, values_at
+from ..compiling.formula import ModelFormula, values_at
 from ..compiling.jit import jitable
-from ..parameters import Array, Parameter, PriorSpec, Values
+from ..parameters import Array, Jitable, Number, Parameter, PriorSpec, Values, Vector
 from ..recruitment import ON_RECRUITS
 
 
 @jitable
-def logarithm(recruits: Any, spawners: Any, own: Any, settings: Any) -> Any:
-    return np.log(recruits(spawners, *own))
+def logarithm(recruits: Jitable, spawners: Number, parameters: Vector, settings: Any) -> Number:
+    return np.log(recruits(spawners, *parameters))
 
 
 class Curve(Model):
     """`recruits(spawners, ...)` is the mean recruitment. It is proportional to its first parameter."""
 
-    recruits: ClassVar[Formula]
+    recruits: ClassVar[Jitable]
     formula: ModelFormula
-    variation = ON_RECRUITS._replace(sd=Parameter("recruitment_sd", "sd of log recruitment about the curve"))
+    process_error = ON_RECRUITS._replace(
+        sd=Parameter("recruitment_sd", "sd of log recruitment about the curve")
+    )
 
     def __init__(self, settings: Any) -> None:
         super().__init__(settings)

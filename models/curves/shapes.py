@@ -1,11 +1,9 @@
 """The built-in stock-recruit curves."""
 
-from typing import Any
-
 import numpy as np
 
 from ..life_history import lognormal
-from ..parameters import Parameter, PriorSpec
+from ..parameters import Number, Parameter, PriorSpec
 from .model import Curve
 
 _MOST = Parameter("max_recruits", "recruits of a very large stock", "as recruits")
@@ -13,20 +11,20 @@ _HALF = Parameter("half_spawners", "spawners that give half of those", "as spawn
 _VAGUE = 1.5
 
 
-def beverton_holt(spawners: Any, max_recruits: Any, half_spawners: Any) -> Any:
+def beverton_holt(spawners: Number, max_recruits: Number, half_spawners: Number) -> Number:
     return max_recruits * spawners / (half_spawners + spawners)
 
 
-def depensatory(spawners: Any, max_recruits: Any, half_spawners: Any, depensation: Any) -> Any:
+def depensatory(spawners: Number, max_recruits: Number, half_spawners: Number, depensation: Number) -> Number:
     """Panova's (2008) a S^d / (1 + S^d / K), with a K = max_recruits and K = half_spawners^d."""
     return max_recruits / (1.0 + (half_spawners / spawners) ** depensation)
 
 
-def ricker(spawners: Any, max_recruits: Any, peak_spawners: Any) -> Any:
+def ricker(spawners: Number, max_recruits: Number, peak_spawners: Number) -> Number:
     return max_recruits * spawners / peak_spawners * np.exp(1.0 - spawners / peak_spawners)
 
 
-def hockey_stick(spawners: Any, max_recruits: Any, break_spawners: Any) -> Any:
+def hockey_stick(spawners: Number, max_recruits: Number, break_spawners: Number) -> Number:
     ratio = spawners / break_spawners
     return max_recruits * 0.5 * (1.0 + ratio - abs(1.0 - ratio))  # the lesser, in a form that PyMC can follow
 

@@ -1,21 +1,17 @@
 """The Beverton-Holt model of `step.py`, with its settings and default priors."""
 
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from ...data.text import counted
-from ..base import Equilibrium, Harvest, Recursion, Settings, StockModel, Year
-from ..compiling.arithmetic import joined
-from ..compiling.formula import NO_FORMULA, Formula, ModelFormula
-from ..parameters import Array, Parameter, PriorSpec
-from ..recruitment import (
-    NOISE_EQUATION,
-    ON_RECRUITS,
-    recruitment_priors,
-)
+from ..base import Dynamics, Equilibrium, Harvest
+from ..biomass import BiomassModel
+from ..compiling.formula import NO_FORMULA, ModelFormula
+from ..parameters import Array, Jitable, Parameter, PriorSpec, Settings
+from ..recruitment import NOISE_EQUATION, ON_RECRUITS, recruitment_priors
 from . import kernels
 from .step import (
     AT,
@@ -39,20 +35,19 @@ class BevertonHoltSettings(Settings):
     max_harvest_rate: float = Field(0.9, gt=0, lt=1, description="the greatest share that a year can take")
 
 
-class BevertonHolt(StockModel):
+class BevertonHolt(BiomassModel):
     """A subclass may put `recruitment(P, ...)`, in the parameters after M, in the place of R."""
 
-    recruitment: ClassVar[Formula | None] = None
+    recruitment: ClassVar[Jitable | None] = None
     equation = "Beverton-Holt recruits"
     kind = "beverton-holt"
     title = "survivors plus Beverton-Holt recruitment"
     settings_type = BevertonHoltSettings
     parameters: ClassVar[tuple[Parameter, ...]] = PARAMETERS
     productivity: ClassVar[tuple[str, ...]] = ("M", "steepness")
-    recursion = Recursion(kernels.history, kernels.adjoint, unfished_level)
-    equilibrium_yield = equilibrium_yield
-    stochastic_form = "recruits"
-    variation = ON_RECRUITS
+    form = "recruits"
+    dynamics = Dynamics(first_depletion, delay_year, unfished_level, equilibrium_yield)
+    process_error = ON_RECRUITS
     earlier_cohorts = EARLIER_COHORTS
     rate_meaning = "catch over the year's survivors and recruits"
 
@@ -61,11 +56,11 @@ class BevertonHolt(StockModel):
         self.max_rate = settings.max_harvest_rate
         if recruitment := type(self).recruitment:
             self.formula = ModelFormula(recruitment, over_unfished, AT.M + 1, len(self.parameters))
-        own = "(1 + b) P^d / (b + P^d), with d the depensation, and b such that R(0.2) = steepness"
+        curve = "(1 + b) P^d / (b + P^d), with d the depensation, and b such that R(0.2) = steepness"
         self.equations = (
             "B[t+1] = s B[t] + (1 - s) K R(B[t+1-lag] / K) f[t] - C[t]",
             "s = exp(-M)" if settings.survivors else "s = 0",
-            f"R(P) = {self.equation if recruitment else own}",
+            f"R(P) = {self.equation if recruitment else curve}",
             NOISE_EQUATION,
         )
         self.description = (
@@ -87,28 +82,14 @@ class BevertonHolt(StockModel):
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         return {**recruitment_priors(resilience), "depensation": 1.0}
 
-    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
-        before = parameters[AT.initial_depletion] * np.ones(constants.lag - 1)
-        return joined(first_depletion(parameters, earlier_factors, constants), before)
-
-    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
-        year = delay_year(state[0], state[-1], parameters, catch, False, factor, constants)
-        return year._replace(state=joined(year.state, state[:-1]))
-
-    def first_depletion(self, parameters: Array, earlier_factors: Array) -> Array:
-        return first_depletion(parameters.T, earlier_factors.T, self.constants)
-
-    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        lag = self.settings.recruitment_lag
-        before = np.repeat(parameters[:, [AT.initial_depletion]], lag, axis=1)
-        return np.ascontiguousarray(np.hstack([depletion[:, ::-1], before])[:, :lag])
-
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return Harvest(*kernels.step(state, parameters, demand, by_rate, factor, self.constants))
+        depletion = self.depletion(state)
+        taken, rate = kernels.step(state, parameters, demand, by_rate, factor, self.constants)
+        return Harvest(taken, rate, depletion)
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         depletion = (1.0 - position) * self._above_unfished(parameters, factor)
-        available = kernels.available_at_rest(depletion, parameters, factor, self.constants)
+        available = kernels.available_in_equilibrium(depletion, parameters, factor, self.constants)
         surplus = np.maximum(available - depletion, 0.0)
         rate = surplus / (available + 1e-300)
         return Equilibrium(depletion, np.where(rate <= self.max_rate, surplus, 0.0), rate)
@@ -121,7 +102,7 @@ class BevertonHolt(StockModel):
         level = np.ones(len(parameters))
         for _ in range(_MOST_DOUBLINGS if factor > 1.0 else 0):
             if not (
-                grows := kernels.available_at_rest(level, parameters, factor, self.constants) > level
+                grows := kernels.available_in_equilibrium(level, parameters, factor, self.constants) > level
             ).any():
                 break
             level[grows] *= 2.0

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Year, harvested
-from ..compiling.arithmetic import greater
+from ..biomass import Year, harvested
+from ..compiling.arithmetic import greater, lesser
 from ..compiling.formula import CompiledFormula, value_at
 from ..compiling.jit import inlined, jitable
-from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
+from ..parameters import STOCK_PARAMETERS, Jitable, Number, Parameter, Vector, layout_of
 from ..recruitment import MORTALITY, STEEPNESS, half_saturation, relative_recruits, resting_recruits
 
 DEPENSATION = Parameter(
@@ -37,17 +37,17 @@ class Constants(NamedTuple):
 
 
 @jitable
-def survival(parameters: Any, constants: Constants) -> Any:
+def survival(parameters: Vector, constants: Constants) -> Vector:
     return constants.survivors * np.exp(-parameters[AT.M])
 
 
 @jitable
-def over_unfished(recruitment: Any, spawners: Any, own: Any, settings: Any) -> Any:
-    return recruitment(greater(spawners, 1e-100), *own) / recruitment(1.0, *own)
+def over_unfished(recruitment: Jitable, spawners: Number, parameters: Vector, settings: Any) -> Number:
+    return recruitment(greater(spawners, 1e-100), *parameters) / recruitment(1.0, *parameters)
 
 
 @inlined
-def recruits_of(spawners: Any, parameters: Any, constants: Constants) -> Any:
+def recruits_of(spawners: Number, parameters: Vector, constants: Constants) -> Number:
     if constants.formula.address:
         return value_at(spawners, parameters, constants.formula)
     b = half_saturation(parameters[AT.steepness], parameters[AT.depensation])
@@ -55,7 +55,7 @@ def recruits_of(spawners: Any, parameters: Any, constants: Constants) -> Any:
 
 
 @jitable
-def unfished_level(parameters: Any, multiple: Any, constants: Constants) -> Any:
+def unfished_level(parameters: Vector, multiple: Number, constants: Constants) -> Number:
     """Solves P = multiple × R(P) by damped steps. Without depensation, the first guess is the answer."""
     level = multiple
     if not constants.formula.address:
@@ -67,7 +67,7 @@ def unfished_level(parameters: Any, multiple: Any, constants: Constants) -> Any:
 
 
 @jitable
-def first_depletion(parameters: Any, earlier_factors: Any, constants: Constants) -> Any:
+def first_depletion(parameters: Vector, earlier_factors: Vector, constants: Constants) -> Number:
     """Each earlier cohort moves the first biomass by its share of it."""
     s, level = survival(parameters, constants), 1.0
     for cohort in range(EARLIER_COHORTS):
@@ -77,22 +77,22 @@ def first_depletion(parameters: Any, earlier_factors: Any, constants: Constants)
 
 @jitable
 def delay_year(
-    depletion: Any,
-    spawners: Any,
-    parameters: Any,
-    demand: Any,
-    by_rate: bool,
-    factor: Any,
+    depletion: Number,
+    spawners: Number,
+    parameters: Vector,
+    demand: Number,
+    factor: Number,
     constants: Constants,
+    by_rate: bool = False,
 ) -> Year:
     s = survival(parameters, constants)
     available = s * depletion + (1.0 - s) * recruits_of(spawners, parameters, constants) * factor
-    taken, rate, headroom = harvested(available, demand, by_rate, constants.max_rate)
-    return Year(available - taken, taken, rate, headroom)
+    taken, rate, spare_catch = harvested(available, demand, by_rate, constants.max_rate)
+    return Year(available - taken, taken, rate, spare_catch)
 
 
 @jitable
-def equilibrium_yield(position: float, parameters: Array, constants: Constants) -> float:
+def equilibrium_yield(position: Number, parameters: Vector, constants: Constants) -> Number:
     depletion = 1.0 - position
-    available = delay_year(depletion, depletion, parameters, 0.0, False, 1.0, constants).state
-    return max(min(available - depletion, constants.max_rate * available), 0.0)
+    available = delay_year(depletion, depletion, parameters, 0.0, 1.0, constants).depletion
+    return greater(lesser(available - depletion, constants.max_rate * available), 0.0)

@@ -1,19 +1,17 @@
 """Stationary AR(1) noise. With no autocorrelation, the years are independent."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from ..base import Variation
 from ..compiling.jit import inlined
-from ..parameters import Parameter
+from ..parameters import Number, Packed, Parameter, ProcessError, Vector
 from .process import Law, Noise
 
 
 @inlined
-def autoregressive(t: Any, own: Any, constants: Any) -> Law:
-    sd, carry = own[0], own[1] * (1.0 * (t > 0))
+def autoregressive(t: Number, parameters: Vector, constants: Packed) -> Law:
+    sd, carry = parameters[0], parameters[1] * (1.0 * (t > 0))
     return Law(0.0, carry, sd * np.sqrt(1.0 - carry * carry))
 
 
@@ -22,8 +20,8 @@ class Autoregressive(Noise):
     description = "The deviations are AR(1): each has the stated sd, and is correlated with the one before."
 
     @staticmethod
-    def own_parameters(variation: Variation) -> tuple[Parameter, ...]:
-        meaning = f"correlation of successive years' {variation.acts_on}"
+    def own_parameters(process_error: ProcessError) -> tuple[Parameter, ...]:
+        meaning = f"correlation of successive years' {process_error.acts_on}"
         return (Parameter("autocorrelation", meaning, lower=-1.0, upper=1.0),)
 
     @classmethod

@@ -1,9 +1,7 @@
 """Stocks that grow poorly when scarce, and so can tip. In both, r is about the greatest growth per head."""
 
-from typing import Any
-
 from ..life_history import lognormal
-from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from ..parameters import STOCK_PARAMETERS, Number, Parameter, PriorSpec
 from .model import ProductionModel
 
 _RATE = Parameter("r", "greatest rate of growth per unit of biomass", "per year")
@@ -11,12 +9,12 @@ _THRESHOLD, _IMMIGRATION = 0.05, 0.008
 _MOST_IMMIGRATION = 0.034  # with more, e (1 + e)² passes 1/27, and the curve no longer folds
 
 
-def allee(depletion: Any, r: Any, threshold: Any) -> Any:
+def allee(depletion: Number, r: Number, threshold: Number) -> Number:
     """Panova's (2008) k p (1 - p/N) (p/M - 1), with threshold A = M/N and k = 4 r A / (1 - A)²."""
     return 4.0 * r * depletion * (1.0 - depletion) * (depletion - threshold) / (1.0 - threshold) ** 2
 
 
-def catastrophe(depletion: Any, r: Any, immigration: Any) -> Any:
+def catastrophe(depletion: Number, r: Number, immigration: Number) -> Number:
     """Flöttmann's a + r x² (1 - x/K), with x in units of its unfished equilibrium."""
     squared = depletion * depletion
     return 4.0 * r * (squared * (1.0 - depletion) + immigration * (1.0 - squared * depletion))

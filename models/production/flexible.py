@@ -1,10 +1,8 @@
 """The default model: production of an estimated shape, with good and bad years that come in runs."""
 
-from typing import Any
-
 import numpy as np
 
-from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from ..parameters import STOCK_PARAMETERS, Number, Parameter, PriorSpec
 from .model import ProductionModel
 from .skewed import SHAPE
 from .step import flexible_crowding
@@ -12,7 +10,7 @@ from .step import flexible_crowding
 _SHAPE, _HIGHEST_SHAPE = 1.4, 8.0  # Bmsy is 0.43 K and 0.74 K
 
 
-def flexible(depletion: Any, r: Any, shape: Any) -> Any:
+def flexible(depletion: Number, r: Number, shape: Number) -> Number:
     return -0.5 * r * shape * depletion * flexible_crowding(np.log(depletion), shape)[0]
 
 

@@ -1,11 +1,11 @@
-"""`step.py` through a history and over many draws, and its adjoint. `d_x` is the gradient in x."""
+"""`step.py` over many draws, and the adjoint of its growth for the smoother. `d_x` is the gradient in x."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..compiling.formula import formula_adjoint
-from ..compiling.jit import inlined, jitable, kernel, uncounted
+from ..compiling.jit import inlined, kernel, uncounted
 from ..parameters import Array
 from .step import (
     AT,
@@ -15,7 +15,6 @@ from .step import (
     any_year,
     catch_and_drift,
     growth_given_log,
-    mean_biomass,
     newton_step,
     solved_year,
     unfished_end,
@@ -66,64 +65,13 @@ def growth_adjoint(
     return -(d_growth + d_slope) * parameters[AT.r] * depletion
 
 
-@jitable
-def history(
-    parameters: Array, factors: Array, constants: Constants, catch: Array
-) -> tuple[Array, Array, Array]:
-    depletion, headroom, rate = np.empty(len(catch) + 1), np.empty(len(catch)), np.empty(len(catch))
-    depletion[0] = parameters[AT.initial_depletion] * factors[0]
-    for t in range(len(catch)):
-        depletion[t + 1], _, rate[t], headroom[t] = any_year(
-            depletion[t], parameters, catch[t] / parameters[AT.K], False, factors[t + 1], constants
-        )
-    return depletion, headroom, rate
-
-
-@jitable
-def adjoint(
-    parameters: Array,
-    factors: Array,
-    constants: Constants,
-    catch: Array,
-    d_depletion: Array,
-    d_headroom: Array,
-) -> tuple[Array, Array, Array]:
-    depletion = history(parameters, factors, constants, catch)[0]
-    d_parameters, d_factors, d_catch = np.zeros(len(parameters)), np.zeros(len(factors)), np.empty(len(catch))
-    d_next = d_depletion[-1]
-    for t in range(len(catch) - 1, -1, -1):
-        share, now, following = catch[t] / parameters[AT.K], depletion[t], depletion[t + 1]
-        if constants.continuous:
-            mean, weight = mean_biomass(np.log(now), np.log(following))
-            at = growth_at(mean, np.log(mean), parameters, constants)
-            gain = at.slope + share / mean
-            d_log_mean = d_headroom[t] * constants.max_f * mean
-            d_deviation = (d_next * following + weight * d_log_mean) / (1.0 - weight * gain)
-            d_factors[t + 1] = d_deviation / factors[t + 1]
-            growth_adjoint(at, parameters, constants, d_deviation, 0.0, d_parameters)
-            d_share = -d_deviation / mean - d_headroom[t]
-            d_now = ((1.0 - weight) * (d_log_mean + d_deviation * gain) + d_deviation) / now
-        else:
-            d_left = d_next * factors[t + 1] + d_headroom[t]
-            d_factors[t + 1] = d_next * following / factors[t + 1]
-            at = growth_at(now, np.log(now), parameters, constants)
-            d_share, d_now = -d_left, d_left * (1.0 + at.value)
-            d_now += growth_adjoint(at, parameters, constants, d_left * now, 0.0, d_parameters) / now
-        d_catch[t] = d_share / parameters[AT.K]
-        d_parameters[AT.K] -= d_catch[t] * share
-        d_next = d_now + d_depletion[t]
-    d_parameters[AT.initial_depletion] = d_next * factors[0]
-    d_factors[0] = d_next * parameters[AT.initial_depletion]
-    return d_parameters, d_factors, d_catch
-
-
 @kernel
 def step(
     state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array, constants: Constants
 ) -> tuple[Array, Array]:
-    found, waiting = np.empty((5, len(state))), np.empty(len(state), np.intp)
-    _step(state, parameters, demand, by_rate, factor, constants, found, waiting)
-    return found[0], found[1]
+    work, waiting = np.empty((5, len(state))), np.empty(len(state), np.intp)
+    _step(state, parameters, demand, by_rate, factor, constants, work, waiting)
+    return work[0], work[1]
 
 
 @uncounted
@@ -134,11 +82,11 @@ def _step(
     by_rate: bool,
     factor: Array,
     constants: Constants,
-    found: Array,
+    work: Array,
     waiting: np.ndarray,
 ) -> None:
     """`any_year` for each draw. They take Newton's steps by turns, which the processor can overlap."""
-    taken, rate, now, deviation, following = found[0], found[1], found[2], found[3], found[4]
+    taken, rate, now, deviation, following = work[0], work[1], work[2], work[3], work[4]
     count = 0
     for i in range(len(state)):
         if constants.continuous and state[i, 0] >= EXTINCT:

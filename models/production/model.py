@@ -1,30 +1,29 @@
 """What all surplus-production models share. Each adds a formula, as in `schaefer.py`."""
 
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from ..base import Equilibrium, Harvest, Recursion, Settings, StockModel, Variation, Year
-from ..compiling.arithmetic import greater
-from ..compiling.formula import NO_FORMULA, Formula, ModelFormula, values_at
+from ..base import Dynamics, Equilibrium, Harvest
+from ..biomass import BiomassModel
+from ..compiling.formula import NO_FORMULA, ModelFormula, values_at
 from ..life_history import LIFE_HISTORIES, lognormal
-from ..parameters import Array, Parameter, PriorSpec
+from ..parameters import Array, Jitable, Number, Parameter, PriorSpec, ProcessError, Settings
 from . import kernels
 from .step import (
     AT,
+    LEAST_DEPLETION,
     Constants,
-    continuous_year,
-    discrete_year,
+    catch_year,
     equilibrium_yield,
+    first_depletion,
     growth,
     per_unit_biomass,
     plausibility,
     unfished_level,
 )
-
-_LEAST_DEPLETION = 1e-9
 
 
 class ProductionSettings(Settings):
@@ -39,18 +38,17 @@ class ProductionSettings(Settings):
     )
 
 
-class ProductionModel(StockModel):
+class ProductionModel(BiomassModel):
     """`production(P, r, ...)` is the yearly surplus over K. It is proportional to r, and 0 at P = 1."""
 
-    production: ClassVar[Formula]
+    production: ClassVar[Jitable]
     settings_type: ClassVar[type[ProductionSettings]] = ProductionSettings
     productivity: ClassVar[tuple[str, ...]] = ("r",)
     regime_scales = "r"
-    recursion = Recursion(kernels.history, kernels.adjoint, unfished_level)
-    equilibrium_yield = equilibrium_yield
-    stochastic_form = "states"
+    form = "states"
+    dynamics = Dynamics(first_depletion, catch_year, unfished_level, equilibrium_yield)
     is_surplus_production = True
-    variation = Variation(
+    process_error = ProcessError(
         Parameter("process_sd", "sd of yearly noise in log biomass", closed=(0.0,)), "growth", False, 0.25
     )
     rate_key = "max_f"
@@ -76,7 +74,7 @@ class ProductionModel(StockModel):
         )
         self.equations = (f"surplus(B) = {self.equation}", step, "e[t] ~ Normal(0, process_sd)")
         if self.continuous:
-            self.max_rate = settings.max_f
+            self.max_rate, self.catch_time = settings.max_f, 0.5
             self.rate_meaning = "catch over the year's mean biomass (fishing mortality, per year)"
             self.description += (
                 "The catch is taken through the year. Fishing mortality is held to be implausible as it "
@@ -98,13 +96,8 @@ class ProductionModel(StockModel):
         """Default priors of the parameters after r."""
         return {}
 
-    def typical_shape(self) -> tuple[float, ...]:
-        """Values of those parameters near the middle of their default priors."""
-        return ()
-
     @cached_property
     def typical_peak(self) -> tuple[float, float]:
-        """MSY/K and Fmsy at r = 1."""
         grid = np.linspace(0, 1, 2001)[1:].tolist()
         surplus, at = max((type(self).production(x, 1.0, *self.typical_shape()), x) for x in grid)
         return surplus, surplus / at
@@ -121,18 +114,7 @@ class ProductionModel(StockModel):
         ends = [float(f"{scale * end:.3g}") for end in life.growth_range]
         return {"r": {"range": ends}, "process_sd": lognormal(life.process_sd, 0.8), **self.shape_priors()}
 
-    def start(self, parameters: Any, earlier_factors: Any, constants: Any) -> Any:
-        return parameters[AT.initial_depletion] * earlier_factors
-
-    def advance(self, state: Any, parameters: Any, catch: Any, factor: Any, constants: Any) -> Year:
-        living = greater(state[0], _LEAST_DEPLETION)
-        if self.continuous:
-            year = continuous_year(living, parameters, catch, factor, constants)
-        else:
-            year = discrete_year(living, parameters, catch, False, factor, constants)
-        return year._replace(state=year.state[None])
-
-    def plausibility(self, rate: Any) -> Any:
+    def plausibility(self, rate: Number) -> Number:
         return plausibility(rate, self.max_rate)
 
     def less_productive(self, state: Array, parameters: Array, share: float) -> tuple[Array, Array, float]:
@@ -140,15 +122,14 @@ class ProductionModel(StockModel):
         changed[:, AT.r] *= share
         return state, changed, 1.0
 
-    def state_after(self, parameters: Array, depletion: Array, factors: Array, catch: Array) -> Array:
-        return depletion[:, -1:].copy()
-
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
-        return Harvest(*kernels.step(state, parameters, demand, by_rate, factor, self.constants))
+        depletion = self.depletion(state)
+        taken, rate = kernels.step(state, parameters, demand, by_rate, factor, self.constants)
+        return Harvest(taken, rate, depletion)
 
     def equilibrium(self, parameters: Array, position: Array, factor: float = 1.0) -> Equilibrium:
         depletion = 1.0 - position
-        living = np.maximum(depletion, _LEAST_DEPLETION)
+        living = np.maximum(depletion, LEAST_DEPLETION)
         if self.formula:
             rate = values_at(living, parameters, self.constants.formula)
         else:

@@ -1,12 +1,10 @@
 """Logistic surplus production (Schaefer, 1954)."""
 
-from typing import Any
-
-from ..parameters import STOCK_PARAMETERS, Parameter
+from ..parameters import STOCK_PARAMETERS, Number, Parameter
 from .model import ProductionModel
 
 
-def logistic(depletion: Any, r: Any) -> Any:
+def logistic(depletion: Number, r: Number) -> Number:
     return r * depletion * (1.0 - depletion)
 
 

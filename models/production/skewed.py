@@ -1,11 +1,9 @@
 """Production that peaks away from K/2, as JABBA writes it (Winker and others, 2018)."""
 
-from typing import Any
-
 import numpy as np
 from pydantic import Field
 
-from ..parameters import STOCK_PARAMETERS, Parameter, PriorSpec
+from ..parameters import STOCK_PARAMETERS, Number, Parameter, PriorSpec
 from .model import ProductionModel, ProductionSettings
 from .step import skewed_crowding
 
@@ -13,11 +11,11 @@ _RATE = Parameter("r", "scale of growth: Fmsy times the shape, which is 1 for Fo
 SHAPE = Parameter("shape", "JABBA's m: 2 is logistic, 1 is Fox")
 
 
-def fox(depletion: Any, r: Any) -> Any:
+def fox(depletion: Number, r: Number) -> Number:
     return -r * depletion * np.log(depletion)
 
 
-def pella_tomlinson(depletion: Any, r: Any, shape: Any) -> Any:
+def pella_tomlinson(depletion: Number, r: Number, shape: Number) -> Number:
     return -r * depletion * skewed_crowding(np.log(depletion), shape)[0]
 
 

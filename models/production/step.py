@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..base import Year, harvested
+from ..biomass import Year, harvested
 from ..compiling.arithmetic import expm1, greater, held, lesser
 from ..compiling.formula import CompiledFormula, value_and_slope, value_at
-from ..compiling.jit import inlined, jitable
-from ..parameters import STOCK_PARAMETERS, Array, Parameter, layout_of
+from ..compiling.jit import compiled_as, inlined, jitable
+from ..compiling.traced import for_traced, lift, values_of
+from ..parameters import STOCK_PARAMETERS, Array, Jitable, Number, Parameter, Vector, layout_of
 
 # A curve's further parameters follow r.
 AT = layout_of((*STOCK_PARAMETERS, Parameter("r", ""), Parameter("shape", "")))
@@ -25,8 +26,8 @@ AT = layout_of((*STOCK_PARAMETERS, Parameter("r", ""), Parameter("shape", "")))
 FADE_FROM, FADE_SD = -0.4, 0.1
 # Near F = 2 a catch has two solutions and the Jacobian vanishes. The floor keeps the density finite there.
 LEAST_SLOPE = 0.05
-_CORNER, _NEWTON_STEPS = 40.0, 8
-MOST_NEWTON_STEPS, EXTINCT = 100, 1e-100
+_CORNER, _NEWTON_STEPS = 40.0, 7
+MOST_NEWTON_STEPS, EXTINCT, LEAST_DEPLETION = 100, 1e-100, 1e-9
 _LAST_CORRECTION = 1e-6  # the error that is left is about its square
 
 
@@ -38,22 +39,23 @@ class Constants(NamedTuple):
     continuous: int
     max_f: float
     logistic_rate: float
+    lag: int = 1
 
 
 class Transition(NamedTuple):
     """The deviation that links two log-biomass states, its slope in the second, and the harvest rate."""
 
-    deviation: Any
-    slope_next: Any
-    rate: Any
+    deviation: Number
+    slope_next: Number
+    rate: Number
 
 
 @jitable
-def per_unit_biomass(production: Any, depletion: Any, own: Any, settings: Any) -> Any:
+def per_unit_biomass(production: Jitable, depletion: Number, parameters: Vector, settings: Any) -> Number:
     """Below the hockey stick's limit, g falls in step with P. A sharp corner would be a step in the density
     of continuous time, so there it is cut by 1.7%.
     """
-    value, (limit, is_rounded) = production(depletion, *own) / depletion, settings
+    value, (limit, is_rounded) = production(depletion, *parameters) / depletion, settings
     if not limit or (isinstance(depletion, float) and depletion >= 2.0 * limit):
         return value
     ratio = depletion / limit
@@ -62,7 +64,7 @@ def per_unit_biomass(production: Any, depletion: Any, own: Any, settings: Any) -
 
 
 @inlined
-def skewed_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
+def skewed_crowding(log_depletion: Vector, shape: Number) -> tuple[Number, Number]:
     """(P^(m - 1) - 1) / (m - 1) for the shape m, and its slope in ln P."""
     skew = shape - 1.0 + 1e-30  # so that a shape of 1 gives Fox's ln P, not 0/0
     change = expm1(skew * log_depletion)
@@ -70,7 +72,7 @@ def skewed_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def flexible_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
+def flexible_crowding(log_depletion: Vector, shape: Number) -> tuple[Number, Number]:
     """Above K it goes on as Fox's does. A high shape would make K a wall, which no sampler can follow."""
     above = greater(log_depletion, 0.0)
     skewed, slope = skewed_crowding(log_depletion - above, shape)
@@ -78,7 +80,7 @@ def flexible_crowding(log_depletion: Any, shape: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def growth(depletion: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
+def growth(depletion: Number, parameters: Vector, constants: Constants) -> tuple[Number, Number]:
     """g, and its slope in ln P."""
     return growth_given_log(
         depletion, np.log(depletion) if constants.has_shape else 0.0, parameters, constants
@@ -86,7 +88,9 @@ def growth(depletion: Any, parameters: Any, constants: Constants) -> tuple[Any, 
 
 
 @inlined
-def growth_given_log(depletion: Any, logged: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
+def growth_given_log(
+    depletion: Number, logged: Number, parameters: Vector, constants: Constants
+) -> tuple[Number, Number]:
     if constants.formula.address:
         return value_and_slope(depletion, parameters, constants.formula)
     if constants.has_shape:
@@ -98,20 +102,20 @@ def growth_given_log(depletion: Any, logged: Any, parameters: Any, constants: Co
 
 
 @jitable
-def equilibrium_yield(position: float, parameters: Array, constants: Constants) -> float:
+def equilibrium_yield(position: Number, parameters: Vector, constants: Constants) -> Number:
     depletion = 1.0 - position
-    return max(depletion * growth(depletion, parameters, constants)[0], 0.0)
+    return greater(depletion * growth(depletion, parameters, constants)[0], 0.0)
 
 
 @inlined
-def plausibility(rate: Any, bound: float) -> Any:
+def plausibility(rate: Number, bound: float) -> Number:
     """The soft bound on fishing mortality: a log weight that falls as a normal tail in ln F."""
     excess = (np.log(greater(rate / bound, np.exp(FADE_FROM))) - FADE_FROM) / FADE_SD
     return -0.5 * excess * excess
 
 
 @inlined
-def mean_biomass(now: Any, following: Any) -> tuple[Any, Any]:
+def mean_biomass(now: Number, following: Number) -> tuple[Number, Number]:
     """Pm from two log states, and the share of its logarithm's slope that falls on the second."""
     # Pm = sqrt(P P') sinh(d/2) / (d/2). The series has no 0/0 at d = 0, and is within 1e-6 for |d| < 4.
     change = following - now
@@ -122,7 +126,9 @@ def mean_biomass(now: Any, following: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def transition(now: Any, following: Any, catch: Any, parameters: Any, constants: Constants) -> Transition:
+def transition(
+    now: Number, following: Number, catch: Number, parameters: Vector, constants: Constants
+) -> Transition:
     """The step read backwards, from two log states."""
     if constants.continuous:
         mean, weight = mean_biomass(now, following)
@@ -136,7 +142,7 @@ def transition(now: Any, following: Any, catch: Any, parameters: Any, constants:
 
 @inlined
 def discrete_year(
-    depletion: Any, parameters: Any, demand: Any, by_rate: bool, factor: Any, constants: Constants
+    depletion: Number, parameters: Vector, demand: Number, by_rate: bool, factor: Number, constants: Constants
 ) -> Year:
     formula = constants.formula  # its value alone is exact, and half the work
     g = (
@@ -145,31 +151,20 @@ def discrete_year(
         else growth(depletion, parameters, constants)[0]
     )
     available = greater(0.0, depletion * (1.0 + g))
-    taken, _, headroom = harvested(available, demand * depletion if by_rate else demand, False, 1.0)
-    return Year((available - taken) * factor, taken, taken / depletion, headroom)
+    taken, _, spare_catch = harvested(available, demand * depletion if by_rate else demand, False, 1.0)
+    return Year((available - taken) * factor, taken, taken / depletion, spare_catch)
 
 
 @inlined
-def unfished_end(now: Any, parameters: Any, drift: Any, constants: Constants) -> Any:
+def unfished_end(now: Number, parameters: Vector, drift: Number, constants: Constants) -> Number:
     """From here, Newton's method descends to the root with the lower F."""
     g = growth_given_log(np.exp(now), now, parameters, constants)[0]
     return now + drift + lesser(greater(g, 0.0), 3.0)
 
 
 @inlined
-def _correction(link: Transition, drift: Any) -> Any:
+def _correction(link: Transition, drift: Number) -> Number:
     return lesser(greater((link.deviation - drift) / greater(link.slope_next, 1e-9), -0.5), 1.5)
-
-
-def continuous_year(depletion: Any, parameters: Any, catch: Any, factor: Any, constants: Constants) -> Year:
-    """By a fixed number of Newton's steps. The last alone gives the root's exact gradient."""
-    now, drift = np.log(depletion), np.log(factor)
-    following = unfished_end(now, parameters, drift, constants)
-    for _ in range(_NEWTON_STEPS):
-        following = held(following)
-        following -= _correction(transition(now, following, catch, parameters, constants), drift)
-    mean = mean_biomass(now, following)[0]
-    return Year(np.exp(following), catch, catch / mean, constants.max_f * mean - catch)
 
 
 @inlined
@@ -238,7 +233,45 @@ def any_year(
     return solved_year(now, following, parameters, demand, by_rate, deviation, constants)
 
 
+def _held_end(now: Number, parameters: Vector, constants: Constants, catch: Number, drift: Number) -> Number:
+    """The next log state, with no gradient. PyTensor cannot stop early, so it takes every step."""
+    following = unfished_end(now, parameters, drift, constants)
+    for _ in range(_NEWTON_STEPS):
+        following -= _correction(transition(now, following, catch, parameters, constants), drift)
+    return held(following)
+
+
+@for_traced(_held_end)
+def _(now: Number, parameters: Vector, constants: Constants, catch: Number, drift: Number) -> Number:
+    return lift(_solve_continuous(now.value, values_of(parameters), constants, catch.value, drift.value))
+
+
+@compiled_as(
+    lambda now, _, row, catch, factor, constants: any_year(now, row, catch, False, factor, constants)
+)
+def catch_year(
+    depletion: Number, _: Number, parameters: Vector, catch: Number, factor: Number, constants: Constants
+) -> Year:
+    """With a gradient. In continuous time, one more of Newton's steps gives the root's own."""
+    living = greater(depletion, LEAST_DEPLETION)
+    if not constants.continuous:
+        return discrete_year(living, parameters, catch, False, factor, constants)
+    now, drift = np.log(living), np.log(factor)
+    following = _held_end(now, parameters, constants, catch, drift)
+    following -= _correction(transition(now, following, catch, parameters, constants), drift)
+    mean = mean_biomass(now, following)[0]
+    return Year(np.exp(following), catch, catch / mean, constants.max_f * mean - catch)
+
+
+for_traced(catch_year)(catch_year)
+
+
 @jitable
-def unfished_level(parameters: Any, multiple: Any, constants: Constants) -> float:
+def first_depletion(parameters: Vector, earlier_factors: Vector, constants: Constants) -> Number:
+    return parameters[AT.initial_depletion] * earlier_factors[0]
+
+
+@jitable
+def unfished_level(parameters: Vector, multiple: Number, constants: Constants) -> float:
     """Productivity does not change K."""
     return 1.0

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...models.age.biology import AgeStructuredSettings
+from ...models.age.settings import AgeStructuredSettings
 from ...models.base import StockModel
 from ...models.parameters import STOCK, Array
 from ...models.recruitment import half_saturation, relative_recruits
@@ -28,8 +28,13 @@ class Standard:
 
     def __init__(self, model: StockModel, parameters: Array, earlier_factors: Array) -> None:
         self._model, self._parameters = model, parameters
-        state = model.first_state(parameters, earlier_factors)
-        self.start, self._recruits = state[:, :-1], state[:, -1:]
+        assert model.structure
+        weight = model.structure.future(parameters)[1].mature_weight
+        # Numbers here are for each gram of K, and the model's are multiples of the unfished recruits.
+        settings = model.settings
+        self._weight = weight
+        self._recruits = weight[:, -1:] / settings.weight_at_length(settings.length(settings.max_age))
+        self.start = model.first_state(parameters, earlier_factors)[:, :-1] * self._recruits
 
     def biomass(self, numbers: Array) -> Array:
         return self._model.depletion(self._state(numbers)) * self._parameters[:, STOCK.K]
@@ -41,10 +46,11 @@ class Standard:
         parameters = self._parameters * ones[:, None]
         share = demand * ones / (1.0 if by_rate else parameters[:, STOCK.K])
         taken = self._model.step(state, parameters, share, by_rate, factor * ones).taken
-        return state[:, :-1], taken * parameters[:, STOCK.K]
+        return state[:, :-1] * self._recruits, taken * parameters[:, STOCK.K]
 
     def _state(self, numbers: Array) -> Array:
-        return np.hstack([numbers, np.broadcast_to(self._recruits, (len(numbers), 1))])
+        scaled = numbers / self._recruits
+        return np.asfortranarray(np.column_stack([scaled, (scaled * self._weight).sum(axis=1)]))
 
 
 class Historical:
@@ -53,11 +59,9 @@ class Historical:
     def __init__(self, values: Values) -> None:
         biology, self._values = AgeStructuredSettings.model_validate({}), values
         ages, mortality = np.arange(1.0, biology.max_age + 1), values["mu1"] + values["mu2"]
-        self.weight, self.mature, self._fished = (
-            biology.weight(ages),
-            ages >= values["a_m"],
-            ages >= values["a_f"],
-        )
+        self.weight = biology.weight_at_length(biology.length(ages))
+        self.mature = ages >= values["a_m"]
+        self._fished = ages >= values["a_f"]
         profile = np.exp(-mortality * (ages - 1))
         profile[-1] /= -np.expm1(-mortality)
         self.start = profile[None] / profile.sum()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.messages import InputError
-from ...models.age.biology import AgeStructuredSettings
 from ...models.age.model import AgeStructured
+from ...models.age.settings import AgeStructuredSettings
 from ...models.parameters import Array
 from ..base import Outcome, System
 from ..options import SEED, Values, choice, chosen, count, published

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...fitting.advice.futures import Futures, futures_from
 from ...fitting.posterior.stock_fit import Fit
-from ...fitting.problem.sections import ReferenceSettings
+from ...fitting.settings.sections import ReferenceSettings
 from ..base import Outcome
 from ..options import Setting, Values, count
 

@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 
 from ...data.messages import InputError
-from ...fitting.advice.futures import Futures, falls_short
+from ...fitting.advice.futures import Futures
+from ...models.base import falls_short
 from ...models.parameters import Array
 from ...models.production.model import ProductionModel
 from ..base import Outcome
@@ -52,11 +53,9 @@ def _fished(
 
 def _largest_fleets(futures: Futures, vessel: Vessel, limit: float, horizon: int) -> Array:
     """For each draw, by bisection; -1 where it fails even unfished."""
-    ones, levels, factors = (
-        np.ones(len(futures.state)),
-        np.linspace(limit, 1, _CURVE_POINTS),
-        futures.factors(horizon),
-    )
+    ones = np.ones(len(futures.state))
+    levels = np.linspace(limit, 1, _CURVE_POINTS)
+    factors = futures.factors(horizon)
     held = [
         futures.model.equilibrium(futures.parameters, (1 - at) * ones).surplus / vessel(at * ones)
         for at in levels

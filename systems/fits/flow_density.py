@@ -15,7 +15,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from scipy import special
 
 from ...fitting.density.calling import NOT_FINITE, SIGNATURE
-from ...fitting.problem.priors import Prior
+from ...fitting.priors.distributions import Prior
 from ...models.compiling.jit import c_function, jitable, kernel
 from ...models.parameters import Array
 from ..analysis.flow import Flow

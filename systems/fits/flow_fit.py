@@ -10,7 +10,7 @@ from ...data.keys import suggest
 from ...data.messages import InputError
 from ...data.text import counted, listing, quoted
 from ...fitting.posterior.summaries import band_of
-from ...fitting.problem.priors import Prior, read_prior
+from ...fitting.priors.distributions import Prior, read_prior
 from ...fitting.sampling.attempts import Display
 from ...fitting.sampling.chains import Chains, Tuning
 from ...fitting.sampling.convergence import Verdict, ess_and_rhat, judge
@@ -167,10 +167,8 @@ def _judge(outcome: Outcome, verdict: Verdict, is_exact: bool, attempts: int) ->
         outcome.findings.insert(0, "The sampler converged.")
         return
     fault = f"it mixed worst in {verdict.worst}" if is_exact else "the paths are too sharp for its steps"
-    outcome.status, outcome.caution = (
-        "not-converged",
-        "The sampler did not converge. Do not use these numbers.",
-    )
+    outcome.status = "not-converged"
+    outcome.caution = "The sampler did not converge. Do not use these numbers."
     outcome.findings = [
         f"After {counted(attempts, 'attempt')}, {fault}. Fix the parameters that you know, narrow the "
         "priors, or fit a shorter series."

@@ -4,7 +4,6 @@ from ...data.messages import InputError
 from ...data.text import listing
 from ...fitting.posterior.base import Posterior
 from ...fitting.posterior.ensemble import Ensemble
-from ...fitting.posterior.fleet_fit import FleetFit
 from ...fitting.posterior.stock_fit import Fit
 from . import collapse, fleet, predator, whole_fish
 from .driver import Driver
@@ -32,7 +31,7 @@ def check_pairing(system: str, fit: Posterior) -> Fit:
         held = "an ensemble, whose draws come from different models"
     elif not isinstance(fit, Fit):
         held = f"of kind {model.kind}, a stock-recruit curve with no stock to fish"
-    elif isinstance(fit, FleetFit):
+    elif not fit.problem.model.is_simple:
         held = f"of kind {model.kind}, but with fleets or data by age, which must be left out"
     elif not driver.suits(model):
         held = f"of kind {model.kind}"

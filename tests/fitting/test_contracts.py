@@ -1,7 +1,6 @@
 """A new noise process, kind of observation or parameter takes one class and one line in a registry."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,12 +8,10 @@ import pytest
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.density.autodiff.traced import lift
-from stockfit.fitting.density.packing import records
 from stockfit.fitting.observations.kind import Observations
 from stockfit.fitting.observations.registry import KINDS
-from stockfit.fitting.problem.prior_lookup import plain
-from stockfit.models.compiling.jit import inlined, jitable
+from stockfit.fitting.priors.lookup import plain
+from stockfit.models.compiling.jit import inlined
 from stockfit.models.noise.process import Law, Noise
 from stockfit.models.noise.registry import NOISES
 from stockfit.models.parameters import Parameter
@@ -32,7 +29,7 @@ class Shifted(Noise):
     rule, description, constants = shifted, "The deviations shift after ten years.", np.array([10.0])
 
     @staticmethod
-    def own_parameters(variation):
+    def own_parameters(process_error):
         return (Parameter("shift", "change in the mean deviation", lower=-np.inf),)
 
     @classmethod
@@ -40,27 +37,11 @@ class Shifted(Noise):
         return "shift" in names
 
 
-class PackedShares(NamedTuple):
-    rows: np.ndarray
-    sd_at: int
-    power: float
-
-
-@jitable
-def shares_density(packed, parameters, z, predicted):
-    density, sd = lift(0.0), parameters[packed.sd_at]
-    for row in packed.rows:
-        share = np.log(predicted.catch[row.place] / predicted.size) - predicted.log_depletion[row.place]
-        residual = (row.log_value - share) / sd
-        density -= packed.power * (0.5 * residual * residual + np.log(sd))
-    return density
-
-
 @dataclass(frozen=True, eq=False)
 class TaggedShares(Observations):
     """The catch over the biomass. A covariate carries the values here, in place of a new kind of column."""
 
-    name, dimension, density = "tagged_share", "tagging", shares_density
+    name, dimension = "tagged_share", "tagging"
     parameters = (Parameter("tagging_sd", "sd of the log share of tags returned"),)
 
     @classmethod
@@ -68,15 +49,11 @@ class TaggedShares(Observations):
         rows = given.stock.table.query("series == 'tags'")
         place = rows["time"].to_numpy(dtype=int) - given.history.years[0]
         rows = rows.assign(place=place, catch=given.history.catch[place])
-        return cls(rows, wanted=[plain(cls.parameters[0], {"range": [0.03, 0.3]})])
+        return cls(rows, requests=[plain(cls.parameters[0], {"range": [0.03, 0.3]})])
 
     def expected(self, values):
         biomass = values["biomass"][..., self.rows["place"].to_numpy()]
-        return self.rows["catch"].to_numpy() / biomass, values["tagging_sd"][..., None]
-
-    def packed(self, layout, power):
-        rows = records(place=self.rows["place"].to_numpy(), log_value=np.log(self.seen))
-        return PackedShares(rows, layout.place("tagging_sd"), power)
+        return np.log(self.rows["catch"].to_numpy() / biomass), values["tagging_sd"][..., None]
 
 
 @pytest.mark.parametrize("kind", ["schaefer", "beverton-holt", "age-structured"])
@@ -89,7 +66,7 @@ def test_a_new_noise_reaches_both_engines_and_the_future(simulated, engines_agre
 
     assessment = stockfit.fit(simulated(), settings=keys)._assessment
     (futures,) = futures_of(assessment.fit, assessment.study.projection)
-    sd = futures.draws(futures.model.variation.sd.name)
+    sd = futures.draws(futures.model.process_error.sd.name)
     deviations = np.log(futures.factors(50)) + (kind != "schaefer") * sd**2 / 2
     assert deviations.mean() == pytest.approx(futures.draws("shift").mean(), abs=0.01)
 

@@ -1,4 +1,4 @@
-"""Each compiled recursion against a plain NumPy version, and each adjoint against finite differences."""
+"""Each model's history against a plain NumPy loop, and its gradients against finite differences."""
 
 from functools import partial
 
@@ -8,9 +8,13 @@ import pytensor.tensor as pt
 import pytest
 from scipy.optimize import brentq
 
+from stockfit.fitting.density.pymc.dynamics import _searches
 from stockfit.fitting.density.pymc.numerical import SymbolicFormula
+from stockfit.models.age.model import AgeStructured
+from stockfit.models.age.structure import AgeStructure
+from stockfit.models.compiling.recording import Recording
+from stockfit.models.reference_points import maximum_yield
 from stockfit.models.registry import MODELS
-from stockfit.models.smallest_stock import differentiate_smallest_stock, find_smallest_stock
 
 CATCH = np.array([40.0, 90, 120, 0, 80, 100, 60, 70, 30, 50, 65, 45])
 SPECIES = {"max_age": 12, "maturity_age": 4, "growth_rate": 0.3, "weight_exponent": 3.0}
@@ -102,101 +106,139 @@ PLAIN = {
 }
 
 
-@pytest.fixture(params=CASES)
-def case(request):
-    kind, settings, parameters = CASES[request.param]
+def model_of(name):
+    kind, settings, parameters = CASES[name]
     model = MODELS[kind](MODELS[kind].settings_type(**settings))
     factors = np.exp(0.1 * np.random.default_rng(1).normal(size=model.earlier_cohorts + len(CATCH)))
     return model, np.array(parameters, dtype=float), factors
 
 
-def test_history_matches_plain_numpy(case):
-    model, parameters, factors = case
-    depletion, headroom, _ = model.recursion.history(parameters, factors, model.constants, CATCH)
-    assert (headroom > 0).all()
-    np.testing.assert_allclose(
-        depletion * parameters[0],
-        PLAIN[model.kind](model.settings, parameters, factors),
-        1e-9 if model.kind in ("schaefer", "beverton-holt", "age-structured") else 1e-7,
-    )
+def named(model, parameters):
+    return dict(zip((each.name for each in model.parameters), parameters, strict=True))
 
 
-def test_adjoint_matches_finite_differences(case, numerical_gradient):
-    model, parameters, factors = case
-    rng = np.random.default_rng(2)
-    d_depletion, d_headroom = rng.normal(size=len(CATCH) + 1), rng.normal(size=len(CATCH))
-
-    def score(parameters, factors, catch=CATCH):
-        depletion, headroom, _ = model.recursion.history(parameters, factors, model.constants, catch)
-        return depletion @ d_depletion + headroom @ d_headroom
-
-    by_parameters, by_factors, by_catch = model.recursion.adjoint(
-        parameters, factors, model.constants, CATCH, d_depletion, d_headroom
-    )
-    np.testing.assert_allclose(
-        by_parameters, numerical_gradient(lambda p: score(p, factors), parameters), 1e-5, 1e-8
-    )
-    np.testing.assert_allclose(
-        by_factors, numerical_gradient(lambda f: score(parameters, f), factors), 1e-5, 1e-8
-    )
-    expected = numerical_gradient(lambda c: score(parameters, factors, c), CATCH, 1e-4)
-    np.testing.assert_allclose(by_catch, expected, 1e-5, 1e-8)
+def stepped(model, parameters, factors, demands, by_rate=False):
+    rows, (earlier, yearly) = model.rows(named(model, parameters)), np.split(factors, [model.earlier_cohorts])
+    state = model.working_copy(model.first_state(rows, earlier[None]))
+    years = [
+        model.step(state, rows, np.array([x]), by_rate, np.array([f]))
+        for x, f in zip(demands, yearly, strict=True)
+    ]
+    taken, rate, depletion = np.hstack(years)
+    return taken, rate, np.append(depletion, model.depletion(state))
 
 
-def test_smallest_stock_just_supplies_the_catches(case):
-    model, parameters, factors = case
-    smallest = find_smallest_stock(model.recursion.history, parameters, factors, model.constants, CATCH)[0]
-    for size, supplied in ((smallest, True), (smallest * 1.5, True), (smallest * (1 - 1e-9), False)):
-        parameters[0] = size
-        assert (
-            model.recursion.history(parameters, factors, model.constants, CATCH)[1] >= 0
-        ).all() == supplied
+OF_BIOMASS = [name for name, case in CASES.items() if case[0] != "age-structured"]
+OF_AGES = [name for name in CASES if name not in OF_BIOMASS]
 
 
-def test_projection_step_continues_the_history(case):
-    model, parameters, factors = case
-    whole, _, rates = model.recursion.history(parameters, factors, model.constants, CATCH)
-    past = 2  # shorter than the recruitment lag
-    cut = model.earlier_cohorts + past
-    for by_rate, demands in ((False, CATCH / parameters[0]), (True, rates)):
-        state = model.state_after(
-            parameters[None], whole[None, : past + 1], factors[None, :cut], CATCH[:past]
+@pytest.mark.parametrize("name", CASES)
+def test_the_step_of_projections_matches_plain_numpy(name):
+    model, parameters, factors = model_of(name)
+    expected = PLAIN[model.kind](model.settings, parameters, factors) / parameters[0]
+    taken, rate, depletion = stepped(model, parameters, factors, CATCH / parameters[0])
+    np.testing.assert_allclose(taken * parameters[0], CATCH)
+    is_exact = model.kind in ("schaefer", "beverton-holt", "age-structured")
+    np.testing.assert_allclose(depletion, expected, 1e-9 if is_exact else 1e-7)
+    np.testing.assert_allclose(stepped(model, parameters, factors, rate, by_rate=True)[2], expected, 1e-6)
+
+
+@pytest.mark.parametrize("name", OF_AGES)
+def test_the_recorded_history_by_age_matches_plain_numpy(name):
+    """PyMC shares this recording with the compiled density, so their agreement could not show a fault."""
+    model, parameters, factors = model_of(name)
+    structure = model.structure
+    fishery = structure.fishery._replace(shares=np.ones((len(CATCH), 1)))
+    structure = AgeStructure(structure.growth, fishery, structure.earlier_cohorts)
+
+    def biomass(given):
+        values = named(model, given["parameters"])
+        return {
+            "biomass": values["K"] * structure.history(values, CATCH / values["K"], given["factors"]).spawners
+        }
+
+    recording = Recording(biomass, {"parameters": parameters.shape, "factors": factors.shape})
+    expected = plain_age_structured(model.settings, parameters, factors)
+    np.testing.assert_allclose(recording(parameters[None], factors[None])["biomass"][0], expected, 1e-9)
+
+
+@pytest.mark.parametrize("name", OF_AGES)
+def test_the_quick_step_of_the_simplest_age_model_is_the_recorded_one(name):
+    model, parameters, _ = model_of(name)
+    general = AgeStructured(model.settings.model_copy(update={"fishing_period": 0.0}))
+    assert model.is_simple and not general.is_simple
+    rng, count = np.random.default_rng(3), 600  # more than one block
+    stocks = [model.rows(named(model, parameters * rng.uniform(0.7, 1.2, 4))) for _ in range(6)]
+    rows = np.vstack(stocks)[rng.integers(6, size=count)]
+    start = model.first_state(rows, rng.lognormal(0, 0.5, (count, model.earlier_cohorts)))
+    states = model.working_copy(start), general.working_copy(start)
+    for demand, by_rate in ((0.05, False), (0.3, True), (5.0, False), (0.0, False), (2.0, True)):
+        given = demand * rng.random(count), by_rate, rng.lognormal(0, 0.5, count)
+        np.testing.assert_allclose(
+            model.step(states[0], rows, *given), general.step(states[1], rows, *given), 1e-10
         )
-        for t in range(past, len(CATCH)):
-            factor = factors[[model.earlier_cohorts + t]]
-            harvest = model.step(state, parameters[None], demands[[t]], by_rate, factor)
-            assert harvest.taken[0] * parameters[0] == pytest.approx(CATCH[t])
-            assert model.depletion(state)[0] == pytest.approx(whole[t + 1])
+        np.testing.assert_allclose(*states, 1e-10)
 
 
-def test_the_step_that_pymc_follows_gives_the_history(case):
-    model, parameters, factors = case
-    depletion, headroom, rates = model.recursion.history(parameters, factors, model.constants, CATCH)
+@pytest.mark.parametrize("curve", ["beverton-holt", "ricker"])
+def test_the_crowded_peak_of_yield_is_that_of_a_plain_solution(curve):
+    settings = AgeStructured.settings_type(**SPECIES, fished_age=2, crowding=0.4, recruitment=curve)
+    ages, h, model = np.arange(1, 13), 0.7, AgeStructured(settings)
+    weight = (1 - np.exp(-0.3 * (ages - settings.age_at_zero_length))) ** 3
+
+    def per_recruit(mortality, rate):
+        survival = np.exp(-mortality) * (1 - rate * (ages >= 2))
+        return np.cumprod(np.append(1, survival[:-1])) / np.where(ages == 12, 1 - survival, 1)
+
+    unfished = per_recruit(0.25, 0)
+
+    def numbers(mortality, rate):
+        ratio = per_recruit(mortality, rate)[3:] @ weight[3:] / (unfished[3:] @ weight[3:])
+        by_ricker = 1 + np.log(ratio) / (1.25 * np.log(5 * h))
+        depletion = by_ricker if curve == "ricker" else (4 * h * ratio - (1 - h)) / (5 * h - 1)
+        return per_recruit(mortality, rate) * max(depletion, 0) / ratio
+
+    def surplus(rate):
+        crowded = brentq(
+            lambda m: 0.25 * (0.6 + 0.4 * numbers(m, rate).sum() / unfished.sum()) - m, 0.1, 1, xtol=1e-15
+        )
+        return rate * numbers(crowded, rate)[1:] @ weight[1:] / (unfished[3:] @ weight[3:])
+
+    rate = brentq(lambda x: surplus(x + 1e-5) - surplus(x - 1e-5), 0.05, 0.35)
+    best = maximum_yield(model, model.rows(named(model, [900, 1, 0.25, h])))
+    np.testing.assert_allclose([*best.rate, *best.surplus], [rate, surplus(rate)], 1e-6)
+
+
+@pytest.mark.parametrize("name", OF_BIOMASS)
+def test_the_year_that_pymc_follows_gives_the_history(name):
+    model, parameters, factors = model_of(name)
+    _, rates, depletion = stepped(model, parameters, factors, CATCH / parameters[0])
     constants = model.constants
     if model.formula:
         constants = constants._replace(formula=SymbolicFormula(model.formula))
-    own = [pt.dscalar() for _ in parameters]
-    first = model.start(own, pt.as_tensor(factors[: model.earlier_cohorts]), constants)
-    before, catch, factor = pt.dvector(), pt.dscalar(), pt.dscalar()
-    year = model.advance(before, own, catch, factor, constants)
-    plain = partial(pytensor.function, mode=pytensor.Mode("py", None), on_unused_input="ignore")
-    state, advance = plain(own, first)(*parameters), plain([before, catch, factor, *own], list(year))
-    for t, factor in enumerate(factors[model.earlier_cohorts :]):
-        assert model.measure(state) == pytest.approx(depletion[t])
-        state, *found = advance(state, CATCH[t] / parameters[0], factor, *parameters)
-        assert found == pytest.approx([CATCH[t] / parameters[0], rates[t], headroom[t]])
-
-
-def test_smallest_stock_adjoint_matches_finite_differences(case, numerical_gradient):
-    model, parameters, factors = case
-
-    def smallest(parameters, factors):
-        return find_smallest_stock(model.recursion.history, parameters, factors, model.constants, CATCH)
-
-    by_parameters, by_factors, _ = differentiate_smallest_stock(
-        model.recursion.adjoint, parameters, factors, model.constants, CATCH, *smallest(parameters, factors)
+    row, (now, spawners, catch, factor) = [pt.dscalar() for _ in parameters], pt.dscalars(4)
+    year = model.dynamics.year(now, spawners, row, catch, factor, constants)
+    advance = pytensor.function(
+        [now, spawners, catch, factor, *row],
+        list(year[:3]),
+        pytensor.Mode("py", None),
+        on_unused_input="ignore",
     )
-    expected = numerical_gradient(lambda p: smallest(p, factors)[0], parameters, 1e-5)
-    np.testing.assert_allclose(by_parameters, expected, 1e-4, 1e-3)
-    expected = numerical_gradient(lambda f: smallest(parameters, f)[0], factors, 1e-5)
-    np.testing.assert_allclose(by_factors, expected, 1e-4, 1e-3)
+    lagged = np.append([parameters[1]] * (constants.lag - 1), depletion)
+    for t, share in enumerate(CATCH / parameters[0]):
+        found = advance(depletion[t], lagged[t], share, factors[model.earlier_cohorts + t], *parameters)
+        assert found == pytest.approx([depletion[t + 1], share, rates[t]])
+
+
+@pytest.mark.parametrize("name", OF_BIOMASS)
+def test_the_minimum_k_just_supplies_the_catches_and_has_its_gradient(name, numerical_gradient):
+    model, parameters, factors = model_of(name)
+    search, inputs = _searches(model.dynamics)[0], np.concatenate([parameters, factors, CATCH])
+    size, slopes = search(inputs, len(CATCH), len(parameters), model.constants)
+    for multiple in (1 + 1e-9, 1.5, 1 - 1e-9):
+        demands = CATCH / (size * multiple)
+        assert (stepped(model, parameters, factors, demands)[0] >= demands).all() == (multiple > 1)
+    expected = numerical_gradient(
+        lambda x: search(x, len(CATCH), len(parameters), model.constants)[0], inputs, 1e-5
+    )
+    np.testing.assert_allclose(slopes, expected, 1e-4, 1e-3)

@@ -169,7 +169,7 @@ def test_whole_fish_approach_the_fitted_history_as_the_root_of_their_number(aged
 
 
 def test_the_command_reads_a_folder_and_leaves_it_alone(logistic, command, tmp_path):
-    folder, out = copy.copy(logistic).save(tmp_path / "fit"), tmp_path / "out"
+    folder, out = stockfit.Results(copy.copy(logistic._assessment)).save(tmp_path / "fit"), tmp_path / "out"
     before = {path: path.read_bytes() for path in folder.iterdir()}
     status, printed, _ = command("simulate", "licences", "--from", folder, "--set", "draws=100", "--out", out)
     assert status == 0 and "The vessel is an illustration" in printed

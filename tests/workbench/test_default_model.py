@@ -7,7 +7,7 @@ import pytest
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course, Policy
+from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.posterior.cautions import of_initial_depletion
 from stockfit.fitting.sensitivity.variants import data_variants
 from stockfit.study.definition import define_study
@@ -63,7 +63,7 @@ def test_the_last_deviation_of_a_saved_fit_goes_on_into_the_projection(simulated
     stockfit.fit(simulated(), settings=keys, out=tmp_path)
     saved = stockfit.load(tmp_path)._assessment
     fit, projection = saved.fit, saved.study.projection
-    path = Course(futures_of(fit, projection), 2, projection).follow(Policy("catch", 0.0)).depletion
+    path = Projection(futures_of(fit, projection), 2, projection).follow(Policy("catch", 0.0)).depletion
     before, after = path.T[:2]
     mean, shape = (after - before) / np.log(after / before), fit.draws("shape")
     crowding = np.where(mean < 1, (mean ** (shape - 1) - 1) / (shape - 1), np.log(mean))

@@ -6,8 +6,9 @@ import pytest
 
 import stockfit
 from stockfit.data.options import DataOptions
-from stockfit.fitting.problem import model_section, sections
-from stockfit.models.age.fleet_keys import FleetKeys
+from stockfit.fitting.settings import model_section, sections
+from stockfit.fitting.settings.model_section import ObservationKeys
+from stockfit.models.age.structure_keys import StructureKeys
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import About
 from stockfit.study.sources import keys_and_stock
@@ -213,7 +214,7 @@ def test_no_key_is_left_out_here():
     fields = {
         f"{name}.{key}" for name, kinds in SECTIONS.items() for kind in kinds for key in kind.model_fields
     }
-    of_fleets = [f"model.{key}" for key in FleetKeys.model_fields]
+    of_fleets = [f"model.{key}" for key in (*StructureKeys.model_fields, *ObservationKeys.model_fields)]
     of_peers = [f"model.{key}" for key in ("q_groups", "error_groups", "soft_bounds", "life_history")]
     assert fields == {*KEYS, "sampler.engine", *of_fleets, *of_peers}  # which have tests of their own
 

@@ -12,7 +12,7 @@ from fits import study_of
 
 from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.next_catch import next_catch
-from stockfit.fitting.advice.paths import Course, Policy
+from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.posterior.ensemble import combine
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.study.keys import overridden
@@ -96,8 +96,8 @@ def outcome(case, given, **units):
     """The advice, and the mean biomass after four years of that catch."""
     futures = futures_for(study := study_for(case, given, **units))
     advised = next_catch(futures, study.projection, study.reference)
-    course = Course(futures, 4, study.projection)
-    after = course.follow(Policy("catch", advised.catch)).depletion[:, -1] * course.draws("K")
+    projection = Projection(futures, 4, study.projection)
+    after = projection.follow(Policy("catch", advised.catch)).depletion[:, -1] * projection.draws("K")
     return np.array([advised.catch, after.mean()])
 
 
@@ -114,7 +114,7 @@ def test_an_unfished_stock_stays_at_rest(case):
     for productivity, years in ((inputs_for(case)["productivity"], 6), (1.0, None)):
         study = study_for(case, inputs_for(case) | still | {"productivity": productivity, "q": 0.006})
         for part in futures_for(study):
-            ahead = Course([part], 5, study.projection).follow(Policy("catch", 0.0)).depletion
+            ahead = Projection([part], 5, study.projection).follow(Policy("catch", 0.0)).depletion
             path = np.hstack([part.draws("biomass"), ahead * part.draws("K")[:, None]])[:, :years]
             np.testing.assert_allclose(path / path[:, :1], 1.0, 1e-4)
 

@@ -7,8 +7,8 @@ import two_fleets as truth
 from fits import problem_of, study_of
 
 import stockfit
-from stockfit.fitting.posterior.fitter import FITS
-from stockfit.models.age.fleet_keys import FleetKeys, SeriesSettings
+from stockfit.fitting.settings.model_section import ObservationKeys
+from stockfit.models.age.structure_keys import SeriesSettings, StructureKeys
 from stockfit.study.idle_notices import idle_notices
 
 CATCH, SURVEY, AGES = TABLES = truth.two_fleets(1).tables
@@ -57,7 +57,7 @@ def numbers_of(problem):
     }
     values |= {name: np.sin(np.arange(size))[None] / 2 for name, size in problem.latents.items()}
     values |= problem.predicted(values)
-    quantities = FITS[type(problem)].quantities(problem, values)
+    quantities = problem.quantities(values)
     return [sum(x.log_density(values).sum() for x in problem.kinds("data")), quantities["F_spr"][0]]
 
 
@@ -68,7 +68,7 @@ def as_given():
 
 def test_no_key_of_the_fleets_is_left_out_here():
     named = {key.split(".")[-1] for key in OTHER_VALUES} | {"series", "composition_weights"}
-    assert named == {*FleetKeys.model_fields, *SeriesSettings.model_fields}
+    assert named == {*StructureKeys.model_fields, *ObservationKeys.model_fields, *SeriesSettings.model_fields}
 
 
 @pytest.mark.parametrize("key", OTHER_VALUES)

@@ -71,7 +71,7 @@ def test_the_report_shows_the_samples_and_their_shares(folder):
 def test_a_saved_study_is_the_same_problem_and_an_edited_sample_is_refused(folder, tmp_path):
     saved = stockfit.load(folder)._assessment.study
     assert study_of(folder, {"data.catch_gaps": "refuse"}).problem.is_same_as(saved.problem)
-    assert saved.problem.model.fishery.shares.shape == (15, 2)
+    assert saved.problem.model.structure.fishery.shares.shape == (15, 2)
     copy = shutil.copytree(folder, tmp_path / "copy")
     rows = (copy / "data_by_age.csv").read_text().splitlines()
     (copy / "data_by_age.csv").write_text("\n".join([*rows[:-1], rows[-1].removesuffix("80") + "81"]))

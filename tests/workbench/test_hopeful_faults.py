@@ -10,8 +10,8 @@ from scipy import optimize
 import stockfit
 from stockfit.fitting.advice.rules import HarvestRule
 from stockfit.fitting.posterior.pressed_bounds import pressed_bounds
-from stockfit.fitting.problem.sections import SensitivitySettings
 from stockfit.fitting.sensitivity.variants import data_variants
+from stockfit.fitting.settings.sections import SensitivitySettings
 
 YEARS = np.arange(2000, 2020)
 AGES = {"kind": "age-structured", "max_age": 12, "maturity_age": 3, "growth_rate": 0.3}
@@ -300,12 +300,6 @@ def test_the_remedy_for_a_lag_that_reaches_before_a_covariate_works():
     with pytest.raises(stockfit.InputError, match="start_year"):
         problem_of(table, keys)
     assert problem_of(table, keys | {"data.start_year": 2002}).years[0] == 2002
-
-
-def test_a_kind_of_observation_with_no_density_is_an_error(simulated, monkeypatch):
-    monkeypatch.setattr("stockfit.fitting.observations.index.Indices.density", None)
-    with pytest.raises(NotImplementedError, match="Indices has no `density`"):
-        stockfit.fit(simulated())
 
 
 def test_the_versions_are_of_what_ran(known_stock):

@@ -9,10 +9,9 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.density.curve_density import PairDensity
-from stockfit.fitting.density.stock_density import Density
+from stockfit.fitting.density.registry import density_of
+from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.posterior.stock_fit import Fit
-from stockfit.fitting.sampling.starts import starts_for
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
@@ -126,7 +125,7 @@ def test_a_users_formula_has_the_density_of_its_built_in_twin(registry, simulate
         define_study(*keys_and_stock(source, {"model.kind": each, "priors": priors})).problem
         for each in ("twin", kind)
     ]
-    own, known = (PairDensity(x) if "curve" in definition else Density(x) for x in problems)
+    own, known = map(density_of, problems)
     points = starts_for(known, 1)[:5]
     for point in points:
         np.testing.assert_allclose(np.hstack(own(point)), np.hstack(known(point)), rtol=1e-3, atol=1e-3)

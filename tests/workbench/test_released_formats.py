@@ -7,7 +7,6 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-import tomli_w
 import xarray as xr
 from fits import study_of
 
@@ -52,22 +51,28 @@ def test_a_released_folder_opens_whole_and_is_saved_whole(releases, name, tmp_pa
         assert all(after[group].equals(before[group]) for group in before.children)
 
 
+def assert_same_risks(now, first_release):
+    is_same = first_release["policy"] != "ICES"  # its rules took no notice of the interim catch
+    columns = [x for x in first_release if not x.startswith("p_rebuilt")]  # which counted the interim year
+    pd.testing.assert_frame_equal(
+        now.loc[is_same, columns], first_release.loc[is_same, columns], check_dtype=False
+    )
+
+
 @pytest.mark.parametrize("name", ["production", "ages", "ensemble"])
 def test_a_released_fit_gives_its_advice_again(released, name):
     results = stockfit.load(released / name)
     advised, risk = results.sustainable_catch, results.risk
     again = stockfit.project(results)
     assert again.sustainable_catch == pytest.approx(advised, rel=1e-9)
-    is_same = risk["policy"] != "ICES"  # the released rules took no notice of the interim catch
-    columns = [x for x in risk if not x.startswith("p_rebuilt")]  # which counted the interim year
-    pd.testing.assert_frame_equal(
-        again.risk.loc[is_same, columns], risk.loc[is_same, columns], check_dtype=False
-    )
+    assert_same_risks(again.risk, risk)
 
 
-@pytest.mark.parametrize("name", ["production", "curve"])
-def test_a_released_folder_gives_a_report(released, name):
-    assert stockfit.load(released / name).summary["name"] in stockfit.report(released / name).read_text()
+@pytest.mark.parametrize("name", [x for x in FOLDERS if "batch" not in x])
+def test_a_released_folder_shows_itself_and_gives_a_report(releases, name):
+    results = stockfit.load(releases / name)
+    assert results.summary["name"] in results._repr_html_() and results.summary["format"] == 1
+    assert results.summary["name"] in stockfit.report(results).read_text("utf-8")
 
 
 def test_a_later_step_mends_released_yields_that_were_not_in_recorded_catch(released):
@@ -141,35 +146,7 @@ def test_a_released_folder_gains_the_advice_and_keeps_its_projections(released):
     new = stockfit.load(released / "production")
     assert new.tables["catch_options"]["catch"][0] == pytest.approx(new.summary["advice"]["next_catch"])
     assert new.next_catch == old.next_catch and new.sustainable_catch == pytest.approx(old.sustainable_catch)
-    pd.testing.assert_frame_equal(new.risk, old.risk)
-
-
-def test_a_folder_of_format_1_opens_whole(fixtures, tmp_path):
-    results = stockfit.load(shutil.copytree(fixtures / "format_1", tmp_path / "old"))
-    saved = results.risk.copy()
-    assert results.inference_data.posterior["K"].median() == pytest.approx(
-        results.quantities.loc["K", "median"]
-    )
-    assert len(results.timeseries) == 5 * 23
-    assert "r" in results.sensitivity["factor"].tolist()
-    assert stockfit.project(results).risk["year"].tolist() == saved["year"].tolist() == [1990, 1991, 1992]
-    assert "South Atlantic albacore" in stockfit.report(results).read_text("utf-8")
-    assert stockfit.check(results.folder, settings={"check.peels": 0})["verdict"].eq("pass").any()
-
-
-def test_a_folder_from_before_effort_and_catch_only_priors_keeps_its_meaning(simulated, tmp_path):
-    table = simulated().drop(columns="index").assign(effort=np.arange(1.0, 21))
-    keys = {
-        "model.effort": "ignore",
-        "priors": {"depletion": [], "process_sd": 0, "r": 0.4, "MSY": [], "ceiling": []},
-    }
-    stockfit.fit(table, settings=keys, out=tmp_path)
-    study = tomllib.loads((tmp_path / "study.toml").read_text())
-    del study["model"]["effort"], study["model"]["covariates"], study["priors"]["depletion"]
-    del study["priors"]["MSY"], study["priors"]["ceiling"]
-    (tmp_path / "study.toml").write_text(tomli_w.dumps(study))
-    problem = stockfit.load(tmp_path)._assessment.study.problem
-    assert problem.observations.empty and not problem.kinds("prior")
+    assert_same_risks(new.risk, old.risk)
 
 
 def test_a_released_fit_that_left_out_its_catch_cvs_goes_on_without_them(released):

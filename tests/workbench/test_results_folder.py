@@ -71,7 +71,7 @@ def test_a_saved_and_reloaded_fit_gives_the_same_tables(table, kind, tmp_path):
     shuffled = table.sample(frac=1, random_state=len(kind))
     fresh = fitted(shuffled, kind, **{"model.weights": "equal", "data.start_year": 2001})
     reloaded = stockfit.load(fresh.save(tmp_path / "fit"))
-    fresh.folder = reloaded.folder = None
+    fresh._assessment.folder = reloaded._assessment.folder = None
     later_steps(fresh)
     for other in (later_steps(reloaded), stockfit.load(fresh.save(tmp_path / "all"))):
         assert other.summary == json.loads(json.dumps(fresh.summary))

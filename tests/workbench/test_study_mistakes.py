@@ -59,7 +59,7 @@ MISTAKES = {
 
 @pytest.fixture(autouse=True)
 def nothing_compiles(monkeypatch):
-    monkeypatch.setattr("stockfit.fitting.posterior.stock_fit.Density", None)
+    monkeypatch.setattr("stockfit.fitting.sampling.attempts.density_of", None)
 
 
 @pytest.mark.parametrize("assignment", MISTAKES)

@@ -17,8 +17,8 @@ import pytest
 
 import stockfit
 from stockfit.assessment import TABLES
-from stockfit.reports import history_figures
-from stockfit.reports.names import REPORT_FILES
+from stockfit.reports.page import report_file_names
+from stockfit.reports.sections.status import biomass
 from stockfit.store import folder as folders
 from stockfit.store.ownership import RECORD, owned_by
 from stockfit.systems.exhibits import contents as contents_page
@@ -33,7 +33,7 @@ OF_A_FIT = ["study.toml", "data.csv", "data_by_age.csv", "posterior.nc", "summar
 RESERVED = [
     *OF_A_FIT,
     *(f"{name}.csv" for name in TABLES),
-    *REPORT_FILES,
+    *report_file_names(),
     *(f"stocks/cod/{name}" for name in (*OF_A_FIT, "timeseries.csv", "report.html", "risk.csv")),
     *("stocks.csv", "stocks.html", "comparison.html", "papers.html", "claims.csv", "cod.toml"),
     *("calibration.html", "calibration.csv", "calibration.json", "fits.csv", "figures/calibration.svg"),
@@ -77,7 +77,7 @@ def fitted(command, cod, tmp_path):
 @pytest.fixture
 def writers(cod, fitted, monkeypatch):
     """Every command that writes, less its --out. To save time, one figure and one paper stand for all."""
-    monkeypatch.setattr("stockfit.reports.page.drawings_for", lambda _: {"biomass": history_figures.biomass})
+    monkeypatch.setattr("stockfit.reports.page.drawings_for", lambda _: {"biomass": biomass})
     monkeypatch.setattr(contents_page, "CONTENTS", {"panova": contents_page.CONTENTS["panova"]})
     later = {step: [step, fitted] for step in ("check", "project", "sensitivity", "report")}
     return {

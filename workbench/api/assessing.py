@@ -25,7 +25,7 @@ from ..steps import (
     fit_study,
     note_idle_keys,
 )
-from ..store import storage
+from ..store import loading, saving
 from ..store.destination import Destination
 from ..store.migrations import upgrade
 from ..study.definition import Study, define_study
@@ -209,7 +209,7 @@ def report(
 
 def load(folder: Folder) -> Results:
     """Open a results folder."""
-    return Results(storage.load(Path(folder)))
+    return Results(loading.load(Path(folder)))
 
 
 def _assess(source: Source, changes: Settings, out: Folder | None, progress: bool, whole: bool) -> Results:
@@ -244,8 +244,8 @@ def checked_destination(
     """For a new fit, and these later steps."""
     if out is None:
         return None
-    destination = storage.destination_of(study, out, inputs)
-    storage.check_for_a_fit(destination, study, steps, shown)
+    destination = saving.destination_of(study, out, inputs)
+    saving.check_for_a_fit(destination, study, steps, shown)
     return destination
 
 
@@ -253,16 +253,16 @@ def _reopen(
     results: Results | Folder, step: str, changes: Settings, out: Folder | None, shown: Progress
 ) -> tuple[Assessment, Destination | None]:
     opened = assessment_of(results)
-    steps = [step, "report"] if storage.has_report(opened.folder) else [step]
+    steps = [step, "report"] if saving.has_report(opened.folder) else [step]
     if opened.folder is not None and (out is None or Path(out).resolve() == opened.folder.resolve()):
-        storage.destination_of(opened.study, out := out or opened.folder).check(storage.files_of_steps(steps))
-        storage.catch_up(opened, Path(out), shown)
+        saving.destination_of(opened.study, out := out or opened.folder).check(saving.files_of_steps(steps))
+        saving.catch_up(opened, Path(out), shown)
     else:
         checked_destination(opened.study, out, (), steps, shown)
     upgrade(opened, shown)
     if changes:
         change_study(opened, _with_later_keys(opened.study, changes), shown)
-    return opened, None if out is None else storage.destination_of(opened.study, out)
+    return opened, None if out is None else saving.destination_of(opened.study, out)
 
 
 def _with_later_keys(study: Study, changes: Mapping[str, Any]) -> Study:
@@ -285,7 +285,7 @@ def keep(
     try:
         if destination is not None:
             shown.say("Drawing the report" if with_report else "Saving")
-            storage.save(assessment, destination, shown, with_report, is_step=True)
+            saving.save(assessment, destination, shown, with_report, is_step=True)
     except InputError as error:
         raise NotSaved(str(error), Results(assessment)) from None
     finally:

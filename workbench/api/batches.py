@@ -1,6 +1,5 @@
 """Fit every stock of a table. Each gets a results folder as it finishes, so a second run resumes."""
 
-import hashlib
 import json
 import os
 import time
@@ -11,23 +10,23 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import tomli_w
 
 from .. import __version__
 from ..assessment import Assessment
 from ..data.messages import InputError
 from ..data.read import read_stocks
 from ..data.stock import Stock
-from ..fitting.posterior.quantities import DERIVED
+from ..fitting.problem.quantities import DERIVED
 from ..fitting.sampling.parallel import check_workers, run_jobs
 from ..progress import Progress
 from ..reports.names import BATCH_PAGE
-from ..steps import advise, change_study, fit_study
+from ..steps import change_study, fit_study
 from ..store.destination import Destination
 from ..store.folder import DiskError, safe_name, writing
-from ..store.migrations import is_from_format_1, with_earlier_defaults
+from ..store.loading import SUMMARY, load
+from ..store.migrations import add_absent_keys, has_the_fit_of, is_from_format_1, with_earlier_defaults
 from ..store.ownership import checksum
-from ..store.storage import SUMMARY, check_for_a_fit, csv_bytes, destination_of, files_of, load, write_fit
+from ..store.saving import check_for_a_fit, csv_bytes, destination_of, files_of, write_fit
 from ..study.definition import Study, check_shared_keys, define_study
 from ..study.keys import Keys, overridden, read_keys, with_shortcuts
 from ..study.sources import Table, locate
@@ -35,15 +34,6 @@ from ..study.sources import Table, locate
 OVERVIEW, STOCKS = "stocks.csv", "stocks"
 _BAND = ("q5", "median", "q95")
 Row = dict[str, Any]
-# Keys that earlier releases lacked. At these values they stay out of a fingerprint, so that theirs hold.
-_ADDED_KEYS: dict[str, Keys] = {
-    "model": {"regimes": [], "catch_errors": "use"},
-    "priors": {"MSY": [], "ceiling": []},
-    "reference": {"stochastic": False},
-    "projection": {"current_f_multiple": [], "advice_rule": "precautionary", "interim_f_multiple": []},
-    "sampler": {"engine": "compiled"},
-    "sensitivity": {"creep": [0.02]},
-}
 
 
 def batch(
@@ -139,12 +129,7 @@ def _sort_out(
 
 
 def _fingerprint(study: Study) -> str:
-    keys = study.spelled_out()
-    for sections in (keys, *keys["compare"]["models"].values()):
-        for name in sections.keys() & _ADDED_KEYS:
-            sections[name] = {k: x for k, x in sections[name].items() if _ADDED_KEYS[name].get(k) != x}
-    text = "\n".join([__version__, tomli_w.dumps(keys), *study.data_files().values()])
-    return hashlib.sha256(text.encode()).hexdigest()
+    return checksum(*(text.encode() for text in (__version__, study.to_toml(), *study.data_files().values())))
 
 
 def _summary_if_done(study: Study, saved: Assessment) -> dict[str, Any] | None:
@@ -152,14 +137,13 @@ def _summary_if_done(study: Study, saved: Assessment) -> dict[str, Any] | None:
     theirs, summary = saved.study, saved.summary
     if summary["versions"]["stockfit"] != __version__ or theirs.data_files() != study.data_files():
         return None
-    is_from_these_keys = summary.get("fingerprint") == _fingerprint(study)
+    is_from_these_keys = summary.get("fingerprint") == _fingerprint(study) or has_the_fit_of(study, saved)
     is_same = theirs.spelled_out() == study.spelled_out()
     if not (is_same or (is_from_these_keys and theirs.of_the_advice() == study.of_the_advice())):
         return None
     saved.tables = {}  # so that nothing is projected again
     change_study(saved, study, Progress(False))  # in memory alone: the row's next catch is the batch's own
-    if summary["advice"] and "next_catch" not in summary["advice"]:
-        advise(saved, Progress(False))
+    add_absent_keys(saved, Progress(False))
     return saved.summary
 
 

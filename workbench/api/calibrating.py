@@ -14,7 +14,7 @@ from ..progress import Progress
 from ..reports.names import CALIBRATION_PAGE, FORMATS
 from ..store.destination import Destination
 from ..store.ownership import checksum
-from ..store.storage import csv_bytes, with_facts
+from ..store.saving import csv_bytes, with_facts
 from ..study.definition import define_study
 from ..study.keys import with_shortcuts
 from ..study.sources import Source, input_files, keys_and_stock

@@ -14,7 +14,7 @@ from ..progress import Progress
 from ..reports.names import COMPARISON_PAGE
 from ..store.destination import Destination
 from ..store.ownership import checksum
-from ..store.storage import csv_bytes
+from ..store.saving import csv_bytes
 from ..study.definition import Study
 
 TABLE = "comparison.csv"

@@ -8,14 +8,14 @@ import xarray as xr
 
 from ..data.messages import InputError, Notice
 from ..data.text import listing
-from ..fitting.checks.prior_stocks import draw_all_stocks
 from ..fitting.posterior.external import DIGEST, digest_of, fit_from_draws
 from ..fitting.posterior.fitter import with_found_weights
 from ..fitting.posterior.groups import as_arviz, draws_group, observed_group, replicates_group
-from ..fitting.posterior.quantities import DERIVED
 from ..fitting.posterior.stock_fit import Fit
-from ..fitting.problem.sections import MOST_DRAWS
+from ..fitting.problem.prior_stocks import draw_all_stocks
+from ..fitting.problem.quantities import DERIVED
 from ..fitting.problem.stock_problem import Problem
+from ..fitting.settings.sections import MOST_DRAWS
 from ..progress import Progress
 from ..steps import add_checks, add_projections, assess
 from ..study.definition import Study, define_study
@@ -87,7 +87,7 @@ def prior_predictive(
         )
     if not (isinstance(draws, int) and 1 <= draws <= MOST_DRAWS):
         raise InputError(f"draws: give a whole number from 1 to {MOST_DRAWS:,}.")
-    values = draw_all_stocks(problem, draws, rng).values
+    values = draw_all_stocks(problem, draws, rng)
     groups = {
         "prior": draws_group(problem, values, [each.name for each in DERIVED], 1),
         "prior_predictive": replicates_group(problem, values, 1, rng),

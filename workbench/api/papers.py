@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..progress import Progress
 from ..store.destination import Destination
-from ..store.storage import csv_bytes
+from ..store.saving import csv_bytes
 from ..systems.exhibits.contents import reproduced_papers
 from ..systems.figures.papers_page import PAGE, page_files
 

@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from types import CellType, FunctionType
 from typing import Any
 
@@ -10,17 +10,16 @@ import numpy as np
 from numba.core.errors import NumbaError
 
 from ..data.messages import InputError
-from ..fitting.posterior.quantities import COLLAPSE, DERIVED
+from ..fitting.priors.distributions import read_prior
 from ..fitting.problem.known_priors import optional_parameters, series_parameters
-from ..fitting.problem.priors import read_prior
+from ..fitting.problem.quantities import COLLAPSE, DERIVED
 from ..models import custom
 from ..models.base import Model
 from ..models.noise.registry import parameters_with_noise
-from ..models.parameters import Parameter
+from ..models.parameters import Jitable, Parameter
 from ..models.registry import BUILT_IN, MODELS
 from ..study.keys import overridden
 
-Formula = Callable[..., float]
 _FAMILIES = {
     "production": (custom.production_model, "K times {}"),
     "recruitment": (custom.recruitment_model, "recruits, in proportion to {},"),
@@ -38,9 +37,9 @@ _TAKEN = {
 def register_model(
     kind: str,
     *,
-    production: Formula | None = None,
-    recruitment: Formula | None = None,
-    curve: Formula | None = None,
+    production: Jitable | None = None,
+    recruitment: Jitable | None = None,
+    curve: Jitable | None = None,
     priors: Mapping[str, Any] | None = None,
     title: str | None = None,
 ) -> None:
@@ -65,7 +64,7 @@ def register_model(
     MODELS[kind] = model
 
 
-def _as_it_is_now(formula: Any) -> Formula:
+def _as_it_is_now(formula: Any) -> Jitable:
     """Compiled code keeps the constants that a function read, so each registration needs its own copy."""
     cells = tuple(CellType(cell.cell_contents) for cell in formula.__closure__ or ())
     return FunctionType(
@@ -73,7 +72,7 @@ def _as_it_is_now(formula: Any) -> Formula:
     )
 
 
-def _model_from(family: str, formula: Formula, priors: dict[str, Any]) -> type[Model]:
+def _model_from(family: str, formula: Jitable, priors: dict[str, Any]) -> type[Model]:
     names = list(inspect.signature(formula).parameters)[1:]
     is_production = family == "production"
     if not names or (is_production and names[0] != "r"):
@@ -119,7 +118,7 @@ def _parameter(name: str, spec: Any) -> Parameter:
     return Parameter(name, "a parameter of the user's function", lower=-np.inf if is_signed else 0.0)
 
 
-def _check_production(formula: Formula, typical: list[float], model: Any) -> None:
+def _check_production(formula: Jitable, typical: list[float], model: Any) -> None:
     grid = np.linspace(0.002, 1, 500)
     surplus, doubled = (
         np.array([formula(x, factor * typical[0], *typical[1:]) for x in grid.tolist()]) for factor in (1, 2)

@@ -1,7 +1,6 @@
 """The public face of an assessment."""
 
 import os
-from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,13 @@ from ..data.stock import Stock
 from ..fitting.posterior.groups import as_arviz
 from ..progress import Progress
 from ..steps import stock_fit
-from ..store import storage
-from ..store.migrations import upgrade
+from ..store import loading, saving
+from ..store.migrations import upgraded
 from .notebook import summary_html
+
+
+def _table(name: str, meaning: str) -> property:
+    return property(lambda results: results._assessment.tables.get(name), doc=meaning)
 
 
 class Results:
@@ -28,18 +31,10 @@ class Results:
         """The content of `summary.json`."""
         return self._assessment.summary
 
-    @summary.setter
-    def summary(self, summary: dict[str, Any]) -> None:
-        self._assessment.summary = summary
-
     @property
     def folder(self) -> Path | None:
         """The results folder, if there is one."""
         return self._assessment.folder
-
-    @folder.setter
-    def folder(self, folder: Path | None) -> None:
-        self._assessment.folder = folder
 
     @property
     def converged(self) -> bool:
@@ -61,9 +56,7 @@ class Results:
     def next_catch(self) -> float:
         """The advised catch for the first year of advice."""
         stock_fit(self._assessment, "Advice on catch")
-        if "next_catch" not in self.summary["advice"]:
-            upgrade(self._assessment, Progress(False))
-        return float(self.summary["advice"]["next_catch"])
+        return float(upgraded(self._assessment).summary["advice"]["next_catch"])
 
     @property
     def stock(self) -> Stock:
@@ -81,61 +74,29 @@ class Results:
         return pd.DataFrame.from_dict(self.summary["quantities"], orient="index").rename_axis("quantity")
 
     @property
-    def timeseries(self) -> pd.DataFrame:
-        """The quantiles of biomass, harvest rate and status in each past year."""
-        return self._assessment.tables["timeseries"]
-
-    @property
-    def projections(self) -> pd.DataFrame | None:
-        """The quantiles of each future quantity, by policy and year."""
-        return self._assessment.tables.get("projections")
-
-    @property
-    def risk(self) -> pd.DataFrame | None:
-        """The chances of being below each limit, and of overfishing, by policy and year."""
-        return self._assessment.tables.get("risk")
-
-    @property
-    def sustainable_yield(self) -> pd.DataFrame | None:
-        """The chance that each constant catch is sustainable."""
-        return self._assessment.tables.get("sustainable_yield")
-
-    @property
-    def sensitivity(self) -> pd.DataFrame | None:
-        """The main quantities under each other assumption."""
-        return self._assessment.tables.get("sensitivity")
-
-    @property
-    def checks(self) -> pd.DataFrame | None:
-        """Each check, with its verdict and its reason."""
-        return self._assessment.tables.get("checks")
-
-    @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table that has been made, by the name of its file."""
         return dict(self._assessment.tables)
 
-    @property
-    def comparison(self) -> pd.DataFrame | None:
-        """The estimates and the predictive score of each model that was compared."""
-        return self._assessment.tables.get("comparison")
-
-    @property
-    def curve(self) -> pd.DataFrame | None:
-        """The fitted stock-recruit curve, for a table of spawners and recruits."""
-        return self._assessment.tables.get("curve")
+    timeseries = _table("timeseries", "The quantiles of biomass, harvest rate and status in each past year.")
+    projections = _table("projections", "The quantiles of each future quantity, by policy and year.")
+    risk = _table("risk", "The chances of being below each limit, and of overfishing, by policy and year.")
+    sustainable_yield = _table("sustainable_yield", "The chance that each constant catch is sustainable.")
+    sensitivity = _table("sensitivity", "The main quantities under each other assumption.")
+    checks = _table("checks", "Each check, with its verdict and its reason.")
+    comparison = _table(
+        "comparison", "The estimates and the predictive score of each model that was compared."
+    )
+    curve = _table("curve", "The fitted stock-recruit curve, for a table of spawners and recruits.")
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write a results folder. Later steps on these results keep it up to date."""
-        destination = storage.destination_of(self._assessment.study, folder)
-        storage.save(self._assessment, destination, Progress(False))
+        destination = saving.destination_of(self._assessment.study, folder)
+        saving.save(self._assessment, destination, Progress(False))
         return destination.folder
 
-    def __copy__(self) -> "Results":
-        return Results(copy(self._assessment))
-
     def _repr_html_(self) -> str:
-        return summary_html(self.summary)
+        return summary_html(upgraded(self._assessment).summary)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "NOT CONVERGED"
@@ -145,4 +106,4 @@ class Results:
 
 
 def assessment_of(results: Results | str | os.PathLike[str]) -> Assessment:
-    return results._assessment if isinstance(results, Results) else storage.load(Path(results))
+    return results._assessment if isinstance(results, Results) else loading.load(Path(results))

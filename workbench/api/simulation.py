@@ -61,7 +61,7 @@ class Simulation:
         return Path(folder)
 
     def _files(self) -> dict[str, bytes]:
-        from ..store.storage import csv_bytes, with_facts
+        from ..store.saving import csv_bytes, with_facts
         from ..systems.figures.simulation import simulation_figures  # Matplotlib is slow to import
 
         files = {f"{name}.csv": csv_bytes(table) for name, table in self.tables.items()}

@@ -315,7 +315,7 @@ def _later_step(step: str, folder: Path, out: Path | None, seed: int | None, set
 
 def _finish(results: Any) -> None:
     from ..reports.names import REPORT
-    from ..store.storage import has_report
+    from ..store.saving import has_report
     from .terminal import describe_results
 
     print(describe_results(results.summary))

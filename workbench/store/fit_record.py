@@ -8,10 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..data import structure
-from ..fitting.posterior.base import Posterior
 from ..fitting.posterior.groups import observed_group
-from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
-from ..fitting.posterior.stock_fit import Fit
+from ..fitting.posterior.replay import formula_values
 from ..study.definition import Study
 from ..study.saved import DATA_FILE
 
@@ -34,13 +32,12 @@ def study_as_saved(groups: xr.DataTree) -> str | None:
 
 def edit_against_record(study: Study, groups: xr.DataTree) -> str:
     """What differs from the fit, or "". Keys that a later release adds are not recorded, and do not count."""
-    record, keys = groups["posterior"].attrs, _fitted_keys(study)
-    stock = study.problem.stock
+    record, keys, stock = groups["posterior"].attrs, _fitted_keys(study), study.problem.stock
     for name, text in ((DATA_FILE, stock.to_csv()), (structure.FILE, stock.structure_csv())):
         then, now = (Counter(each.splitlines()) for each in (record.get(_RECORDS[name], text), text))
         if row := next(iter((now - then) + (then - now)), None):
             return f"{name}, at the row {row}"
-    for key, value in json.loads(record.get("study", "{}")).items():
+    for key, value in json.loads(record["study"]).items():
         if _without_absent(keys.get(key)) != _without_absent(value):
             return {"years": "the years", "priors": "[priors]"}.get(key, f"model.{key}")
     if "formula_values" in record:
@@ -48,23 +45,6 @@ def edit_against_record(study: Study, groups: xr.DataTree) -> str:
         if len(values[0]) != len(values[1]) or not np.allclose(*values, 1e-9, 1e-12, equal_nan=True):
             return "the formula that was given to register_model"
     return "" if _has_its_observations(study, groups["observed_data"]) else "data.csv"
-
-
-def edit_against_draws(fit: Posterior) -> str:
-    """A folder may have no record of its data or formula, but its draws still show an edit."""
-    if "data_file" in fit.groups["posterior"].attrs:
-        return ""
-    for member in fit.members:
-        problem = member.problem
-        if not gives_its_likelihood(member):
-            return "data.csv"
-        if not isinstance(member, Fit):
-            continue
-        if member.problem.catches.has_error and not member.holds("removals"):
-            return "model.catch_errors"
-        if (problem.covariates.effects or len(formula_values(problem))) and not gives_its_biomass(member):
-            return "a covariate in data.csv" if problem.covariates.effects else "the model's formula"
-    return ""
 
 
 def _fitted_keys(study: Study) -> dict[str, Any]:

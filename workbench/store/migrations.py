@@ -1,7 +1,8 @@
 """What folders of format 1 need. One opens as it was saved, and is upgraded before any later step."""
 
 import math
-from dataclasses import asdict
+from copy import deepcopy
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,19 @@ from ..data.text import listing
 from ..fitting.advice import outlook
 from ..fitting.advice.policies import stated_policies
 from ..fitting.checks.examination import check_section
+from ..fitting.posterior.base import Posterior
+from ..fitting.posterior.replay import formula_values, gives_its_biomass, gives_its_likelihood
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.anchors import has_absolute_scale
-from ..fitting.problem.fleets.problem import FleetProblem
+from ..models.reference_points import SOME_DRAWS
 from ..progress import Progress
 from ..reports.advice_text import EARLIER_RULE
-from ..reports.wording import SOME_DRAWS, amount
+from ..reports.wording import amount
 from ..steps import add_projections, advise
+from ..study.definition import Study
 from ..study.keys import Keys, overridden
 
+_LATER_COLUMNS = {"checks": ("conventional", "chance", "least_chance"), "prior_influence": ("contraction",)}
 _UNANCHORED = Notice(
     "earlier-defaults",
     "This fit has the default priors of an earlier release, which often overrated depleted stocks. Fit your "
@@ -32,19 +37,43 @@ _UNANCHORED = Notice(
 
 def as_written(keys: Keys, stock: Stock) -> Keys:
     """A saved study spells out every key, so one that it lacks is of something that its fit did not do."""
-    model, priors = keys.get("model"), keys.get("priors")
-    if not (isinstance(model, dict) and isinstance(priors, dict)):
-        return keys
-    if "covariates" not in model:  # neither fits to effort, nor the learned prior on depletion
-        model, priors = {"effort": "ignore", **model}, {"depletion": [], **priors}
-    if "resilience" in model and (stock.table["cv"][stock.table["kind"] == "catch"] > 0).any():
-        model = {"catch_errors": "ignore", **model}
-    return {**keys, "model": model, "priors": priors}
+    model, has_cvs = keys.get("model"), (stock.table["cv"][stock.table["kind"] == "catch"] > 0).any()
+    is_of_stock = isinstance(model, dict) and "resilience" in model
+    return overridden({"model": {"catch_errors": "ignore"}}, keys) if is_of_stock and has_cvs else keys
+
+
+def edit_against_draws(fit: Posterior) -> str:
+    """A folder may have no record of its data or formula, but its draws still show an edit."""
+    if "data_file" in fit.groups["posterior"].attrs:
+        return ""
+    for member in fit.members:
+        problem = member.problem
+        if not gives_its_likelihood(member):
+            return "data.csv"
+        if not isinstance(member, Fit):
+            continue
+        if member.problem.catches.has_error and not member.holds("removals"):
+            return "model.catch_errors"
+        if (problem.covariates.effects or len(formula_values(problem))) and not gives_its_biomass(member):
+            return "a covariate in data.csv" if problem.covariates.effects else "the model's formula"
+    return ""
+
+
+def note_unused_columns(summary: dict[str, Any], study: Study) -> None:
+    """The first release left some out without saying so."""
+    unused = [asdict(each) for each in study.notices if each.code == "ignored-column"]
+    summary["notices"] += [each for each in unused if each not in summary["notices"]]
 
 
 def is_from_format_1(saved: Assessment) -> bool:
     """Whether its fit was first saved in that format."""
     return saved.summary.get("first_format", saved.summary["format"]) == 1
+
+
+def has_the_fit_of(study: Study, saved: Assessment) -> bool:
+    """For a stock of a batch, in place of its fingerprint, which followed that format's keys."""
+    now, then = study.spelled_out(), saved.study.spelled_out()
+    return is_from_format_1(saved) and all(now[name] == then[name] for name in ("model", "priors", "sampler"))
 
 
 def with_earlier_defaults(keys: Keys, saved: Assessment) -> Keys:
@@ -59,10 +88,32 @@ def with_earlier_defaults(keys: Keys, saved: Assessment) -> Keys:
     return overridden({"model": model, "priors": priors}, keys)
 
 
+def upgraded(assessment: Assessment) -> Assessment:
+    """A copy, for showing."""
+    copy = replace(assessment, summary=deepcopy(assessment.summary), tables=dict(assessment.tables))
+    upgrade(copy, Progress(False))
+    return copy
+
+
+def add_absent_keys(assessment: Assessment, progress: Progress) -> None:
+    """All that today's summary and tables have, so that no reader of them need ask."""
+    summary, tables = assessment.summary, assessment.tables
+    summary["sampler"].setdefault("engine", "compiled")
+    for name in tables.keys() & _LATER_COLUMNS:
+        tables[name] = tables[name].assign(
+            **{x: np.nan for x in _LATER_COLUMNS[name] if x not in tables[name]}
+        )
+    if isinstance(assessment.fit, Fit):
+        if "next_catch" not in summary["advice"]:
+            advise(assessment, progress)
+        summary["status"].setdefault("p_msy_proxy", 0.0)
+
+
 def upgrade(assessment: Assessment, progress: Progress) -> None:
     """Keep every number that was saved, under today's names, and add the advice if there was none."""
     if assessment.summary["format"] == 1:
         assessment.summary |= {"format": FORMAT, "first_format": 1}
+        add_absent_keys(assessment, progress)
         if "checks" in assessment.tables:
             assessment.summary["check"] = check_section(assessment.tables)
         if isinstance(assessment.fit, Fit):
@@ -76,8 +127,6 @@ def _from_format_1(assessment: Assessment, progress: Progress) -> None:
     for name in tables.keys() & {"sensitivity", "ranking"}:
         renamed = tables[name]["quantity"].replace("advised_catch", "sustainable_catch_at_risk")
         tables[name] = tables[name].assign(quantity=renamed)
-    if "next_catch" not in summary["advice"]:
-        advise(assessment, progress)
     advice = summary["advice"]
     if advice["rule_numbers"]["kind"] == "precautionary" and "percentile" not in advice["rule_numbers"]:
         advice["rule_numbers"]["kind"] = EARLIER_RULE
@@ -86,10 +135,12 @@ def _from_format_1(assessment: Assessment, progress: Progress) -> None:
             f"{advice['next_year']}. A new projection or sensitivity analysis uses today's rule."
         )
         summary["notices"].append(asdict(Notice("earlier-advice", message)))
+        for warning in summary["warnings"]:
+            warning["code"] = warning["code"].replace("no-safe-rate", "unsafe-rule")
         progress.tell(f"Note: {message}")
     problem = assessment.study.problem
     if "K" in summary["default_priors"] and not has_absolute_scale(
-        problem.fits_samples, problem.observations, problem.specs
+        bool(problem.compositions), problem.observations, problem.specs
     ):
         summary["warnings"].append(asdict(_UNANCHORED))
     if mistaken := [x for member in assessment.study.members for x in _mistaken_features(member, summary)]:
@@ -101,16 +152,16 @@ def _from_format_1(assessment: Assessment, progress: Progress) -> None:
 
 
 def _mistaken_features(problem: Any, summary: dict[str, Any]) -> list[str]:
-    tables = problem.model.growth.tables if isinstance(problem, FleetProblem) else {}
+    tables = problem.model.structure.growth.tables if problem.model.structure else {}
     traits = problem.common.life_history or {}
     timings = [block.timings.any() for block in getattr(problem.observed.get(LENGTHS), "blocks", ())]
     found = {
         "biology that changes by year": any(np.ptp(x, axis=0).any() for x in tables.values()),
         "lengths from within the year": any(timings) and "length" not in tables,
-        "samples but no index": problem.fits_samples and problem.observations.empty,
+        "samples but no index": bool(problem.compositions) and problem.observations.empty,
         "regimes of recruitment": problem.regimes.changes and not problem.regimes.scaled,
         "a fished age in the life history": "fished_age" in traits,
-        "a yield that has no peak": summary["status"].get("p_fmsy_at_bound", 0) > SOME_DRAWS,
+        "a yield that has no peak": summary["status"]["p_fmsy_at_bound"] > SOME_DRAWS,
     }
     return [name for name, applies in found.items() if applies]
 
@@ -120,13 +171,10 @@ def _renew_tables_of_advice(assessment: Assessment, progress: Progress) -> None:
 
     But a plan without `years_searched` may advise a catch that cannot be taken, so it is not saved again.
     """
-    section, tables = assessment.summary.get("projection"), assessment.tables
-    advised_catch = assessment.summary["advice"]["next_catch"]
-    if section and "years_searched" not in section["rebuilding"]:
+    plan, options = assessment.summary["projection"]["rebuilding"], assessment.tables.get("catch_options")
+    if "years_searched" not in plan:
         add_projections(assessment, progress)
-    elif "catch_options" not in tables or not math.isclose(
-        tables["catch_options"]["catch"][0], advised_catch
-    ):
-        advised, plan = advise(assessment, progress)[1], section["rebuilding"] if section else {}
-        own = stated_policies(advised.designer, assessment.study.projection, {})
-        assessment.tables |= outlook.tables_of_advice(advised, plan, own, tables)
+    elif options is None or not math.isclose(options["catch"][0], assessment.summary["advice"]["next_catch"]):
+        advised = advise(assessment, progress)[1]
+        stated = stated_policies(advised.designer, assessment.study.projection, {})
+        assessment.tables |= outlook.tables_of_advice(advised, plan, stated, assessment.tables)

@@ -9,9 +9,9 @@ from ..assessment import Assessment
 from ..fitting.advice.sustainable import USUAL_RISKS
 from ..fitting.posterior import summaries
 from ..fitting.posterior.base import Posterior
-from ..fitting.posterior.quantities import COLLAPSE, DERIVED, OCCASIONAL, PER_RECRUIT
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.problem.definition import Definition
+from ..fitting.problem.quantities import COLLAPSE, DERIVED, OCCASIONAL, PER_RECRUIT
 from ..fitting.sampling.convergence import varies
 from ..models.parameters import Parameter
 from ..reports.content import Content, CurveContent, FitContent

@@ -14,10 +14,12 @@ from ..data.stock import Stock
 from ..fitting.advice.policies import refuse_impossible_policies, refuse_other_units
 from ..fitting.comparison.table import difference_in_data
 from ..fitting.problem.definition import Definition
-from ..fitting.problem.fleets.problem import FleetProblem
 from ..fitting.problem.known_priors import check_stated_priors
-from ..fitting.problem.model_section import EnsembleSettings
-from ..fitting.problem.sections import (
+from ..fitting.problem.stock_problem import Problem
+from ..fitting.sampling.attempts import most_draws
+from ..fitting.sensitivity.variants import Variant, sweep_variants
+from ..fitting.settings.model_section import EnsembleSettings
+from ..fitting.settings.sections import (
     CheckSettings,
     CompareSettings,
     ProjectionSettings,
@@ -25,9 +27,6 @@ from ..fitting.problem.sections import (
     SamplerSettings,
     SensitivitySettings,
 )
-from ..fitting.problem.stock_problem import Problem
-from ..fitting.sampling.attempts import most_draws
-from ..fitting.sensitivity.variants import Variant, sweep_variants
 from .keys import Keys, overridden
 from .model_keys import (
     alternatives_to,
@@ -86,11 +85,11 @@ class Study:
 
     def data_files(self) -> dict[str, str]:
         """The canonical data, by file name. The fleets are kept if any model tells them apart."""
-        stock, problems = (
-            self.problem.stock,
-            (*self.members, *self.alternatives.values(), *self.scenarios.values()),
+        stock = self.problem.stock
+        problems = (*self.members, *self.alternatives.values(), *self.scenarios.values())
+        has_more = len(stock.structure) or any(
+            isinstance(x, Problem) and not x.model.is_simple for x in problems
         )
-        has_more = len(stock.structure) or any(isinstance(each, FleetProblem) for each in problems)
         return {DATA_FILE: stock.to_csv()} | ({structure.FILE: stock.structure_csv()} if has_more else {})
 
     def spelled_out(self) -> Keys:
@@ -145,7 +144,7 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
 
     members = _members(keys, stock)
     if "time_budget" not in keys.get("sampler", {}):
-        unknowns = max(member.latent_count * isinstance(member, FleetProblem) for member in members)
+        unknowns = max(member.latent_count if member.compositions else 0 for member in members)
         budget = sampler.time_budget + _SECONDS_PER_DEVIATION * unknowns
         budget *= _SLOWNESS_OF_PYMC if sampler.engine == "pymc" else 1.0
         sampler = sampler.model_copy(update={"time_budget": budget})

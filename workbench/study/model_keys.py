@@ -11,16 +11,15 @@ from ..data.messages import InputError, Notice
 from ..data.stock import Stock
 from ..data.text import quoted
 from ..fitting.comparison.table import difference_in_data
+from ..fitting.observations.groups import refuse_unknown_series
+from ..fitting.priors.regimes import refuse_empty_regimes
+from ..fitting.problem.ages.definition import refuse_keys_without_data
 from ..fitting.problem.curve_problem import has_only_pairs
 from ..fitting.problem.definition import Definition
-from ..fitting.problem.fleets.definition import refuse_keys_without_data
-from ..fitting.problem.fleets.problem import FleetProblem
-from ..fitting.problem.groups import refuse_unknown_series
-from ..fitting.problem.model_section import CommonModelSettings, EnsembleSettings, ModelChoice
 from ..fitting.problem.redefinition import define
-from ..fitting.problem.regimes import refuse_empty_regimes
 from ..fitting.problem.stock_problem import Problem
 from ..fitting.sensitivity.variants import without
+from ..fitting.settings.model_section import CommonModelSettings, EnsembleSettings, ModelChoice
 from ..models.age.model import AgeStructured
 from ..models.base import Model
 from ..models.curves.model import Curve
@@ -89,9 +88,9 @@ def define_member(keys: Keys, priors: Keys, stock: Stock) -> Definition:
     refuse_empty_regimes(common, problem.years)
     if isinstance(problem, Problem):
         refuse_unknown_series(problem.common, problem.observations, stock.table)
-    if isinstance(problem, FleetProblem):
-        refuse_keys_without_data(problem)
-        notices = [each for each in notices if not (each.code == "default-biology" and len(stock.structure))]
+        if problem.model.structure:
+            refuse_keys_without_data(problem)
+    notices = [each for each in notices if not (each.code == "default-biology" and len(stock.structure))]
     return replace(problem, notices=(*notices, *problem.notices))
 
 
@@ -136,7 +135,7 @@ def _changed(base: Definition, keys: Keys, change: Keys) -> Definition:
     if ensemble:
         raise InputError("model.kind: name one model.")
     other, priors = MODELS.get(str(members[0]["kind"]), type(base.model)), changed["priors"]
-    if base.model.variation.has_mean_one and not other.variation.has_mean_one:
+    if base.model.process_error.has_mean_one and not other.process_error.has_mean_one:
         # How recruitment persists says nothing of how growth does.
         stated = overridden({"priors": {}}, change)["priors"]
         priors = {name: spec for name, spec in priors.items() if name != "autocorrelation" or name in stated}

@@ -13,7 +13,7 @@ from ..data.messages import InputError
 from ..data.read import read_stock
 from ..data.remedies import Refusal
 from ..data.text import printable, toml_key
-from ..fitting.problem.sections import SensitivitySettings
+from ..fitting.settings.sections import SensitivitySettings
 from ..models.registry import MODELS
 from .definition import Study, define_study
 from .keys import inline, overridden, with_shortcuts

@@ -7,7 +7,7 @@ uniform prior up to 1,000 has nearly all its weight far away. Near the data it i
 import numpy as np
 
 from ....models.parameters import Array
-from ...problem.priors import Prior
+from ...priors.distributions import Prior
 from ...problem.stock_problem import Problem
 from .parameters import Normal, centre_and_spread, coordinate
 

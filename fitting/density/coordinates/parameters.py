@@ -12,11 +12,11 @@ import numpy as np
 
 from ....models.compiling.arithmetic import greater
 from ....models.compiling.jit import jitable
-from ....models.parameters import STOCK, Array
-from ...problem.priors import FAMILIES, Prior
-from ..autodiff.traced import lift, of_one, softplus, vector
+from ....models.compiling.packing import records
+from ....models.compiling.traced import lift, of_one, softplus, vector
+from ....models.parameters import STOCK, Array, Number, Packed, Vector
+from ...priors.distributions import FAMILIES, Prior
 from ..layout import Layout
-from ..packing import records
 
 _LOGNORMAL, _NORMAL, _HALF_NORMAL, _UNIFORM, _LOGUNIFORM, _BETA, _GAMMA, _INVERSE_GAMMA, _FIXED = range(9)
 
@@ -61,7 +61,7 @@ def prior_table(layout: Layout, direction: Mapping[str, float], normals: Mapping
 
 
 @jitable
-def _family_density(x: float, row: Any) -> tuple[float, float]:
+def _family_density(x: float, row: Packed) -> tuple[float, float]:
     """The log density, up to a constant, and its slope."""
     family, a, b = row.family, row.a, row.b
     if family == _LOGNORMAL:
@@ -83,13 +83,13 @@ def _family_density(x: float, row: Any) -> tuple[float, float]:
 
 
 @jitable
-def constrain_one(z: Any, row: Any, floor: Any) -> tuple[Any, Any]:
+def constrain_one(z: Vector, row: Packed, floor: Number) -> tuple[Number, Number]:
     """A parameter's value, kept above `floor`, and the log prior density of its coordinate."""
     if row.family == _FIXED:
         return lift(row.a), lift(0.0)
     bent, density = z[row.place], lift(0.0)
     low, softness = lift(row.low), row.softness
-    if floor.value > 0.0:
+    if floor.value != 0.0:  # a floor of NaN must spoil the density
         low, softness = greater(low, np.log(floor)), 1.0  # so that the value is close to floor + exp(z)
     if low.value > -np.inf or row.high < np.inf:
         rise, drop = softplus((low - bent) / softness), softplus((bent - row.high) / softness)
@@ -108,7 +108,7 @@ def constrain_one(z: Any, row: Any, floor: Any) -> tuple[Any, Any]:
 
 
 @jitable
-def constrain(z: Any, table: np.ndarray, skipped: int) -> tuple[Any, Any]:
+def constrain(z: Vector, table: np.ndarray, skipped: int) -> tuple[Vector, Number]:
     """All the parameters but the first `skipped`, and their density."""
     values, density = vector(len(table)), lift(0.0)
     for i in range(skipped, len(table)):
@@ -118,13 +118,13 @@ def constrain(z: Any, table: np.ndarray, skipped: int) -> tuple[Any, Any]:
 
 
 @jitable
-def is_fixed(row: Any) -> bool:
+def is_fixed(row: Packed) -> bool:
     return row.family == _FIXED
 
 
 @jitable
-def start_of_step(z: Any, table: np.ndarray) -> Any:
-    """K's coordinate is spent on the step across the ridge, which therefore starts from K's prior median."""
+def start_of_step(z: Vector, table: np.ndarray) -> Vector:
+    """The coordinates before the step b. K's own gives b, so there K is at its prior's median."""
     base = z.copy()
     if table[STOCK.K].direction:
         base[table[STOCK.K].place] = lift(table[STOCK.K].centre)
@@ -132,7 +132,7 @@ def start_of_step(z: Any, table: np.ndarray) -> Any:
 
 
 @jitable
-def move(base: Any, table: np.ndarray, step: Any) -> Any:
+def move(base: Vector, table: np.ndarray, step: Number) -> Vector:
     moved = base.copy()
     for row in table:
         if row.direction:
@@ -141,11 +141,11 @@ def move(base: Any, table: np.ndarray, step: Any) -> Any:
 
 
 @jitable
-def pull_of_priors(base: Any, table: np.ndarray) -> tuple[float, Any]:
-    """The priors' log density along the step b, roughly, as pull b - pivot b²/2."""
-    pivot, pull = 0.0 if table[STOCK.K].direction else 1e12, lift(0.0)
+def priors_along_step(base: Vector, table: np.ndarray) -> tuple[float, Any]:
+    """The priors' log density along the step b, roughly, as score b - diagonal b²/2."""
+    diagonal, score = 0.0 if table[STOCK.K].direction else 1e12, lift(0.0)
     for row in table:
         if row.direction:
-            pivot += (row.direction / row.spread) ** 2
-            pull += row.direction / row.spread**2 * (row.centre - base[row.place])
-    return pivot, pull
+            diagonal += (row.direction / row.spread) ** 2
+            score += row.direction / row.spread**2 * (row.centre - base[row.place])
+    return diagonal, score

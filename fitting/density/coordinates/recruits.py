@@ -3,43 +3,42 @@
 The gain is counted from the least that survivors and catch allow, so every path supplies the catches.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ....models.compiling.arithmetic import greater
 from ....models.compiling.formula import value_and_slope
 from ....models.compiling.jit import inlined, jitable
+from ....models.compiling.traced import lift, softplus, vector
 from ....models.delay.step import AT, Constants, first_depletion, survival, unfished_level
 from ....models.noise.process import log_factor, next_deviation
-from ....models.parameters import Array
+from ....models.parameters import Array, Number, Vector
 from ....models.recruitment import half_saturation, relative_recruits
-from ...observations.catch import true_catch
-from ...observations.index import errors_of
-from ...observations.kind import Predicted
-from ..autodiff.traced import lift, softplus, vector
 from ..compiled import Parts
-from ..inputs import Inputs, Path, from_normals, initial_depletion, noise_terms
+from ..inputs import Inputs, Path, initial_depletion, noise_terms, true_catch
+from ..likelihood import log_likelihood
 from .backward_filter import pass_back, start_guide
+from .index_rows import errors_of
 from .parameters import constrain
 
 
 @jitable
-def _guided_gain(centre: Any, width: Any, least: Any, pivot: Any, pull: Any) -> tuple[Any, Any]:
-    """The log gain's mode and precision, given its prior and `pull x - pivot x² / 2` on the log state."""
+def _guided_gain(
+    centre: Number, width: Number, least: Number, diagonal: Vector, score: Vector
+) -> tuple[Number, Number]:
+    """The log gain's mode and precision, given its prior and `score x - diagonal x² / 2` on ln P."""
     mode, prior = centre, 1.0 / (width * width)
     precision = prior
-    for _ in range(2 if pivot.value > 0.0 else 0):  # Gauss-Newton steps
+    for _ in range(2 if diagonal.value > 0.0 else 0):  # Gauss-Newton steps
         gain = np.exp(mode)
         total = least + gain
         share = gain / total
-        precision = prior + pivot * share * share
-        mode += (share * (pull - pivot * np.log(total)) - prior * (mode - centre)) / precision
+        precision = prior + diagonal * share * share
+        mode += (share * (score - diagonal * np.log(total)) - prior * (mode - centre)) / precision
     return mode, precision
 
 
 @inlined
-def _recruits(spawners: Any, b: Any, parameters: Any, constants: Constants) -> tuple[Any, Any]:
+def _recruits(spawners: Number, b: Number, parameters: Vector, constants: Constants) -> tuple[Number, Number]:
     """Recruits over the unfished recruits, and the slope of their logarithm in ln spawners."""
     if constants.formula.address:
         value, slope = value_and_slope(spawners, parameters, constants.formula)
@@ -49,14 +48,17 @@ def _recruits(spawners: Any, b: Any, parameters: Any, constants: Constants) -> t
 
 
 @jitable
-def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
+def recruits_path(z: Vector, inputs: Inputs, tape: Array, parts: Parts) -> Path:
     parameters, density = constrain(z, inputs.priors, 0)
-    catches, (own, shift) = true_catch(inputs.catches, parameters, z), noise_terms(inputs.noise, parameters)
+    catches = true_catch(inputs.catches, parameters, z)
+    of_noise, shift = noise_terms(inputs.noise, parameters)
     constants, earlier, years = inputs.constants, inputs.earlier_cohorts, len(catches)
     noise, lag, stated = z[inputs.first_deviation :], constants.lag, parameters[AT.initial_depletion]
     parameters[AT.initial_depletion] = start = initial_depletion(unfished_level, parameters, inputs)
-    errors, s = errors_of(inputs.sightings, parameters, z), survival(parameters, constants)
-    sd = parts.rule(earlier, own, inputs.noise.constants).spread  # the coordinates need only a typical one
+    errors, s = errors_of(inputs.indices, parameters, z), survival(parameters, constants)
+    sd = parts.rule(
+        earlier, of_noise, inputs.noise.constants
+    ).spread  # the coordinates need only a typical one
     b = lift(0.0)
     if not constants.formula.address:
         b = half_saturation(parameters[AT.steepness], parameters[AT.depensation])
@@ -73,20 +75,25 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
         residual = following - now + catches[t] * per_size / expected - 1.0
         pass_back(guide, t, residual, -(now + slope) if lag == 1 else -now, following)
 
-    before, factors, of_before = from_normals(parts.rule, own, inputs.noise, noise[:earlier])
-    depletion, states = vector(years + 1), vector(years + 1)
+    depletion, states, factors = vector(years + 1), vector(years + 1), vector(earlier)
     rate, deviation = vector(years), vector(earlier + years)
-    for i in range(earlier):
-        deviation[i] = before[i]
+    for t in range(earlier):
+        deviation[t] = next_deviation(
+            parts.rule(t, of_noise, inputs.noise.constants), deviation[t - 1], noise[t]
+        )
+        factors[t] = np.exp(log_factor(deviation[t], of_noise[0], inputs.noise.has_mean_one))
+        density -= 0.5 * noise[t] * noise[t]
     depletion[0] = first_depletion(parameters, factors, constants)
     states[0] = np.log(depletion[0])
     for t in range(years):
         catch, survivors = catches[t] * per_size, s * depletion[t]
         relative = _recruits(depletion[t + 1 - lag] if t + 1 >= lag else start, b, parameters, constants)[0]
-        law = parts.rule(earlier + t, own, inputs.noise.constants)
+        law = parts.rule(earlier + t, of_noise, inputs.noise.constants)
         carried = next_deviation(law, deviation[earlier + t - 1], 0.0)
         median = (
-            (1.0 - s) * relative * np.exp(log_factor(carried, own[0], inputs.noise.has_mean_one) + shift[t])
+            (1.0 - s)
+            * relative
+            * np.exp(log_factor(carried, of_noise[0], inputs.noise.has_mean_one) + shift[t])
         )
         least = greater(survivors - catch, reserve * catch)
         needed = least + catch - survivors  # the recruits without which the catch would fail
@@ -96,9 +103,9 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
             spread = 0.5 * sd * (median + needed)
             likely = spread * (softplus((median - needed) / spread) + 0.3 * needed / (needed + median))
             centre, width = np.log(likely), (likely + needed) / (likely + sd * needed)
-        pull = guide.pull[t + 1] + guide.pivot[t + 1] * reference[t + 1]
-        pull -= guide.link[t] * (states[t] - reference[t])
-        mode, precision = _guided_gain(centre, width + 0.0 * sd, least, guide.pivot[t + 1], pull)
+        score = guide.score[t + 1] + guide.diagonal[t + 1] * reference[t + 1]
+        score -= guide.band[t] * (states[t] - reference[t])
+        mode, precision = _guided_gain(centre, width + 0.0 * sd, least, guide.diagonal[t + 1], score)
         root = np.sqrt(precision)
         gain = np.exp(mode + noise[earlier + t] * sd / root)
 
@@ -107,7 +114,6 @@ def recruits_path(z: Any, inputs: Inputs, tape: Array, parts: Parts) -> Path:
         surprise = np.log(recruits / median)
         deviation[earlier + t], fresh = carried + surprise, surprise / law.spread
         density += np.log(gain / (recruits * root) * (sd / law.spread)) - 0.5 * fresh * fresh
-    predicted = Predicted(parameters[AT.K], states, catches)
-    density += of_before + parts.observed(inputs.observed, parameters, z, inputs.first_other, predicted)
+    density += log_likelihood(z, parameters, states, rate, inputs, parts)
     parameters[AT.initial_depletion] = stated
     return Path(parameters, states, rate, deviation, density)

@@ -1,6 +1,6 @@
 """A production model's step, linearised for the smoother: cheaper than the exact one, and always finite."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,10 +43,15 @@ def linearised(
         logged = now + change * (0.5 + change * (1 / 24))
         mean, _, g, slope = at = growth_at(np.exp(logged), logged, parameters, constants)
         rate = catch / mean
-        pull = -slope - rate
-        late = pull * (0.5 + change * (1 / 12))
+        restoring = -slope - rate
+        late = restoring * (0.5 + change * (1 / 12))
         return Tangent(
-            change - g + rate, pull - late - 1.0, late + 1.0, rate, -g, _curvature(r, mean, rate, damping)
+            change - g + rate,
+            restoring - late - 1.0,
+            late + 1.0,
+            rate,
+            -g,
+            _curvature(r, mean, rate, damping),
         ), at
     depletion, _, g, slope = at = growth_at(np.exp(now), now, parameters, constants)
     per_reached = np.exp(-following)
@@ -71,7 +76,7 @@ def linearised_adjoint(
     catch: float,
     damping: Damping,
     at: Growth,
-    d: Any,
+    d: tuple[float, ...],
     d_parameters: Array,
 ) -> tuple[float, float, float]:
     """From the gradient `d` in a `Tangent`, that in the two states and ln catch. Adds to `d_parameters`."""
@@ -83,12 +88,14 @@ def linearised_adjoint(
     if constants.continuous:
         change = following - now
         mean, weight = at.depletion, 0.5 + change * (1 / 12)
-        rate, d_pull = catch / mean, d_now + (d_next - d_now) * weight
-        pull = -at.slope - rate
-        d_log_rate = (d_deviation + d_damped - d_pull + d_catch) * rate
-        d_log_mean = growth_adjoint(at, parameters, constants, -d_deviation - d_growth, -d_pull, d_parameters)
+        rate, d_restoring = catch / mean, d_now + (d_next - d_now) * weight
+        restoring = -at.slope - rate
+        d_log_rate = (d_deviation + d_damped - d_restoring + d_catch) * rate
+        d_log_mean = growth_adjoint(
+            at, parameters, constants, -d_deviation - d_growth, -d_restoring, d_parameters
+        )
         d_log_mean += d_log_depletion - d_log_rate
-        d_change = d_deviation + (d_next - d_now) * pull * (1 / 12) + d_log_mean * weight
+        d_change = d_deviation + (d_next - d_now) * restoring * (1 / 12) + d_log_mean * weight
         return d_log_mean - d_change, d_change, d_log_rate
     (depletion, _, g, slope), per_reached = at, np.exp(-following)
     ratio = depletion * per_reached

@@ -1,4 +1,4 @@
-"""Coordinates in which a posterior is roughly a standard normal, from its curvature at its highest mode.
+"""Coordinates in which a posterior is roughly a standard normal, from the Hessian at its highest mode.
 
 Samples of ages tie hundreds of unknowns closely together, and the sampler's warm-up is slow to learn that.
 The map is linear, so it changes no posterior however poor it is.
@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ....models.compiling.jit import jitable
 from ....models.parameters import Array
-from ..modes import LogDensity, peaks_from
+from ..modes import LogDensity, one_blas_thread, peaks_from
 
 MOST_COORDINATES = 800  # beyond this, the map would cost more than the model
 _CLIMB_STEPS, _NUDGE, _WIDEST = 400, 1e-4, 1.5
@@ -30,12 +29,12 @@ NO_WHITENING = Whitening(np.empty(0), np.empty((0, 0)))
 
 @jitable
 def times_root(root: Array, vector: Array) -> Array:
-    found = np.zeros(len(vector))
+    product = np.zeros(len(vector))
     for i, factor in enumerate(vector):
         row = root[i]
-        for j in range(len(found)):
-            found[j] += factor * row[j]
-    return found
+        for j in range(len(product)):
+            product[j] += factor * row[j]
+    return product
 
 
 def whitening_of(density: LogDensity, starts: Array, held: Sequence[int] = ()) -> tuple[Whitening, Array]:
@@ -49,11 +48,11 @@ def whitening_of(density: LogDensity, starts: Array, held: Sequence[int] = ()) -
         value, slopes = density(point)
         return value, slopes * moves if np.isfinite(value) else 0.0 * moves
 
-    with threadpool_limits(1):  # so that a seed repeats on any number of cores
+    with one_blas_thread():
         peaks = peaks_from(with_held, starts, _CLIMB_STEPS)
         best = peaks[0]
-        bends = np.array([with_held(best - x)[1] - with_held(best + x)[1] for x in _NUDGE * np.diag(moves)])
-        sizes, axes = np.linalg.eigh((bends + bends.T) / (4 * _NUDGE))
+        hessian = np.array([with_held(best - x)[1] - with_held(best + x)[1] for x in _NUDGE * np.diag(moves)])
+        sizes, axes = np.linalg.eigh((hessian + hessian.T) / (4 * _NUDGE))
         root = (axes * abs(sizes).clip(_WIDEST**-2) ** -0.5) @ axes.T
         root = 0.5 * (root + root.T)
         return Whitening(best, root), np.linalg.solve(root, (peaks - best).T).T

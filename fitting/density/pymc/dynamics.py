@@ -1,5 +1,6 @@
-"""A stock's dynamics in PyTensor, by the model's own equations."""
+"""The dynamics of a model of biomass in PyTensor, by its own equations."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,19 +8,40 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 
+from ....models.base import Dynamics
+from ....models.biomass import minimum_k, peak_position
 from ....models.compiling.arithmetic import joined
+from ....models.compiling.jit import kernel
+from ....models.compiling.traced import gradient, new_tape, variables
 from ....models.noise.process import Noise, next_deviation
-from ....models.parameters import Values
+from ....models.parameters import STOCK, Array, Jitable, Number, Packed, Values, Vector
 from ....models.production.step import LEAST_SLOPE, Transition, transition
 from ...problem.stock_problem import Problem
-from .numerical import SymbolicFormula
+from .numerical import Compiled, SymbolicFormula, end_to_end, searched
 from .priors import variable
-from .searches import Search, smallest_stock_of
 
-_LEAST_DEPLETION = 1e-100
+_LEAST_DEPLETION, _NODES_PER_INPUT = 1e-100, 500
 
 
-def noise_response(noise: Noise, values: Values) -> tuple[Any, Any]:
+@cache
+def _searches(dynamics: Dynamics) -> tuple[Jitable, Jitable]:
+    """For the least K that supplies the catches, and for the position of MSY."""
+    first, year, unfished_level, equilibrium_yield = dynamics
+
+    def floor(inputs: Array, years: int, row_length: int, constants: Packed) -> tuple[float, Array]:
+        tape = new_tape(_NODES_PER_INPUT * len(inputs))
+        parts = Dynamics(first, year, unfished_level, equilibrium_yield)
+        given = variables(inputs, tape)
+        size = minimum_k(parts, given[:row_length], given[row_length:-years], given[-years:], constants, tape)
+        return size.value, gradient(size, given, tape)
+
+    def peak(parameters: Array, constants: Packed) -> Array:
+        return np.full(1, peak_position(equilibrium_yield, parameters, constants))
+
+    return kernel(floor), kernel(peak)
+
+
+def noise_response(noise: Noise, values: Values) -> tuple[Vector, Vector]:
     """The deviations are the first result, plus the second times a vector of standard normals."""
     count = len(noise.years)
     level, carry, spread = (part * pt.ones(count) for part in noise.law(values, np.arange(count)))
@@ -29,21 +51,28 @@ def noise_response(noise: Noise, values: Values) -> tuple[Any, Any]:
     return undo @ level, undo * spread
 
 
-def add_dynamics(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
+def add_dynamics(problem: Problem, values: dict[str, Vector]) -> dict[str, Vector]:
     """Adds K, the latent variables and the catches' constraint to the model. Returns the predictions."""
     add = _with_states if problem.form == "states" else _with_deviations
     log_depletion, rate, deviation = add(problem, values)
-    return {"biomass": values["K"] * pt.exp(log_depletion), "harvest_rate": rate, "deviation": deviation}
+    model, row = problem.model, [values[each.name] for each in problem.model.parameters]
+    # The yield is level at its peak, so MSY's gradient needs none of the search's.
+    search = Compiled(lambda x: _searches(model.dynamics)[1](x, model.constants), 1)
+    surplus = model.dynamics.equilibrium_yield(
+        search(end_to_end(row))[0], row, _arguments(problem, values)[2]
+    )
+    history = {"biomass": values["K"] * pt.exp(log_depletion), "harvest_rate": rate, "deviation": deviation}
+    return history | {"MSY": values["K"] * surplus}
 
 
-def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Any], Any]:
+def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Number], Any]:
     """The catches over K, the row of parameters, and the constants. Regimes may give r a value by year."""
     model, constants, regimes = problem.model, problem.model.constants, problem.regimes
     if model.formula:
         constants = constants._replace(formula=SymbolicFormula(model.formula))
     named = dict(values)
     if first := regimes.first_on_recruits:
-        level = model.recursion.unfished_level(
+        level = model.dynamics.unfished_level(
             [values[x.name] for x in model.parameters], values[first], constants
         )
         named["initial_depletion"] = values["initial_depletion"] * level
@@ -56,66 +85,70 @@ def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Any], Any]:
     )
 
 
-def _run(problem: Problem, values: Values) -> tuple[Any, Any, Any]:
-    """Each year's log depletion, harvest rate and headroom."""
+def _run(problem: Problem, values: Values) -> tuple[Vector, Vector, Vector]:
+    """Each year's log depletion, harvest rate and spare_catch."""
     model, (catch, parameters, constants) = problem.model, _arguments(problem, values)
     factors = pt.as_tensor(problem.factors(values))
-    first = pt.as_tensor(model.start(parameters, factors[: model.earlier_cohorts], constants))
+    depletion = model.dynamics.first_depletion(parameters, factors[: model.earlier_cohorts], constants)
+    first = joined(depletion, parameters[STOCK.initial_depletion] * np.ones(constants.lag - 1))
 
-    def advance(t: Any, catch: Any, factor: Any, state: Any, *parameters: Any) -> tuple[Any, Any, Any]:
-        year = model.advance(state, [x[t] if x.ndim else x for x in parameters], catch, factor, constants)
-        return state.type.filter_variable(year.state), year.rate, year.headroom
+    def advance(
+        t: Number, catch: Number, factor: Number, state: Vector, *parameters: Number
+    ) -> tuple[Vector, ...]:
+        in_year = [x[t] if x.ndim else x for x in parameters]
+        year = model.dynamics.year(state[0], state[-1], in_year, catch, factor, constants)
+        return state.type.filter_variable(joined(year.depletion, state[:-1])), year.rate, year.spare_catch
 
     yearly = [pt.arange(len(problem.years)), catch, factors[model.earlier_cohorts :]]
-    states, rate, headroom = pytensor.scan(
+    states, rate, spare_catch = pytensor.scan(
         advance, yearly, [first, None, None], parameters, return_updates=False
     )
-    depletion = joined(model.measure(first), model.measure(states))
-    return pt.log(pt.maximum(depletion, _LEAST_DEPLETION)), rate, headroom
+    return pt.log(pt.maximum(joined(depletion, states[:, 0]), _LEAST_DEPLETION)), rate, spare_catch
 
 
-def deviations_from(problem: Problem, values: Values, normals: Any) -> Any:
+def deviations_from(problem: Problem, values: Values, normals: Vector) -> Vector:
     if not any(problem.has(each.name) for each in problem.noise.parameters[1:]):
         return next_deviation(problem.noise.law(values, np.arange(len(problem.noise.years))), 0.0, normals)
     mean, response = noise_response(problem.noise, values)
     return mean + response @ normals
 
 
-def _with_deviations(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, Any]:
+def _with_deviations(problem: Problem, values: dict[str, Vector]) -> tuple[Vector, Vector, Vector]:
     """The variables are the standard normals behind the deviations, and the model runs through those."""
     deviation = 0.0
     if problem.is_stochastic:
         deviation = deviations_from(problem, values, pm.Normal("innovation", dims="deviation_year"))
-    parameters = pt.stack(_arguments(problem, values)[1])
-    factors, catch = problem.factors(values | {"deviation": deviation}), problem.catches.removals(values)
-    values["K"] = variable(
-        "K", problem.priors["K"], Search(smallest_stock_of(problem.model))(parameters, factors, catch)
-    )
-    log_depletion, rate, headroom = _run(problem, values | {"deviation": deviation})
-    pm.Potential("catches_supplied", pt.switch(headroom.min() >= 0, 0.0, -np.inf))
+    model, factors = problem.model, problem.factors(values | {"deviation": deviation})
+    given = [*_arguments(problem, values)[1], factors, problem.catches.removals(values)]
+    sizes = (len(problem.years), len(model.parameters))
+    # It is only a coordinate. Without it, a chain that met the cliff at which a catch fails would diverge.
+    floor = searched(lambda x: _searches(model.dynamics)[0](x, *sizes, model.constants), given)
+    values["K"] = variable("K", problem.priors["K"], floor)
+    log_depletion, rate, spare_catch = _run(problem, values | {"deviation": deviation})
+    pm.Potential("catches_supplied", pt.switch(spare_catch.min() >= 0, 0.0, -np.inf))
     return log_depletion, rate, deviation
 
 
-def _read_backwards(problem: Problem, values: Values, states: Any) -> tuple[Any, Transition]:
+def _read_backwards(problem: Problem, values: Values, states: Vector) -> tuple[Any, Transition]:
     catch, parameters, constants = _arguments(problem, values)
     year = transition(states[:-1], states[1:], catch, parameters, constants)
     first = states[0] - pt.log(values["initial_depletion"])
     return joined(first, year.deviation - problem.covariates.effect(values)), year
 
 
-def _with_states(problem: Problem, values: dict[str, Any]) -> tuple[Any, Any, Any]:
+def _with_states(problem: Problem, values: dict[str, Vector]) -> tuple[Vector, Vector, Vector]:
     """The states are the variables. The step, read backwards, gives their deviations and its Jacobian."""
     values["K"] = variable("K", problem.priors["K"])
-    own = *problem.model.parameters, *problem.noise.parameters
+    parameters = *problem.model.parameters, *problem.noise.parameters
     others = *problem.covariates.effects, *problem.regimes.parameters, "removals"
-    names = [name for name in (*(each.name for each in own), *others) if name in values]
+    names = [name for name in (*(each.name for each in parameters), *others) if name in values]
 
-    def forward(*given: Any) -> Any:
+    def forward(*given: Vector) -> Vector:
         named = dict(zip(names, given, strict=False))
         normals = pm.Normal.dist(size=len(problem.noise.years))
         return _run(problem, named | {"deviation": deviations_from(problem, named, normals)})[0]
 
-    def log_density(states: Any, *given: Any) -> Any:
+    def log_density(states: Vector, *given: Vector) -> Number:
         named = dict(zip(names, given, strict=True))
         deviation, year = _read_backwards(problem, named, states)
         jacobian = pt.log(pt.maximum(year.slope_next, LEAST_SLOPE))

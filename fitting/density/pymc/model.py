@@ -1,5 +1,6 @@
 """A problem as a plain PyMC model, with none of the compiled sampler's changes of coordinates."""
 
+from collections.abc import Sequence
 from functools import partial, singledispatch
 from typing import Any
 
@@ -7,67 +8,56 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from ....models.base import Equilibrium
-from ....models.parameters import Array
+from ....models.parameters import Array, Values, Vector
 from ....models.reference_points import maximum_yield
-from ...observations.kind import Distribution
-from ...posterior.quantities import status_against
 from ...problem.curve_problem import CurveProblem
 from ...problem.definition import Definition
-from ...problem.fleets.problem import FleetProblem
+from ...problem.quantities import status_against
 from ...problem.stock_problem import Problem
+from .by_age import add_history_by_age
 from .dynamics import add_dynamics, noise_response
-from .fleets import add_fleets
 from .numerical import Rowwise, SymbolicFormula
 from .priors import variable
-from .searches import Search, log_peak_yield_of
 
 _DIFFERENCE = 1e-3  # the search for MSY is good to about 1e-7
 
 
 def build_model(problem: Definition) -> Any:
     with pm.Model(coords=problem.dimensions()) as model:
-        values = _predicted(problem)
-        for kind in problem.observed.values():
-            if not len(kind.rows) or (found := kind.distribution(values)) is None:
-                continue
-            if not found.family:
-                _add_own_family(kind, found, problem.likelihood_power)
-                continue
-            family, power = getattr(pm, found.family), problem.likelihood_power
-            if kind.role == "prior" or (kind.role == "data" and power != 1):
-                log_density = pm.logp(family.dist(**found.arguments), found.seen).sum()
-                pm.Potential(found.name, log_density * (power if kind.role == "data" else 1.0))
-            else:
-                family(found.name, **found.arguments, observed=found.seen, dims=kind.dimension)
+        values, power = _predicted(problem), problem.likelihood_power
+        for kind in (*problem.kinds("input"), *problem.kinds("data"), *problem.kinds("prior")):
+            weight = power if kind.role == "data" else 1.0
+            if kind.role == "prior" or weight != 1:
+                pm.Potential(kind.name, weight * kind.log_density(values).sum())
+            elif (observed := kind.distribution(values)) is not None:
+                family = getattr(pm, observed.family) if observed.family else partial(_own_family, kind)
+                family(observed.name, **observed.arguments, observed=observed.seen, dims=kind.dimension)
     return model
 
 
-def _add_own_family(kind: Any, found: Distribution, power: float) -> None:
-    def named(given: Any) -> dict[str, Any]:
-        return dict(zip(found.arguments, given, strict=True))
+def _own_family(kind: Any, name: str, observed: Array, dims: str, **arguments: Vector) -> None:
+    def named(given: Sequence[Vector]) -> Values:
+        return dict(zip(arguments, given, strict=True))
 
-    if power != 1:
-        pm.Potential(found.name, power * kind.log_kernel(found.arguments))
-        return
     pm.CustomDist(
-        found.name,
-        *found.arguments.values(),
+        name,
+        *arguments.values(),
         logp=lambda seen, *given: kind.log_density(named(given), seen).sum(),
         random=lambda *given, rng, size: kind.simulate(named(given), rng),
-        signature=",".join("(n)" if x.ndim else "()" for x in found.arguments.values()) + "->(n)",
-        observed=found.seen,
-        dims=kind.dimension,
+        signature=",".join("(n)" if x.ndim else "()" for x in arguments.values()) + "->(n)",
+        observed=observed,
+        dims=dims,
     )
 
 
 @singledispatch
-def _predicted(problem: Any) -> dict[str, Any]:
+def _predicted(problem: Any) -> dict[str, Vector]:
     """Adds the parameters and what lies between them and the observations, and returns all their values."""
     raise NotImplementedError
 
 
 @_predicted.register
-def _of_stock(problem: Problem) -> dict[str, Any]:
+def _of_stock(problem: Problem) -> dict[str, Vector]:
     values = {name: variable(name, prior) for name, prior in problem.priors.items() if name != "K"}
     values["K"] = pt.constant(1.0, dtype="float64")  # until the dynamics, which know how small it can be
     for kind in problem.observed.values():
@@ -77,26 +67,22 @@ def _of_stock(problem: Problem) -> dict[str, Any]:
                 values[name] = pm.Normal(name, shape=size, dims=dimension)
     for name, (dimension, value) in problem.derived(values).items():
         values[name] = pm.Deterministic(name, value, dims=dimension)
-    predicted = (
-        add_fleets(problem, values) if isinstance(problem, FleetProblem) else add_dynamics(problem, values)
-    )
+    predicted = (add_history_by_age if problem.form == "recorded" else add_dynamics)(problem, values)
     for name, axes in problem.predictions().items():
         if name not in values:
             values[name] = pm.Deterministic(name, predicted[name], dims=axes)
 
-    search = Rowwise(partial(maximum_yield, problem.model), problem.model.row_length, 3, _DIFFERENCE)
-    row = problem.model.row(values)
-    found = search(row[None])
-    best = Equilibrium(*(found[0, i] for i in range(3)))
-    if len(problem.msy_prior.rows) and problem.model.equilibrium_yield:  # every gradient then needs it
-        best = best._replace(surplus=pt.exp(Search(log_peak_yield_of(problem.model))(row)))
-    for name, value in status_against(best, values).items():
-        values[name] = pm.Deterministic(name, value)
+    row = problem.model.row(predicted | values)
+    peak = Rowwise(partial(maximum_yield, problem.model), 3, _DIFFERENCE)(row[None])
+    status = status_against(Equilibrium(*(peak[0, i] for i in range(3))), values)
+    if problem.needs_msy:  # every gradient then needs it, and differences would be slow
+        status["MSY"] = predicted["MSY"]
+    values |= {name: pm.Deterministic(name, value) for name, value in status.items()}
     return values
 
 
 @_predicted.register
-def _of_curve(problem: CurveProblem) -> dict[str, Any]:
+def _of_curve(problem: CurveProblem) -> dict[str, Vector]:
     values = {name: variable(name, prior) for name, prior in problem.priors.items()}
     if problem.latents:
         centre = pt.log(values["spawners_median"])

@@ -6,10 +6,11 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
-from ...problem.priors import Prior
+from ....models.parameters import Number, Packed
+from ...priors.distributions import Prior
 
 
-def variable(name: str, prior: Prior, *floor: Any) -> Any:
+def variable(name: str, prior: Prior, *floor: Number) -> Number:
     """A `floor`, under which the model has no density, changes only the sampler's coordinate."""
     if prior.is_fixed:
         return pt.constant(np.float64(prior.numbers[0]))
@@ -18,7 +19,7 @@ def variable(name: str, prior: Prior, *floor: Any) -> Any:
     return _bounded(name, prior, 1, *floor)
 
 
-def _bounded(name: str, prior: Prior, power: int, *floor: Any) -> Any:
+def _bounded(name: str, prior: Prior, power: int, *floor: Number) -> Number:
     a, b = np.float64(prior.numbers[0]), np.float64(prior.numbers[-1])
     low, high = np.array(prior.span)
     log_density = {
@@ -35,10 +36,10 @@ def _bounded(name: str, prior: Prior, power: int, *floor: Any) -> Any:
         np.float64(end) ** power if np.isfinite(end) else None for end in (prior.lower, prior.upper)
     )
 
-    def bounds(*inputs: Any) -> tuple[Any, Any]:
+    def bounds(*inputs: Packed) -> tuple[Number, Number]:
         return pt.maximum(inputs[-1], lower) if floor else lower, upper
 
-    def start(rv: Any, size: Any, *floor: Any) -> Any:
+    def start(rv: Any, size: Any, *floor: Number) -> Number:
         median, high = prior.quantile([0.5, 0.9])
         typical = pt.constant((min(high, 4 * median) if name == "K" else median) ** power)
         if not floor:

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.advice.futures import falls_short, futures_of
+from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.checks import calibration
-from stockfit.fitting.problem.sections import ProjectionSettings
+from stockfit.fitting.settings.sections import ProjectionSettings
+from stockfit.models.base import falls_short
 from stockfit.models.reference_points import maximum_yield
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import define_study
@@ -209,9 +210,9 @@ def test_crowding_may_raise_mortality_above_that_of_the_unfished_stock():
 def test_the_search_for_msy_finds_the_highest_point_of_the_curve(kind):
     table, rng = pd.DataFrame({"year": [2019, 2020], "catch": 1.0}), np.random.default_rng(4)
     problem = define_study(*keys_and_stock(table, {"model": {**AGES, "kind": kind}})).problem
-    rows = np.column_stack(
-        [problem.priors[x.name].quantile(rng.random(40)) for x in problem.model.parameters]
-    )
+    names = [each.name for each in problem.model.parameters]
+    stocks = pd.DataFrame({name: problem.priors[name].quantile(rng.random(40)) for name in names})
+    rows = np.vstack([problem.model.rows(each) for each in stocks.to_dict("records")])
     dense = [problem.model.equilibrium(rows, np.full(40, at)).surplus for at in np.linspace(0, 1, 1500)]
     assert (maximum_yield(problem.model, rows).surplus >= np.max(dense, axis=0) * (1 - 1e-6)).all()
 
@@ -226,7 +227,7 @@ def test_a_step_in_continuous_time_solves_its_equation(kind):
             rng.lognormal(0, 0.2),
         )
         state, row = np.array([[now]]), np.array([[1, 1, *own]])
-        (taken,), (rate,) = model.step(
+        (taken,), (rate,), _ = model.step(
             state, row, np.array([now * rng.uniform(0, 1.5)]), False, np.array([factor])
         )
         mean = (state[0, 0] - now) / np.log(state[0, 0] / now)

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course, Policy
+from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.posterior.summaries import monte_carlo_error
 
 EXACT = {"projection.estimate_sd": 0, "projection.estimate_lag": 0}
@@ -55,8 +55,8 @@ def test_a_rule_sees_an_estimate_and_the_catch_misses_what_is_set(simulated):
     results, seen = stockfit.fit(simulated(), model="schaefer", settings={"projection.long_run_years": 1}), []
     keys = {"estimate_sd": 0.3, "estimate_autocorrelation": 0.6, "estimate_lag": 1, "implementation_sd": 0.2}
     settings = results._assessment.study.projection.model_copy(update=keys)
-    course = Course(futures_of(results._assessment.fit, settings), 30, settings)
-    paths = course.follow(Policy("mine", 1, lambda b, *_: seen.append(b) or np.full(len(b), 5.0)))
+    projection = Projection(futures_of(results._assessment.fit, settings), 30, settings)
+    paths = projection.follow(Policy("mine", 1, lambda b, *_: seen.append(b) or np.full(len(b), 5.0)))
     size = results.quantities.loc["K", "median"]
     np.testing.assert_allclose(seen[0], np.median(results._assessment.fit.draws("biomass")[:, -1]))
     errors = np.log(np.array(seen[15:]) / size / paths.depletion.T[14:-1])
@@ -64,7 +64,7 @@ def test_a_rule_sees_an_estimate_and_the_catch_misses_what_is_set(simulated):
     assert np.corrcoef(errors[1:].ravel(), errors[:-1].ravel())[0, 1] == pytest.approx(0.6, abs=0.02)
     assert paths.catch.mean() == pytest.approx(5, rel=0.005)
     assert np.log(paths.catch).std() == pytest.approx(0.2, rel=0.02)
-    np.testing.assert_array_equal(course.follow(Policy("catch", 5.0)).depletion, paths.depletion)
+    np.testing.assert_array_equal(projection.follow(Policy("catch", 5.0)).depletion, paths.depletion)
 
 
 @pytest.mark.parametrize(

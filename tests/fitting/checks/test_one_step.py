@@ -8,8 +8,8 @@ from scipy import stats
 import stockfit
 from stockfit.fitting.checks.checklist import checklist_of
 from stockfit.fitting.checks.one_step import check_one_step, filtered_residuals
-from stockfit.fitting.checks.prior_stocks import draw_stocks
 from stockfit.fitting.checks.verdicts import Check
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -54,9 +54,14 @@ def test_they_are_independent_normals_under_the_true_parameters(model, priors):
         np.random.default_rng(3),
     )
     stocks, found = draw_stocks(problem, 8, rng), []
-    for i, seen in enumerate(problem.observed["abundance"].simulate(stocks.values, rng)):
+    for i, seen in enumerate(problem.observed["abundance"].simulate(stocks, rng)):
         found.append(
-            filtered_residuals(problem.with_seen({"abundance": seen}), stocks.rows([i]).values, 1000, rng)[0]
+            filtered_residuals(
+                problem.with_seen({"abundance": seen}),
+                {name: stocks[name][[i]] for name in (*problem.priors, *problem.model.carried)},
+                1000,
+                rng,
+            )[0]
         )
     found = np.array(found)
     assert stats.kstest(found.ravel(), "norm").pvalue > 0.01 and 0.85 < found.std() < 1.15

@@ -8,13 +8,15 @@ import pytest
 
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
-from stockfit.fitting.advice.paths import Course, Policy
+from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.density.coordinates import choice
 from stockfit.fitting.density.coordinates.tangent import Damping
-from stockfit.fitting.posterior.fitter import FITS, fit_of
+from stockfit.fitting.density.recorded_density import PlainDensity, stages_of
+from stockfit.fitting.density.registry import density_of
+from stockfit.fitting.density.starts import starts_for
+from stockfit.fitting.posterior.fitter import fit_of
 from stockfit.fitting.sampling.attempts import Sample
 from stockfit.fitting.sampling.engines import Drawn
-from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -153,10 +155,43 @@ def source_and_keys(name):
     return table, {"data": {"catch_gaps": "estimate"}, "model": common | model, "priors": priors}
 
 
-def density_of(name, further_priors=None):
+def study_of(name, further_priors=None):
+    if name == "default":
+        return define_study(*keys_and_stock(stockfit.read_stock("albacore").table, {}))
     table, keys = source_and_keys(name)
-    study = define_study(*keys_and_stock(table, keys | {"priors": keys["priors"] | (further_priors or {})}))
-    return study, FITS[type(study.problem)].density(study.problem)
+    return define_study(*keys_and_stock(table, keys | {"priors": keys["priors"] | (further_priors or {})}))
+
+
+def in_plain_coordinates(problem):
+    """Whitening rests on a search for the mode, which no record could repeat."""
+    return PlainDensity(problem, stages_of(problem)) if problem.form == "recorded" else density_of(problem)
+
+
+def assert_as_recorded(study, expected, constant):
+    """The record's log density lacks this constant. If that is None, it is taken from the first point."""
+    density = in_plain_coordinates(study.problem)
+    points, slopes = (
+        np.hstack([expected[key][x] for x in density.layout.blocks]) for key in ("points", "gradient")
+    )
+    assert set(density.layout.blocks) == set(expected["points"])
+    logs = density.log_densities(points)
+    constant = logs[0] - expected["log_density"][0] if constant is None else constant
+    np.testing.assert_allclose(logs - constant, expected["log_density"], 1e-9)
+    np.testing.assert_allclose(density.gradients(points), slopes, 1e-5, 1e-5)
+
+    drawn = Drawn(density.expand(points), {"diverging": np.zeros((1, len(points)), bool)})
+    fit = fit_of(study.problem, study.sampler, Sample(drawn, {}))
+    found = fit.values | ({"log_likelihood": fit.pointwise()} if "log_likelihood" in expected else {})
+    if "under_catch" in expected:
+        projection = Projection(futures_of(fit, study.projection), 5, study.projection)
+        for policy in (Policy("catch", 60.0), Policy("harvest_rate", 0.15)):
+            found[f"under_{policy.name}"] = projection.follow(policy).depletion
+    for key in sorted(set(expected) - {"points", "log_density", "gradient"}):
+        # Under crowding, the record's equilibria were good to 1e-9, and so its flat peak to the root of that.
+        is_rough = key == "Fmsy" and getattr(study.problem.model.settings, "crowding", 0)
+        np.testing.assert_allclose(
+            found[key].ravel(), expected[key], 1e-9**0.5 if is_rough else 1e-6, err_msg=key
+        )
 
 
 @pytest.mark.parametrize("name", CASES | CURVES)
@@ -169,31 +204,27 @@ def test_recorded_values_hold(name, fixtures, monkeypatch):
         passes = 2 if chosen.passes == 2 else 7 if problem.longest_gap > 3 else 4
         return chosen._replace(passes=passes, damping=Damping(1.0, 0.0))
 
-    monkeypatch.setattr("stockfit.fitting.density.stock_density.choose_coordinates", as_recorded)
-    expected = json.loads((fixtures / "recorded_values.json").read_text())[name]
+    monkeypatch.setattr("stockfit.fitting.density.biomass_density.choose_coordinates", as_recorded)
     recorded_priors = json.loads((fixtures / "recorded_priors.json").read_text()).get(name)
-    study, density = density_of(name, recorded_priors | {"MSY": [], "ceiling": []} if recorded_priors else {})
-    points, slopes = (
-        np.hstack([expected[key][x] for x in density.layout.blocks]) for key in ("points", "gradient")
-    )
-    assert set(density.layout.blocks) == set(expected["points"])
-    np.testing.assert_allclose([density(x)[0] for x in points], expected["log_density"], 1e-9)
-    np.testing.assert_allclose([density(x)[1] for x in points], slopes, 1e-5, 1e-5)
+    study = study_of(name, recorded_priors | {"MSY": [], "ceiling": []} if recorded_priors else {})
+    constant = 0.0
+    for kind in map(study.problem.observed.get, ("abundance", "depletion_prior") if name in CASES else ()):
+        constant -= np.log(kind.seen * np.sqrt(np.pi if getattr(kind, "is_student", 0) else 2 * np.pi)).sum()
+    assert_as_recorded(study, json.loads((fixtures / "recorded_values.json").read_text())[name], constant)
 
-    drawn = Drawn(density.expand(points), {"diverging": np.zeros((1, len(points)), bool)})
-    fit = fit_of(study.problem, study.sampler, Sample(drawn, {}))
-    found = fit.values | ({"log_likelihood": fit.pointwise()} if "log_likelihood" in expected else {})
-    if name in CASES:
-        course = Course(futures_of(fit, study.projection), 5, study.projection)
-        for policy in (Policy("catch", 60.0), Policy("harvest_rate", 0.15)):
-            found[f"under_{policy.name}"] = course.follow(policy).depletion
-    for key in set(expected) - {"points", "log_density", "gradient"}:
-        np.testing.assert_allclose(found[key].ravel(), expected[key], 1e-6, err_msg=key)
+
+@pytest.mark.parametrize(
+    "name", ["default", *FLEXIBLE, "flexible-regimes", "steady-age-regimes", *sorted(LIKE_PEERS)[1:]]
+)
+def test_recorded_values_of_the_defaults_hold(name, fixtures):
+    """With the default priors and coordinates, so a change to either shows here."""
+    expected = json.loads((fixtures / "recorded_defaults.json").read_text())[name]
+    assert_as_recorded(study_of(name), expected, None)
 
 
 @pytest.mark.parametrize("name", EVERY)
 def test_gradient_matches_finite_differences(name, numerical_gradient):
-    density = density_of(name)[1]
+    density = density_of(study_of(name).problem)
     for point in starts_for(density, seed=3)[:5]:
         expected = numerical_gradient(lambda z: density(z)[0], point)
         np.testing.assert_allclose(density(point)[1], expected, rtol=1e-4, atol=1e-4)

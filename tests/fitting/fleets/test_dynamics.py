@@ -1,4 +1,4 @@
-"""The catch-at-age model against a plain loop, closed forms, the plain age model and published modes."""
+"""The age-structured model with fleets against a plain loop, closed forms and published modes."""
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,9 @@ import two_fleets as truth
 from fits import problem_of
 from scipy import optimize
 
-from stockfit.fitting.posterior.fleet_fit import FleetFit
-from stockfit.models.catch_at_age.growth import Schedules
-from stockfit.models.catch_at_age.harvest import Baranov, ExploitationRate, take_catch
-from stockfit.models.reference_points import maximum_yield
+from stockfit.fitting.problem.stock_problem import Problem
+from stockfit.models.age.growth import Schedules
+from stockfit.models.age.harvest import Baranov, ExploitationRate, take_catch
 
 STOCK = truth.two_fleets(1)
 KNOWN = {"K": truth.SIZE, "M": truth.MORTALITY, "steepness": truth.STEEPNESS, "initial_depletion": 1.0}
@@ -27,45 +26,16 @@ def known_stock(tables=STOCK.tables, priors=None, **keys):
     )
     logs = np.append(np.zeros(problem.model.earlier_cohorts), np.log(STOCK.factors)) + 0.5**2 / 2
     values = {name: x[None] for name, x in (problem.fixed | {"deviation": logs}).items()}
-    return problem, values | (problem.predicted(values) if hasattr(problem, "predicted") else {})
+    return problem, values | problem.predicted(values)
 
 
 def test_two_fleets_give_the_biomass_of_a_plain_loop():
     problem, values = known_stock()
     np.testing.assert_allclose(values["biomass"][0, :-1], STOCK.biomass, 1e-9)
-    np.testing.assert_allclose(values["fleet_rate"][0, -1, problem.model.fishery.fleets.index("trawl")], 0.18)
-    np.testing.assert_allclose(values["selected"][0], STOCK.biomass[2:], 1e-9)
-
-
-@pytest.mark.parametrize(
-    "keys", [{}, {"fished_age": 2}, {"recruitment": "ricker"}, {"max_harvest_rate": 0.1}]
-)
-def test_the_plain_age_model_is_a_special_case(keys):
-    priors = {name: x for name, x in KNOWN.items() if not name.startswith(("selectivity", "age"))}
-    study = {
-        "model": {"kind": "age-structured", **truth.KEYS, **keys},
-        "priors": priors | {"initial_depletion": 0.8},
-    }
-    plain = problem_of(STOCK.tables[:2], study).model
-    whole = problem_of(STOCK.tables[:2], study | {"model.spr_target": 0.3})
-    values = {name: x[None] for name, x in whole.fixed.items()} | {"deviation": np.sin(np.arange(22.0))[None]}
-    values |= whole.predicted(values)
-    factors, rows, wide = whole.factors(values), plain.rows(values), whole.model.rows(values)
-    depletion, _, rate = plain.recursion.history(rows[0], factors[0], plain.constants, whole.catch)
-    np.testing.assert_allclose(values["biomass"][0], truth.SIZE * depletion, 1e-10)
-    np.testing.assert_allclose(values["harvest_rate"][0], rate, 1e-10)
-    np.testing.assert_allclose(maximum_yield(whole.model, wide), maximum_yield(plain, rows), 1e-5)
-    states = (
-        plain.working_copy(plain.state_after(rows, None, factors, whole.catch)),
-        values["final_state"].copy(),
+    np.testing.assert_allclose(
+        values["fleet_rate"][0, -1, problem.model.structure.fishery.fleets.index("trawl")], 0.18
     )
-    for demand, by_rate in ((0.05, False), (0.3, True), (5.0, False), (0.0, False), (0.02, True)):
-        given = np.array([demand]), by_rate, np.array([1.3])
-        ours, theirs = (
-            whole.model.measured_step(states[1], wide, *given),
-            plain.measured_step(states[0], rows, *given),
-        )
-        np.testing.assert_allclose([ours[0], *ours[1]], [theirs[0], *theirs[1]], 1e-10)
+    np.testing.assert_allclose(values["selected"][0], STOCK.biomass[2:], 1e-9)
 
 
 @pytest.mark.parametrize("fleets", [1, 2, 3])
@@ -86,13 +56,13 @@ def test_baranovs_equation_gives_back_the_rates_behind_a_catch(fleets, greatest,
 
 
 @pytest.mark.parametrize("equation", [ExploitationRate(0.67, 1.0), Baranov(2.3), Baranov(4.6)])
-def test_the_headroom_falls_through_zero_at_the_cap(equation):
+def test_the_spare_catch_falls_through_zero_at_the_cap(equation):
     numbers, curves = np.exp(-0.3 * np.arange(8)), np.array([np.linspace(0.1, 1, 8), np.linspace(1, 0.2, 8)])
     biology, catches = Schedules(0.2, np.ones(8), None, None), np.geomspace(0.01, 1000, 200)
     found = [take_catch(equation, x * np.array([0.3, 0.7]), 2, numbers, curves, biology) for x in catches]
-    fails = np.array([each.headroom < 0 for each in found])
+    fails = np.array([each.spare_catch < 0 for each in found])
     assert fails[-1] and not fails[0] and np.diff(fails).sum() == 1
-    np.testing.assert_allclose([each.rate for each in found if each.headroom < 0], equation.max_rate)
+    np.testing.assert_allclose([each.rate for each in found if each.spare_catch < 0], equation.max_rate)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +76,7 @@ def test_the_headroom_falls_through_zero_at_the_cap(equation):
 )
 def test_a_stock_fished_at_fmsy_settles_on_its_reference_points(keys):
     problem, values = known_stock(**keys)
-    model, best = problem.model, FleetFit.quantities(problem, values)
+    model, best = problem.model, problem.quantities(values)
     state, rows = values["final_state"].copy(), model.rows(values)
     for _ in range(300):
         taken = model.step(state, rows, best["Fmsy"], True, np.ones(1)).taken
@@ -121,7 +91,7 @@ def test_a_stock_fished_at_fmsy_settles_on_its_reference_points(keys):
 
 def test_the_spawning_potential_ratio_is_that_of_a_cohort_followed_to_its_end():
     problem, values = known_stock(spr_target=0.35)
-    ages, found = np.arange(1, 300).clip(max=8), FleetFit.quantities(problem, values)
+    ages, found = np.arange(1, 300).clip(max=8), problem.quantities(values)
     curves = {
         name: 1 / (1 + 19 ** ((a50 - ages) / ato95)) for name, (a50, ato95) in truth.SELECTIVITY.items()
     }
@@ -152,7 +122,7 @@ def test_a_stock_that_was_fished_before_starts_with_fewer_old_fish_and_the_state
     def first_year(rate):
         problem, values = known_stock(priors={"initial_rate": rate, "initial_depletion": 0.7})
         single = {name: x[0] for name, x in values.items()}
-        history = problem.model.history(single, problem.catch / truth.SIZE, problem.factors(single))
+        history = problem.model.structure.history(single, problem.catch / truth.SIZE, problem.factors(single))
         return history.spawners[0], history.numbers[0]
 
     (rested, old), (fished, young) = first_year(0.0), first_year(0.4)
@@ -177,7 +147,7 @@ def test_published_modes(assessments, errors):
 
 
 def test_published_reference_points_of_pacific_hake(assessments):
-    ours = FleetFit.quantities(*published.pacific_hake_mode(assessments))
+    ours = Problem.quantities(*published.pacific_hake_mode(assessments))
     theirs = published.reference(assessments, "hake_pacific")["published"]["mpd"]["reference_points"]
     names = {
         "MSY": "MSY",

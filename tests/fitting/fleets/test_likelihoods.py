@@ -7,10 +7,10 @@ import two_fleets as truth
 from fits import fit_quietly, problem_of
 from scipy import stats
 
-from stockfit.fitting.checks.prior_stocks import draw_stocks
-from stockfit.fitting.density.coordinates.wall import smallest_stock
-from stockfit.fitting.density.fleet_density import FleetDensity, PlainFleetDensity, input_names, stages_of
-from stockfit.fitting.sampling.starts import starts_for
+from stockfit.fitting.density.pymc.by_age import _floor
+from stockfit.fitting.density.recorded_density import PlainDensity, RecordedDensity, input_names, stages_of
+from stockfit.fitting.density.starts import starts_for
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 
 CATCH, SURVEY, AGES = truth.two_fleets(1).tables
 LENGTHS = pd.DataFrame(
@@ -61,7 +61,7 @@ def varied(name):
 
 
 def some_stocks(problem, count=3):
-    return draw_stocks(problem, count, np.random.default_rng(1)).values
+    return draw_stocks(problem, count, np.random.default_rng(1))
 
 
 @pytest.mark.parametrize("likelihood", ["multinomial", "dirichlet-multinomial"])
@@ -106,7 +106,7 @@ def test_ageing_error_moves_fish_as_reading_them_one_by_one_does(pool_tails):
 def test_the_density_has_its_gradient_and_is_the_posterior(name, numerical_gradient):
     """Between two points: the priors, the likelihood in NumPy, and the Jacobian by finite differences."""
     problem = varied(name)
-    density = FleetDensity(problem)
+    density = RecordedDensity(problem)
     points = starts_for(density, 1)[:2]
     slopes = numerical_gradient(lambda x: density(x)[0], points[0], 1e-5)
     np.testing.assert_allclose(density(points[0])[1], slopes, 1e-4, 1e-4)
@@ -118,7 +118,7 @@ def test_the_density_has_its_gradient_and_is_the_posterior(name, numerical_gradi
 
     def posterior(point):
         values = {key: x[0] for key, x in problem.completed(density.expand(point[None])).items()}
-        values |= problem.run(values)
+        values |= problem.history_by_age(values)
         steps = 1e-5 * np.eye(len(point))
         jacobian = np.linalg.slogdet((unknowns(point + steps) - unknowns(point - steps)) / 2e-5)[1]
         normals = unknowns(point[None])[0, len(problem.free) :]
@@ -145,17 +145,17 @@ def test_the_default_prior_of_q_does_not_bound_a_survey_of_small_fish(weight, ca
 
 
 @pytest.mark.parametrize("name", ["defaults", "baranov", "casal", "long"])
-def test_the_wall_is_where_the_first_catch_fails(name):
-    """Many years come near to failing at once, and the wall is that of the last to be supplied."""
+def test_the_minimum_k_is_where_the_first_catch_fails(name):
+    """Many years come near to failing at once, and the minimum is that of the last to be supplied."""
     long = truth.two_fleets(1, 80).tables, {"model": truth.KEYS}
     problem = problem_of(*long) if name == "long" else varied(name)
     stages, values = stages_of(problem), some_stocks(problem, 300)
     given = values | {"deviation": problem.noise.innovations(values, values["deviation"])}
-    walls = np.array(
-        [smallest_stock(stages, x)[0] for x in np.column_stack([given[x] for x in input_names(problem)])]
+    least = np.array(
+        [_floor(stages, x)[0] for x in np.column_stack([given[x] for x in input_names(problem)])]
     )
     above, below = (
-        problem.predicted(values | {"K": walls * x})["headroom"].min(axis=1) for x in (1 + 1e-7, 1 - 1e-7)
+        problem.predicted(values | {"K": least * x})["spare_catch"].min(axis=1) for x in (1 + 1e-7, 1 - 1e-7)
     )
     assert (above > 0).all() and (below < 0).all()
 
@@ -178,7 +178,7 @@ def test_the_pymc_model_has_the_same_density(name):
     from stockfit.fitting.density.pymc.model import build_model, start_of
 
     problem = varied(name)
-    density = PlainFleetDensity(problem, stages_of(problem))
+    density = PlainDensity(problem, stages_of(problem))
     values, model = problem.completed(density.expand(starts_for(density, 1)[:2])), build_model(problem)
     terms = [*model.observed_RVs, *model.potentials, model["biomass"], model["MSY"]]
     terms = [pm.logp(x, model.rvs_to_values[x]).sum() if x in model.observed_RVs else x for x in terms]

@@ -7,7 +7,7 @@ from scipy import stats
 
 import stockfit
 from stockfit.fitting.density.curve_density import PairDensity
-from stockfit.fitting.sampling.starts import starts_for
+from stockfit.fitting.density.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.checks.prior_stocks import draw_stocks
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 from stockfit.models.production.step import FADE_FROM, FADE_SD
 
 QUICK = {"projection.long_run_years": 1}
@@ -57,7 +57,7 @@ def test_posterior_is_the_prior_run_forward_and_weighted(kind, rho):
     model = problem.model
 
     drawn = {name: prior.quantile(rng.random(count)) for name, prior in problem.priors.items()}
-    rows, sd = model.rows(drawn), drawn[model.variation.sd.name]
+    rows, sd = model.rows(drawn), drawn[model.process_error.sd.name]
     noise = [sd * rng.normal(size=count)]
     for _ in range(len(problem.noise.years) - 1):
         noise.append(rho * noise[-1] + sd * np.sqrt(1 - rho**2) * rng.normal(size=count))
@@ -104,14 +104,10 @@ def test_units_do_not_change_the_status(simulated, kind):
 def test_every_draw_supplies_every_catch_when_the_prior_wants_too_small_a_stock(kind):
     settings = {**QUICK, "priors.K": {"range": [1e5, 3e5]}, "sampler": {"draws": 100, "max_attempts": 1}}
     fit = stockfit.fit("orh3b", model=kind, settings=settings)._assessment.fit
-    model, parameters = fit.problem.model, fit.model_parameters()
-    factors = fit.past_factors()
-    for i in range(0, len(parameters), 8):
-        depletion, headroom, _ = model.recursion.history(
-            parameters[i], factors[i], model.constants, fit.problem.catch
-        )
-        assert headroom.min() >= 0
-        np.testing.assert_allclose(depletion * parameters[i, 0], fit.draws("biomass")[i], rtol=1e-5)
+    drawn = {name: x for name, x in fit.values.items() if name != "biomass"}
+    again = fit.problem.predicted(drawn)
+    assert again["spare_catch"].min() >= 0
+    np.testing.assert_allclose(again["biomass"], fit.draws("biomass"), rtol=1e-5)
 
 
 def test_beverton_holt_takes_a_catch_above_the_standing_biomass():
@@ -177,5 +173,5 @@ def test_a_catchs_cv_is_that_years_error(extra):
     assert np.abs(logs.mean(axis=0)).max() < 0.06 and "no CV in 2002" in str(results.summary["notices"])
     simulated = draw_stocks(results._assessment.study.problem, 4000, np.random.default_rng(0))
     np.testing.assert_allclose(
-        np.log(simulated.values["harvest_rate"]).std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-3
+        np.log(simulated["harvest_rate"]).std(axis=0), np.sqrt(expected + extra**2), 0.08, 1e-3
     )

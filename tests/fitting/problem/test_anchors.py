@@ -7,10 +7,10 @@ import two_fleets
 from fits import fit_quietly, problem_of
 from scipy import stats
 
-from stockfit.fitting.checks.prior_stocks import draw_stocks
 from stockfit.fitting.comparison.peels import peel
-from stockfit.fitting.problem.sections import SensitivitySettings
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 from stockfit.fitting.sensitivity.variants import data_variants
+from stockfit.fitting.settings.sections import SensitivitySettings
 from stockfit.models.reference_points import maximum_yield
 
 CEILING = {"level": 1.0, "sigma": 0.2}
@@ -89,7 +89,7 @@ def test_with_no_data_and_no_fishing_the_posterior_of_msy_is_its_prior(model):
     priors = {"MSY": {"dist": "lognormal", "median": 1, "sigma": 0.4}, "initial_depletion": 1}
     priors |= {"K": {"dist": "loguniform", "lower": 1e-3, "upper": 1e9}, "process_sd": 0, "recruitment_sd": 0}
     fit = fit_quietly(table, {"model": {"kind": "flexible"} | MODELS[model], "priors": priors}, None)
-    stocks = draw_stocks(fit.problem, 4000, np.random.default_rng(1)).values
+    stocks = draw_stocks(fit.problem, 4000, np.random.default_rng(1))
     for msy in (fit.draws("MSY")[::5], stocks["MSY"]):
         assert stats.kstest(np.log(msy) / 0.4, "norm").pvalue > 0.001
     assert stats.ks_2samp(fit.draws("K")[::5], stocks["K"]).pvalue > 0.001
@@ -97,6 +97,6 @@ def test_with_no_data_and_no_fishing_the_posterior_of_msy_is_its_prior(model):
 
 def test_the_recorded_search_for_msy_finds_the_peak():
     problem = problem_of(steady(), {"model": MODELS["fleets"]})
-    stocks = draw_stocks(problem, 60, np.random.default_rng(1)).values
-    found = [problem.model.recorded_msy({name: x[i] for name, x in stocks.items()}) for i in range(60)]
+    stocks = draw_stocks(problem, 60, np.random.default_rng(1))
+    found = [problem.model.structure.peak_yield(row) for row in problem.model.rows(stocks)]
     np.testing.assert_allclose(found, maximum_yield(problem.model, problem.model.rows(stocks)).surplus, 1e-5)

@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 import stockfit
-from stockfit.fitting.checks.prior_stocks import draw_stocks
 from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.observations.catch_gaps import step_sd
 from stockfit.fitting.posterior.flat_priors import flat_priors
 from stockfit.fitting.problem.idle_keys import idle_keys
+from stockfit.fitting.problem.prior_stocks import draw_stocks
 from stockfit.fitting.sensitivity.variants import without
 from stockfit.models.reference_points import maximum_yield
 from stockfit.study.definition import define_study
@@ -52,7 +52,7 @@ def test_a_factor_multiplies_the_whole_sd():
     }
     sd = problem.observed["abundance"].expected(values)[1][0, :4]
     np.testing.assert_allclose(sd, np.array([1, 3, 3, 1]) * np.sqrt(np.log(1.09) + 0.16))
-    np.testing.assert_allclose(problem.catches.expected(values)[1][0, 2:4], [0.05, 0.2])
+    np.testing.assert_allclose(problem.catches._sd(values)[0, 2:4], [0.05, 0.2])
 
 
 def test_spicts_stdevfac_reaches_the_fit_and_its_saved_study():
@@ -118,7 +118,7 @@ def test_priors_against_msy_multiply_the_others():
     np.testing.assert_allclose(found.mean(axis=1), covariance @ design.T @ (targets / sds**2), atol=0.035)
     np.testing.assert_allclose(found.std(axis=1), np.sqrt(np.diag(covariance)), rtol=0.08)
     stocks = draw_stocks(problem_of(table, model=model, priors=priors), 400, np.random.default_rng(1))
-    assert stats.ks_2samp(stocks.values["K"], draws["K"][::5]).pvalue > 0.001
+    assert stats.ks_2samp(stocks["K"], draws["K"][::5]).pvalue > 0.001
 
 
 def test_a_peel_forgets_the_priors_of_its_future():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import stockfit
-from stockfit.fitting.problem.priors import read_prior
+from stockfit.fitting.priors.distributions import read_prior
 from stockfit.models.parameters import Parameter
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock

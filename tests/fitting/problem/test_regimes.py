@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import stockfit
-from stockfit.fitting.checks.prior_stocks import draw_all_stocks
 from stockfit.fitting.comparison.forecast import forecast
 from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.posterior.replay import gives_its_biomass
+from stockfit.fitting.problem.prior_stocks import draw_all_stocks
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 
@@ -51,7 +51,7 @@ def test_the_fit_its_prior_and_its_forecast_follow_a_plain_loop(kind, reference)
     study, expected = define_study(*keys_and_stock(TABLE, keys)), plain_loop(kind, bool(reference))
     fit = fit_problem(study.problem, study.sampler)
     stocks = draw_all_stocks(study.problem, 5, np.random.default_rng(0))
-    for biomass in (fit.draws("biomass"), stocks.values["biomass"]):
+    for biomass in (fit.draws("biomass"), stocks["biomass"]):
         np.testing.assert_allclose(np.median(biomass, axis=0), expected, 1e-4)
     assert gives_its_biomass(fit)
     early = fit_problem(peel(study.problem, 2003, 2004), study.sampler)

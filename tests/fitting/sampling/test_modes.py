@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from fits import study_of
 
-from stockfit.fitting.posterior.fitter import FITS, fit_problem
-from stockfit.fitting.sampling.starts import chain_starts, starts_for
+from stockfit.fitting.density.registry import density_of
+from stockfit.fitting.density.starts import chain_starts, starts_for
+from stockfit.fitting.posterior.fitter import fit_problem
 
 AGES = {"kind": "age-structured", "max_age": 8, "maturity_age": 3, "growth_rate": 0.3}
 OF_RECRUITS = {"M": 0.3, "steepness": 0.8, "recruitment_sd": 0}
@@ -38,7 +39,7 @@ def torn_study(name, seed, high=7000.0):
 @pytest.mark.parametrize("name", MODELS)
 def test_chains_start_in_both_modes_whatever_the_seed(name):
     problem = torn_study(name, 1).problem
-    density = FITS[type(problem)].density(problem)
+    density = density_of(problem)
     for seed in range(20):
         sizes = density.expand(chain_starts(density, seed, 2))["K"]
         assert sorted(sizes) == pytest.approx([2100, 7000], rel=0.15)
@@ -56,5 +57,5 @@ def test_a_fit_never_converges_in_one_mode_of_two(name):
 @pytest.mark.parametrize("name", ["production", "catch-at-age"])
 def test_with_one_mode_the_starts_stay_dispersed(name):
     problem = torn_study(name, 1, high=2050.0).problem
-    density = FITS[type(problem)].density(problem)
+    density = density_of(problem)
     np.testing.assert_array_equal(chain_starts(density, 1, 4), starts_for(density, 1, 4)[:4])

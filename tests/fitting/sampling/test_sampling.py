@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import stockfit
+from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.sampling import attempts
 from stockfit.fitting.sampling.attempts import Plan, escalate
 from stockfit.fitting.sampling.chains import Chains, Tuning
 from stockfit.fitting.sampling.convergence import Verdict, judge
-from stockfit.fitting.sampling.starts import starts_for
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
 

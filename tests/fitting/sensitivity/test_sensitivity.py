@@ -9,9 +9,9 @@ from scipy import stats
 
 import stockfit
 from stockfit.fitting.posterior.fitter import fit_problem
-from stockfit.fitting.problem.priors import read_prior
-from stockfit.fitting.sensitivity.influence import prior_influence
-from stockfit.fitting.sensitivity.reweighting import log_ratios, reliable_weights
+from stockfit.fitting.posterior.influence import prior_influence
+from stockfit.fitting.posterior.reweighting import log_ratios, reliable_weights
+from stockfit.fitting.priors.distributions import read_prior
 from stockfit.fitting.sensitivity.variance import shapley_shares
 from stockfit.fitting.sensitivity.variants import power_variants
 from stockfit.models.parameters import Parameter
@@ -30,7 +30,7 @@ def test_a_reweighted_prior_scenario_agrees_with_a_true_refit(finished):
     results, prior = stockfit.load(finished), {"dist": "lognormal", "median": 0.18, "sigma": 0.35}
     prior |= {"lower": 0.01, "upper": 1.2}
     far = {"priors": {"r": {**prior, "median": 0.6, "sigma": 0.05}}}
-    results.folder = None
+    results._assessment.folder = None
     scenarios = {"sensitivity.scenarios": {"slow": {"priors": {"r": prior}}, "fast": far}}
     table = (
         stockfit.sensitivity(results, settings=BARE | scenarios)

@@ -1,1 +1,0 @@
-"""Automatic differentiation inside compiled code."""

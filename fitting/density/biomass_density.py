@@ -1,0 +1,82 @@
+"""The density of a model that follows biomass alone, in the form that suits it."""
+
+from typing import Any
+
+import numpy as np
+
+from ...models.base import Form
+from ...models.parameters import Array
+from ..problem.stock_problem import Problem
+from .compiled import CompiledDensity, Parts, Terrain
+from .coordinates.catchability import start_within
+from .coordinates.choice import PSEUDO_Q, choose_coordinates, is_nearly_normal, is_rough
+from .coordinates.recruits import recruits_path
+from .coordinates.recursion import recursion_path
+from .coordinates.states import states_path
+from .inputs import inputs_of
+from .layout import Layout
+
+PATHS: dict[Form, Any] = {"recursion": recursion_path, "states": states_path, "recruits": recruits_path}
+_LONG_GAP_YEARS = 10
+
+
+class BiomassDensity(CompiledDensity):
+    problem: Problem
+
+    def __init__(self, problem: Problem) -> None:
+        self.coordinates = coordinates = choose_coordinates(problem)
+        self.terrain, self.effort = _terrain(problem), 5 + coordinates.passes
+        self.fades_at_edges = problem.form != "recursion"
+        layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
+        super().__init__(
+            problem,
+            layout,
+            PATHS[problem.form],
+            Parts(type(problem.noise).rule, *problem.model.dynamics),
+            inputs_of(problem, layout, coordinates),
+            {
+                "log_depletion": years + 1,
+                "harvest_rate": years,
+                "deviation": problem.latents.get("deviation", 0),
+            },
+        )
+
+    def expand(self, points: Array) -> dict[str, Array]:
+        values = super().expand(points)
+        return values | {"biomass": values["K"][:, None] * np.exp(values["log_depletion"])}
+
+    def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
+        points = super().random_points(count, rng, tail)
+        layout = self.layout
+        direction = self.coordinates.direction
+        log_size = log_median = np.log(layout.priors["K"].quantile(0.5))
+        if "K" in layout.free:
+            points[:, layout.start("K")] += rng.exponential(0.5, count)  # likelier to supply the catches
+            log_size = points[:, layout.start("K")].copy()
+
+        # A vague q would put the stock far from its index, so start with the index's peak a little below K.
+        peaks = {**self.problem.observations.groupby("q")["value"].quantile(0.9), PSEUDO_Q: 1.0}
+        for name in [name for name in layout.free if name in peaks]:
+            column, fitting = points[:, layout.start(name)], np.log(peaks[name]) - log_size
+            column[:] = fitting + rng.uniform(0, 0.7, count)
+            if name != PSEUDO_Q:
+                column[:] = start_within(column, layout.priors[name], self.coordinates.normals[name])
+
+        for name, moved in direction.items():
+            points[:, layout.start(name)] -= (log_size - log_median) * moved / direction["K"]
+        if direction:
+            points[:, layout.start("K")] = 0.5 * rng.normal(size=count)  # the step across the ridge
+        return points
+
+
+def _terrain(problem: Problem) -> Terrain:
+    """The posterior bends sharply near collapse, which a long gap in the data allows, and along the ridge,
+    which the form for recruits does not straighten.
+    """
+    if problem.form != "states":
+        return "corners" if problem.form == "recruits" else "smooth"
+    if problem.model.threshold_fishing is not None:
+        return "rough" if is_rough(problem) else "corners"
+    if problem.longest_gap > _LONG_GAP_YEARS:
+        return "corners"
+    return "smooth" if is_nearly_normal(problem) else "skewed"

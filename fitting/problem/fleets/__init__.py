@@ -1,1 +1,0 @@
-"""The problem of the catch-at-age model, from a study and data by age, length and fleet."""

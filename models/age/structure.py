@@ -1,0 +1,101 @@
+"""The ages and fleets of one stock, and its equations for one set of parameters.
+
+A row of parameters holds those of `PARAMETERS`, and then the `future` of a history. A state holds the
+numbers at age, and then the spawning biomass that they give if the last rate goes on.
+"""
+
+from typing import Self
+
+import numpy as np
+
+from ..compiling.arithmetic import joined
+from ..parameters import STOCK_PARAMETERS, Array, Number, Values, Vector, layout_of
+from ..recruitment import MORTALITY, STEEPNESS
+from ..searches import recorded_peak
+from .cycle import Cycle
+from .growth import Growth, Schedules
+from .harvest import Baranov, Equation, ExploitationRate, Fishing, take_alone, take_rate
+from .history import Fishery, History, first_numbers, run_history, typical
+from .selectivity import Selectivity
+from .settings import AgeStructuredSettings
+
+PARAMETERS = (*STOCK_PARAMETERS, MORTALITY, STEEPNESS)
+AT = layout_of(PARAMETERS)
+
+
+class AgeStructure:
+    def __init__(self, growth: Growth, fishery: Fishery, earlier_cohorts: int) -> None:
+        self.growth, self.fishery, self.earlier_cohorts = growth, fishery, earlier_cohorts
+        settings, self.ages = growth.settings, growth.ages
+        equation: Equation = ExploitationRate(settings.max_harvest_rate, settings.fishing_period or 0.0)
+        if settings.catch_equation == "baranov":
+            equation = Baranov(-np.log1p(-settings.max_harvest_rate))
+        ages, is_ricker = (int(self.ages[0]), len(self.ages)), int(settings.recruitment == "ricker")
+        self.cycle = Cycle(equation, settings.spawning_time or 0.0, *ages, is_ricker, settings.crowding)
+
+    @classmethod
+    def without_data(cls, settings: AgeStructuredSettings) -> Self:
+        """One fleet takes every fish from the fished age, for one year."""
+        fleet = Selectivity("knife-edge", (settings.fished_age or settings.maturity_age, settings.max_age))
+        fishery = Fishery({"": fleet}, {}, ("",), np.ones((1, 1)), *np.zeros((3, 1), int))
+        return cls(Growth(np.arange(1.0, settings.max_age + 1), settings, {}), fishery, settings.max_age - 1)
+
+    def history(self, values: Values, catch: Vector, factors: Vector, first_regime: Number = 1.0) -> History:
+        return run_history(
+            self.cycle, self.growth, self.fishery, values, catch, factors, self.earlier_cohorts, first_regime
+        )
+
+    @property
+    def changes_by_year(self) -> bool:
+        tables = [x for name, x in self.growth.tables.items() if name not in ("length", "ageing_sd")]
+        return any(np.ptp(x, axis=0).any() for x in tables) or any(x.sd for x in self.fishery.curves.values())
+
+    def future(self, row: Vector) -> tuple[Vector, Schedules]:
+        """The selectivity and the biology, along the last axis. Only surveys need the stock's weights."""
+        places = len(AT) + np.arange(3 * len(self.ages)).reshape(3, -1)
+        selectivity, catch_weight, mature_weight = (row[..., each] for each in places)
+        pattern = typical(self.growth.mortality_pattern, self.fishery.reference_years)
+        return selectivity, Schedules(row[..., AT.M, None] * pattern, catch_weight, None, mature_weight)
+
+    def first_state(self, row: Vector, factors: Vector) -> Values:
+        biology, depletion = self.future(row)[1], row[AT.initial_depletion]
+        numbers = first_numbers(self.cycle, biology, 0.0, depletion, factors, self.earlier_cohorts)
+        return {"state": joined(numbers, self.cycle.spawners(numbers, biology, 0.0))}
+
+    def year(self, row: Vector, state: Vector, demand: Number, factor: Number, by_rate: bool) -> Values:
+        (selectivity, biology), cycle = self.future(row), self.cycle
+
+        def fish(numbers: Vector) -> Fishing:
+            if by_rate:
+                return take_rate(cycle.equation, demand, selectivity)
+            return take_alone(cycle.equation, demand, numbers, selectivity, biology)
+
+        year = cycle.year(state[:-1], biology, fish, row[AT.steepness], factor)
+        f_at_age = year.fishing.f_at_age
+        return {
+            "state": joined(year.following, cycle.spawners(year.following, biology, f_at_age)),
+            "rate": year.fishing.rate,
+            "spawners": year.spawners,
+            "caught": cycle.catch(year.numbers, biology, f_at_age),
+            "spare_rate": year.fishing.spare_catch,
+        }
+
+    def equilibrium(self, row: Vector, rate: Number, factor: Number) -> Values:
+        selectivity, biology = self.future(row)
+        resting = self.cycle.equilibrium(biology, rate * selectivity, row[AT.steepness], factor)
+        return {name: resting[name] for name in ("depletion", "surplus", "spr")}
+
+    def rate_at(self, position: Number) -> Number:
+        """Positions on the yield curve are dense at the low rates where unproductive stocks peak."""
+        return self.cycle.equation.max_rate * position**3
+
+    def peak_yield(self, row: Vector) -> Number:
+        """Over K."""
+        return recorded_peak(lambda at: self.equilibrium(row, self.rate_at(at), 1.0)["surplus"])
+
+    def alive_at(self, time: float, state: Array, parameters: Array, rate: Array, factor: Array) -> Array:
+        """For each draw, the numbers at a time within the year that `state` begins."""
+        (selectivity, biology), numbers = self.future(parameters), state[:, :-1].copy()
+        if self.ages[0] == 0:
+            numbers[:, 0] = self.cycle.recruits(state[:, -1], parameters[:, AT.steepness], factor)
+        return numbers * self.cycle.equation.alive_at(time, biology.mortality, rate[:, None] * selectivity)

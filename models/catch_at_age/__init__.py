@@ -1,1 +1,0 @@
-"""The age-structured model in full: fleets, selectivity, growth and timing."""

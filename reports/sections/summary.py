@@ -1,0 +1,86 @@
+"""The report's first sheet. Whatever is left off it stands in full further down."""
+
+import re
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from ..advice_text import reasoning
+from ..content import Content
+from ..findings import interim, provisos, trust
+from ..style import GREY, fan, panels, reference_lines, year_axis
+from .section import Section
+
+_MOST_OPTIONS, _YEARS_ON_FIRST_PAGE = 10, 10
+_LINE = 105  # characters, as printed
+_ROOM, _LEAST_FOR_CAUTIONS = 28, 4  # lines, beside the status and the headings, on A4 and on US Letter
+_SHORT_CAUTION = 3 * _LINE
+
+
+class Cautions(NamedTuple):
+    shown: list[str]
+    is_whole: bool
+    left_off: int
+
+
+def status(content: Content) -> Figure | None:
+    """Small, for the first page, which has none for a fit that failed."""
+    if not content.summary["sampler"]["converged"]:
+        return None
+    figure, (axes,) = panels(1, 1, 1.7, width=4.4)
+    past = content.timeseries.query("quantity == 'depletion'")
+    if (table := content.tables.get("advice_projection")) is not None:
+        last = content.summary["advice"]["next_year"] + _YEARS_ON_FIRST_PAGE
+        future = table[(table["quantity"] == "depletion") & (table["year"] <= last)]
+        past = pd.concat([past, future[:1]])
+        fan(axes, future)
+    fan(axes, past, colour=GREY)
+    lines = reference_lines(axes, content.limits)
+    axes.set(title="Biomass, as a share of the unfished", ylim=(0, None))
+    axes.margins(x=0)
+    axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
+    year_axis(axes, 5)
+    figure.legend(handles=lines, loc="outside lower center", ncols=3, fontsize=10, columnspacing=1)
+    return figure
+
+
+def first_page(content: Content) -> dict[str, Any]:
+    summary, has_advice = content.summary, content.summary["sampler"]["converged"]
+    every, advice = content.tables["catch_options"], summary["advice"]
+    every = every[(every["option"] != advice["rule"]) | (every["level"] != advice["rule_numbers"]["scale"])]
+    options = every[: _MOST_OPTIONS * has_advice]
+    above = [reasoning(summary), " ".join(provisos(summary)), interim(summary)] if has_advice else []
+    above += trust(summary)[1:]
+    title = 3 * _lines([2 * summary["name"]]) // 2  # in letters twice as wide
+    room = max(_ROOM - title - _lines(above) - len(options), _LEAST_FOR_CAUTIONS)
+    warnings = [each["message"] for each in summary["warnings"]]
+    cautions = _fitted(warnings, content.study["notes"], room)
+    return {"options": options, "has_more_options": 0 < len(options) < len(every), "cautions": cautions}
+
+
+def _fitted(warnings: list[str], notes: list[str], room: int) -> Cautions:
+    """Warnings lose their remedies first. Then the last go, of whichever list is the longer."""
+    if _lines([*warnings, *notes]) <= room:
+        return Cautions([*warnings, *notes], True, 0)
+    kept = [_clipped(_first_sentence(each)) for each in warnings], [_clipped(each) for each in notes]
+    while _lines([*kept[0], *kept[1]]) > room - 1:
+        max(reversed(kept), key=lambda texts: (len(texts) > 1, _lines(texts))).pop()
+    shown = [*kept[0], *kept[1]]
+    return Cautions(shown, False, len(warnings) + len(notes) - len(shown))
+
+
+def _lines(texts: list[str]) -> int:
+    return sum(-(-len(text) // _LINE) for text in texts)
+
+
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.) (?=[A-Z])", text, maxsplit=1)[0]
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _SHORT_CAUTION else text[: _SHORT_CAUTION - 1].rsplit(" ", 1)[0] + "…"
+
+
+SECTION = Section("summary", "Summary", [status], context=first_page)
