@@ -16,7 +16,7 @@ test: lint
 
 test-short: $(READY)
 	$(BIN)/pytest -n 2 -m "slow or not slow" tests/test_manual.py::test_a_term_added_in_pymc_reaches_the_report \
-		tests/workbench/test_extending.py::test_arviz_reads_a_results_folder \
+		tests/workbench/api/test_extending.py::test_arviz_reads_a_results_folder \
 		tests/fitting/sampling/test_pymc_engine.py::test_pymc_shows_its_progress_and_keeps_to_the_time_budget
 
 test-slow: $(VENV)/.notebooks

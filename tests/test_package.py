@@ -14,6 +14,19 @@ import stockfit
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["data", "models", "fitting", "reports", "systems", "workbench"]
+FITTING = [
+    "settings",
+    "priors",
+    "observations",
+    "problem",
+    "density",
+    "sampling",
+    "posterior",
+    "advice",
+    "sensitivity",
+    "comparison",
+    "checks",
+]
 BARRED = {
     "data": {"pymc", "numba", "matplotlib"},
     "models": {"pymc", "pandas", "matplotlib"},
@@ -75,7 +88,7 @@ def test_the_public_api_is_what_the_manual_lists():
     assert all(callable(each := getattr(stockfit, name)) and each.__doc__ for name in listed)
 
 
-def test_no_modules_import_each_other_in_a_circle():
+def imports_of_each_module():
     def name_of(file):
         parts = file.relative_to(ROOT).with_suffix("").parts
         return ".".join(["stockfit", *parts[parts[0] == "workbench" :]])
@@ -87,5 +100,33 @@ def test_no_modules_import_each_other_in_a_circle():
             if isinstance(node, ast.ImportFrom) and node.level:
                 origin = resolve_name("." * node.level + (node.module or ""), name.rpartition(".")[0])
                 needs[name] |= {origin, *(f"{origin}.{each.name}" for each in node.names)} & set(sources)
+    return needs
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    needs = imports_of_each_module()
     assert "stockfit.store.migrations" in needs["stockfit.api.results"]
     TopologicalSorter({name: x for name, x in needs.items() if ".data." not in name}).prepare()
+
+
+def test_each_folder_of_fitting_imports_only_from_those_before_it():
+    assert {file.parent.name for file in ROOT.glob("fitting/*/*.py")} == set(FITTING)
+    place = {f"stockfit.fitting.{folder}": i for i, folder in enumerate(FITTING)}
+
+    def place_of(module):
+        return place.get(".".join(module.split(".")[:3]))
+
+    pairs = [
+        (module, needed)
+        for module, needs in imports_of_each_module().items()
+        for needed in needs
+        if place_of(module) is not None and place_of(needed) is not None
+    ]
+    assert ("stockfit.fitting.posterior.fitter", "stockfit.fitting.sampling.attempts") in pairs
+    assert [(module, needed) for module, needed in pairs if place_of(needed) > place_of(module)] == []
+
+
+def test_the_folders_of_tests_are_those_of_the_source():
+    folders = {file.parent.relative_to(ROOT / "tests") for file in ROOT.glob("tests/*/**/test_*.py")}
+    assert [folder for folder in folders if not (ROOT / folder / "__init__.py").exists()] == []
+    assert {folder.parts[0] for folder in folders} == set(LAYERS)

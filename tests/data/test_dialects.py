@@ -122,15 +122,18 @@ def test_the_canonical_table_reads_back_exactly(write, seed):
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, seed):
-    rng = random.Random(seed)
+    rng, unharmed, refused = random.Random(seed), 0, 0
     for _ in range(100):
-        content = bytearray(random_text(rng, random_series(rng))[0])
+        series = random_series(rng)
+        content = bytearray(random_text(rng, series)[0])
         for _ in range(rng.randint(1, 5)):
             at = rng.randrange(len(content) + 1)
             content[at : at + rng.randint(0, 4)] = rng.choice(
                 [b"", b",", b"\n", b'"', b"#", rng.randbytes(2)]
             )
         try:
-            assert read(bytes(content)).values
+            unharmed += read(bytes(content)).values == series
         except InputError as error:
+            refused += 1
             assert "table1" in str(error)
+    assert unharmed and refused  # damage to a title or a footnote leaves the table as it was

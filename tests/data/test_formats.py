@@ -96,10 +96,17 @@ def test_repeated_cells_are_counted_before_they_are_made(refusal, formats, tmp_p
 
 @pytest.mark.parametrize("name", ["book.xls", "book.ods", "matrix.rds", "spict.rds"])
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, formats, name):
+    """A changed byte may be another number, but a file that is cut short may not read as a shorter table."""
     rng, content = random.Random(1), (formats / name).read_bytes()
+    whole, refused = read(content).values, 0
+    assert whole["catch"]
     for _ in range(20):
         at = rng.randrange(len(content))
+        rest = rng.choice([b"", rng.randbytes(1) + content[at + 1 :]])
         try:
-            assert read(content[:at] + rng.choice([b"", rng.randbytes(1) + content[at + 1 :]])).values
+            values = read(content[:at] + rest).values
+            assert values["catch"] if rest else values == whole
         except InputError as error:
+            refused += 1
             assert "table1" in str(error)
+    assert refused

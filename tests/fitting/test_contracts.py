@@ -21,8 +21,8 @@ QUICK = {"projection.long_run_years": 1}
 
 
 @inlined
-def shifted(t, own, constants):
-    return Law(own[1] * (1.0 * (t >= constants[0])), 0.0, own[0])
+def shifted(t, parameters, constants):
+    return Law(parameters[1] * (1.0 * (t >= constants[0])), 0.0, parameters[0])
 
 
 class Shifted(Noise):

@@ -92,12 +92,13 @@ def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatc
         (("fit", "cod.csv", *whole, "--model", "fox", "--out", "fox"), "fox/timeseries.csv"),
         (("batch", "two.csv", *brief, "--workers", 1, "--out", "two"), "two/stocks/b/timeseries.csv"),
         (("calibrate", "cod.csv", *brief, "--workers", 1, "--simulations", 10, "--out", "c"), "c/ranks.csv"),
-        (("check", "fox", "--set", "check.peels=3"), "fox/retrospective.csv"),  # all must converge
+        (("check", "fox", "--set", "check.peels=3"), "fox/retrospective.csv"),
         (("sensitivity", "one", "--set", sweep), "one/sensitivity.csv"),
         (("compare", "one", "fox", "--set", "compare.refits=2", "--out", "both"), "both/comparison.csv"),
     ):
         status, _, errors = command(*arguments)
-        assert status in (0, 3) and len(pd.read_csv(table)), errors  # 3, as the brief chains do not converge
+        expected = 3 if brief[1] in arguments else 0  # 80 draws are too few to converge
+        assert status == expected and len(pd.read_csv(table)), errors
     assert stockfit.load("one").summary["sampler"]["engine"] == "pymc"
 
 

@@ -39,10 +39,12 @@ def test_the_preset_gives_jabbas_medians(stock, request):
 
 
 @pytest.mark.parametrize("stock", cases("spict"))
-def test_the_study_for_spict_holds_its_estimates(stock, request):
-    """The converse fails for two of the nine values, as the manual says."""
-    rows = rows_for("spict", stock, request).query("quantity != 'K'")
+def test_the_study_for_spict_and_spict_hold_each_others_estimates(stock, request):
+    """But for bigeye's MSY and B/Bmsy, which the manual shows to lie outside SPiCT's intervals."""
+    rows = rows_for("spict", stock, request).query("quantity != 'K'").set_index("quantity")
     assert rows["median"].between(rows["our_q5"], rows["our_q95"]).all()
+    outside = set(rows.index[~rows["our_median"].between(rows["q5"], rows["q95"])])
+    assert outside == ({"MSY", "B_Bmsy"} if stock.startswith("jabba_bet") else set())
 
 
 def test_the_preset_follows_the_data():
