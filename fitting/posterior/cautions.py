@@ -79,9 +79,10 @@ def of_sampler(fit: Posterior) -> list[Notice]:
 
 def symptoms(report: Mapping[str, Any]) -> str:
     ess = min(report["min_ess"], report["min_tail_ess"])
+    rhat = report["max_rhat"]
     phrases = [
         counted(report["divergences"], "divergence") if report["divergences"] else "",
-        f"R-hat {report['max_rhat']:.3f} for {report['worst']}" if report["max_rhat"] >= MOST_RHAT else "",
+        f"R-hat {rhat:.3f}, with chains that disagree on {report['worst']}" if rhat >= MOST_RHAT else "",
         f"an effective sample of {ess:.0f}, short of {LEAST_ESS}" if ess < LEAST_ESS else "",
     ]
     return "; ".join(filter(None, phrases))

@@ -12,7 +12,7 @@ _AXES = {"chain_axis": 0, "draw_axis": 1}
 
 
 class Verdict(NamedTuple):
-    """`modes` groups the chains by where they settled; it is empty if they agree."""
+    """`modes` groups the chains by where they settled in `worst`; it is empty if they agree."""
 
     divergences: int
     min_ess: float
@@ -51,7 +51,10 @@ def judge(quantities: dict[str, Array], divergences: int) -> Verdict:
     with np.errstate(all="ignore"):
         tail = np.nan_to_num(array_stats.ess(values, method="tail", prob=(0.05, 0.95), **_AXES))
     worst = names[rhat.argmax() if rhat.max() >= MOST_RHAT else np.minimum(ess, tail).argmin()]
-    modes = separate_modes(quantities[worst]) if rhat.max() >= MOST_RHAT else []
+    # The highest R-hat may be that of a quantity in which the modes overlap.
+    unmixed = [names[i] for i in np.argsort(-rhat, kind="stable") if rhat[i] >= MOST_RHAT]
+    split = ((name, modes) for name in unmixed if (modes := separate_modes(quantities[name])))
+    worst, modes = next(split, (worst, []))
     return Verdict(divergences, float(ess.min()), float(tail.min()), float(rhat.max()), worst, modes)
 
 

@@ -8,6 +8,7 @@ from fits import study_of
 from stockfit.fitting.density.registry import density_of
 from stockfit.fitting.density.starts import chain_starts, starts_for
 from stockfit.fitting.posterior.fitter import fit_problem
+from stockfit.fitting.sampling.convergence import judge
 
 AGES = {"kind": "age-structured", "max_age": 8, "maturity_age": 3, "growth_rate": 0.3}
 OF_RECRUITS = {"M": 0.3, "steepness": 0.8, "recruitment_sd": 0}
@@ -59,3 +60,14 @@ def test_with_one_mode_the_starts_stay_dispersed(name):
     problem = torn_study(name, 1, high=2050.0).problem
     density = density_of(problem)
     np.testing.assert_array_equal(chain_starts(density, 1, 4), starts_for(density, 1, 4)[:4])
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("other", ["overlapping", "drifting"])
+def test_modes_are_found_though_another_quantity_has_a_higher_rhat(seed, other):
+    noise = np.random.default_rng(seed).normal(size=(2, 4, 500))
+    shifts = {"overlapping": 2.3 * np.arange(4)[:, None], "drifting": np.linspace(0, 50, 2000).reshape(4, -1)}
+    size = noise[0] + np.array([0, 0, 0, 20])[:, None]
+    verdict = judge({"K": size, "Bmsy": noise[1] + shifts[other]}, 0)
+    assert verdict.max_rhat > judge({"K": size}, 0).max_rhat
+    assert (verdict.worst, [mode["chains"] for mode in verdict.modes]) == ("K", [[0, 1, 2], [3]])
