@@ -1,6 +1,7 @@
 """Run any system once for each value of one setting."""
 
 import numpy as np
+import pandas as pd
 
 from .base import Outcome, System
 from .options import Values
@@ -9,19 +10,10 @@ from .options import Values
 def sweep(system: System, values: Values, name: str, levels: list[float]) -> Outcome:
     """A random system meets the same seed at every level."""
     runs = [system.run({**values, **system.brief, name: level}) for level in levels]
-    paths = [run.tables["trajectory"] for run in runs]
-    lengths = [len(next(iter(path.values()))) for path in paths]
-    columns = dict.fromkeys(column for path in paths for column in path)
-    trajectory = {
-        column: np.concatenate(
-            [path.get(column, np.full(n, np.nan)) for path, n in zip(paths, lengths, strict=True)]
-        )
-        for column in columns
-    }
-    numbers = {
-        key: [run.numbers.get(key, np.nan) for run in runs]
-        for key in dict.fromkeys(key for run in runs for key in run.numbers)
-    }
+    paths = [pd.DataFrame(run.tables["trajectory"]) for run in runs]
+    trajectory = pd.concat(paths, ignore_index=True)
+    trajectory[name] = np.repeat(levels, [len(path) for path in paths])
+    numbers = pd.DataFrame([run.numbers for run in runs]).to_dict("list")
     statuses = [run.status for run in runs]
     shared = [finding for finding in runs[0].findings if all(finding in run.findings for run in runs)]
     own = [
@@ -31,10 +23,7 @@ def sweep(system: System, values: Values, name: str, levels: list[float]) -> Out
         if finding not in shared
     ]
     return Outcome(
-        {
-            "trajectory": {**trajectory, name: np.repeat(levels, lengths)},
-            "sweep": {name: levels, "status": statuses, **numbers},
-        },
+        {"trajectory": dict(trajectory), "sweep": {name: levels, "status": statuses, **numbers}},
         findings=shared + own,
         labels=runs[0].labels,
         caution=runs[0].caution,

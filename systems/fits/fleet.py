@@ -14,6 +14,7 @@ from ...fitting.advice.futures import Futures
 from ...models.base import falls_short
 from ...models.parameters import Array
 from ...models.production.model import ProductionModel
+from ...models.searches import largest
 from ..base import Outcome
 from ..equations.licences import LICENCES, response
 from ..options import SEED, Values, chosen, count
@@ -68,11 +69,8 @@ def _largest_fleets(futures: Futures, vessel: Vessel, limit: float, horizon: int
         bound = [np.interp(at, levels, row) for at, row in zip(end, most, strict=True)]
         return supplied & (end >= limit) & (fleet <= bound)
 
-    low, high = 0 * ones, most[:, -1]
-    for _ in range(_HALVINGS):
-        passed = passes(middle := (low + high) / 2)
-        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
-    return np.where((low > 0) | passes(0 * ones), low, -1.0)
+    fleets = largest(passes, most[:, -1], _HALVINGS)
+    return np.where((fleets > 0) | passes(0 * ones), fleets, -1.0)
 
 
 def _run(fitted: Fitted, values: Values) -> Outcome:
