@@ -6,13 +6,16 @@ READY := $(VENV)/.installed
 # Many tests start a process, which would otherwise parse the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: report test lint test-short test-slow manual manual-outputs clean
+.PHONY: report test lint test-design test-short test-slow manual reference manual-outputs clean
 
 report: $(READY)
 	$(BIN)/stockfit run orh3b --out results/orh3b
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-design: $(READY)
+	$(BIN)/pytest -n 2 -m "design and slow"
 
 test-short: $(READY)
 	$(BIN)/pytest -n 2 -m "slow or not slow" tests/test_manual.py::test_a_term_added_in_pymc_reaches_the_report \
@@ -24,6 +27,10 @@ test-slow: $(VENV)/.notebooks
 
 manual: $(VENV)/.docs
 	$(BIN)/mkdocs build --strict
+
+# The manual's tables of commands, study keys and Python names.
+reference: $(READY)
+	$(BIN)/python manual/generated_reference.py
 
 # The printed output, the figures and the notebooks of the manual. PAGES may name some of them.
 manual-outputs: $(VENV)/.notebooks

@@ -65,3 +65,4 @@ nav:
   - Development:
       - contributing.md
       - reference/architecture.md
+      - reference/coordinates.md

@@ -12,9 +12,6 @@ from pathlib import Path
 
 from processes import cost_of
 
-FAMILIES = ("schaefer", "beverton-holt", "allee", "catastrophe")
-SHORT = "--set", "sampler={draws=20, tune=20, max_attempts=1}"
-
 
 def install(commit: str, scratch: Path) -> Path:
     source, package = scratch / "source", scratch / "package"
@@ -30,8 +27,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         versions = {"now": {}, commit: {"PYTHONPATH": str(install(commit, Path(scratch)))}}
         for name, environment in versions.items():
-            for arguments in (("albacore", "--model", model) for model in FAMILIES):
-                cost_of("run", *arguments, *SHORT, "--out", Path(scratch, name), environment=environment)
+            cost_of("run", case, "--out", Path(scratch, name), environment=environment)  # to compile
         for seed in range(1, seeds + 1):
             now, then = (
                 cost_of("run", case, "--seed", seed, "--out", Path(scratch, name), environment=environment)

@@ -30,9 +30,8 @@ from stockfit.data.bundled import CASES
 from stockfit.fitting.advice.futures import futures_of
 from stockfit.fitting.advice.paths import Policy, Projection
 from stockfit.fitting.advice.projection import project
-from stockfit.fitting.density.biomass_density import BiomassDensity
 from stockfit.fitting.density.compiled import CompiledDensity
-from stockfit.fitting.density.recorded_density import RecordedDensity
+from stockfit.fitting.density.registry import density_of
 from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.sampling.chains import Chains, Tuning
 
@@ -108,7 +107,7 @@ def ages(seed: int, _: Path) -> Figures:
         ("two fleets", fleets, {"model": KEYS}),
         ("two fleets, with K fixed", fleets, {"model": KEYS, "priors.K": 15_000}),
     ):
-        densities = [RecordedDensity(problem_of(source, settings)) for source in sources]
+        densities = [density_of(problem_of(source, settings)) for source in sources]
         short, long = (_bare_seconds(each, np.tile(starts_for(each, seed), (20, 1))) for each in densities)
         yield from {
             f"{name}: gradient, µs": 1e6 * short,
@@ -122,9 +121,8 @@ def _bare_seconds(density: CompiledDensity, points: np.ndarray) -> float:
     return timed(lambda: density.log_densities(points))[1] / len(points)
 
 
-def _density_of(source: Any) -> BiomassDensity:
-    problem = problem_of(source, {})
-    return BiomassDensity(problem)
+def _density_of(source: Any) -> CompiledDensity:
+    return density_of(problem_of(source, {}))
 
 
 def gradient(seed: int, _: Path) -> Figures:
@@ -154,7 +152,7 @@ def projections(seed: int, _: Path) -> Figures:
             futures.state[:, -1],
             futures.draws("M"),
             futures.draws("steepness"),
-            futures.model.mature_weight,
+            futures.model.structure.future(futures.parameters)[1].mature_weight,
         )
         return [
             plain_numpy.project(numbers, *biology, x.level / futures.size, factors)[-1].copy()

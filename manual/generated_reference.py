@@ -1,11 +1,14 @@
 """The manual's reference of commands, study keys and Python names, written from the code.
 
-A page asks for a part with a line such as `<!-- generated: keys sampler -->`.
+    python manual/generated_reference.py
+
+In a page, a part stands between a line such as `<!-- generated: keys sampler -->` and `<!-- end -->`.
 """
 
 import inspect
 import re
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -24,6 +27,7 @@ from stockfit.models.production.skewed import PellaTomlinsonSettings
 from stockfit.study.definition import About
 from stockfit.study.keys import inline
 
+REFERENCE = Path(__file__).parents[1] / "docs" / "reference"
 SECTIONS: dict[str, type[BaseModel]] = {
     "about": About,
     "data": DataOptions,
@@ -47,13 +51,12 @@ _TYPES = {bool: "true or false", int: "whole number", float: "number", str: "tex
 _BOUNDS = {"gt": "above {:,}", "ge": "from {:,}", "lt": "below {:,}", "le": "up to {:,}"}
 _NO_REAL_BOUND = 2**63
 _LINE = 84
+_PART = re.compile(r"^(<!-- generated: (\w+) ?([^\n]*) -->)$.*?^(<!-- end -->)$", re.MULTILINE | re.DOTALL)
 
 
-def expanded(page: str) -> str:
+def renewed(page: str) -> str:
     parts: dict[str, Callable[..., str]] = {"keys": keys, "api": api, "commands": commands}
-    return re.sub(
-        r"^<!-- generated: (\w+) ?(.*) -->$", lambda x: parts[x[1]](*x[2].split()), page, flags=re.MULTILINE
-    )
+    return _PART.sub(lambda x: "\n\n".join([x[1], parts[x[2]](*x[3].split()), x[4]]), page)
 
 
 def keys(section: str) -> str:
@@ -169,3 +172,8 @@ def _signature(name: str, function: Callable[..., Any]) -> str:
         return line
     lines = re.findall(rf"\S.{{0,{_LINE - 6}}}(?:,|$)", arguments)
     return "\n    ".join([f"{name}(", *lines]) + f"\n){result}"
+
+
+if __name__ == "__main__":
+    for page in REFERENCE.glob("*.md"):
+        page.write_text(renewed(page.read_text("utf-8")), "utf-8")

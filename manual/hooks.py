@@ -1,16 +1,12 @@
 """What MkDocs calls while it builds the manual."""
 
-import re
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from generated_reference import expanded
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 from notebook_pages import as_markdown
-
-_NOTE_FOR_GITHUB = re.compile(r"^> \[!NOTE\]\n(> .*\n)+", re.MULTILINE)
 
 
 class NotebookFile(File):
@@ -28,7 +24,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 def on_page_read_source(page: Page, config: MkDocsConfig) -> str:
     text = page.file.content_string
     if not isinstance(page.file, NotebookFile):
-        return expanded(_NOTE_FOR_GITHUB.sub("", text))
+        return text
     name = PurePosixPath(page.file.src_uri).name
     link = f'<a href="{name}" download>Download this notebook</a> to run it in Jupyter.'
     return as_markdown(text).replace("\n", f"\n\n{link}\n", 1)

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from generated_reference import SECTIONS, expanded
+from generated_reference import SECTIONS, renewed
 from notebook_pages import as_markdown
 from outputs import IMAGES, executed
 
@@ -31,7 +31,7 @@ NOTEBOOKS = sorted((ROOT / "docs" / "tutorials").glob("*.ipynb"))
 
 def text_of(page):
     text = page.read_text("utf-8")
-    return as_markdown(text) if page.suffix == ".ipynb" else expanded(text)
+    return as_markdown(text) if page.suffix == ".ipynb" else text
 
 
 def blocks(page, language):
@@ -208,6 +208,17 @@ def test_every_key_table_and_figure_is_in_the_manual():
     keys += [parameter.name for model in MODELS.values() for parameter in model.parameters]
     keys += [*FIGURES, *(f"{name}.csv" for name in TABLES), *stockfit.available()["models"]]
     assert [key for key in keys if not re.search(rf"[`.]{key}(`| =)|\n{key} =", text)] == []
+
+
+@pytest.mark.parametrize("name", ["commands", "study", "python"])
+def test_the_reference_is_what_the_code_says(name):
+    page = text_of(ROOT / "docs" / "reference" / f"{name}.md")
+    emptied = re.sub(r"(<!-- generated.*?-->).*?(<!-- end)", r"\1\n\2", page, flags=re.DOTALL)
+    assert emptied != page == renewed(emptied), "Run `make reference`."
+
+
+def test_the_manual_names_no_commit():
+    assert [page.name for page in PAGES if re.search(r"(?i)commit [0-9a-f]{7}", text_of(page))] == []
 
 
 def test_every_key_has_its_meaning_in_the_reference():

@@ -16,7 +16,7 @@ from stockfit.models.noise.process import Law, Noise
 from stockfit.models.noise.registry import NOISES
 from stockfit.models.parameters import Parameter
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
+pytestmark = [pytest.mark.design, pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 QUICK = {"projection.long_run_years": 1}
 
 

@@ -280,7 +280,7 @@ def test_convergence_counts_the_recruits_that_are_not_yet_in_the_biomass(model):
     fit = fit_quietly(
         catches(10.0), BRIEF | {"model": model, "priors": BY_RECRUITS | {"recruitment_sd": 0.5}}, 1
     )
-    watched = fit.watched(fit.problem, fit.values)
+    watched = fit.problem.watched(fit.values)
     for place in (-1, -2):
         assert any(np.array_equal(x, fit.draws("deviation")[:, place]) for x in watched.values())
 

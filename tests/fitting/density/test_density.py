@@ -170,10 +170,9 @@ def in_plain_coordinates(problem):
 def assert_as_recorded(study, expected, constant):
     """The record's log density lacks this constant. If that is None, it is taken from the first point."""
     density = in_plain_coordinates(study.problem)
-    points, slopes = (
-        np.hstack([expected[key][x] for x in density.layout.blocks]) for key in ("points", "gradient")
-    )
-    assert set(density.layout.blocks) == set(expected["points"])
+    names = ["<anchor>" if name == choice.PSEUDO_Q else name for name in density.layout.blocks]
+    points, slopes = (np.hstack([expected[key][x] for x in names]) for key in ("points", "gradient"))
+    assert set(names) == set(expected["points"])
     logs = density.log_densities(points)
     constant = logs[0] - expected["log_density"][0] if constant is None else constant
     np.testing.assert_allclose(logs - constant, expected["log_density"], 1e-9)

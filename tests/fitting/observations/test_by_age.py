@@ -169,6 +169,7 @@ def test_andes_has_the_posterior_of_importance_sampling():
     np.testing.assert_allclose(np.quantile(fit.draws("depletion"), ends), [0.08682, 0.1432, 0.2055], 0.1)
 
 
+@pytest.mark.design
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", VARIETY)

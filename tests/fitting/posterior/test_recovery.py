@@ -7,6 +7,7 @@ import pytest
 import stockfit
 from stockfit.fitting.advice.futures import futures_of
 
+pytestmark = pytest.mark.design
 YEARS, SIZE = 60, 1000.0
 QUICK = {
     "model.kind": "schaefer",

@@ -11,7 +11,6 @@ import pytest
 import stockfit
 from stockfit.fitting.density.registry import density_of
 from stockfit.fitting.density.starts import starts_for
-from stockfit.fitting.posterior.stock_fit import Fit
 from stockfit.models.registry import MODELS
 from stockfit.study.definition import define_study
 from stockfit.study.sources import keys_and_stock
@@ -131,7 +130,7 @@ def test_a_users_formula_has_the_density_of_its_built_in_twin(registry, simulate
         np.testing.assert_allclose(np.hstack(own(point)), np.hstack(known(point)), rtol=1e-3, atol=1e-3)
     if "curve" not in definition:
         np.testing.assert_allclose(
-            *(Fit.watched(each.problem, each.expand(points))["MSY"] for each in (own, known)), 1e-4
+            *(each.problem.watched(each.expand(points))["MSY"] for each in (own, known)), 1e-4
         )
     assert "constants" not in pickle.loads(cloudpickle.dumps(problems[0].model)).__dict__
 
