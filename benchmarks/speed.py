@@ -147,13 +147,10 @@ def projections(seed: int, _: Path) -> Figures:
     )
 
     def with_numpy() -> list[np.ndarray]:
-        numbers, factors = np.ascontiguousarray(futures.state[:, :-1]), futures.factors(101)
-        biology = (
-            futures.state[:, -1],
-            futures.draws("M"),
-            futures.draws("steepness"),
-            futures.model.structure.future(futures.parameters)[1].mature_weight,
-        )
+        weights = futures.model.structure.future(futures.parameters)[1].mature_weight
+        scale = weights[:, -1]  # the draws' weights differ only by this, so the peer needs one row of them
+        numbers, factors = np.ascontiguousarray(futures.state[:, :-1] * scale[:, None]), futures.factors(101)
+        biology = scale, futures.draws("M"), futures.draws("steepness"), weights[0] / scale[0]
         return [
             plain_numpy.project(numbers, *biology, x.level / futures.size, factors)[-1].copy()
             for x in policies

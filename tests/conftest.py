@@ -21,7 +21,6 @@ SLOW_CASES = {
     "recruits-like-peers discrete-allee-like-peers catch-cvs-and-extras recruit-regimes",
     "test_pymc_model_has_a_right_gradient": "pella-tomlinson-FAST_COMPILE",
     "test_gradient_matches_finite_differences": "steady-like-peers recruits-like-peers flexible-like-peers",
-    "test_each_production_model": "allee",
     "test_a_fit_never_converges_in_one_mode_of_two": "noisy-recruits ages",
     "test_check_value": "s19-standard-mean s10-attractor s11-coexist",
     "test_units_do_not_change_the_status": "beverton-holt",

@@ -9,7 +9,7 @@ from ...models.parameters import Array
 from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity, Parts, Terrain
 from .coordinates.catchability import start_within
-from .coordinates.choice import PSEUDO_Q, choose_coordinates, is_nearly_normal, is_rough
+from .coordinates.choice import PSEUDO_Q, choose_coordinates, high_noise, is_nearly_normal
 from .coordinates.recruits import recruits_path
 from .coordinates.recursion import recursion_path
 from .coordinates.states import states_path
@@ -17,6 +17,7 @@ from .inputs import inputs_of
 from .layout import Layout
 
 PATHS: dict[Form, Any] = {"recursion": recursion_path, "states": states_path, "recruits": recruits_path}
+_MUCH_NOISE = 0.3
 _LONG_GAP_YEARS = 10
 
 
@@ -75,8 +76,8 @@ def _terrain(problem: Problem) -> Terrain:
     """
     if problem.form != "states":
         return "corners" if problem.form == "recruits" else "smooth"
-    if problem.model.threshold_fishing is not None:
-        return "rough" if is_rough(problem) else "corners"
+    if problem.model.threshold_fishing is not None:  # noise carries such a stock across its curve's bends
+        return "rough" if high_noise(problem) >= _MUCH_NOISE else "corners"
     if problem.longest_gap > _LONG_GAP_YEARS:
         return "corners"
     return "smooth" if is_nearly_normal(problem) else "skewed"

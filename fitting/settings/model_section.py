@@ -76,9 +76,7 @@ class ObservationKeys(Settings):
         return self
 
 
-class CommonModelSettings(ObservationKeys, ModelChoice):
-    """The keys that every model of a stock has."""
-
+class _StockKeys(ModelChoice):
     resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
         "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
     )
@@ -152,6 +150,10 @@ class CommonModelSettings(ObservationKeys, ModelChoice):
         spans = {key: x for key, x in stated.items() if not re.fullmatch(r"\d{1,4}\.\d+", key)}
         by_year = _by_year(spans, f"sd_factors.{toml_key(series)}")
         return [by_date.get(time, by_year.get(int(time), 1.0)) for time in times]
+
+
+class CommonModelSettings(ObservationKeys, _StockKeys):
+    """The keys that every model of a stock has. Those of the first base are listed last."""
 
 
 def _by_year(spans: Mapping[str, float], key: str) -> dict[int, float]:

@@ -16,7 +16,7 @@ from .tangent import Damping
 # gives the sampler a coordinate for the final state.
 PSEUDO_Q, PSEUDO_SD = "<pseudo q>", 0.2
 _FLAT = Prior("loguniform", (1e-100, 1e100), 1e-100, 1e100)
-_HARDLY_ANY_NOISE, _LITTLE_NOISE, _MUCH_NOISE = 0.005, 0.1, 0.3
+_HARDLY_ANY_NOISE, _LITTLE_NOISE = 0.005, 0.1
 _SHAPE_DOUBT = 0.25  # the sd of ln(Bmsy / K)
 
 
@@ -35,8 +35,8 @@ def choose_coordinates(problem: Problem) -> Coordinates:
     normals = catchability_normals(problem)
     if problem.form != "states":
         return Coordinates(problem.priors, {}, 0, normals)
-    passes = 2 if is_nearly_normal(problem) or is_rough(problem) else 3
-    if _high_noise(problem) < _HARDLY_ANY_NOISE:  # the passes must then end within that of the path
+    passes = 2 if is_nearly_normal(problem) else 3
+    if high_noise(problem) < _HARDLY_ANY_NOISE:  # the passes must then end within that of the path
         passes = 7
     return Coordinates(
         problem.priors | {PSEUDO_Q: _FLAT}, _across_the_ridge(problem, normals), passes, normals
@@ -60,15 +60,10 @@ def production_guide(problem: Problem) -> Normal:
 
 def is_nearly_normal(problem: Problem) -> bool:
     """With an observation every year and little noise, a cheaper map is enough."""
-    return problem.longest_gap <= 1 and _high_noise(problem) < _LITTLE_NOISE
+    return problem.longest_gap <= 1 and high_noise(problem) < _LITTLE_NOISE
 
 
-def is_rough(problem: Problem) -> bool:
-    """Much noise carries a stock that can tip across the bends of its curve, where further passes wander."""
-    return problem.model.threshold_fishing is not None and _high_noise(problem) >= _MUCH_NOISE
-
-
-def _high_noise(problem: Problem) -> float:
+def high_noise(problem: Problem) -> float:
     return float(problem.priors[problem.model.process_error.sd.name].quantile(0.95))
 
 

@@ -49,13 +49,13 @@ def assert_recovered(results, **truth):
         assert widths[0] < 0.7 * widths[1], name
 
 
-@pytest.mark.parametrize(
-    "kind", [x if x == "allee" else pytest.param(x, marks=pytest.mark.slow) for x in GROWTH]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", GROWTH)
 def test_each_production_model(kind):
     priors = {"shape": {"range": [0.5, 6]}}
     results = stockfit.fit(fished_down_and_rested(kind), model=kind, settings={**QUICK, "priors": priors})
     assert_recovered(results, K=SIZE, q=0.01, **GROWTH[kind][1])
+    assert results.summary["sampler"]["history"][0]["min_ess"] > 400  # poor coordinates hide a tail
     assert ("p_below_threshold" in results.summary["status"]) == (kind in ("allee", "catastrophe"))
     if kind == "allee":
         draws = results._assessment.fit.draws

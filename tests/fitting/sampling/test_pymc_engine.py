@@ -45,7 +45,14 @@ def test_the_engines_agree_on_orange_roughy():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [x for x in stockfit.available()["models"] if x != "age-structured"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        pytest.param(kind, marks=[pytest.mark.design] if kind in ("flexible", "sr-ricker") else [])
+        for kind in stockfit.available()["models"]
+        if kind != "age-structured"
+    ],
+)
 def test_the_engines_agree_on_every_other_model(simulated, kind):
     assert_engines_agree("herring" if kind.startswith("sr-") else simulated(), kind)
 
@@ -97,7 +104,7 @@ def test_every_command_refits_with_pymc(command, simulated, tmp_path, monkeypatc
         (("compare", "one", "fox", "--set", "compare.refits=2", "--out", "both"), "both/comparison.csv"),
     ):
         status, _, errors = command(*arguments)
-        expected = 3 if brief[1] in arguments else 0  # 80 draws are too few to converge
+        expected = 3 if arguments[0] == "batch" else 0  # 80 draws are too few; calibrate counts such fits
         assert status == expected and len(pd.read_csv(table)), errors
     assert stockfit.load("one").summary["sampler"]["engine"] == "pymc"
 
