@@ -112,6 +112,7 @@ def ages(seed: int, _: Path) -> Figures:
         yield from {
             f"{name}: gradient, µs": 1e6 * short,
             f"{name}: at 10 times the years": long / short,
+            f"{name}: the time budget's price over the time": densities[0].gradient_seconds / short,
         }.items()
 
 
@@ -135,6 +136,7 @@ def gradient(seed: int, _: Path) -> Figures:
         seconds = time.process_time() - began
         bare = _bare_seconds(density, run.points.reshape(-1, density.size))
         yield f"{case}: bare gradient, µs", 1e6 * bare
+        yield f"{case}: the time budget's price over the time", density.gradient_seconds / bare
         yield f"{case}: gradient in the sampler over the bare one", seconds / chains.gradients_used / bare
 
 

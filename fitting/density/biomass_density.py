@@ -26,7 +26,7 @@ class BiomassDensity(CompiledDensity):
 
     def __init__(self, problem: Problem) -> None:
         self.coordinates = coordinates = choose_coordinates(problem)
-        self.terrain, self.effort = _terrain(problem), 5 + coordinates.passes
+        self.terrain = _terrain(problem)
         self.fades_at_edges = problem.form != "recursion"
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
         super().__init__(
@@ -41,6 +41,7 @@ class BiomassDensity(CompiledDensity):
                 "deviation": problem.latents.get("deviation", 0),
             },
         )
+        self.gradient_seconds *= 1 + coordinates.passes / 5
 
     def expand(self, points: Array) -> dict[str, Array]:
         values = super().expand(points)

@@ -19,6 +19,7 @@ from .modes import peaks_from
 
 _COMPILING = threading.Lock()
 _WIDEST_START = 1.5
+_SECONDS_PER_COORDINATE = 4e-7
 _CLIMBS, _CLIMB_STEPS = 16, 50
 # From the easiest to sample. Corners are tails that a chain is slow to visit; a rough one bends throughout.
 Terrain = Literal["smooth", "skewed", "corners", "rough"]
@@ -76,7 +77,6 @@ class CompiledDensity:
 
     terrain: Terrain = "smooth"
     fades_at_edges = False  # or else it may have a cliff, where a catch can no longer be taken
-    effort: float = 5  # the cost of a gradient, for each coordinate
 
     def __init__(
         self,
@@ -88,6 +88,7 @@ class CompiledDensity:
         lengths: dict[str, int],
     ) -> None:
         self.problem, self.layout, self.size = problem, layout, layout.size
+        self.gradient_seconds = self.size * _SECONDS_PER_COORDINATE  # as the time budget counts them
         self._lengths = {"gradient": self.size, "parameters": len(layout.priors) + 1, **lengths}
         self._data = Call(inputs, np.array([2], dtype=np.int64), 0)
         self.packed, self._recording = pack(self._data), pack(self._data._replace(gives_path=1))

@@ -20,7 +20,7 @@ from .layout import ABSENT, Layout
 from .starts import starts_for
 
 _CLIMBS = 6
-_SECONDS_PER_CELL, _SECONDS_PER_EFFORT = 8e-9, 8e-8
+_SECONDS_PER_INSTRUCTION, _SECONDS_PER_CELL = 4e-8, 1e-9
 
 
 def input_names(problem: Problem) -> list[str]:
@@ -85,7 +85,8 @@ class PlainDensity(CompiledDensity):
         super().__init__(
             problem, layout, recorded_path, Parts(type(problem.noise).rule), inputs, problem.latents
         )
-        self.effort = stages.code.first_constant * _SECONDS_PER_CELL / _SECONDS_PER_EFFORT / max(self.size, 1)
+        instructions, cells = len(stages.code.instructions), stages.code.first_constant
+        self.gradient_seconds = instructions * _SECONDS_PER_INSTRUCTION + cells * _SECONDS_PER_CELL
 
     def expand(self, points: Array) -> dict[str, Array]:
         problem, values = self.problem, super().expand(points)

@@ -19,7 +19,7 @@ from .control_variates import WEIGHT, control_weights
 from .trajectories import STATISTICS
 
 # The budget is counted in gradients, not on the clock, so that a busy machine gives the same numbers.
-_SECONDS_PER_GRADIENT_AND_COORDINATE, _SECONDS_PER_PYMC_GRADIENT = 8e-8, 2e-4
+_SECONDS_PER_PYMC_GRADIENT = 2e-4
 # Without a least depth, the many easy coordinates turn a trajectory before it has gone far into a corner.
 _CARE: dict[str, dict[str, Any]] = {
     "smooth": {"target_accept": 0.75},
@@ -75,12 +75,11 @@ class CompiledEngine(Engine):
 
     def draw(self, tuning: Tuning, runs_on: bool) -> Drawn:
         density, used = self.density, self._chains.gradients_used if runs_on else 0
-        price = density.size * density.effort * _SECONDS_PER_GRADIENT_AND_COORDINATE
         if not runs_on:
-            seed, most = self.settings.seed, self.seconds_left / price
+            seed, most = self.settings.seed, self.seconds_left / density.gradient_seconds
             self._chains: Chains = Chains(density, self.starts, tuning, seed, self.cores, most, self.show)
         run = self._chains.run_to(tuning)
-        self.spent += (self._chains.gradients_used - used) * price
+        self.spent += (self._chains.gradients_used - used) * density.gradient_seconds
         points, statistics = run.points.reshape(-1, density.size), run.statistics
         if density.fades_at_edges:
             weights, projected = np.ones(len(points)), self.settings.projected_draws(len(points))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import stockfit
+from stockfit.fitting.density.registry import density_of
 from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.sampling import attempts
@@ -104,6 +105,15 @@ def test_no_attempt_runs_far_past_the_time_budget(simulated, monkeypatch, keys, 
         made[0].spent < 1.2 * budget and first.sampler["history"][-1]["draws"] == first.chains("K").shape[1]
     )
     np.testing.assert_array_equal(first.chains("K"), again.chains("K"))
+
+
+def test_the_time_budget_does_not_charge_for_each_age_as_for_each_year():
+    """A year's arithmetic on all the ages is done at once, so more of them cost little."""
+    few, many = (
+        density_of(define_study(*keys_and_stock("orh3b", {"model.max_age": age})).problem).gradient_seconds
+        for age in (40, 160)
+    )
+    assert few < many < 2 * few
 
 
 def test_a_fit_that_the_budget_cuts_short_says_so(simulated):
