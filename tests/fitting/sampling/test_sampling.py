@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from fits import problem_of
 
 import stockfit
 from stockfit.fitting.density.registry import density_of
@@ -109,10 +110,7 @@ def test_no_attempt_runs_far_past_the_time_budget(simulated, monkeypatch, keys, 
 
 def test_the_time_budget_does_not_charge_for_each_age_as_for_each_year():
     """A year's arithmetic on all the ages is done at once, so more of them cost little."""
-    few, many = (
-        density_of(define_study(*keys_and_stock("orh3b", {"model.max_age": age})).problem).gradient_seconds
-        for age in (40, 160)
-    )
+    few, many = (density_of(problem_of("orh3b", {"model.max_age": x})).gradient_seconds for x in (40, 160))
     assert few < many < 2 * few
 
 
