@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .messages import Guess, InputError
+from .messages import InputError
 from .text import year_ranges
 
 FLEET_GAP_REMEDY = 'set [data] catch_gaps = "zero" or "interpolate"'
@@ -46,23 +46,10 @@ def complete_history(
     years = range(min(first_catch, first_observed or first_catch), max(known) + 1)
     gaps = [year for year in years if year not in known]
     if gaps and rule == "refuse":
-        raise InputError(_gap_message(name, gaps, first_catch), [_gap_guess(gaps, first_catch)])
+        early = f", though abundance data begin in {gaps[0]}" if gaps[0] < first_catch else ""
+        raise InputError(
+            f"{name}: there is no catch for {year_ranges(gaps)}{early}. Add the catch (0 if there was none), "
+            f"start later with [data] start_year = {gaps[-1] + 1}, or {GAP_REMEDY}."
+        )
     catch = known | fill_gaps(known, gaps, rule)
     return CatchHistory(np.array(years), np.array([catch[year] for year in years]), tuple(gaps))
-
-
-def _gap_guess(gaps: list[int], first_catch: int) -> Guess:
-    reason = f"a fit needs the catch of {year_ranges(gaps)}"
-    if gaps[-1] < first_catch:
-        return Guess("start_year", first_catch, reason, is_weak=True)
-    return Guess("catch_gaps", "interpolate", f'{reason}; or "zero"', is_weak=True)
-
-
-def _gap_message(name: str, gaps: list[int], first_catch: int) -> str:
-    problem = f"{name}: there is no catch for {year_ranges(gaps)}"
-    if gaps[0] < first_catch:
-        problem += f", though abundance data begin in {gaps[0]}"
-    return (
-        f"{problem}. Add the catch (0 if there was none), start later with "
-        f"[data] start_year = {gaps[-1] + 1}, or {GAP_REMEDY}."
-    )

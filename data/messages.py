@@ -1,33 +1,31 @@
 """What stockfit tells a user about their input."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 
 class Guess(NamedTuple):
-    """The likeliest value of a `[data]` key, or of one entry of `columns`. It is offered, and never used.
+    """The value that a file suggests for a `[data]` key, or for an entry of `columns`. It is only offered.
 
-    A weak guess has too little evidence to be pasted, so it is shown as a comment.
+    Where the file has no evidence, `value` is None, and `reason` lists the choices.
     """
 
     key: str
     value: Any
     reason: str
     column: str = ""
-    is_weak: bool = False
 
 
-def column_guess(header: str, role: str, reason: str, *, is_weak: bool = False) -> Guess:
-    return Guess("columns", role, reason, str(header), is_weak)
+def column_guess(header: str, role: str | None, reason: str) -> Guess:
+    return Guess("columns", role, reason, str(header))
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, row or key, and the remedy."""
 
-    def __init__(self, message: str = "", guesses: Iterable[Guess] = ()) -> None:
+    def __init__(self, message: str = "", *guesses: Guess) -> None:
         super().__init__(message)
-        self.guesses = tuple(guesses)
+        self.guesses = guesses
 
 
 @dataclass(frozen=True)

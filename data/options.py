@@ -1,6 +1,5 @@
 """The `[data]` section of a study file."""
 
-import codecs
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -67,7 +66,6 @@ class DataOptions(BaseModel):
         description="The assessid of a RAM Legacy table, or the AssessmentKey of an ICES export. By "
         "default, the latest.",
     )
-
     slips_checked: bool = Field(
         default=False, description="Whether you have checked the likely slips, so that they raise no warning."
     )
@@ -86,8 +84,7 @@ class DataOptions(BaseModel):
     @classmethod
     def _known_encoding(cls, encoding: str | None) -> str | None:
         try:
-            codecs.lookup(encoding or "utf-8")
-            "a".encode(encoding or "utf-8")  # fails for codecs that are not for text
+            "a".encode(encoding or "utf-8")
         except LookupError:
             raise ValueError(f'"{encoding}" is not a known encoding; try "utf-8" or "cp1252"') from None
         return encoding

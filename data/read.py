@@ -7,13 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+import pandas as pd
+
+from . import limits
 from .assembly.assemble import assemble
 from .assembly.by_age import with_structure
-from .files.sources import Source, load_grids
+from .cells.grid import Grid
 from .layouts.recognition import read_grids
+from .load import Source, load
 from .messages import Guess, InputError, Notices
 from .options import DataOptions
-from .remedies import refusal
+from .remedies import Proposal, refusal
+from .sheets import chosen_grids
 from .stock import COLUMNS, Stock
 from .structure import FILE
 from .tables.reading import NO_STOCK, Reading
@@ -48,31 +53,14 @@ def _read_or_refuse(
     listed = [sources] if isinstance(sources, Source) else list(sources)
     if not listed:
         raise InputError("There is no data file. Name one in [data] files.")
-    contents: dict[Path, bytes] = {}
-
-    def trial(changed: DataOptions) -> list[Guess]:
-        reading = Reading(changed, contents=contents)
-        found = finish(reading, _read(listed, reading))
-        return [*reading.weak_guesses, *(_gap_guesses(found) if isinstance(found, Stock) else ())]
-
+    reading = Reading(options)
     try:
-        reading = Reading(options, contents=contents)
         return finish(reading, _read(listed, reading))
     except InputError as error:
         if not error.guesses:
             raise
-        first = InputError(str(error), error.guesses)  # without the traceback, which holds the tables
-    del reading
-    files = options.files or [Path(one).as_posix() for one in listed if isinstance(one, str | Path)]
-    raise refusal(first, options, trial, files)
-
-
-def _gap_guesses(stock: Stock) -> tuple[Guess, ...]:
-    try:
-        stock.catch_history()
-    except InputError as error:
-        return error.guesses
-    return ()
+        files = options.files or [Path(one).as_posix() for one in listed if isinstance(one, str | Path)]
+        raise refusal(str(error), Proposal(options, tuple(files), error.guesses)) from None
 
 
 def _one_stock(reading: Reading, origin: str) -> Stock:
@@ -81,7 +69,7 @@ def _one_stock(reading: Reading, origin: str) -> Stock:
         raise InputError(
             f"{origin}: there are {len(names)} stocks: {quoted_listing(names)}. "
             "Choose one with --stock NAME or [data] stock.",
-            [Guess("stock", names[0], f"the first of {len(names)}")],
+            Guess("stock", None, quoted_listing(names)),
         )
     return _stock(names[0], reading, alone=True)
 
@@ -98,29 +86,45 @@ def _every_stock(reading: Reading, origin: str) -> dict[str, Stock | InputError]
     return stocks
 
 
+def _grids(sources: list[Source], reading: Reading) -> list[Grid]:
+    paths = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
+    reading.titles += [path.stem for path in paths]
+    names_differ, size, grids = len({path.name for path in paths}) == len(paths), 0, []
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, pd.DataFrame):
+            origin = f"data frame {number}" if len(sources) > 1 else "the data frame"
+        else:
+            origin = Path(source).name if names_differ else str(source)
+            size += Path(source).stat().st_size if Path(source).is_file() else 0
+            limits.check_limit(origin, size / limits.MEGABYTE, limits.FILE_MEGABYTES, "MB of files")
+        sheets = load(source, origin, reading.options.encoding)
+        is_plain = sheets and not sheets[0].name
+        grids += sheets[0].grids if is_plain else chosen_grids(sheets, Path(origin), reading)
+        limits.check_limit(origin, sum(len(grid.rows) for grid in grids), limits.ROWS, "rows")
+    reading.notices[NO_STOCK] += [notice for grid in grids for notice in grid.notices]
+    return grids
+
+
 def _read(sources: list[Source], reading: Reading) -> str:
     """Fill the reading, and return the names of the sources."""
-    grids = load_grids(sources, reading)
+    grids = _grids(sources, reading)
     origin = listing(grid.origin for grid in grids)
     is_named = reading.options.files == [grid.origin for grid in grids] in (["data.csv"], ["data.csv", FILE])
     reading.is_saved_table = is_named and tuple(*grids[0].rows[:1]) == COLUMNS
     read_grids(grids, reading)
     if unused := reading.unused_declarations():
+        nearest = _nearest(unused[0], list(reading.headers_seen.values()))
         raise InputError(
-            f"{origin}: [data] columns names {quoted(unused[0])}, but there is no "
-            "such column that can take a "
-            f"role.{_nearest(unused[0], list(reading.headers_seen.values()))} Correct or remove the entry."
+            f"{origin}: [data] columns names {quoted(unused[0])}, but there is no such column that can take "
+            f"a role.{nearest} Correct or remove the entry."
         )
     for key, use in _KEYS_OF_SOME_FILES.items():
         if getattr(reading.options, key) and key not in reading.keys_used:
             raise InputError(f"{origin}: [data] {key} matches nothing, as it is for {use}. Remove the key.")
     if not reading.series and not reading.failures:
-        if reading.cells:
-            raise InputError(f"{origin}: these are data by age or length alone. Add the file with the catch.")
-        if reading.settings:
-            raise InputError(
-                f"{origin}: this describes stocks, but has no years. Add the file with their catch."
-            )
+        if reading.cells or reading.settings:
+            what = "are data by age or length alone" if reading.cells else "describe stocks, with no years"
+            raise InputError(f"{origin}: these {what}. Add the file with the catch.")
         raise InputError(f"{origin}: every value is missing. Fill in the catch and abundance columns.")
     return origin
 
@@ -170,12 +174,12 @@ def _stock(key: str, reading: Reading, *, alone: bool) -> Stock:
     strays = [own[0] for each, own in reading.cells.items() if each and own and not reading.series.get(each)]
     if strays and reading.options.stock is None:
         raise InputError(f"{strays[0].place}: no catch names this stock. Name the stock alike in every file.")
-    if reading.cells[NO_STOCK] and not alone:
-        raise InputError(
-            f"{reading.cells[NO_STOCK][0].place} does not say which stock it is for. Add a stock column."
-        )
+    if (unnamed := reading.cells[NO_STOCK]) and not alone:
+        raise InputError(f"{unnamed[0].place} does not say which stock it is for. Add a stock column.")
     cells = [cell for each in dict.fromkeys([NO_STOCK, key or name]) for cell in reading.cells[each]]
-    stock = with_structure(stock, cells, series, reading.is_saved_table)
+    stock = with_structure(stock, cells, reading.spare_cells, series, reading.is_saved_table)
+    if reading.pools_tails:
+        stock.suggested.setdefault("model", {})["pool_tails"] = True
     return replace(stock, marks={}) if reading.is_saved_table else stock  # a results folder must always open
 
 
@@ -183,7 +187,5 @@ def _default_name(reading: Reading) -> str:
     """The first file's name, less the word that only tells it from the others: `bet_catch` gives `bet`."""
     title = next(iter(reading.titles), "stock")
     if len(reading.titles) > 1:
-        title = (
-            "_".join(word for word in re.split(r"[_ ]", title) if word.casefold() not in ROLE_WORDS) or title
-        )
+        title = "_".join(x for x in re.split(r"[_ ]", title) if x.casefold() not in ROLE_WORDS) or title
     return reading.options.stock or title

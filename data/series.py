@@ -4,10 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Literal, NamedTuple, TypeVar
 
 from .messages import Guess
-from .text import quoted
+from .text import number_text, quoted
 from .units import Unit, tidy
 
 KINDS = ("catch", "index", "biomass", "effort", "spawners", "recruits", "tac", "covariate")
@@ -18,6 +19,7 @@ ABUNDANCE_KINDS = ("index", "biomass")
 Fleet = Literal["no", "by-file", "suggested", "declared"]
 Item = TypeVar("Item")
 Key = TypeVar("Key")
+NO_CVS = repeat(math.nan)
 
 
 class Point(NamedTuple):
@@ -32,10 +34,14 @@ class Point(NamedTuple):
     row: int
     sd_factor: float = 1.0
 
+    @property
+    def shown(self) -> str:
+        return f"{number_text(self.value)} in {number_text(self.time)}{f' (row {self.row})' * bool(self.row)}"
+
 
 def summed(time: float, parts: list[Point]) -> Point:
     """Catches with independent errors: the sum has the CV sqrt(Σ (cv C)²) / Σ C, if each catch has a CV."""
-    total = tidy(math.fsum(part.value for part in parts))
+    total = tidy(math.fsum(part.value for part in parts)) if parts[1:] else parts[0].value
     taken = [part for part in parts if part.value]
     if len(taken) <= 1:
         return (taken or parts)[0]._replace(time=time, value=total, row=parts[0].row)
@@ -55,7 +61,7 @@ class Series:
     label: str
     unit: Unit | None = None
     fleet: Fleet = "no"
-    label_guess: Guess | None = None  # an unread column that would tell two rows of one year apart
+    label_guesses: tuple[Guess, ...] = ()  # for an unread column that tells two rows of one year apart
     year_start: float = 0.0  # of a catch whose years begin this far into the calendar's
 
     @property
@@ -66,6 +72,15 @@ class Series:
     @property
     def place(self) -> str:
         return f"{quoted(self.label)} in {self.origin}"
+
+
+def points_by_key(keys: Iterable[Key], *columns: Iterable[float]) -> dict[Key, list[Point]]:
+    """The columns hold each row's time, value, cv and line. A row with no time is left out."""
+    groups: dict[Key, list[Point]] = defaultdict(list)
+    for key, time, value, cv, line in zip(keys, *columns, strict=False):
+        if not math.isnan(time):
+            groups[key].append(Point(time, value, cv, int(line)))
+    return groups
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> defaultdict[Key, list[Item]]:

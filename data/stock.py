@@ -1,8 +1,5 @@
 """One stock's data, in the form that the rest of stockfit uses."""
 
-import csv
-import io
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,9 +10,10 @@ from .messages import Notice
 from .options import DataOptions
 from .series import ABUNDANCE_KINDS
 from .structure import COMPOSITIONS, NO_STRUCTURE, Fleets, structure_text
-from .text import number_text, spreadsheet_safe
+from .text import csv_text
 
 COLUMNS = ("series", "kind", "time", "value", "cv")
+CATCH_IN_NUMBERS = ("catch", 0)  # in `marks`, for a model that weighs its fish
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +29,7 @@ class Stock:
     # study keys that the files carry. `fleet_gaps` lists the years in which `catch_gaps` filled in a fleet.
     # `marks` holds, by series and year, the refusal of a value such as -999, for a model that would use it.
     # `structure` holds the tables by age and length, and `fleets` the parts of each year's catch.
+    # `in_numbers` names the indices that count fish.
     table: pd.DataFrame
     name: str = "stock"
     unit: str = ""
@@ -41,6 +40,7 @@ class Stock:
     marks: dict[tuple[str, int], str] = field(default_factory=dict)
     structure: pd.DataFrame = field(default_factory=lambda: NO_STRUCTURE)
     fleets: Fleets = field(default_factory=dict)
+    in_numbers: tuple[str, ...] = ()
 
     @property
     def samples(self) -> pd.DataFrame:
@@ -52,7 +52,7 @@ class Stock:
         return self.table.equals(other.table) and mine.equals(others)
 
     def structure_csv(self) -> str:
-        return structure_text(self.structure, self.fleets)
+        return structure_text(self.structure, self.fleets, self.in_numbers)
 
     def catch_history(self) -> CatchHistory:
         """The catch of every year, with gaps refused or filled as `catch_gaps` says."""
@@ -70,10 +70,4 @@ class Stock:
 
     def to_csv(self) -> str:
         """The canonical table as text that `read_stock` reads back exactly."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        for series, kind, *numbers in self.table[list(COLUMNS)].itertuples(index=False):
-            cells = ["" if math.isnan(number) else number_text(number) for number in numbers]
-            writer.writerow([spreadsheet_safe(series), kind, *cells])
-        return text.getvalue()
+        return csv_text([COLUMNS, *self.table[list(COLUMNS)].itertuples(index=False)])

@@ -1,8 +1,12 @@
 """Text on its way out: into a spreadsheet cell or a message."""
 
-import json
+import csv
+import io
+import math
 import re
 from collections.abc import Iterable, Mapping
+
+import tomli_w
 
 # Apostrophes are counted in, so that escaping can always be undone.
 _FORMULA = re.compile(r"'*[=+\-@#\t\r]")
@@ -20,6 +24,15 @@ def undo_spreadsheet_safe(text: str) -> str:
 def number_text(value: float) -> str:
     """The shortest text that gives the same float back."""
     return repr(float(value)).removesuffix(".0")
+
+
+def csv_text(rows: Iterable[Iterable[str | float]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [spreadsheet_safe(x) if isinstance(x, str) else "" if math.isnan(x) else number_text(x) for x in row]
+        for row in rows
+    )
+    return text.getvalue()
 
 
 def printable(text: str, keep: str = "\n") -> str:
@@ -61,13 +74,14 @@ def year_ranges(times: Iterable[float]) -> str:
 
 def toml_key(text: str) -> str:
     """A header as it must be typed in a study file."""
-    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else toml_value(text[:200])
+    return tomli_w.dumps({text[:200]: 0}).removesuffix(" = 0\n")
 
 
 def toml_value(value: object) -> str:
-    """Text, a number, a truth value or a list of them. What a terminal cannot show is escaped."""
-    text = json.dumps(value, ensure_ascii=False)
-    return "".join(char if char.isprintable() else f"\\U{ord(char):08X}" for char in text)
+    """On one line."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return tomli_w.dumps({"key": value}).removeprefix("key = ").strip()
 
 
 def columns_entry(roles: Mapping[str, str]) -> str:

@@ -53,7 +53,7 @@ class Unit:
         return tidy(value * self.size / target.size)
 
 
-TONNES = Unit("t", "mass", 1e3)
+TONNES, THOUSAND_FISH = Unit("t", "mass", 1e3), Unit("thousand fish", "fish", 1e3)
 
 
 def tidy(value: float) -> float:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from itertools import chain, count
 
 
 def _power_of_ten(match: re.Match[str]) -> str:
@@ -53,6 +54,10 @@ def signs_of(text: str) -> list[str]:
 def series_name(text: str) -> str:
     """A freely chosen name, fit for a study key such as `q_<name>`. Letter case is kept."""
     return "_".join(re.findall(r"[^\W_]+", text)) or "unnamed"
+
+
+def unique_name(name: str, taken: Container[str]) -> str:
+    return next(one for one in chain([name], (f"{name}_{number}" for number in count(2))) if one not in taken)
 
 
 TOTALS = vocabulary("total totals totales totaux subtotal sum suma summe gesamt all")

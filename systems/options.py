@@ -1,9 +1,10 @@
 """A system's settings: their domains, and whether a default is the paper's or stockfit's own."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, FiniteFloat, TypeAdapter, ValidationError
 
 from ..data.keys import suggest
 from ..data.messages import InputError
@@ -11,6 +12,7 @@ from ..data.text import listing, quoted
 
 Values = Mapping[str, Any]
 LARGEST, SMALLEST = 1e12, 1e-30
+_SPAN = "[low, high], with low first"
 
 
 @dataclass(frozen=True)
@@ -32,35 +34,39 @@ class Setting:
         return self.kind in ("number", "count")
 
     def checked(self, value: Any) -> Any:
-        if self.kind == "choice":
-            return self._held(value, value in self.choices, f"one of {listing(self.choices, 20)}")
-        if self.kind == "switch":
-            return self._held(value, isinstance(value, bool), "true or false")
-        if self.kind == "span":
-            is_pair = isinstance(value, list | tuple) and len(value) == 2 and all(map(_is_number, value))
-            return list(self._held(value, is_pair and value[0] < value[1], "[low, high], with low first"))
-        is_inside = _is_number(value) and (self.lower < value <= self.upper or self._is_on_edge(value))
-        if self.kind == "count":
-            wanted = f"a whole number from {self.lower:,.0f} to {self.upper:,.0f}"
-            return int(self._held(value, is_inside and value == int(value), wanted))
-        wanted = f"a number {'from' if self.closed else 'above'} {self.lower:g} up to {self.upper:g}"
-        self._held(value, is_inside, wanted)
-        return float(self._held(value, not 0 < abs(value) < SMALLEST, f"a number of {SMALLEST:g} or more"))
+        domain, wanted = self._domain()
+        is_whole = self.kind == "count" and isinstance(value, float) and value.is_integer()
+        try:
+            given = int(value) if is_whole else list(value) if isinstance(value, tuple) else value
+            return TypeAdapter(domain).validate_python(given, strict=True)
+        except ValidationError as error:
+            wanted = str(error.errors()[0].get("ctx", {}).get("error", wanted))
+        shown = str(value).lower() if isinstance(value, bool) else str(value)
+        raise InputError(f"{self.name} ({self.meaning}): {quoted(shown)} will not do. Give {wanted}.")
 
-    def _is_on_edge(self, value: float) -> bool:
-        return self.closed and value == self.lower
-
-    def _held(self, value: Any, holds: bool, wanted: str) -> Any:
-        if not holds:
-            shown = str(value).lower() if isinstance(value, bool) else str(value)
-            raise InputError(f"{self.name} ({self.meaning}): {quoted(shown)} will not do. Give {wanted}.")
-        return value
+    def _domain(self) -> tuple[Any, str]:
+        """As a type for pydantic, and in words."""
+        bounds = Field(ge=self.lower, le=self.upper) if self.closed else Field(gt=self.lower, le=self.upper)
+        span = f"{'from' if self.closed else 'above'} {self.lower:g} up to {self.upper:g}"
+        return {
+            "choice": (Literal[self.choices or ""], f"one of {listing(self.choices, 20)}"),
+            "switch": (bool, "true or false"),
+            "span": (Annotated[list[FiniteFloat], AfterValidator(_in_order)], _SPAN),
+            "count": (Annotated[int, bounds], f"a whole number from {self.lower:,.0f} to {self.upper:,.0f}"),
+            "number": (Annotated[float, bounds, AfterValidator(_not_tiny)], f"a number {span}"),
+        }[self.kind]
 
 
-def _is_number(value: Any) -> bool:
-    if isinstance(value, float):
-        return math.isfinite(value)
-    return isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**63
+def _in_order(span: list[float]) -> list[float]:
+    if len(span) != 2 or span[0] >= span[1]:
+        raise ValueError(_SPAN)
+    return span
+
+
+def _not_tiny(value: float) -> float:
+    if 0 < abs(value) < SMALLEST:
+        raise ValueError(f"a number of {SMALLEST:g} or more")
+    return value
 
 
 def published(name: str, default: float, meaning: str, **domain: Any) -> Setting:

@@ -10,10 +10,10 @@ from ..catch_history import GAP_REMEDY
 from ..messages import InputError, Notices
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, KINDS, Series
-from ..stock import COLUMNS, Stock
+from ..stock import CATCH_IN_NUMBERS, COLUMNS, Stock
 from ..structure import Fleets
 from ..text import listing, number_text, quoted_listing, year_ranges
-from ..units import tidy
+from ..units import parse_unit, tidy
 from .conversion import to_one_unit
 from .fleets import total_catch
 from .joining import in_time_order, join_series, keep_labels_apart
@@ -23,17 +23,11 @@ from .validation import check_size, check_values, note_cvs
 
 
 def assemble(
-    name: str,
-    found: list[Series],
-    notices: Notices,
-    options: DataOptions,
-    settings: StockSettings | None,
+    name: str, found: list[Series], notices: Notices, options: DataOptions, settings: StockSettings | None
 ) -> Stock:
     if settings:
-        years = {
-            key: getattr(settings, key) for key in ("start_year", "end_year") if getattr(options, key) is None
-        }
-        options = options.model_copy(update=years)
+        unset = [key for key in ("start_year", "end_year") if getattr(options, key) is None]
+        options = options.model_copy(update={key: getattr(settings, key) for key in unset})
     found = keep_labels_apart(_on_catch_years(found, notices), options, notices)
     series = _within_years(name, found, options, notices)
     check_size(name, series)
@@ -55,23 +49,21 @@ def assemble(
     for one in series:
         note_cvs(one, notices)
     notices += likely_slips(series)
-    suggested = suggested_keys(settings, series, _catch_years(found), notices) if settings else {}
+    suggested = suggested_keys(settings, series, found, notices) if settings else {}
     if factors := _sd_factors(series):
         suggested["model"] = suggested.get("model", {}) | {"sd_factors": factors}
         notices.note("read", f"The stdevfac of {quoted_listing(factors)} is used as model.sd_factors.")
     options = options.model_copy(update={"unit": unit or None})
     marks = {} if options.slips_checked else _marks(series)
-    return Stock(
-        _table(series),
-        name,
-        unit,
-        tuple(dict.fromkeys(notices)),
-        options,
-        suggested,
-        fleet_gaps,
-        marks,
-        fleets=fleets,
-    )
+    if (of_catch := parse_unit(unit)) and of_catch.dimension == "fish":
+        marks[CATCH_IN_NUMBERS] = (
+            f"{name}: the catch is in {unit}, but the age-structured model needs its weight. Multiply it by "
+            'the mean weight of the fish, or set model.kind = "flexible", which works in any unit.'
+        )
+    in_numbers = tuple(x.name for x in series if x.kind == "index" and x.unit and x.unit.dimension == "fish")
+    unique = tuple(dict.fromkeys(notices))
+    stock = Stock(_table(series), name, unit, unique, options, suggested, fleet_gaps, marks)
+    return replace(stock, fleets=fleets, in_numbers=in_numbers)
 
 
 def _sd_factors(series: list[Series]) -> dict[str, dict[str, float]]:
@@ -97,27 +89,16 @@ def _on_catch_years(series: list[Series], notices: Notices) -> list[Series]:
     catch = next((one for one in series if one.year_start), None)
     if catch is None:
         return series
-    start = catch.year_start
-    timed = [one for one in series if one.kind in ABUNDANCE_KINDS]
+    start, timed = catch.year_start, [one for one in series if one.kind in ABUNDANCE_KINDS]
     moved = f" The times of {listing(one.place for one in timed)} move back by as much." if timed else ""
     notices.note(
         "assumed" if all(one.origin == catch.origin for one in timed) else "doubtful-time",
-        f"{catch.place}: each catch begins {start:g} of the way through a year, "
-        "and is named for the year "
-        f"in which it begins.{moved}",
+        f"{catch.place}: each catch begins {start:g} of the way through a year, and is named for the year in "
+        f"which it begins.{moved}",
     )
-    return [
-        replace(one, points=[point._replace(time=tidy(point.time - start)) for point in one.points])
-        if one.kind in ABUNDANCE_KINDS
-        else one
-        for one in series
-    ]
-
-
-def _catch_years(series: list[Series]) -> list[int]:
-    return [
-        int(p.time) for one in series if one.kind == "catch" for p in one.points if not math.isnan(p.value)
-    ]
+    earlier = ([x._replace(time=tidy(x.time - start)) for x in one.points] for one in timed)
+    others = [one for one in series if one.kind not in ABUNDANCE_KINDS]
+    return others + [replace(one, points=points) for one, points in zip(timed, earlier, strict=True)]
 
 
 def _within_years(name: str, series: list[Series], options: DataOptions, notices: Notices) -> list[Series]:
@@ -133,10 +114,8 @@ def _within_years(name: str, series: list[Series], options: DataOptions, notices
     kept = [one for one in cut if any(x.time >= start and not math.isnan(x.value) for x in one.points)]
     left_out = {point.time for one in series for point in one.points if not is_kept(one, point.time)}
     if not kept:
-        raise InputError(
-            f"{name}: the data cover {year_ranges(left_out)}, so [data] start_year and end_year leave "
-            "nothing. Widen them."
-        )
+        remedy = "Widen [data] start_year and end_year, which leave nothing."
+        raise InputError(f"{name}: the data cover {year_ranges(left_out)}. {remedy}")
     if left_out:
         notices.note("read", f"Left out by start_year and end_year: {year_ranges(left_out)}.")
     return kept

@@ -6,17 +6,20 @@ from dataclasses import replace
 import pandas as pd
 
 from ..keys import suggest
-from ..messages import InputError, Notice
+from ..messages import InputError, Notices
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, Series, grouped
 from ..stock import Stock
 from ..structure import (
     AGEING_ERROR,
+    AGES,
     ALL_FLEETS,
     BIOLOGY,
     COMPOSITIONS,
     FLEET_CATCH,
-    LENGTHS,
+    IN_NUMBERS,
+    NUMBERS,
+    SHARES,
     Cell,
     structure_of,
 )
@@ -27,44 +30,46 @@ _WHOLE_CATCH = ("catch", "fishery", "commercial", "landings", "total", "all")
 _ROUNDING = 0.03
 
 
-def with_structure(stock: Stock, cells: list[Cell], series: list[Series], is_saved: bool) -> Stock:
-    """`series` are the stock's, before any years were cut."""
-    if saved := [cell for cell in cells if cell.table == FLEET_CATCH]:
-        by_fleet = grouped(saved, lambda cell: cell.series)
-        stock = replace(
-            stock, fleets={name: {int(x.time): x.value for x in own} for name, own in by_fleet.items()}
-        )
-    cells = [cell for cell in cells if cell.table != FLEET_CATCH]
-    if not cells:
+def with_structure(
+    stock: Stock, cells: list[Cell], spare: list[Cell], series: list[Series], is_saved: bool
+) -> Stock:
+    """`series` are the stock's, before any years were cut. `spare` cells give way to others of their kind."""
+    by_table = grouped(cells, lambda cell: cell.table)
+    if fleets := grouped(by_table.pop(FLEET_CATCH, []), lambda cell: cell.series):
+        catches = {name: {int(cell.time): cell.value for cell in own} for name, own in fleets.items()}
+        stock = replace(stock, fleets=catches)
+    if counted := by_table.pop(IN_NUMBERS, []):
+        stock = replace(stock, in_numbers=tuple(cell.series for cell in counted))
+    if not by_table and not spare:
         return stock
     surveys = list(dict.fromkeys(one.name for one in series if one.kind in ABUNDANCE_KINDS))
-    notices, named = list(stock.notices), [cell for cell in cells if cell.table not in COMPOSITIONS]
-    samples = [cell for cell in cells if cell.table in COMPOSITIONS]
-    firsts: dict[tuple[bool, str], Cell] = {}
-    for (origin, *_), own in grouped(samples, lambda cell: (cell.origin, cell.table, cell.series)).items():
-        first = own[0]
-        name = first.series if is_saved else _owner(first, list(stock.fleets), surveys)
-        if (other := firsts.setdefault((first.table == LENGTHS, name), first)) is not first:
-            raise InputError(
-                f"{first.row}: the {first.table} of {quoted(name)} are also at {other.row}. Put them in one "
-                "table under one name, or name their fleets and surveys in a column named series."
-            )
-        if not first.series:
-            notices.append(
-                Notice("assumed", f"{origin}: these {first.table} are taken to be of {quoted(name)}.")
-            )
-        named += [cell._replace(series=name) for cell in own]
-    cells = named
-    _refuse_repeats([cell for cell in cells if cell.table not in COMPOSITIONS])
-    _check_biology(cells)
-    return replace(stock, structure=within_years(structure_of(cells), stock.options), notices=tuple(notices))
+    notices, kept = Notices(stock.notices), dict[tuple[str, str], list[Cell]]()
+    for is_spare, given in ((False, [cell for own in by_table.values() for cell in own]), (True, spare)):
+        for (origin, table, name), own in grouped(given, lambda x: (x.origin, x.table, x.series)).items():
+            if table in COMPOSITIONS and not is_saved:
+                name = _owner(own[0], list(stock.fleets), surveys)
+                if not own[0].series:
+                    notices.note("assumed", f"{origin}: these {table} are taken to be of {quoted(name)}.")
+            earlier = kept.setdefault((AGES if table == NUMBERS else table, name), [])
+            subject = f"the {table.replace('_', ' ')}{f' of {quoted(name)}' * bool(name)}"
+            if earlier and is_spare:
+                notices.note("assumed", f"{earlier[0].origin} gives {subject}, in place of {origin}.")
+            elif earlier and table in COMPOSITIONS:
+                raise InputError(
+                    f"{own[0].row}: {subject} are also at {earlier[0].row}. Put them in one table under one "
+                    "name, or name their fleets and surveys in a column named series."
+                )
+            else:
+                earlier += [cell._replace(series=name) for cell in own]
+    _check_biology([cell for (table, _), own in kept.items() if table not in COMPOSITIONS for cell in own])
+    structure = structure_of(cell for own in kept.values() for cell in own)
+    return replace(stock, structure=within_years(structure, stock.options), notices=tuple(notices))
 
 
 def within_years(structure: pd.DataFrame, options: DataOptions) -> pd.DataFrame:
     """Tables of biology keep their years, since they may fill the gaps of others."""
-    is_within = structure["time"].between(
-        options.start_year or -math.inf, (options.end_year or math.inf) + 1, "left"
-    )
+    first, last = options.start_year or -math.inf, options.end_year or math.inf
+    is_within = structure["time"].between(first, last + 1, "left")
     return structure[is_within | ~structure["table"].isin(COMPOSITIONS)].reset_index(drop=True)
 
 
@@ -95,40 +100,28 @@ def _owner(cell: Cell, fleets: list[str], surveys: list[str]) -> str:
     return named[0]
 
 
-def _refuse_repeats(cells: list[Cell]) -> None:
+def _check_biology(cells: list[Cell]) -> None:
     seen: dict[tuple[object, ...], Cell] = {}
     for cell in cells:
+        name, is_share = cell.table.replace("_", " "), cell.table in SHARES
+        if cell.table not in (*BIOLOGY, *SHARES):
+            raise InputError(f"{cell.place}: there is no table {quoted(cell.table)}. Restore the saved file.")
         key = cell.table, *(None if math.isnan(x) else x for x in (cell.time, cell.lower, cell.upper))
-        first = seen.setdefault((cell.table,), cell)
-        if (other := seen.setdefault(key, cell)) is not cell or math.isnan(cell.time) != math.isnan(
-            first.time
-        ):
+        first, other = seen.setdefault((cell.table,), cell), seen.setdefault(key, cell)
+        if other is not cell or math.isnan(cell.time) != math.isnan(first.time):
             raise InputError(
-                f"{cell.place}: the {cell.table.replace('_', ' ')} at age {number_text(cell.lower)} is also "
-                f"given at {(first if other is cell else other).place}. Keep one, with both sexes together."
+                f"{cell.place}: the {name} at age {number_text(cell.lower)} is also given at "
+                f"{(first if other is cell else other).place}. Keep one, with both sexes together."
             )
-
-
-def _check_biology(cells: list[Cell]) -> None:
-    for cell in cells:
-        is_share, may_be_zero = cell.table in ("maturity", AGEING_ERROR), cell.table == "mature_weight"
-        if cell.table not in (*BIOLOGY, AGEING_ERROR, *COMPOSITIONS):
+        is_positive = cell.value > 0 or (cell.value == 0 and cell.table == "mature_weight")
+        if not (0 <= cell.value <= 1 if is_share else is_positive):
             raise InputError(
-                f"{cell.place}: there is no table {quoted(cell.table)}. Restore the file as stockfit wrote "
-                "it."
+                f"{cell.place}: {number_text(cell.value)} cannot be a {name}. Give a value "
+                f"{'from 0 to 1' if is_share else 'above 0'}, or leave the cell empty."
             )
-        if cell.table in COMPOSITIONS or (0 <= cell.value <= 1 if is_share else cell.value > 0):
-            continue
-        if not (may_be_zero and cell.value == 0):
-            raise InputError(
-                f"{cell.place}: {number_text(cell.value)} cannot be a {cell.table.replace('_', ' ')}. Give a "
-                f"value {'from 0 to 1' if is_share else 'above 0'}, or leave the cell empty."
-            )
+        if cell.table == AGEING_ERROR and not math.isnan(cell.time):
+            raise InputError(f"{cell.place}: one matrix of ageing error serves all years. Remove the years.")
     errors = [cell for cell in cells if cell.table == AGEING_ERROR]
-    if dated := [cell for cell in errors if not math.isnan(cell.time)]:
-        raise InputError(
-            f"{dated[0].place}: one matrix of ageing error serves all years. Remove its column of years."
-        )
     for age, own in grouped(errors, lambda cell: cell.lower).items():
         if abs((total := math.fsum(cell.value for cell in own)) - 1) > _ROUNDING:
             raise InputError(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from ..catch_history import FLEET_GAP_REMEDY, fill_gaps
-from ..messages import Guess, InputError, Notice, Notices, column_guess
+from ..messages import InputError, Notice, Notices, column_guess
 from ..options import DataOptions
 from ..series import Point, Series, grouped, summed
 from ..structure import Fleets
@@ -33,34 +33,17 @@ def total_catch(
         _refuse_clash(parts, "could each be the catch")
         parts = [spliced(parts, notices)]
     if len(parts) > 1 and (totals := [p for p in parts if p.fleet == "declared" and _is_total_row(p)]):
-        raise InputError(
-            f"{totals[0].place} is not the sum of the other catches. Correct or remove its rows."
-        )
-    total, filled = (
-        (replace(parts[0], name="catch"), ()) if len(parts) == 1 else _add_up(parts, options, notices)
-    )
-    with_cv = {
-        int(point.time) for one in catches for point in one.points if point.cv >= 0 and point.value > 0
-    }
+        raise InputError(f"{totals[0].place} is not the sum of the other catches. Correct or remove it.")
+    parts, filled = _with_gaps_settled(parts, options, notices) if parts[1:] else (parts, ())
+    total = _add_up(parts, options, notices) if parts[1:] else replace(parts[0], name="catch")
+    with_cv = {int(x.time) for one in catches for x in one.points if x.cv >= 0 and x.value > 0}
     if lost := [p.time for p in total.points if p.time in with_cv and p.value > 0 and math.isnan(p.cv)]:
         message = f"The total catch has no CV in {year_ranges(lost)}, as only some of its parts have one."
         notices.note("missing-cv", f"{message} Their CVs are dropped there.")
     fleets: dict[str, Counter[int]] = defaultdict(Counter)
     for part in parts:
-        catch = known_catch(part)
-        gaps = [
-            year
-            for year in filled
-            if year not in catch and part.points[0].time <= year <= part.points[-1].time
-        ]
-        fleets[part.name.removeprefix("catch_")].update(
-            catch | (fill_gaps(catch, gaps, options.catch_gaps) if gaps else {})
-        )
-    return (
-        total,
-        filled,
-        {name: {int(year): x for year, x in catch.items()} for name, catch in fleets.items()},
-    )
+        fleets[part.name.removeprefix("catch_")].update(known_catch(part))
+    return total, filled, {name: dict(catch) for name, catch in fleets.items()}
 
 
 def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
@@ -70,19 +53,16 @@ def _annual(series: Series, add_rows: bool, notices: Notices) -> Series:
             return series
     by_year = grouped(series.points, lambda point: int(point.time))
     counts = {year: sum(not math.isnan(point.value) for point in points) for year, points in by_year.items()}
-    if max(counts.values()) <= 1:
-        chosen = {year: min(points, key=lambda p: math.isnan(p.value)) for year, points in by_year.items()}
-        return replace(series, points=[Point(year, *chosen[year][1:]) for year in sorted(chosen)])
-    usual = Counter(count for count in counts.values() if count > 1).most_common(1)[0][0]
-    if not add_rows and (odd := [year for year, count in counts.items() if count not in (0, usual)]):
-        raise InputError(
-            f"{series.place} has {usual} catches a year, but not in {year_ranges(odd)}. Complete those "
-            "years, cut them off with [data] start_year or end_year, or set [data] add_catches = true to add "
-            "what there is."
-        )
-    notices.note("assumed", f"{series.place} has several catches a year, which are added up.")
-    known = {year: [p for p in points if not math.isnan(p.value)] for year, points in by_year.items()}
-    return replace(series, points=[summed(year, known[year] or by_year[year]) for year in sorted(known)])
+    if several := Counter(count for count in counts.values() if count > 1):
+        usual = several.most_common(1)[0][0]
+        if not add_rows and (odd := [year for year, count in counts.items() if count not in (0, usual)]):
+            raise InputError(
+                f"{series.place} has {usual} catches a year, but not in {year_ranges(odd)}. Complete those "
+                "years, cut them off with [data] start_year or end_year, or set [data] add_catches = true to "
+                "add what there is."
+            )
+        notices.note("assumed", f"{series.place} has several catches a year, which are added up.")
+    return replace(series, points=_yearly_sums(series.points))
 
 
 def _join_namesakes(parts: list[Series], notices: Notices) -> list[Series]:
@@ -99,37 +79,20 @@ def _refuse_clash(parts: list[Series], problem: str) -> None:
 
 
 def _rivals_error(rivals: list[Series], problem: str) -> InputError:
-    labels = [one.label for one in rivals]
-    are_columns = len(set(labels)) == len(labels) and len({one.origin for one in rivals}) == 1
-    best = max(
-        rivals,
-        key=lambda one: (
-            is_named_total(one) and not is_subtotal(one),
-            one.name == "catch",
-            is_named_total(one),
-        ),
-    )
-    guesses = []
-    if is_subtotal(best) and best.is_column:
-        guess = column_guess(best.label, "ignore", "it seems to be a subtotal")
+    if subtotal := next((one for one in rivals if is_subtotal(one) and one.is_column), None):
         return InputError(
-            f"{best.place} seems to be a subtotal, but is not the sum of other columns. Correct it, or leave "
-            f"it out with {columns_entry({best.label: 'ignore'})}.",
-            [guess],
+            f"{subtotal.place} seems to be a subtotal, but is not the sum of other columns. Correct it, or "
+            f"leave it out with {columns_entry({subtotal.label: 'ignore'})}."
         )
-    if are_columns and all(one.fleet != "declared" for one in rivals):
-        guesses = [column_guess(best.label, "catch", "the likeliest of several catches")]
-        guesses += [
-            column_guess(one, "ignore", "a part or a version of it") for one in labels if one != best.label
-        ]
-    # Naming a column that is headed as catch is enough to choose it.
-    named = guesses if best.fleet == "by-file" else guesses[:1]
-    entry = columns_entry({one.column: one.value for one in named})
-    choice = f"Choose one, as in {entry}" if guesses else "Remove one"
+    labels, origins = {one.label for one in rivals}, {one.origin for one in rivals}
+    are_columns = len(labels) == len(rivals) and len(origins) == 1
+    are_columns = are_columns and all(one.fleet != "declared" for one in rivals)
+    choice = 'In [data] columns, call one "catch" and the rest "ignore"' if are_columns else "Remove one"
     if not any(map(is_named_total, rivals)):
-        choice += ", or if they are fleets, set [data] add_catches = true"
+        choice += ", or if they are parts of the catch, set [data] add_catches = true"
     places = f"{listing((one.place for one in rivals[:-1]), 5)} and {rivals[-1].place}"
-    return InputError(f"{places} {problem}. {choice}.", guesses)
+    guesses = (column_guess(one.label, None, '"catch" or "ignore"') for one in rivals if are_columns)
+    return InputError(f"{places} {problem}. {choice}.", *guesses)
 
 
 def _is_total_row(series: Series) -> bool:
@@ -142,85 +105,73 @@ def _are_fleets(parts: list[Series]) -> bool:
         return False
     suggested = [(part, known_catch(part)) for part in parts if part.fleet != "declared"]
     for (one, ours), (other, theirs) in combinations(suggested[:50], 2):
-        shared = [year for year in ours if ours[year] and year in theirs]
-        varies = len(shared) >= 5 and max(ours[year] for year in shared) > 1.5 * min(
-            ours[year] for year in shared
-        )
+        shared = {year: catch for year, catch in ours.items() if catch and year in theirs}
+        varies = len(shared) >= 5 and max(shared.values()) > 1.5 * min(shared.values())
         if varies and all(math.isclose(ours[year], theirs[year], rel_tol=_SAME_CATCH) for year in shared):
             raise _rivals_error([one, other], "are so alike that they may be two sources for one catch")
     return True
 
 
-def _add_up(parts: list[Series], options: DataOptions, notices: Notices) -> tuple[Series, tuple[int, ...]]:
+def _with_gaps_settled(
+    parts: list[Series], options: DataOptions, notices: Notices
+) -> tuple[list[Series], tuple[int, ...]]:
     """A fleet has a gap where its cell is empty, or its row is absent between its first and last."""
-    by_year: dict[int, list[Point]] = defaultdict(list)
+    totals: Counter[int] = Counter()
     for part in parts:
-        for point in part.points:
-            by_year[int(point.time)] += [] if math.isnan(point.value) else [point]
-    totals = {year: math.fsum(point.value for point in points) for year, points in by_year.items() if points}
-    filled: set[int] = set()
-    absent = []
+        totals.update(known_catch(part))
+    settled, filled, absent = [], set[int](), []
     fills = options.catch_gaps in ("zero", "interpolate")  # only a year's whole catch can be estimated
     for part in parts:
-        catch = known_catch(part)
+        catch, last = known_catch(part), part.points[-1]
         # JABBA's files leave a fleet's cells empty until it begins.
         begins_late = part.fleet == "by-file" and not fills
-        listed = range(min(catch) if begins_late else int(part.points[0].time), int(part.points[-1].time) + 1)
+        listed = range(min(catch) if begins_late else int(part.points[0].time), int(last.time) + 1)
         gaps = [year for year in listed if year in totals and year not in catch]
         if gaps and not fills:
             _excuse_gaps(part, gaps, totals, notices)
-        elif gaps:
-            for year, value in fill_gaps(catch, gaps, options.catch_gaps).items():
-                by_year[year].append(Point(year, value, math.nan, 0))
-            filled.update(gaps)
+        added = fill_gaps(catch, gaps, options.catch_gaps) if gaps and fills else {}
+        settled.append(replace(part, points=[*part.points, *(Point(*x, math.nan, 0) for x in added.items())]))
+        filled.update(added)
         if outside := totals.keys() - set(listed):
             absent.append(f"{quoted(part.label)} in {year_ranges(outside)}")
-    notices.append(_sum_notice(parts, options))
-    _note_late_reports(parts, totals, notices)
-    if absent:
-        notices.note(
-            "assumed",
-            f"Fleets are taken to have caught nothing before and after their figures: {listing(absent)}.",
-        )
-    points = [summed(year, by_year[year] or [Point(year, math.nan, math.nan, 0)]) for year in sorted(by_year)]
-    return replace(parts[0], name="catch", label="catch", points=points), tuple(sorted(filled))
-
-
-def _note_late_reports(parts: list[Series], totals: dict[int, float], notices: Notices) -> None:
-    """A large fleet whose figures stop just before the others' may only be late in reporting them."""
-    end = max(totals)
-    for part in parts:
-        last = part.points[-1]
-        if 0 < end - last.time <= _LATE_YEARS and last.value > _LARGE_FLEET * totals.get(
-            int(last.time), math.inf
-        ):
-            message = (
-                f"{part.place} has no figure after {last.time:g}, and counts as zero "
-                "there. If it is only not "
-                f"yet reported, set [data] end_year = {last.time:g}. If it caught nothing, add its zeros."
+        if 0 < max(totals) - last.time <= _LATE_YEARS and last.value > _LARGE_FLEET * totals[int(last.time)]:
+            notices.note(
+                "doubtful-sum",
+                f"{part.place} has no figure after {last.time:g}, and counts as zero there. If it is only "
+                f"not yet reported, set [data] end_year = {last.time:g}. Otherwise add its zeros.",
             )
-            notices.note("doubtful-sum", message)
+    if absent:
+        notices.note("assumed", f"Fleets are taken to have caught nothing elsewhere: {listing(absent)}.")
+    return settled, tuple(sorted(filled))
 
 
-def _excuse_gaps(part: Series, gaps: list[int], totals: dict[int, float], notices: Notices) -> None:
-    """Refuse a fleet's gaps, unless even its largest catch would hardly change the total."""
-    catch = known_catch(part)
-    share = max(max(catch.values()) / totals[year] if totals[year] else math.inf for year in gaps)
+def _excuse_gaps(part: Series, gaps: list[int], totals: Counter[int], notices: Notices) -> None:
+    """A table by fleet has no row for a fleet that caught nothing. An empty cell is another matter."""
+    share = max(max(known_catch(part).values()) / totals[year] if totals[year] else math.inf for year in gaps)
     problem = f"{part.place} has no catch for {year_ranges(gaps)}"
-    if share > _NEGLIGIBLE:
-        is_outside = all(not min(catch) < year < max(catch) for year in gaps)
-        guess = (
-            Guess("catch_gaps", "zero", 'or "interpolate"')
-            if is_outside
-            else Guess("catch_gaps", "interpolate", 'or "zero"')
-        )
+    if share <= _NEGLIGIBLE:
+        message = f"{problem}. It counts as zero, as its largest catch is only {share:.1%} of the total."
+        notices.note("catch-gap", message)
+    elif part.fleet == "declared" and {point.time for point in part.points}.isdisjoint(gaps):
+        remedy = 'To confirm it, add rows with 0. If they are unknown, set [data] catch_gaps = "interpolate".'
+        notices.note("doubtful-sum", f"{problem}, and is taken to have caught nothing. {remedy}")
+    else:
         raise InputError(
             f"{problem}, though other fleets have. Add it (0 if there was none), or {FLEET_GAP_REMEDY}. Only "
-            "a year that every fleet lacks can be estimated.",
-            [guess],
+            "a year that every fleet lacks can be estimated."
         )
-    message = f"{problem}. It counts as zero there, as its largest catch is only {share:.1%} of the total."
-    notices.note("catch-gap", message)
+
+
+def _add_up(parts: list[Series], options: DataOptions, notices: Notices) -> Series:
+    notices.append(_sum_notice(parts, options))
+    points = _yearly_sums([point for part in parts for point in part.points])
+    return replace(parts[0], name="catch", label="catch", points=points)
+
+
+def _yearly_sums(points: list[Point]) -> list[Point]:
+    """A year whose cells are all empty stays empty."""
+    by_year = sorted(grouped(points, lambda point: int(point.time)).items())
+    return [summed(year, [x for x in own if not math.isnan(x.value)] or own) for year, own in by_year]
 
 
 def _sum_notice(parts: list[Series], options: DataOptions) -> Notice:

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
-from itertools import chain, count, pairwise
+from itertools import pairwise
 from pathlib import PurePath
 
-from ..messages import InputError, Notices, column_guess
+from ..messages import InputError, Notices
 from ..options import DataOptions
 from ..series import ABUNDANCE_KINDS, Point, Series, grouped
 from ..text import columns_entry, number_text, quoted, quoted_listing
-from ..words import signs_of, slug
+from ..words import signs_of, slug, unique_name
 
 # Two files that both say only "index" need not mean the same one.
 _GENERIC_NAMES = ("index", "cpue", "survey")
@@ -31,15 +31,14 @@ def _repeat_error(series: Series, first: Point, second: Point) -> InputError:
     remedies = ["Remove one"]
     if series.kind in ABUNDANCE_KINDS:
         remedies.append("date each one")
-    if guess := series.label_guess:
-        entry = columns_entry({guess.column: guess.value})
-        remedies.append(f"name the column that tells them apart, as in {entry}")
+    if guesses := series.label_guesses:
+        remedies.append(f"give a role to {quoted(guesses[0].column)}, which tells them apart")
     if series.kind == "catch":
         remedies.append("if they are parts of one catch, set [data] add_catches = true")
     return InputError(
         f"{series.place} has two values for {number_text(first.time)}, in rows {first.row} and {second.row}. "
         f"{', or '.join(remedies)}.",
-        [guess] if guess else [],
+        *guesses,
     )
 
 
@@ -59,20 +58,11 @@ def keep_labels_apart(series: list[Series], options: DataOptions, notices: Notic
             continue
         taken.discard(name)
         for label in labels:
-            stem = "_".join([name, *signs_of(label)])
-            own = next(one for one in chain([stem], (f"{stem}_{n}" for n in count(2))) if one not in taken)
-            names[kind, name, label] = own
+            names[kind, name, label] = own = unique_name("_".join([name, *signs_of(label)]), taken)
             taken.add(own)
-        notices.note(
-            "read" if differ_in_sign else "doubtful-label",
-            f"{group[0].origin}: {quoted_listing(labels)} are kept apart. If they are one series, spell "
-            "them alike.",
-        )
-    return (
-        [replace(one, name=names.get((one.kind, one.name, one.label), one.name)) for one in series]
-        if names
-        else series
-    )
+        message = f"{quoted_listing(labels)} are kept apart. If they are one series, spell them alike."
+        notices.note("read" if differ_in_sign else "doubtful-label", f"{group[0].origin}: {message}")
+    return [replace(one, name=names.get((one.kind, one.name, one.label), one.name)) for one in series]
 
 
 def first_clash(pieces: list[Series]) -> float | None:
@@ -108,17 +98,10 @@ def join_series(series: list[Series], notices: Notices) -> list[Series]:
         times = {tuple(point.time for point in piece.points) for piece in pieces}
         clash = first_clash(pieces) if len(pieces) > 1 else None
         files = {slug(PurePath(piece.origin).with_suffix("").as_posix()): piece for piece in pieces}
-        if (
-            kind == "index"
-            and name in _GENERIC_NAMES
-            and len(files) == len(pieces)
-            and (len(times) > 1 or clash)
-        ):
+        is_generic = kind == "index" and name in _GENERIC_NAMES and len(files) == len(pieces)
+        if is_generic and (len(times) > 1 or clash):
             joined += [replace(piece, name=file) for file, piece in files.items()]
-            message = (
-                f"Several files have a series named {name}. They are kept apart as {quoted_listing(files)}."
-            )
-            notices.note("assumed", message)
+            notices.note("assumed", f"Each file's {name} is kept apart, as {quoted_listing(files)}.")
         elif clash is not None:
             raise InputError(
                 f"{pieces[0].place} and {pieces[-1].place} have the same name, but differ in "
@@ -135,16 +118,10 @@ def _with_final_names(series: list[Series]) -> list[Series]:
         if len(rivals := by_kind[kind]) > 1:
             raise InputError(
                 f"{rivals[0].place} and {rivals[1].place} could each be the {kind}. Leave one out, as in "
-                f"{columns_entry({rivals[1].label: 'ignore'})}.",
-                [
-                    column_guess(one.label, "ignore", f"another column of {kind}")
-                    for one in rivals[1:]
-                    if one.is_column
-                ],
+                f"{columns_entry({rivals[1].label: 'ignore'})}."
             )
     if shared := {one.name for one in by_kind["index"]} & {one.name for one in by_kind["biomass"]}:
-        raise InputError(
-            f"{by_kind['index'][0].origin}: {quoted(min(shared))} is both an index and a biomass. Rename one."
-        )
+        origin = by_kind["index"][0].origin
+        raise InputError(f"{origin}: {quoted(min(shared))} is both an index and a biomass. Rename one.")
     named_by_kind = [kind for kind in ("spawners", "recruits", "tac", "effort") if len(by_kind[kind]) == 1]
     return [replace(one, name=one.kind) if one.kind in named_by_kind else one for one in series]

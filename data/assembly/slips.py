@@ -47,8 +47,8 @@ def likely_marks(series: Series) -> list[Point]:
 def mark_message(series: Series, marks: list[Point]) -> str:
     values = ", ".join(dict.fromkeys(number_text(point.value) for point in marks))
     return (
-        f"{series.place}: {listing(map(_at, marks), 5)} looks like a mark for a missing value. If it is one, "
-        f"set [data] missing = [{values}]. If it is a true value, set [data] slips_checked = true."
+        f"{series.place}: {listing((x.shown for x in marks), 5)} looks like a mark for a missing value. If "
+        f"it is one, set [data] missing = [{values}]. If it is a true value, set [data] slips_checked = true."
     )
 
 
@@ -73,10 +73,6 @@ def _factor(one: float, other: float) -> float:
     return max(one / other, other / one)
 
 
-def _at(point: Point) -> str:
-    return f"{number_text(point.value)} in {number_text(point.time)} (row {point.row})"
-
-
 def _spikes(series: Series) -> list[str]:
     points = [point for point in series.points if point.value > 0]
     values = [point.value for point in points]
@@ -93,7 +89,7 @@ def _spikes(series: Series) -> list[str]:
         factor = _factor(point.value, usual)
         if factor >= _OFF_THEIR_MEAN and _factor(one, other) <= _NEIGHBOURS_AGREE and not fishery_begins:
             remarks.append(
-                f"{_at(point)} is about {factor:.0f} times too {'low' if point.value < usual else 'high'} "
+                f"{point.shown} is about {factor:.0f} times too {'low' if point.value < usual else 'high'} "
                 f"for its neighbours, {number_text(one)} and {number_text(other)}. Check it against the "
                 "source."
             )
@@ -106,9 +102,7 @@ def _steps(series: Series) -> list[str]:
         if _factor(points[position].value, points[position - 1].value) >= _CHANGE_OF_UNIT:
             before, after = (median(p.value for p in points[at : at + 3]) for at in (position - 3, position))
             if _factor(before, after) >= _CHANGE_OF_UNIT:
-                return [
-                    f"the level jumps at {_at(points[position])}, as if the unit had changed. Check the unit."
-                ]
+                return [f"the level jumps at {points[position].shown}, as if the unit had changed. Check it."]
     return []
 
 
@@ -125,9 +119,7 @@ def _lonely_years(series: Series) -> list[str]:
 
 def _large_cvs(series: Series) -> list[str]:
     large = [point for point in series.points if point.cv > _LARGE_CV]
-    return [
-        f"the CV of {_at(point)} is {point.cv:.3g}. Check that it is not a percentage." for point in large[:1]
-    ]
+    return [f"the CV of {x.shown} is {x.cv:.3g}. Check that it is not a percentage." for x in large[:1]]
 
 
 def _unit_mismatches(series: list[Series]) -> list[str]:

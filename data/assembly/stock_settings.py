@@ -1,5 +1,6 @@
 """What a CMSY ID file says about one stock, and what follows from it."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -40,26 +41,24 @@ def adjust_indices(series: list[Series], settings: StockSettings, notices: Notic
     if settings.index_type == "biomass":
         notices.note("read", f"{settings.place}: effort creep is not applied, as the index is a biomass.")
         return series
-    notices.note(
-        "assumed",
-        f"{settings.place}: the index is corrected for {settings.effort_creep:g}% effort creep a year.",
-    )
+    message = f"the index is corrected for {settings.effort_creep:g}% effort creep a year."
+    notices.note("assumed", f"{settings.place}: {message}")
     kept = 1 - settings.effort_creep / 100
     for one in indices:
         first = min(point.time for point in one.points)
-        points = [
-            point._replace(value=tidy(point.value * kept ** (point.time - first))) for point in one.points
-        ]
+        points = [x._replace(value=tidy(x.value * kept ** (x.time - first))) for x in one.points]
         others.append(replace(one, points=points))
     return others
 
 
 def suggested_keys(
-    settings: StockSettings, series: list[Series], all_catch_years: list[int], notices: Notices
+    settings: StockSettings, series: list[Series], uncut: list[Series], notices: Notices
 ) -> dict[str, Any]:
     """The settings as study keys. A depletion prior stays with its year when the study uses other years."""
     priors: dict[str, Any] = {"r": {"range": list(settings.r)}} if settings.r else {}
     years = [int(point.time) for one in series if one.kind == "catch" for point in one.points]
+    catches = (point for one in uncut if one.kind == "catch" for point in one.points)
+    all_catch_years = [int(point.time) for point in catches if not math.isnan(point.value)]
     if years:
         start = max(min(all_catch_years), settings.start_year or 0)
         end = min(max(all_catch_years), settings.end_year or max(all_catch_years))

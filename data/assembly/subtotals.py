@@ -80,9 +80,5 @@ def _subsets(items: list[int]) -> Iterator[tuple[int, ...]]:
 
 
 def _adds_up(total: dict[int, float], members: list[dict[int, float]], tolerance: float) -> bool:
-    return all(
-        math.isclose(
-            total.get(year, math.nan), math.fsum(one.get(year, 0.0) for one in members), rel_tol=tolerance
-        )
-        for year in set().union(*members)
-    )
+    sums = {year: math.fsum(one.get(year, 0.0) for one in members) for year in set().union(*members)}
+    return all(math.isclose(total.get(year, math.nan), x, rel_tol=tolerance) for year, x in sums.items())

@@ -5,7 +5,7 @@ import math
 from .. import limits
 from ..cells.numbers import is_nines
 from ..messages import Guess, InputError, Notices
-from ..series import ABUNDANCE_KINDS, Point, Series
+from ..series import ABUNDANCE_KINDS, Series
 from ..text import listing, number_text, year_ranges
 
 
@@ -17,15 +17,13 @@ def check_values(series: Series, notices: Notices) -> None:
         rule = "must be above zero, as its errors are lognormal" if is_logged else "cannot be negative"
         marks = sorted({point.value for point in bad})
         are_marks = all(mark in (0, -1) or is_nines(mark) for mark in marks)
-        reason = "these cells have no value" + (
-            "; zeros go from every series but the catch" if 0 in marks else ""
-        )
+        reason = "these cells have no value" + "; zeros go from every series but the catch" * (0 in marks)
         shown = [int(mark) if mark.is_integer() else mark for mark in marks]
         raise InputError(
-            f"{series.place} {rule}, but is {listing(_shown(point.value, point) for point in bad)}. Correct "
+            f"{series.place} {rule}, but is {listing(point.shown for point in bad)}. Correct "
             f"or empty these cells, or declare a mark for missing values, as in [data] missing = "
             f"[{number_text(min(point.value for point in bad))}].",
-            [Guess("missing", shown, reason)] if are_marks else [],
+            *[Guess("missing", shown, reason)] if are_marks else [],
         )
     if bad := [point for point in series.points if point.cv < 0]:
         raise InputError(
@@ -43,12 +41,9 @@ def note_cvs(series: Series, notices: Notices) -> None:
     if series.kind not in ABUNDANCE_KINDS or not cvs:
         return
     if lacking := [point.time for point in series.points if math.isnan(point.cv)]:
-        notices.note(
-            "missing-cv",
-            f"{series.place} has no CV in {year_ranges(lacking)}. "
-            f"The mean of its other CVs, {sum(cvs) / len(cvs):.3g}, is used there.",
-        )
-    if exact := [_shown(0, point) for point in series.points if point.cv == 0]:
+        filler = f"The mean of its other CVs, {sum(cvs) / len(cvs):.3g}, is used there."
+        notices.note("missing-cv", f"{series.place} has no CV in {year_ranges(lacking)}. {filler}")
+    if exact := [point._replace(value=0).shown for point in series.points if point.cv == 0]:
         message = f"{series.place} has an error of {listing(exact)}. Only observation_sd gives it any spread."
         notices.note("zero-cv", message)
 
@@ -60,7 +55,3 @@ def check_size(name: str, series: list[Series]) -> None:
         first, last = int(min(times)), int(max(times))
         remedy = f"The data run from {first} to {last}. Correct a mistyped year, or set [data] start_year."
         limits.check_limit(name, last - first + 1, limits.YEAR_SPAN, "years of catch and abundance", remedy)
-
-
-def _shown(value: float, point: Point) -> str:
-    return f"{number_text(value)} in {number_text(point.time)} (row {point.row})"

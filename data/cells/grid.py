@@ -2,13 +2,16 @@
 
 import datetime
 import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice
 from typing import NamedTuple
 
 import pandas as pd
 
 from .. import limits
+from ..messages import Notices
 from ..text import number_text
 
 Row = Sequence[str]
@@ -34,18 +37,22 @@ class Grid:
     separator: str = ""
     rows: list[Row] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    unread: list[str] = field(default_factory=list)  # columns of an R data frame that are not plain vectors
+    notices: Notices = field(default_factory=Notices)  # on how the file was loaded
 
     def fill(self, numbered_rows: Iterable[tuple[int, Row]]) -> "Grid":
-        cells = 0
+        cells = characters = 0
         for line, row in numbered_rows:
-            cells += len(row)
-            if cells > limits.CELLS or line > limits.ROWS:
+            cells, characters = cells + len(row), characters + sum(map(len, row))
+            if cells > limits.CELLS or line > limits.ROWS or characters > limits.CHARACTERS:
                 self.check_size(line, cells)
+                limits.check_limit(self.origin, characters, limits.CHARACTERS, "characters in a table")
             if any(row):
                 self.rows.append(row)
                 self.lines.append(line)
         return self
+
+    def numbered(self, start: int = 0) -> Iterator[tuple[Row, int]]:
+        return islice(zip(self.rows, self.lines, strict=True), start, None)
 
     def find_row(self, is_wanted: Callable[[Row], bool]) -> int | None:
         """The position of the first such row, among those that could be a header."""
@@ -69,7 +76,7 @@ def cell_text(value: object) -> str:
         return value.strip()
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         return Number(number_text(float(value))) if value == value else ""
     if isinstance(value, datetime.date):
         return f"{value.year:04}-{value.month:02}-{value.day:02}"
@@ -86,28 +93,3 @@ def without_trailing_blanks(row: Row) -> Row:
 def padded(row: Row, width: int) -> Row:
     """Cut, or filled with empty cells, to this width."""
     return (*row[:width], *[""] * (width - len(row)))
-
-
-def frame_grid(frame: pd.DataFrame, origin: str) -> Grid:
-    """Rows are numbered as they would be in a file, with the header as row 1."""
-    grid = Grid(origin, "stock")
-    grid.check_size(len(frame), frame.size)
-    if any(name is not None for name in frame.index.names):
-        if not set(frame.index.names) & set(frame.columns):
-            frame = frame.reset_index()
-    elif _holds_years(frame.index) and "year" not in {str(name).casefold() for name in frame.columns}:
-        frame = frame.reset_index(names="year")
-    header = [
-        " ".join(map(cell_text, name)) if isinstance(name, tuple) else cell_text(name)
-        for name in frame.columns
-    ]
-    body = (tuple(map(cell_text, row)) for row in frame.itertuples(index=False, name=None))
-    return grid.fill([(1, header)]).fill(enumerate(body, 2))
-
-
-def _holds_years(index: pd.Index) -> bool:
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        return True
-    return (
-        pd.api.types.is_numeric_dtype(index) and len(index) > 0 and 1500 < index.min() <= index.max() < 2200
-    )

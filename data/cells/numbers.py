@@ -3,59 +3,58 @@
 import re
 import unicodedata
 
+from babel import Locale
+from babel.numbers import NumberFormatError, parse_decimal
+
 from ..text import number_text
 
 MISSING_MARKS = frozenset(
     ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "n.d.", "s/d")
 ) | frozenset(("-", "--", "–", "—", "−", ".", "..", "...", "…"))
 FOOTNOTE_MARKS = "*†‡¹²³⁴⁵⁶⁷⁸⁹"
-_LARGEST = 1e100
-_NINES = re.compile(r"-9+(\.9+)?|99(9+|\.9+|9+\.9+)")
-
 # 1,200 and 1.200 are each either 1200 or 1.2.
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
-
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    # One number has one kind of separator, so the comma in 1 234,567 can only be the decimal mark.
-    grouped = rf"[1-9]\d{{0,2}}([{thousands} '’])\d{{3}}(?:\1\d{{3}})*"
-    in_lakhs = rf"[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
-    whole = rf"\d+|{grouped}|{in_lakhs}"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
+_LOCALES = {".": (Locale("en"), Locale("en", "IN")), ",": (Locale("de"),)}
+_THOUSANDS = {".": ",", ",": "."}
+_OTHER_THOUSANDS = re.compile("[ '’]")
+_DIGITS_AND_MARKS = re.compile(r"[-+\d.,eE '’]{1,100}")
+_LARGEST = 1e100
+_NINES = re.compile(r"-9+(\.9+)?|99(9+|\.9+|9+\.9+)")
 
 
 def plain(cell: str) -> str:
-    """Without footnote marks, and with ASCII digits, spaces and minus signs."""
-    text = cell.rstrip(FOOTNOTE_MARKS).rstrip().removeprefix("'")
+    """Without footnote marks or a sign of percent, and with ASCII digits, spaces and minus signs."""
+    text = cell.rstrip(FOOTNOTE_MARKS).removesuffix("%").rstrip().removeprefix("'")
     if text.isascii() or any(unicodedata.category(char) == "No" for char in text):  # 10² is not 102
         return text
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
 
 
 def parse_number(text: str, decimal: str) -> float | None:
-    if len(text) > 100 or not _PATTERNS[decimal].fullmatch(text):
+    # One number has one kind of separator, so the comma in 1 234,567 can only be the decimal mark.
+    is_mixed = _THOUSANDS[decimal] in text and _OTHER_THOUSANDS.search(text)
+    if is_mixed or not _DIGITS_AND_MARKS.fullmatch(text):
         return None
-    value = float(text.translate(_TO_PYTHON[decimal])) + 0.0  # no negative zero
-    return value if abs(value) < _LARGEST else None
+    for locale in _LOCALES[decimal]:
+        try:
+            value = float(parse_decimal(_OTHER_THOUSANDS.sub(_THOUSANDS[decimal], text), locale, strict=True))
+        except (NumberFormatError, ArithmeticError):
+            continue
+        return value + 0.0 if abs(value) < _LARGEST else None  # no negative zero
+    return None
 
 
 def shown_decimal(text: str) -> str | None:
     """The decimal mark, if the text is a number under only one of them."""
-    if "." not in text and "," not in text:
+    if ("." not in text and "," not in text) or EITHER_WAY.fullmatch(text):
         return None
-    under_point, under_comma = (pattern.fullmatch(text[:100]) is not None for pattern in _PATTERNS.values())
-    if under_point == under_comma:
-        return None
-    return "." if under_point else ","
+    marks = [mark for mark in ".," if parse_number(text, mark) is not None]
+    return marks[0] if len(marks) == 1 else None
 
 
 def looks_numeric(cell: str) -> bool:
-    text = plain(cell[:100]).removesuffix("%").rstrip()
-    return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+    return any(parse_number(plain(cell[:100]), mark) is not None for mark in ".,")
 
 
 def is_nines(value: float) -> bool:

@@ -1,1 +1,1 @@
-"""Each kind of file to grids of cells."""
+"""Workbooks, R's files and data frames to grids of cells."""

@@ -1,11 +1,11 @@
 """The input file of ASPIC 5 and 7: settings, and then a title, a type and a row a year for each series."""
 
 import math
+from itertools import pairwise
 
 from ..cells.grid import Grid
 from ..messages import InputError
-from ..series import KINDS, Point, Series
-from ..tables.points import present
+from ..series import Point, Series
 from ..tables.reading import NO_STOCK, Reading
 from ..text import quoted
 from ..units import tidy
@@ -27,46 +27,34 @@ def _first_word(line: Line) -> str:
 
 
 def is_aspic(grid: Grid) -> bool:
-    words = [_first_word(line) for line in lines_of(grid, 20)]
-    return words[:1] == ["ASPIC-V7"] or (
-        len(words) > 2 and words[0] in ("FIT", "BOT", "IRF") and words[2] in _SHAPES
-    )
+    first, _, third, *_ = [*map(_first_word, lines_of(grid, 20)), "", "", ""]
+    return first == "ASPIC-V7" or (first in ("FIT", "BOT", "IRF") and third in _SHAPES)
 
 
 def read_aspic(grid: Grid, reading: Reading) -> None:
     lines = list(lines_of(grid))
-    types = [
-        at for at, line in enumerate(lines) if at > _SIZES_LINE_OF_7 + 1 and _is_type(line, lines[at - 1])
-    ]
+    types = [at for at in range(_SIZES_LINE_OF_7 + 2, len(lines)) if _is_type(lines[at], lines[at - 1])]
     years, count = _sizes(lines, types, grid.origin)
-    if count > len(types):
+    if count != len(types):
         raise InputError(
-            f"{grid.origin}: the settings give {count} series, but {len(types)} "
-            "follow. Correct the number, or "
-            f"give each series a title and one of the types {', '.join(_TYPES)}."
+            f"{grid.origin}: the settings give {count} series, but {len(types)} follow. Correct the number, "
+            f"or give each series a title and one of the types {', '.join(_TYPES)}."
         )
     reading.count_values(grid.origin, sum(len(line.words) for line in lines))
     names: list[str] = []
-    for number, (start, end) in enumerate(
-        zip(types, [*(at - 1 for at in types[1:]), len(lines)], strict=True), 1
-    ):
+    for number, (start, end) in enumerate(pairwise([*types, len(lines) + 1]), 1):
         title = " ".join(lines[start - 1].words).strip("'\" ")
-        rows = [line for line in lines[start + 1 : end] if line.words[0][0].isdigit()]
-        if len(rows) != years or number > count:
+        rows = [line for line in lines[start + 1 : end - 1] if line.words[0][0].isdigit()]
+        if len(rows) != years:
             raise InputError(
-                f"{lines[start].place}: series {number}, {quoted(title)}, has "
-                f"{len(rows)} rows, but the settings "
-                f"give {count} series of {years} years. Correct either. A missing value is written as -1."
+                f"{lines[start].place}: series {number}, {quoted(title)}, has {len(rows)} rows, but the "
+                f"settings give {years} years. Correct either. A missing value is written as -1."
             )
         label = f"{title} ({number})" if series_name(title) in names else title
         names.append(series_name(title))
         _add_series(label, _first_word(lines[start]), rows, grid.origin, reading)
-    reading.note(
-        "read",
-        f"{grid.origin}: read as an ASPIC input file. A negative value is missing, "
-        "and a yearly mean is timed "
-        "at mid-year. Its settings, starting values and weights are not read.",
-    )
+    rules = "A negative value is missing, and a yearly mean is timed at mid-year"
+    reading.note("read", f"{grid.origin}: read as an ASPIC input file. {rules}. Its settings are not read.")
 
 
 def _is_type(line: Line, before: Line) -> bool:
@@ -102,13 +90,8 @@ def _add_series(label: str, code: str, rows: list[Line], origin: str, reading: R
             if catch == 0 and value == 0:  # a year without fishing
                 value = math.nan
         observed.append(Point(year + within_year, value, rest[0] if rest else math.nan, row.number))
-    meaning = reading.meaning(label)
-    kind = meaning.role if meaning.declared else kind
+    kind, name = reading.role_and_name(label, kind, series_name(label))
     if kind == "catch":
-        raise InputError(
-            f"{origin}: the type of {quoted(label)} says what is catch. Remove it from [data] columns."
-        )
+        raise InputError(f"{origin}: its type says what {quoted(label)} is. Remove it from [data] columns.")
     for role, points in ((kind, observed), ("catch", catches)):
-        if role in KINDS and (points := present(points, role, reading)):
-            name = meaning.name if meaning.declared else series_name(label)
-            reading.add(NO_STOCK, Series(name, role, points, origin, label, fleet="declared"))
+        reading.add(NO_STOCK, Series(name, role, points, origin, label, fleet="declared"))

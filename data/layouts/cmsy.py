@@ -7,11 +7,12 @@ from ..assembly.stock_settings import Range, StockSettings
 from ..cells.grid import Grid, Row
 from ..cells.numbers import is_missing
 from ..messages import InputError
-from ..tables.columns import read_numbers
-from ..tables.reading import Reading
+from ..tables.numbers import read_numbers
+from ..tables.reading import NO_STOCK, Reading
 from ..tables.roles.headers import OTHER, Meaning, meaning_of
-from ..tables.table import Table, note_titles
-from ..text import listing, quoted
+from ..tables.table import Table
+from ..tables.unused import note_ignored
+from ..text import quoted
 from ..words import slug, squashed
 
 # Each setting under its spelled-out name, and under CMSY's.
@@ -32,79 +33,48 @@ _HEADERS = {
     "index_type": "btype",
 }
 _WORDS = {"resilience": ("very-low", "low", "medium", "high"), "index_type": ("none", "cpue", "biomass")}
-
-
 _SETTINGS = {squashed(header): setting for setting, cmsy in _HEADERS.items() for header in (setting, cmsy)}
 _DESCRIPTIONS = ("scientificname", "commonname", "name", "region")
 
 
 def is_settings_header(row: Row) -> bool:
-    roles = {meaning_of(cell).role for cell in row[:200]}
-    is_about_stocks = any(
-        squashed(cell) in _SETTINGS or squashed(cell) in _DESCRIPTIONS for cell in row[:200]
-    )
-    return "stock" in roles and "time" not in roles and is_about_stocks
+    roles, keys = {meaning_of(cell).role for cell in row[:200]}, set(map(squashed, row[:200]))
+    return "stock" in roles and "time" not in roles and not keys.isdisjoint([*_SETTINGS, *_DESCRIPTIONS])
 
 
 def read_settings(grid: Grid, header: int, reading: Reading) -> None:
-    note_titles(grid, header, reading)
-    table = _table(grid, header)
-    columns = {meaning.name: at for at, meaning in enumerate(table.meanings) if meaning.role == "setting"}
-    # A faulty cell fails its stock, and only if that stock has data.
-    own = Reading(reading.options)
-    numbers = read_numbers(table, [at for name, at in columns.items() if name not in _WORDS], own)
+    headers = list(grid.rows[header])
+    columns = {_SETTINGS[key]: at for at, key in enumerate(map(squashed, headers)) if key in _SETTINGS}
+    of_numbers = {name: at for name, at in columns.items() if name not in _WORDS}
+    stock_column = next(at for at, cell in enumerate(headers) if meaning_of(cell).role == "stock")
+    roles = dict.fromkeys(of_numbers.values(), "value") | {stock_column: "stock"}
+    # A faulty cell fails its stock, but only if that stock has data. So this table has a reading of its own.
+    meanings = [Meaning(roles.get(at, OTHER)) for at in range(len(headers))]
+    table = Table(grid, Reading(reading.options), headers, meanings)
+    table.note_titles(header)
+    table.take_rows(header + 1, lambda row: sum(map(bool, row)) > 1 or len(row) >= len(headers))
+    numbers = {name: read_numbers(table, at) for name, at in of_numbers.items()}
     counts = Counter(table.stocks)
     for row, stock in enumerate(table.stocks):
-        place = f"{grid.origin}, row {table.lines[row]}"
-        values = {name: numbers[at][row] for name, at in columns.items() if at in numbers}
-        values = {
-            name: value
-            for name, value in values.items()
-            if not math.isnan(value) and value not in reading.missing_numbers
-        }
-        words = {name: table.rows[row][at] for name, at in columns.items() if at not in numbers}
+        values = {name: own[row] for name, own in numbers.items() if not math.isnan(own[row])}
+        values = {name: value for name, value in values.items() if value not in reading.missing_numbers}
         try:
             if counts[stock] > 1 or stock in reading.settings:
-                raise InputError(f"{place}: {quoted(stock)} has more than one row of settings. Keep one.")
-            headers = {name: table.headers[at] for name, at in columns.items()}
-            reading.settings[stock] = own.failures.get(stock) or _settings(place, values, words, headers)
+                table.fail(row, stock_column, f"{quoted(stock)} has more than one row of settings. Keep one.")
+            failure = table.reading.failures.get(stock)
+            reading.settings[stock] = failure or _settings(table, row, columns, values)
         except InputError as error:
             reading.settings[stock] = error
-    for notice in own.notices[""]:
-        reading.note(notice.code, notice.message)
-    reading.note("read", f"{grid.origin}: read as settings for each stock, as in CMSY's ID file.")
-    if ignored := [at for at in table.having(OTHER) if any(table.cells(at))]:
-        reading.note(
-            "ignored-column",
-            f"{grid.origin}: ignored columns: {listing((quoted(table.headers[at]) for at in ignored), 200)}.",
-        )
+    table.note("read", "read as settings for each stock, as in CMSY's ID file.")
+    note_ignored(table, [stock_column, *columns.values()], warn=False)
+    reading.notices[NO_STOCK] += table.reading.notices[NO_STOCK]
 
 
-def _table(grid: Grid, header: int) -> Table:
-    headers = list(grid.rows[header])
-    stock = next(at for at, cell in enumerate(headers) if meaning_of(cell).role == "stock")
-    meanings = [
-        Meaning("setting", _SETTINGS[squashed(cell)]) if squashed(cell) in _SETTINGS else Meaning(OTHER)
-        for cell in headers
-    ]
-    meanings[stock] = Meaning("stock")
-    table, width = Table(grid, headers, meanings), len(headers)
-    grid.check_size(0, width * len(grid.rows))
-    for row, line in zip(grid.rows[header + 1 :], grid.lines[header + 1 :], strict=True):
-        if any(row[width:]):
-            raise table.misfit(row, line, "Put quotes round any text with the separator in it.")
-        if sum(map(bool, row)) > 1 or (stock < len(row) and row[stock]):
-            table.add_row(row, line)
-    if not any(table.stocks):
-        raise InputError(f"{grid.origin}: there are no stocks below the header. Add a row for each.")
-    return table
+def _settings(table: Table, row: int, columns: dict[str, int], values: dict[str, float]) -> StockSettings:
+    place = f"{table.origin}, row {table.lines[row]}"
 
-
-def _settings(
-    place: str, values: dict[str, float], words: dict[str, str], headers: dict[str, str]
-) -> StockSettings:
     def shown(name: str) -> str:
-        return quoted(headers.get(name, _HEADERS[name]))
+        return table.shown(columns[name]) if name in columns else quoted(_HEADERS[name])
 
     def year(name: str) -> int | None:
         if name in values and not (values[name].is_integer() and values[name] > 0):
@@ -112,12 +82,10 @@ def _settings(
         return int(values[name]) if name in values else None
 
     def word(name: str) -> str | None:
-        cell = words.get(name, "")
+        cell = table.rows[row][columns[name]] if name in columns else ""
         choice = slug(cell).replace("_", "-")
         if choice not in _WORDS[name] and not is_missing(cell):
-            raise InputError(
-                f"{place}: {shown(name)} is {quoted(cell)}. Use one of {', '.join(_WORDS[name])}."
-            )
+            raise InputError(f"{place}: {shown(name)} is {quoted(cell)}. Use {' or '.join(_WORDS[name])}.")
         return choice if choice in _WORDS[name] else None
 
     def bounds(name: str) -> Range | None:

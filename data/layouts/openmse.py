@@ -33,7 +33,7 @@ def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
     headers, meanings, lines = ["Year"], [Meaning("time", "year")], [grid.lines[year_row]]
     columns: list[Row] = [years]
     unit = None
-    for position, (row, line) in enumerate(zip(grid.rows, grid.lines, strict=True)):
+    for position, (row, line) in enumerate(grid.numbered()):
         label, cells = _label_and_cells(row, grid.separator)
         written = [cell for cell in cells if not is_missing(cell)]
         if position == year_row or not written:
@@ -46,21 +46,16 @@ def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
             continue
         meaning = reading.meaning(label)
         if meaning.role == "time" and len(written) > 1 and list(cells) != list(years):
-            raise InputError(
-                f"{grid.origin}, row {line}: a second row of years. Give each table its own file."
-            )
+            raise InputError(f"{grid.origin}, row {line}: a second row of years. Give each table a file.")
+        may_be_series = meaning.role == UNKNOWN and len(cells) == len(years) > 2
+        is_long_enough = len(cells) > 1 or _may_stand_alone(label, meaning)
+        is_series = meaning.role in (*KINDS, *ERROR_ROLES) and is_long_enough
         if len(cells) == 1 and meaning.role in ERROR_ROLES:
             cells = [cells[0]] * len(years)
-        elif meaning.role == UNKNOWN and len(cells) == len(years) > 2:
-            pass  # it may be a series
-        elif not meaning.declared and (
-            meaning.role not in (*KINDS, *ERROR_ROLES)
-            or (len(cells) == 1 and not _may_stand_alone(label, meaning))
-        ):
+        elif not (is_series or may_be_series or meaning.declared):
             meaning, cells = Meaning(OTHER), written[:1]
-        if meaning.role != OTHER and (
-            len(cells) > len(years) or (grid.separator == BLANKS and len(cells) < len(years))
-        ):
+        is_misfit = len(cells) > len(years) or (grid.separator == BLANKS and len(cells) < len(years))
+        if meaning.role != OTHER and is_misfit:
             raise InputError(
                 f"{grid.origin}, row {line}: {quoted(label)} has {len(cells)} values for {len(years)} years. "
                 "Give it one for each year, with NA where there is none."
@@ -72,19 +67,14 @@ def read_across(grid: Grid, year_row: int, reading: Reading) -> None:
     meanings = [replace(one, unit=one.unit or unit) if one.role == "catch" else one for one in meanings]
     rows: list[Row] = list(zip(*columns, strict=True))
     reading.note("read", f"{grid.origin}: read with the years across, as in an openMSE sheet.")
-    read_wide(Table(grid, headers, meanings, rows, lines[:1] * len(rows), lines), reading)
+    read_wide(Table(grid, reading, headers, meanings, rows, lines[:1] * len(rows), lines))
 
 
 def _label_and_cells(row: Row, separator: str) -> tuple[str, Row]:
-    start = 1
-    while (
-        separator == BLANKS and start < len(row) and not (looks_numeric(row[start]) or is_missing(row[start]))
-    ):
-        start += 1
+    values = (at for at, cell in enumerate(row[1:], 1) if looks_numeric(cell) or is_missing(cell))
+    start = next(values, len(row)) if separator == BLANKS else 1
     return " ".join(row[:start]), without_trailing_blanks(row[start:])
 
 
 def _may_stand_alone(label: str, meaning: Meaning) -> bool:
-    return (
-        meaning.role in _SERIES_OF_ONE_VALUE and meaning.name == meaning.role and slug(label) != "abundance"
-    )
+    return meaning.name == meaning.role in _SERIES_OF_ONE_VALUE and slug(label) != "abundance"

@@ -3,14 +3,15 @@
 from collections import defaultdict
 
 from ..cells.grid import Row
-from ..series import KINDS, Point, Series
-from ..tables.columns import note_ignored, read_numbers, read_times
-from ..tables.points import group_points, present
+from ..series import KINDS, NO_CVS, Point, Series, points_by_key
+from ..tables.numbers import read_numbers
 from ..tables.reading import Reading
 from ..tables.table import Table
-from ..text import listing, quoted, toml_key
+from ..tables.times import read_times
+from ..tables.unused import note_ignored
+from ..text import listing, quoted
 from ..units import TONNES, Unit
-from ..words import series_name, slug
+from ..words import series_name, squashed
 from .assessments import choose_assessment
 
 _NEEDED = ("stockid", "tsid", "tsyear", "tsvalue")
@@ -28,29 +29,25 @@ Assessment = dict[str, list[Point]]  # by tsid
 
 
 def is_ram(headers: Row) -> bool:
-    return {slug(header).replace("_", "") for header in headers} >= set(_NEEDED)
+    return set(map(squashed, headers)) >= set(_NEEDED)
 
 
 def read_ram(tables: list[Table], reading: Reading) -> None:
     """The tables are parts of one, which may be cut anywhere."""
     stocks: dict[str, dict[str, Assessment]] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for table in tables:
-        reading.keys_used.add("assessment")
-        columns = {slug(header).replace("_", ""): at for at, header in enumerate(table.headers)}
+        columns = {squashed(header): at for at, header in enumerate(table.headers)}
         _, tsid, year, value = (columns[name] for name in _NEEDED)
         keys = zip(table.stocks, table.cells(columns.get("assessid")), table.cells(tsid), strict=True)
-        times, values = read_times(table, year, reading), read_numbers(table, [value], reading)[value]
-        for (stock, assessment, quantity), points in group_points(
-            keys, times, values, None, table.lines
-        ).items():
+        groups = points_by_key(keys, read_times(table, year), read_numbers(table, value), NO_CVS, table.lines)
+        for (stock, assessment, quantity), points in groups.items():
             stocks[stock][assessment][quantity] += points
-        used = [columns.get(one) for one in (*_NEEDED, "assessid", "stocklong")]
-        note_ignored(table, used, reading, warn=False)
-        reading.note("read", f"{table.origin}: read as a RAM Legacy table.")
+        note_ignored(table, [columns.get(one) for one in (*_NEEDED, "assessid", "stocklong")], warn=False)
+        table.note("read", "read as a RAM Legacy table.")
     origin = listing(table.origin for table in tables)
     for stock, assessments in stocks.items():
         years = {name: _last_year(assessment) for name, assessment in assessments.items()}
-        if (chosen := choose_assessment(years, stock, f"{origin}: {stock}", reading)) is not None:
+        if (chosen := choose_assessment(years, stock, origin, reading)) is not None:
             _add_series(stock, assessments[chosen], origin, reading)
 
 
@@ -59,12 +56,10 @@ def _last_year(assessment: Assessment) -> float:
 
 
 def _add_series(stock: str, assessment: Assessment, origin: str, reading: Reading) -> None:
-    filled = [tsid for tsid, points in assessment.items() if present(points, "index", reading)]
+    filled = [tsid for tsid, points in assessment.items() if reading.present(points, "index")]
     declared = {tsid: meaning for tsid in assessment if (meaning := reading.meaning(tsid)).declared}
     free = [tsid for tsid in filled if tsid not in declared]
-    kinds = {
-        tsid: meaning.role for tsid, meaning in declared.items() if meaning.role in KINDS and tsid in filled
-    }
+    kinds = {tsid: one.role for tsid, one in declared.items() if one.role in KINDS and tsid in filled}
     kinds |= {tsid: "index" for tsid in free if _quantity(tsid) in _INDICES}
     for kind, quantities in _QUANTITIES.items():
         ranks = {
@@ -76,25 +71,15 @@ def _add_series(stock: str, assessment: Assessment, origin: str, reading: Readin
             kinds[min(ranks, key=ranks.__getitem__)] = kind
     quantities_used = [_quantity(tsid) for tsid in kinds]
     for tsid, kind in kinds.items():
-        name = (
-            _quantity(tsid) if quantities_used.count(_quantity(tsid)) == 1 else series_name(tsid.casefold())
-        )
-        points = present(assessment[tsid], kind, reading)
-        reading.add(stock, Series(name, kind, points, origin, tsid, _unit(tsid), "declared"))
+        is_alone = quantities_used.count(_quantity(tsid)) == 1
+        name = _quantity(tsid) if is_alone else series_name(tsid.casefold())
+        reading.add(stock, Series(name, kind, assessment[tsid], origin, tsid, _unit(tsid), "declared"))
     if not kinds:
-        reading.fail(
-            stock, f"{origin}: {stock} has no catch or abundance series. Name one in [data] columns."
-        )
-    reading.note(
-        "read", f"{origin}: read {listing(f'{tsid} as {kind}' for tsid, kind in kinds.items())}.", stock
-    )
-    if ignored := [tsid for tsid in free if tsid not in kinds]:
-        reading.note(
-            "ignored-column",
-            f"{origin}: ignored series: {listing(map(quoted, ignored), 200)}. To use one, say what it holds, "
-            f'as in [data] columns = {{ {toml_key(ignored[0])} = "index" }}.',
-            stock,
-        )
+        reading.fail(stock, f"{origin}: {stock} has no catch or abundance. Name a series in [data] columns.")
+    reading.note("read", f"{origin}: read {listing(f'{x} as {kind}' for x, kind in kinds.items())}.", stock)
+    if ignored := listing((quoted(tsid) for tsid in free if tsid not in kinds), 200):
+        message = f"{origin}: ignored series: {ignored}. To use one, give it a role in [data] columns."
+        reading.note("ignored-column", message, stock)
 
 
 def _quantity(tsid: str) -> str:

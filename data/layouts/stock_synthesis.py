@@ -1,25 +1,24 @@
-"""Stock Synthesis: its tables of catch and of indices, alone or within a data file of version 3.30."""
+"""Stock Synthesis's tables of catch and of indices, as r4ss saves them or as its data file holds them."""
 
 import math
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from ..cells.grid import HEADER_SEARCH_ROWS, Grid, Row, without_trailing_blanks
+from .. import limits
+from ..cells.grid import Grid, Row
 from ..cells.numbers import looks_numeric
 from ..messages import InputError
-from ..series import KINDS, Point, Series, grouped, summed
-from ..tables.columns import note_ignored, read_numbers
+from ..series import Point, Series, grouped, summed
 from ..tables.errors import cv_of_log_se
-from ..tables.points import present
+from ..tables.header_rows import header_cells
+from ..tables.numbers import read_numbers
 from ..tables.reading import NO_STOCK, Reading
-from ..tables.roles.headers import OTHER, UNKNOWN, Meaning
-from ..tables.table import Table, is_comment, note_titles
-from ..text import columns_entry, listing, quoted
-from ..units import TONNES, Unit
-from ..words import series_name, slug
-from .free_text import Line, lines_of
+from ..tables.roles.headers import Meaning
+from ..tables.table import Table
+from ..tables.unused import note_ignored
+from ..text import listing, quoted
+from ..units import THOUSAND_FISH, Unit
+from ..words import slug
 
 _YEAR, _FLEET = ("year", "yr"), ("fleet", "index", "flt")
 _COLUMNS = {
@@ -27,36 +26,119 @@ _COLUMNS = {
     "index": (_YEAR, ("seas", "month"), _FLEET, ("obs",), ("se_log", "stderr", "err", "se")),
 }
 _EQUILIBRIUM, _END = -999, -9999
-_CATCH_UNITS = {"1": TONNES, "2": Unit("thousand fish", "fish", 1e3)}
-_NORMAL_ERRORS = -1
-_DATA_FILE = re.compile(r"#V3\.\d|#_?(start|st)_?yr", re.IGNORECASE)
+_IN_NUMBERS, _IN_BIOMASS = 0, 1
 
 
-class _Record(NamedTuple):
+class Record(NamedTuple):
+    """A row of any table. A catch has its season in `month`."""
+
     year: float
-    season: float
+    month: float
     fleet: float
-    value: float
-    error: float
+    values: list[float]
     line: int
 
 
 @dataclass(frozen=True)
-class _Fleet:
+class Fleet:
+    """A fleet with `season_ends`, in months, takes its samples and its CPUE over a whole season."""
+
     label: str
     name: str
-    unit: Unit | None = None
-    is_abundance: bool = True
+    catch_unit: Unit | None = None
+    season_ends: tuple[float, ...] = ()
+    index_unit: float = _IN_BIOMASS
     has_normal_errors: bool = False
+
+    def time_of(self, record: Record) -> float:
+        """Month 1 is the first of January, and month 1007 is month 7 for any fleet."""
+        months = record.month % 1000 - 1
+        if self.season_ends and record.month < 1000:
+            start = max(end for end in (0, *self.season_ends) if end <= months)
+            months = (start + min(end for end in self.season_ends if end > months)) / 2
+        return round(record.year + months / 12, 4)
+
+
+@dataclass
+class Model:
+    """The fleets and years by which the rows of a file are read."""
+
+    fleets: dict[float, Fleet]
+    years: range
+    origin: str
+    reading: Reading
+
+    def note(self, code: str, message: str) -> None:
+        self.reading.note(code, f"{self.origin}: {message}")
+
+    def fitted(self, records: list[Record]) -> dict[float, list[Record]]:
+        """By fleet. A negative year or fleet keeps a row out. A pair of negative months pools some years."""
+        kept, skipped, pooled, pooling = [], [], [], set[float]()
+        for record in (one for one in records if one.year not in (_END, _EQUILIBRIUM)):
+            year, month, fleet, _, line = record
+            if year % 1 or not abs(month) % 1000 < 13 or (fleet not in self.fleets and not fleet < 0):
+                raise InputError(f"{self.origin}, row {line}: its year, month or fleet is wrong. Correct it.")
+            if year >= self.years.start and (month < 0 or abs(fleet) in pooling):
+                pooling ^= {abs(fleet)} if month < 0 else set()
+                pooled.append(str(line))
+            elif int(year) in self.years and fleet > 0:
+                kept.append(record)
+            else:
+                skipped.append(str(line))
+        if skipped:
+            reason = "for a negative fleet or a year outside the model"
+            self.note(
+                "ignored-row", f"as in Stock Synthesis, row {listing(skipped, 5)} is left out {reason}."
+            )
+        if pooled:
+            reason = "a super-period pools several times. To use one, give it one time"
+            self.note("doubtful-row", f"row {listing(pooled, 5)} is left out, as {reason}.")
+        return grouped(kept, lambda record: record.fleet)
+
+    def add_catches(self, records: list[Record]) -> None:
+        """The rows of a year add up, and a fleet caught nothing in a year for which it has none."""
+        limits.check_limit(self.origin, len(self.years), limits.YEAR_SPAN, "years", "Correct the years.")
+        for year, _, _, (catch, _), line in records:
+            if year == _EQUILIBRIUM and catch > 0:
+                remedy = (
+                    "The stock was fished before the first year, so set priors.initial_depletion to suit."
+                )
+                self.note("doubtful-row", f"the equilibrium catch of {catch:g} is left out. {remedy}")
+            elif year > 0 > catch and catch not in self.reading.missing_numbers:
+                raise InputError(f"{self.origin}, row {line}: this catch is negative. Correct it.")
+        for number, own in self.fitted(records).items():
+            parts = [Point(x.year, x.values[0], cv_of_log_se(x.values[1]), x.line) for x in own]
+            by_year = grouped(self.reading.present(parts, "catch"), lambda point: point.time)
+            points = [summed(year, by_year[year] or [Point(year, 0.0, math.nan, 0)]) for year in self.years]
+            fleet = self.fleets[number]
+            series = Series(
+                fleet.name, "catch", points, self.origin, fleet.label, fleet.catch_unit, "declared"
+            )
+            self.reading.add(NO_STOCK, series)
+
+    def add_indices(self, records: list[Record]) -> None:
+        for number, own in self.fitted(records).items():
+            fleet, points = self.fleets[number], []
+            usual_role = "index" if fleet.index_unit in (_IN_NUMBERS, _IN_BIOMASS) else ""
+            role, name = self.reading.role_and_name(fleet.label, usual_role, fleet.name)
+            if not role:
+                message = f"{quoted(fleet.label)} is left out, as its units are not biomass or numbers."
+                self.note("doubtful-column", f"{message} To use it, give it a role in [data] columns.")
+            for record in own:
+                value, error = record.values
+                cv = error / value if fleet.has_normal_errors and value else cv_of_log_se(error)
+                points.append(Point(fleet.time_of(record), value, cv, record.line))
+            unit = THOUSAND_FISH if fleet.index_unit == _IN_NUMBERS else None
+            self.reading.add(NO_STOCK, Series(name, role, points, self.origin, fleet.label, unit, "declared"))
 
 
 def _columns(row: Row) -> tuple[str, list[int]] | None:
     """The table's kind, and the places of its five columns."""
     names = [slug(cell[:20]) for cell in row[:20]]
     for kind, wanted in _COLUMNS.items():
-        found = [next((names.index(name) for name in choices if name in names), None) for choices in wanted]
-        if None not in found:
-            return kind, [at for at in found if at is not None]
+        found = [names.index(known[0]) for choices in wanted if (known := [x for x in choices if x in names])]
+        if len(found) == len(wanted):
+            return kind, found
     return None
 
 
@@ -64,169 +146,23 @@ def is_synthesis_header(row: Row) -> bool:
     return len(row) >= 5 and not looks_numeric(row[0]) and _columns(row) is not None
 
 
-def is_synthesis_file(grid: Grid) -> bool:
-    first = next(lines_of(grid, HEADER_SEARCH_ROWS), None)
-    is_marked = any(_DATA_FILE.search("".join(row)) for row in grid.rows[:20])
-    return is_marked and first is not None and len(first.words) == 1 and first.is_numeric
-
-
 def read_synthesis_table(grid: Grid, header: int, reading: Reading) -> None:
-    note_titles(grid, header, reading)
-    headers = [cell for cell in without_trailing_blanks(grid.rows[header]) if cell != "#"]
-    table = Table(grid, headers, [Meaning(UNKNOWN)] * len(headers))
+    remarks = [next((at for at, x in enumerate(row) if x[:1] == "#" and at >= 5), None) for row in grid.rows]
+    grid = replace(grid, rows=[row[:end] for row, end in zip(grid.rows, remarks, strict=True)])
+    headers, top, start = header_cells(grid, header, reading.peek)
     kind, columns = _columns(headers) or ("", [])
-    for row, line in zip(grid.rows[header + 1 :], grid.lines[header + 1 :], strict=True):
-        cells = list(
-            row[: next((at for at, cell in enumerate(row) if cell[:1] == "#" and at >= len(headers)), None)]
-        )
-        if is_comment(row) or not any(map(looks_numeric, cells)) or row[0].casefold() == "total":
-            reading.note("ignored-row", f"{grid.origin}: not read as data: row {line}.")
-            continue
-        if grid.separator and len(without_trailing_blanks(cells)) == len(headers) + 1 and headers[0]:
-            cells = cells[1:] if cells[0].isdecimal() and len(cells[0]) < 4 else cells  # R's row names
-        if any(cells[len(headers) :]) or (grid.separator and len(cells) < len(headers)):
-            raise table.misfit(cells, line, "Correct it.")
-        table.add_row(cells, line)
-    table.meanings[:] = [
-        Meaning(OTHER) if at in columns else reading.meaning(one) for at, one in enumerate(headers)
-    ]
-    table.meanings[columns[3]] = Meaning(kind)
-    numbers = read_numbers(table, columns, reading)
-    note_ignored(table, columns, reading)
-    records = list(map(_Record._make, zip(*(numbers[at] for at in columns), table.lines, strict=True)))
-    _add(kind, records, {}, grid.origin, reading)
-    reading.note("read", f"{grid.origin}: read as a Stock Synthesis table of {kind}, with log-scale errors.")
-
-
-def read_synthesis_file(grid: Grid, reading: Reading) -> None:
-    lines = lines_of(grid)
-    fleets: dict[float, _Fleet] = {}
-    line = next(lines)
-    while line.is_numeric:
-        line = _next(lines, grid)
-    while len(line.words) == 6 and not line.is_numeric:
-        name = line.words[5]
-        fleets[len(fleets) + 1] = _Fleet(name, series_name(name), _CATCH_UNITS.get(line.words[3]))
-        line = _next(lines, grid)
-    if not fleets:
-        raise InputError(
-            f"{line.place}: the table of fleets is not as in Stock Synthesis 3.30. Convert the file to that "
-            "version, or save its tables of catch and indices as CSV."
-        )
-    while len(line.words) == 6:  # settings of bycatch fleets
-        line = _next(lines, grid)
-    catches = _records(line, lines, grid)
-    for _ in fleets:
-        line = _next(lines, grid)
-        number, units, errors, *_rest = line.values(3, 4)
-        if number not in fleets:
-            raise InputError(f"{line.place}: there is no fleet {number:g}. Correct the number.")
-        fleets[number] = replace(
-            fleets[number], is_abundance=units in (0, 1), has_normal_errors=errors == _NORMAL_ERRORS
-        )
-    indices = _records(_next(lines, grid), lines, grid)
-    reading.count_values(grid.origin, 5 * (len(catches) + len(indices)))
-    _add("catch", catches, fleets, grid.origin, reading)
-    _add("index", indices, fleets, grid.origin, reading)
-    message = (
-        "read as a Stock Synthesis data file. Only its catch and indices are read, and not its discards."
-    )
-    reading.note("read", f"{grid.origin}: {message}")
-
-
-def _next(lines: Iterator[Line], grid: Grid) -> Line:
-    if (line := next(lines, None)) is None:
-        raise InputError(
-            f"{grid.origin}: this begins like a Stock Synthesis data file, but ends "
-            "before its tables of catch "
-            f"and indices do. Each must end with a row that begins with {_END}."
-        )
-    return line
-
-
-def _records(line: Line, lines: Iterator[Line], grid: Grid) -> list[_Record]:
-    records = []
-    while not (line.is_numeric and line.words[0].partition(".")[0] == str(_END)):
-        records.append(_Record._make([*line.values(5), line.number]))
-        line = _next(lines, grid)
-    return records
-
-
-def _add(
-    kind: str, records: list[_Record], fleets: dict[float, _Fleet], origin: str, reading: Reading
-) -> None:
-    by_fleet = grouped(_fitted(kind, records, origin, reading), lambda record: record.fleet)
-    years = {record.year for own in by_fleet.values() for record in own}
-    for number, own in by_fleet.items():
-        fleet = fleets.get(number, _Fleet(f"fleet {number:g}", f"fleet{number:g}"))
-        role, name = kind, fleet.name
-        if (meaning := reading.meaning(fleet.label)).declared and kind == "index":
-            role, name = meaning.role, meaning.name
-        elif kind == "index" and not fleet.is_abundance:
-            reading.note(
-                "doubtful-column",
-                f"{origin}: {quoted(fleet.label)} is left out, as its units are not "
-                "biomass or numbers. To use "
-                f"it, give it a role, as in {columns_entry({fleet.label: 'index'})}.",
-            )
-            continue
-        points = _yearly_catch(own, years, origin, reading) if kind == "catch" else _timed(own, fleet)
-        if role in KINDS and (points := present(points, role, reading)):
-            unit = fleet.unit if kind == "catch" else None
-            reading.add(NO_STOCK, Series(name, role, points, origin, fleet.label, unit, "declared"))
-
-
-def _fitted(kind: str, records: list[_Record], origin: str, reading: Reading) -> list[_Record]:
-    """A negative year or fleet keeps a row out of the model. The year -999 stands for all earlier ones."""
-    kept, skipped = [], []
-    for record in records:
-        if (
-            any(map(math.isnan, record[:3]))
-            or record.year % 1
-            or (kind == "index" and not 1 <= record.season < 13)
-        ):
-            raise InputError(
-                f"{origin}, row {record.line}: the year, month or fleet is missing or wrong. Correct it."
-            )
-        if record.year == _EQUILIBRIUM and record.value > 0:
-            reading.note(
-                "doubtful-row",
-                f"{origin}, row {record.line}: the equilibrium catch of "
-                f"{record.value:g} is left out. It says "
-                "that the stock was fished before the first year, so set priors.initial_depletion to suit.",
-            )
-        elif record.year < 0 or record.fleet < 0:
-            skipped += [] if record.year in (_END, _EQUILIBRIUM) else [str(record.line)]
-        else:
-            kept.append(record)
-    if skipped:
-        reading.note(
-            "ignored-row", f"{origin}: row {listing(skipped, 5)} is left out for its negative year or fleet."
-        )
-    return kept
-
-
-def _timed(records: list[_Record], fleet: _Fleet) -> list[Point]:
-    """Month 1 is the first of January, and month 7 the middle of the year."""
-    return [
-        Point(
-            round(one.year + (one.season - 1) / 12, 4),
-            one.value,
-            one.error / one.value if fleet.has_normal_errors and one.value else cv_of_log_se(one.error),
-            one.line,
-        )
-        for one in records
-    ]
-
-
-def _yearly_catch(records: list[_Record], years: set[float], origin: str, reading: Reading) -> list[Point]:
-    """A fleet caught nothing in a year or season for which it has no row."""
-    seasons: dict[float, dict[float, Point]] = {year: {} for year in sorted(years)}
-    for one in records:
-        is_missing = one.value in reading.missing_numbers - {0}
-        if one.season in seasons[one.year] or (one.value < 0 and not is_missing):
-            raise InputError(f"{origin}, row {one.line}: this catch is negative or given twice. Correct it.")
-        value = math.nan if is_missing else one.value
-        seasons[one.year][one.season] = Point(one.year, value, cv_of_log_se(one.error), one.line)
-    nothing = Point(0, 0.0, math.nan, records[0].line)
-    return [summed(year, list(own.values()) or [nothing]) for year, own in seasons.items()]
+    meanings = [Meaning("value") if at in columns else reading.meaning(x) for at, x in enumerate(headers)]
+    table = Table(grid, reading, headers, meanings)
+    if not columns:
+        raise table.error("the row below the header has no numbers. Correct or remove it.")
+    table.note_titles(top)
+    table.take_rows(start, lambda row: any(map(looks_numeric, row)) and row[0].casefold() != "total")
+    meanings[columns[3]] = Meaning(kind)
+    rows = zip(*(read_numbers(table, at) for at in columns), table.lines, strict=True)
+    records = [Record(year, month, fleet, [x, error], line) for year, month, fleet, x, error, line in rows]
+    note_ignored(table, columns)
+    fleets = {x.fleet: Fleet(f"fleet {x.fleet:g}", f"fleet{x.fleet:g}") for x in records}
+    years = [int(x.year) for x in records if x.year > 0] or [0]
+    model = Model(fleets, range(min(years), max(years) + 1), grid.origin, reading)
+    (model.add_catches if kind == "catch" else model.add_indices)(records)
+    table.note("read", f"read as a Stock Synthesis table of {kind}, with log-scale errors.")

@@ -51,7 +51,7 @@ def header_cells(grid: Grid, header: int, meaning: Callable[[str], Meaning]) -> 
     if header and grid.separator != BLANKS and grid.lines[header - 1] == grid.lines[header] - 1:
         headed = _with_row_above(headers, grid.rows[header - 1])
         headers, top = headed, header - (headed != headers)
-    if _has_row_names(list(map(meaning, headers)), body):
+    if has_row_names(list(map(meaning, headers)), body):
         headers.insert(0, "")
     return headers, top, start
 
@@ -110,7 +110,7 @@ def _with_row_above(headers: list[str], above: Row) -> list[str]:
     return joined
 
 
-def _has_row_names(meanings: list[Meaning], body: list[Row]) -> bool:
+def has_row_names(meanings: list[Meaning], body: list[Row]) -> bool:
     """R's write.table leaves the first column without a header."""
     time = next((at for at, meaning in enumerate(meanings) if meaning.role == "time"), None)
     return (

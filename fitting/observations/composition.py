@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ...data.messages import Notice
+from ...data.series import grouped
 from ...data.structure import AGES, ALL_FLEETS, LENGTHS, NUMBERS
-from ...data.text import year_ranges
+from ...data.text import listing, year_ranges
 from ...models.age.growth import Growth
 from ...models.age.history import History
 from ...models.age.structure import AgeStructure
@@ -79,8 +80,16 @@ class Compositions(Observations):
                 "to use them."
             )
             notices.append(Notice("observations-unused", message))
-        has_bins = rows.groupby("series")["lower"].transform("nunique") > 1
-        rows, floor = rows[usable & has_bins].reset_index(drop=True), common.composition_floor or 0.0
+        rows = rows[usable]
+        whole = bins.as_proportions(rows)
+        if lacking := {*zip(rows["series"], rows["time"], strict=True)} - {
+            *zip(whole["series"], whole["time"], strict=True)
+        }:
+            samples = grouped(sorted(lacking), lambda sample: sample[0]).items()
+            which = listing(f"{name} in {year_ranges(time for _, time in own)}" for name, own in samples)
+            notices.append(Notice("observations-unused", f"Ages with missing cells are not fitted: {which}."))
+        has_bins = whole.groupby("series")["lower"].transform("nunique") > 1
+        rows, floor = whole[has_bins].reset_index(drop=True), common.composition_floor or 0.0
         count = rows.groupby(["series", "time"])["value"].transform("size")
         rows = rows.assign(value=(rows["value"] + floor) / (1.0 + floor * count))
         is_dirichlet = (

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from ...data.ages.matrices import nearly_whole
 from ...data.messages import InputError
-from ...data.structure import AGEING_ERROR
+from ...data.structure import AGEING_ERROR, NUMBERS
 from ...data.text import number_text
 from ...models.age.growth import Growth
 from ...models.parameters import Array
@@ -13,6 +14,17 @@ from .kind import Given
 
 _LONGEST = 1.75  # times the greatest mean length; beyond it, the unit is wrong
 _NEGLIGIBLE = 1e-14
+
+
+def as_proportions(rows: pd.DataFrame) -> pd.DataFrame:
+    """Numbers at age become samples with every bin. A sample that lacks an age of any weight is left out."""
+    samples = [rows[rows["table"] != NUMBERS]]
+    for _, own in rows[rows["table"] == NUMBERS].groupby("series"):
+        numbers = nearly_whole(own.pivot(index="time", columns="lower", values="value"))
+        shares = numbers.div(numbers.sum(axis=1), axis=0).stack().rename("value").reset_index()
+        of_samples = own.drop(columns=["lower", "upper", "value"]).drop_duplicates("time")
+        samples.append(shares.merge(of_samples).merge(own[["lower", "upper"]].drop_duplicates()))
+    return pd.concat(samples, ignore_index=True)[rows.columns]
 
 
 def read_younger_than(edges: Array, places: np.ndarray, growth: Growth, given: Given) -> Array:

@@ -60,7 +60,8 @@ def step_in_log_q(gap: Number, creep: Number, drift_sd: Number, normal: Number) 
 class Indices(Observations):
     """`rows` are those of `abundance.py`, dated, with the names of their parameters.
 
-    Those with a `curve` also have the `year_place` of their own year, and their `timing` within it.
+    Those with a `curve` also have the `year_place` of their own year, and their `timing` within it. One that
+    `is_counted` sees numbers of fish, as if each weighed 1.
     """
 
     is_student: bool
@@ -75,6 +76,7 @@ class Indices(Observations):
         rows, common = dated(given.abundance, given.history.years).assign(size="K"), given.common
         if (structure := given.model.structure) and not given.model.is_simple and len(rows):
             rows["curve"] = rows["series"].map(structure.fishery.owners)
+            rows["is_counted"] = rows["series"].isin(given.stock.in_numbers)
             rows["year_place"] = rows["time"].astype(int) - given.history.years[0]
             rows["timing"] = list(map(structure.growth.settings.timing_of, rows["series"], rows["time"]))
         by_column = _requests_by_series(given, _LEAST_SELECTED if "curve" in rows else 1.0)
@@ -121,9 +123,12 @@ class Indices(Observations):
         seen, by_year, weights, order = np.empty(0), [], [], list[int]()
         for _, rows in self.rows.groupby("series", sort=False):
             curve, timing = rows["curve"].iloc[0], rows["timing"].to_numpy()
-            seen = joined(seen, history.selected_biomass(curve, rows["year_place"].to_numpy(), timing))
-            by_year.append(history.selected_biomass(curve, years, np.full(len(years), timing.mean())))
-            weights.append(history.selectivity[curve][-1] * history.biology.stock_weight[-1])
+            weight = history.biology.stock_weight
+            weight = np.ones((len(years), len(history.growth.ages))) if rows["is_counted"].iloc[0] else weight
+            places, usual = rows["year_place"].to_numpy(), np.full(len(years), timing.mean())
+            seen = joined(seen, history.selected_biomass(curve, places, timing, weight))
+            by_year.append(history.selected_biomass(curve, years, usual, weight))
+            weights.append(history.selectivity[curve][-1] * weight[-1])
             order += rows.index.tolist()
         size = values["K"]
         return {
@@ -190,6 +195,10 @@ class Indices(Observations):
     def sentences(self) -> list[str]:
         errors = "Student-t errors in their logarithms" if self.is_student else "lognormal errors"
         sentences = [f"Observations have {errors}."]
+        if self.is_selected and len(counted := self.rows["series"][self.rows["is_counted"]].unique()):
+            sentences.append(
+                f"The index of {quoted_listing(counted)} follows numbers of fish, and not biomass."
+            )
         if len(weighted := self.rows["series"][self.rows["sd_factor"] != 1].unique()):
             sentences.append(
                 f"Stated factors multiply the log sd of some values of {quoted_listing(weighted)}."

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ...data.text import quoted, toml_key
+from ...data.words import words_of
 from ...models.parameters import Settings
 from .sections import NonNegative
 
@@ -76,10 +77,15 @@ class ObservationKeys(Settings):
         return self
 
 
+def _as_key(text: Any) -> Any:
+    """FishBase writes `Very low`."""
+    return "-".join(words_of(text)) if isinstance(text, str) else text
+
+
 class _StockKeys(ModelChoice):
-    resilience: Literal["unknown", "very-low", "low", "medium", "high"] = Field(
-        "unknown", description="very-low, low, medium or high: sets the default priors on productivity"
-    )
+    resilience: Annotated[
+        Literal["unknown", "very-low", "low", "medium", "high"], BeforeValidator(_as_key)
+    ] = Field("unknown", description="very-low, low, medium or high: sets the default priors on productivity")
     catchability: Literal["separate", "shared"] = Field(
         "separate", description="separate: a q for each index; shared: one for all"
     )

@@ -66,8 +66,8 @@ class History(NamedTuple):
         )
         return self.numbers[places] * self.selectivity[curve][places] * alive
 
-    def selected_biomass(self, curve: str, places: np.ndarray, times: Array) -> Vector:
-        return (self.surveyed(curve, places, times) * self.biology.stock_weight[places]).sum(axis=-1)
+    def selected_biomass(self, curve: str, places: np.ndarray, times: Array, weight: Vector) -> Vector:
+        return (self.surveyed(curve, places, times) * weight[places]).sum(axis=-1)
 
     def predictions(self, size: Number) -> dict[str, Vector]:
         """Given K."""

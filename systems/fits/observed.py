@@ -1,7 +1,5 @@
 """A table of observed series to fit a system to: a time, and a column for each state that was seen."""
 
-import csv
-import io
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -10,20 +8,20 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...data.cells.grid import Grid, Number, frame_grid, padded, without_trailing_blanks
+from ...data.cells.grid import Grid, Number, padded, without_trailing_blanks
 from ...data.cells.numbers import is_missing, parse_number
-from ...data.files.decoding import known_encoding
+from ...data.load import load
 from ...data.messages import InputError
 from ...data.text import listing, quoted
 
 Observed: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _TIMES = ("time", "year", "t")
-_MOST_BYTES, _LEAST_ROWS, _MOST_ROWS = 1_000_000, 4, 2000
+_LEAST_ROWS, _MOST_ROWS = 4, 2000
 
 
 def read_observed(source: Observed, states: Collection[str]) -> pd.DataFrame:
     """In order of time. A missing value is NaN."""
-    grid = frame_grid(source, "the data frame") if isinstance(source, pd.DataFrame) else _grid(Path(source))
+    grid = _grid(source)
     # A spreadsheet may end each row with separators.
     titles = without_trailing_blanks(grid.rows[0]) if grid.rows else []
     header = [_column(cell, states, grid) for cell in titles]
@@ -46,24 +44,12 @@ def read_observed(source: Observed, states: Collection[str]) -> pd.DataFrame:
     return table.sort_values("time", kind="stable", ignore_index=True)
 
 
-def _grid(path: Path) -> Grid:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{path}: this file cannot be read ({reason}). Check its name.") from None
-    if len(content) > _MOST_BYTES or content.startswith(b"PK\x03\x04"):
-        raise InputError(f"{path}: give the observed series as a CSV file of at most 1 MB.")
-    text = content.decode(known_encoding(content, path.name, None) or "cp1252", "replace").lstrip("\ufeff")
-    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
-    try:
-        return Grid(path.name, path.stem, separator).fill(
-            (rows.line_num, [cell.strip() for cell in row]) for row in rows
-        )
-    except csv.Error as error:
-        raise InputError(f"{path}, row {rows.line_num}: {error}. Save the table as CSV.") from None
+def _grid(source: Observed) -> Grid:
+    origin = "the data frame" if isinstance(source, pd.DataFrame) else Path(source).name
+    sheets = load(source if isinstance(source, pd.DataFrame) else Path(source), origin)
+    if len(grids := [grid for sheet in sheets for grid in sheet.grids]) != 1:
+        raise InputError(f"{origin}: it has {len(grids)} tables. Give the observed series in one.")
+    return grids[0]
 
 
 def _column(cell: str, states: Collection[str], grid: Grid) -> str:

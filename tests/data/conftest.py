@@ -71,11 +71,19 @@ def refusal(read):
 
 @pytest.fixture
 def settled(read, refusal):
-    """Read files that are refused, under the `[data]` block of the refusal, as a user would paste it."""
+    """Paste the `[data]` block of each refusal, as a user would. `answers` settle its open choices."""
 
-    def paste(*files):
-        block = refusal(*files).partition("\n[data]\n")[2]
-        return read(*files, **tomllib.loads(block))
+    def paste(*files, **answers):
+        options = {}
+        while True:
+            try:
+                return read(*files, **options)
+            except InputError as error:
+                block = str(error).partition("\n[data]\n")[2]
+                for key, answer in answers.items():
+                    block = re.sub(rf"# ((columns\.)?{key}) = \?", rf'\1 = "{answer}"', block)
+                assert tomllib.loads(block) not in ({}, options), str(error)
+                options = tomllib.loads(block)
 
     return paste
 

@@ -17,7 +17,7 @@ def read(tmp_path):
         paths = []
         for name, text in {"catch": catch, "index": catch and INDEX, **texts}.items():
             if text:
-                paths.append(tmp_path / (name.replace("_dat", ".dat") if "_dat" in name else f"{name}.csv"))
+                paths.append(tmp_path / f"{name}.csv")
                 paths[-1].write_text(text, "utf-8")
         return stockfit.read_stock(paths, **(options or {}))
 
@@ -54,6 +54,27 @@ def long(header, values):
         ("a", long("year,fleet,age,percent", [100 * x for x in SHARES]), [200, 200]),
         ("a", long("year,fleet,age,n", [2, 8, 10, 1, 0, 3]), [20, 4]),
         ("a", long("year,fleet,age,value", SHARES), [200, 200]),
+        ("a", "fleet,age,2001,2002\ntrawl,2,2,1\ntrawl,3,8,0\ntrawl,4+,10,3\nTotal,,20,4\n", [20, 4]),
+        ("trawl_caa", ",2001,2002\n2,2,1\n3,8,0\n4+,10,3\n", [20, 4]),
+        ("trawl", "Year,X2001,X2002\nage2,2,1\nage3,8,0\nage4+,10,3\n", [20, 4]),
+        ("trawl_catage", '"","2","3","4+","5"\n"2001",2,8,10,\n"2002",1,0,3,\n', [20, 4]),
+        ("a", "year fleet age2 age3 age4+\n1 2001 trawl 2 8 10\n2 2002 trawl 1 0 3\n", [20, 4]),
+        *(
+            ("a", f"year,fleet,{size},age2,age3,age4+\n2001,trawl,7,2,8,10\n2002,trawl,8,1,0,3\n", [7, 8])
+            for size in ("Nsamps", "n_samples", "No. of samples", "InputN", "ntows", "Hauls", "num_fish")
+        ),
+        (
+            "a",
+            "year,fleet,sex,N,age2,age3,age4+\n2001,trawl,F,3,2,3,4\n2001,trawl,M,4,0,5,6\n"
+            "2002,trawl,F,8,1,0,1\n2002,trawl,M,8,0,0,2\n2002,trawl,Sex combined,8,1,0,3\n",
+            [7, 8],
+        ),
+        (
+            "a",
+            "year,fleet,category,age,n,proportion\n2001,trawl,landed,4+,10,1\n2001,trawl,discarded,2,2,0.2\n"
+            "2001,trawl,discarded,3,8,0.8\n2002,trawl,landed,2,1,0.25\n2002,trawl,landed,4+,3,0.75\n",
+            [20, 4],
+        ),
     ],
 )
 def test_ages_in_every_layout(read, name, text, sizes):
@@ -69,6 +90,8 @@ def test_ages_in_every_layout(read, name, text, sizes):
         "year,series,20cm,25cm,30cm\n2001,survey,1,0,3\n",
         "year,series,200-249 mm,250-299 mm,300-349 mm\n2001,survey,1,0,3\n",
         "year,series,length,count\n,,mm,-\n2001,survey,2E+02,1\n2001,SURVEY,250,0\n2001,Survey,300,3\n",
+        "series,MeanLength,2001,2002\nsurvey,22.5,1,0\nsurvey,27.5,0,0\nsurvey,32.5,3,0\n",
+        "year,series,mid_length_mm,count\n2001,survey,225,1\n2001,survey,275,0\n2001,survey,325,3\n",
         "year,series,20-24,25-29,30-34\n2001,survey,1,0,3\n",
         "year,series,length_mm,count\n2001,survey,200,1\n2001,survey,250,0\n2001,survey,300,3\n",
         "year,series,lower_cm,upper_cm,proportion\n2001,survey,20,25,0.25\n2001,survey,25,30,0\n2001,survey,30,35,0.75\n",
@@ -125,7 +148,19 @@ def test_biology_by_age_and_by_year(read):
         ("year,fleet,age1,age2\n2001,trawl,1,-999\n", r'row 2, column "age2": -999 is negative'),
         ("year,fleet,age1,age2\n2001,trawl,1,some\n", r'row 2, column "age2": "some" is not a number'),
         ("year,fleet,age1,age2\n2001,trawl,1\n", "row 2: 3 cells under 4 headers"),
-        ("year,fleet,sex,age1,age2\n2001,trawl,F,1,2\n2001,trawl,M,1,2\n", "row 3, .* also at a.csv, row 2"),
+        ("year,fleet,run,age1,age2\n2001,trawl,A,1,2\n2001,trawl,B,1,2\n", "row 3, .* also at a.csv, row 2"),
+        ("year,fleet,sex,age1,age2\n2001,trawl,F,1,2\n2001,trawl,F,1,2\n", "row 3, .* also at a.csv, row 2"),
+        (
+            "year,fleet,sex,age1,age2\n2001,trawl,F,0.4,0.6\n2001,trawl,M,0.5,0.5\n",
+            "add up to 2, and not to 1",
+        ),
+        ("year,fleet,age1,age2,>2\n2001,trawl,1,2,3\n", '">2" may hold fish'),
+        ("year,fleet,length,count\n2001,trawl,350,1\n2001,trawl,450,1\n", "reach 450. Say their unit"),
+        ("year,12,14,16,18\n2001,5,6,7,8\n", "whether its columns are ages or lengths"),
+        (
+            "year,fleet,age1,age2,age3,age4\n" + "".join(f"200{n},trawl,0.2,1.1,2.5,4\n" for n in range(3)),
+            "rise with age",
+        ),
         ("year,fleet,n,age1,age2\n2001,trawl,0,1,2\n", "row 2: the sample size is 0"),
         ("year,fleet,age1+,age2\n2001,trawl,1,2\n", "overlaps"),
         ("year,fleet,age,count\n2001,trawl,1.5,2\n", "1.5 is not an age"),
@@ -142,6 +177,26 @@ def test_a_faulty_table_is_refused_by_its_place(read, text, said):
         read(a=text)
 
 
+@pytest.mark.parametrize("name", ["survey_smb", "index", "catch"])
+def test_many_numbered_columns_are_not_taken_for_series_by_the_files_name(read, name):
+    with pytest.raises(stockfit.InputError, match="whether its columns are ages"):
+        read(**{name: "Year,1,2,3,4,5\n2001,28,32,18,3,1\n2002,90,58,12,6,2\n"})
+
+
+def test_biology_with_the_ages_down(read):
+    rows = read(weight_at_age="age,2001,2002\n1,0.1,0.2\n2,0.5,0.6\n").structure
+    assert rows[["table", "time", "lower", "value"]].to_numpy().tolist() == [
+        ["weight", year, age, value]
+        for year, age, value in [(2001, 1, 0.1), (2001, 2, 0.5), (2002, 1, 0.2), (2002, 2, 0.6)]
+    ]
+
+
+@pytest.mark.parametrize("name", ["f_at_age", "selectivity_at_age", "cv_at_age"])
+def test_a_models_results_by_age_are_not_taken_for_fish(read, name):
+    with pytest.raises(stockfit.InputError, match="whether its columns are ages"):
+        read(**{name: "year,fleet,age1,age2\n2001,trawl,0.4,0.6\n"})
+
+
 def test_an_empty_column_of_biology_is_named(read):
     assert "no value of maturity" in str(read(a="age,weight,maturity\n1,2,\n2,3,\n").notices)
 
@@ -151,57 +206,6 @@ def test_a_sample_has_only_its_own_stock_and_years(read):
     ages = "stock,year,age1,age2\ncod,2001,1,1\ncod,2002,1,3\nling,2001,1,9\n"
     stock = read(catch, {"stock": "cod", "start_year": 2002}, index="", ages=ages)
     assert stock.structure["value"].tolist() == [0.25, 0.75]
-
-
-def lowestoft(code, *rows, form=1):
-    return f"Cod, with a comma\n1 {code}\n2001 2002\n1 3\n{form}\n" + "\n".join(rows) + "\n"
-
-
-LOWESTOFT = {
-    "cn_dat": lowestoft(2, "10 20 10", "5\t5 0"),
-    "cw_dat": lowestoft(2, "1 2 3", "1 2 4"),  # the code is wrong, as it often is
-    "sw_dat": lowestoft(4, "0.5 1.5 3", form=2),
-    "natural_dat": lowestoft(5, "0.2", form=3),
-    "mo_dat": lowestoft(6, "0 0.5 1", form=2),
-    "pf_dat": lowestoft(7, "0", form=3),
-    "survey_dat": "Surveys\n103\nIBTS Q1\n2001 2002\n1 1 0.0 0.5\n1 2\n2 4 4\n1 -1 3\n"
-    "Young\n2001 2001\n1 1 0.5 0.7\n1 1\n1 6\nEggs\n2002 2002\n1 1 0 0\n-1 -1\n1 70\n",
-}
-
-
-def test_lowestoft_files(read):
-    stock = read("", **LOWESTOFT)
-    wanted = [
-        ["catch", 2001, 80],
-        ["catch", 2002, 15],
-        ["Eggs", 2002, 70],
-        ["IBTS_Q1", 2001.25, 4],
-        ["Young", 2001.6, 3],
-    ]
-    assert stock.table[["series", "time", "value"]].to_numpy().tolist() == wanted
-    tables = stock.structure.groupby(["table", "series"])
-    assert tables["value"].apply(list)["numbers", "catch"] == [0.25, 0.5, 0.25, 0.5, 0.5, 0]
-    assert tables["upper"].max()["numbers"].to_dict() == {"IBTS_Q1": 3, "Young": 2, "catch": np.inf}
-    assert tables["value"].apply(list)["mortality", ""] == [0.2] * 6
-    assert all(x in str(stock.notices) for x in ("pf.dat is not used", "lacks a value in 2002"))
-
-
-@pytest.mark.parametrize(
-    ("changed", "said"),
-    [
-        ({"cw_dat": ""}, "cn.dat, row 6: .* Add the file cw.dat"),
-        ({"cn_dat": lowestoft(2, "10 20 10")}, "call for 2 rows"),
-        ({"cn_dat": lowestoft(2, "10 20 10", "5 5")}, "cn.dat, row 7: .* is not 3 numbers"),
-        ({"other_dat": lowestoft(2, "1 1 1", "1 1 1")}, "both seem to hold"),
-        (
-            {"survey_dat": "Surveys\n101\nIBTS\n2001 2002\n1 1 0 0.5\n1 2\n1 4 4\n"},
-            "row 3: a survey should begin",
-        ),
-    ],
-)
-def test_faulty_lowestoft_files_are_refused_by_their_place(read, changed, said):
-    with pytest.raises(stockfit.InputError, match=said):
-        read("", **LOWESTOFT | changed)
 
 
 @pytest.mark.parametrize(

@@ -167,7 +167,26 @@ def test_a_subtotal_counts_once(read, headers, add_catches):
     assert read(f"year,{headers} / {body}", add_catches=add_catches).catch == {2000: 17, 2001: 20, 2002: 19}
 
 
-def test_only_a_negligible_fleet_may_have_a_gap(read, refusal):
-    table = "year,fleet,catch / 2000,a,1000 / 2001,a,1000 / 2002,a,1000 / 2000,b,{} / 2002,b,1"
+def test_only_a_negligible_fleet_may_have_an_empty_cell(read, refusal):
+    table = "year,fleet,catch / 2000,a,1000 / 2001,a,1000 / 2002,a,1000 / 2000,b,{} / 2001,b, / 2002,b,1"
     assert read(table.format(9)).catch == {2000: 1009, 2001: 1000, 2002: 1001}
     assert "no catch for 2001" in refusal(table.format(11))
+
+
+def test_a_fleet_with_no_row_in_a_year_caught_nothing_unless_the_study_fills_it(read):
+    table = "year,fleet,catch / 2000,a,10 / 2001,a,10 / 2002,a,10 / 2000,b,6 / 2002,b,4"
+    assert read(table).catch[2001] == 10 and "no catch for 2001" in read(table).doubts
+    assert read(table, catch_gaps="interpolate").catch[2001] == 15
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "year,landings,discards,catch / 2000,40,4,44 / 2001,45,,45",
+        "year,Total catch,Discards (t),Landings / 2000,44,4,40 / 2001,45,0,45",
+        "year,catch,discards / 2000,44,4 / 2001,45,0",
+    ],
+)
+def test_discards_are_never_offered_to_a_catch_that_may_include_them(read, table):
+    found = read(table)
+    assert found.catch == {2000: 44, 2001: 45} and "add_catches" not in str(found.stock.notices)

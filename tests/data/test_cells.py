@@ -61,7 +61,7 @@ def test_spellings_of_a_year(read, cell):
     "cell",
     [
         "1995-07-15", "1995/7/15", "19950715", "15/07/1995", "7/15/1995", "15.07.1995", "15 July 1995",
-        "Jul 15, 1995", "1995-07-15T10:30:00Z", "34895",
+        "Jul 15, 1995", "15 julio 1995", "15-Jul-1995", "1995-07-15T10:30:00Z", "34895",
     ],
 )  # fmt: skip
 def test_spellings_of_a_date(read, cell, beside_year):
@@ -144,8 +144,8 @@ def test_totals_and_footnotes_are_skipped_and_announced(read, separator, row):
         ('year,catch / 2000,"5 / 2001,6', "never closed"),
         ("year,catch / 2000,5 / year,cpue / 2001,6", "a second table"),
         ("year,catch,year,cpue / 2000,5,2003,1", "side by side"),
-        (b"\xd0\xcf\x11\xe0 old", "password-protected"),
-        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xd0\xcf\x11\xe0 old", "its own suffix"),
+        (b"PK\x03\x04 cut short", "its own suffix"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR, and so on", "not text"),
     ],
 )
@@ -163,8 +163,7 @@ def test_a_path_that_is_no_file(refusal, tmp_path):
     ("header", "encoding"),
     [
         ("Año;Captura", "cp1252"),
-        ("Año;Captura", "mac_roman"),
-        ("Año;Captura", "cp850"),
+        ("Année;Débarquements (10³ t)", "cp1252"),
         ("Год;Улов", "cp1251"),
         ("年;漁獲量", "cp932"),
     ],
@@ -172,7 +171,19 @@ def test_a_path_that_is_no_file(refusal, tmp_path):
 def test_a_code_page_is_found_and_announced(read, header, encoding):
     content = f"{header}\n2000;1,5".encode(encoding)
     assert read(content).catch == read(content, encoding=encoding).catch == {2000: 1.5}
-    assert encoding in read(content).said("assumed")
+    assert encoding[2:] in read(content).said("assumed")
+
+
+@pytest.mark.parametrize("encoding", ["mac_roman", "cp850"])
+def test_an_old_code_page_needs_its_key(read, refusal, encoding):
+    content = "Año;Captura\n2000;1,5".encode(encoding)
+    assert "[data] encoding" in refusal(content)
+    assert read(content, encoding=encoding).catch == {2000: 1.5}
+
+
+@pytest.mark.parametrize("name", ["book.xlsx", "book.xls", "book.ods", "table.rds"])
+def test_a_suffix_that_does_not_suit_the_file_is_named(refusal, name):
+    assert f"not a plain .{name.partition('.')[2]} file" in refusal((name, "year,catch / 2000,5"))
 
 
 @pytest.mark.parametrize("cell", ["about 0.2", "ca. 5", "inf"])

@@ -1,6 +1,7 @@
 """Columns are judged by their values too, and a reading that may be wrong carries a warning."""
 
 import random
+import re
 
 import pytest
 
@@ -25,6 +26,8 @@ def table(**columns):
         {"survey": ("2 001.5", "2 002.5", "2 003.5", "2 004.5")},
         {"survey": (2, 2, 2, 2)},
         {"survey": (11, 12, 13, 14)},
+        {"survey_area": (3120, 3050, 2875, 3390)},
+        {"Survey area swept (km2)": (31.2, 30.5, 28.7, 33.9)},
         {"survey_doy": (210, 215, 207, 212)},
         {"Survey week": (30, 31, 28, 35)},
         {"n_cpue": (45, 60, 52, 38)},
@@ -130,8 +133,8 @@ def test_a_plain_table_raises_no_doubt(read, other):
         "year,fleet,Species name,catch / 2001,a,X,5 / 2001,b,Y,2",
     ],
 )
-def test_species_are_never_added(settled, file):
-    assert settled(file).catch == {2001: 5}
+def test_species_are_never_added(refusal, file):
+    assert re.search("different species|there are 2 stocks", refusal(file))
 
 
 def test_fleets_named_for_their_targets_are_added(read):
@@ -155,10 +158,16 @@ def test_labels_that_differ_in_sign_are_never_merged(read, one, other):
 
 @pytest.mark.parametrize("row", ["2002 110 1.05", "2002;110;1.05", "2002\t110\t1.05", "2002,110 1.05"])
 @pytest.mark.parametrize("place", [1, 2, 3])
-def test_a_row_with_another_separator_is_read(read, row, place):
+def test_a_row_with_another_separator_is_refused_by_its_number(refusal, row, place):
     rows = ["year,catch,cpue", "2001,100,1.31", "2003,90,0.74"]
     rows.insert(place, row)
-    assert read(" / ".join(rows)).values["cpue"] == {2001: 1.31, 2002: 1.05, 2003: 0.74}
+    assert f"row {place + 1}:" in refusal(" / ".join(rows))
+
+
+def test_a_writer_may_leave_off_empty_cells_but_not_let_a_value_slip(read, refusal):
+    table = "year,catch,cpue / 2000,80 / 2001,90 / 2002,{} / 2003,100,1.3 / 2004,95,1.2"
+    assert read(table.format(85)).values["cpue"] == {2003: 1.3, 2004: 1.2}
+    assert "row 4" in refusal(table.format(1.4))
 
 
 @pytest.mark.parametrize(
@@ -166,7 +175,7 @@ def test_a_row_with_another_separator_is_read(read, row, place):
     [
         ("2000,80,1.4 / year,catch,cpue / 2001,100,1.3", "above the header"),
         ("year,catch,cpue / 2001,100,1.3 / 2002 110", "not separated as in the header"),
-        ("year,catch,cpue / 2001,100,1.3 / 2002,1.1 / 2003,90,0.7", 'may belong under "cpue"'),
+        ("year,catch,cpue / 2001,100,1.3 / 2002,1.1 / 2003,90,0.7", "row 3: 2 cells under 3 headers"),
     ],
 )
 def test_a_row_of_data_that_cannot_be_placed_is_refused(refusal, content, cause):
@@ -239,4 +248,4 @@ def test_ragged_rows_are_read_rightly_or_refused(read, seed):
         except InputError as error:
             assert "row" in str(error)
             refused += 1
-    assert refused < 55
+    assert 0 < refused < 60

@@ -1,9 +1,12 @@
 """Files written by R and by LibreOffice. `fixtures/formats/make.R` shows what the R files hold."""
 
+import gzip
 import random
 import zipfile
 
+import numpy as np
 import pytest
+import rdata
 
 from stockfit.data import limits
 from stockfit.data.messages import InputError
@@ -77,7 +80,7 @@ def test_other_workbooks(read, refusal, formats, name):
         ),
         ("book.ods", "UNPACKED_MEGABYTES", 0),
         ("frame_xz.rds", "UNPACKED_MEGABYTES", 0),
-        ("frame.rds", "R_TEXT_CELLS", 2),
+        ("frame.rds", "R_OBJECTS", 2),
         ("long_sequence.rds", "NUMBERS", limits.NUMBERS),
     ],
 )
@@ -90,6 +93,8 @@ def test_the_limits_hold(refusal, formats, monkeypatch, name, limit, value):
 def test_repeated_cells_are_counted_before_they_are_made(refusal, formats, tmp_path, tag, what):
     with zipfile.ZipFile(formats / "book.ods") as book, zipfile.ZipFile(tmp_path / "big.ods", "w") as big:
         repeated = b'<table:%s table:number-%s-repeated="9999999999" ' % (tag, what)
+        for name in set(book.namelist()) - {"content.xml"}:
+            big.writestr(name, book.read(name))
         big.writestr("content.xml", book.read("content.xml").replace(b"<table:%s " % tag, repeated, 1))
     assert "over the limit" in refusal(tmp_path / "big.ods")
 
@@ -98,15 +103,49 @@ def test_repeated_cells_are_counted_before_they_are_made(refusal, formats, tmp_p
 def test_a_damaged_file_is_read_or_refused_but_never_crashes(read, formats, name):
     """A changed byte may be another number, but a file that is cut short may not read as a shorter table."""
     rng, content = random.Random(1), (formats / name).read_bytes()
-    whole, refused = read(content).values, 0
+    whole, refused = read((name, content)).values, 0
     assert whole["catch"]
     for _ in range(20):
         at = rng.randrange(len(content))
         rest = rng.choice([b"", rng.randbytes(1) + content[at + 1 :]])
         try:
-            values = read(content[:at] + rest).values
+            values = read((name, content[:at] + rest)).values
             assert values["catch"] if rest else values == whole
         except InputError as error:
             refused += 1
-            assert "table1" in str(error)
+            assert name in str(error)
     assert refused
+
+
+def test_a_long_text_that_is_repeated_is_refused_before_it_is_read(refusal, fixtures, tmp_path):
+    cell = '<table:table-cell table:number-columns-repeated="1000"><text:p>%s</text:p></table:table-cell>'
+    row = f'<table:table-row table:number-rows-repeated="1000">{cell % ("x" * 100_000)}</table:table-row>'
+    source, path = fixtures / "misreads" / "ods_percent" / "fish.ods", tmp_path / "big.ods"
+    with zipfile.ZipFile(source) as book, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as big:
+        big.writestr("mimetype", book.read("mimetype"))
+        big.writestr(
+            "content.xml", book.read("content.xml").decode().replace("</table:table>", f"{row}</table:table>")
+        )
+    assert "characters in a table" in refusal(path)
+
+
+@pytest.mark.parametrize("member", [b"\0\0\0\xfe", b"\0\0\0\x0e\0\0\0\0", b"\0\0\0\x13\0\0\0\0"])
+def test_a_list_of_empty_objects_is_refused_before_it_is_parsed(refusal, member):
+    count = limits.R_OBJECTS + 1
+    start = b"X\n\0\0\0\2\0\4\0\0\0\2\3\0\0\0\0\x13" + count.to_bytes(4)
+    assert "objects and cells of text" in refusal(("big.rds", gzip.compress(start + member * count, 1)))
+
+
+def test_the_elements_of_spicts_list_that_are_not_used_are_named(read, formats):
+    assert '"priors"' in read(formats / "spict.rds").said("ignored-column")
+
+
+def test_spicts_indices_keep_their_names(read, tmp_path):
+    indices = {"obsI": {"North": np.array([1.5, 1.2]), "South": np.array([7.0])}}
+    times = {"timeC": np.array([2001.0, 2002]), "timeI": [np.array([2001.5, 2002.5]), np.array([2002.25])]}
+    rdata.write_rds(
+        tmp_path / "inp.rds", {"obsC": np.array([5.0, 6]), "maninterval": 2004.0} | indices | times
+    )
+    found = read(tmp_path / "inp.rds")
+    assert list(found.values.items())[1:] == [("North", {2001.5: 1.5, 2002.5: 1.2}), ("South", {2002.25: 7})]
+    assert '"maninterval"' in found.said("ignored-column")

@@ -131,7 +131,7 @@ def test_the_advice_for_discards_adds_them_to_the_catch(read):
 
 def test_two_candidates_for_the_catch_are_settled_by_columns(read, refusal):
     table = "year,Catch,Landings / 2000,5,4"
-    assert 'columns = { Catch = "catch" }' in refusal(table)
+    assert "# columns.Landings = ?" in refusal(table)
     assert read(table, columns={"Landings": "catch"}).catch == {2000: 4}
 
 

@@ -86,7 +86,7 @@ def test_every_type_of_aspic_series(read, blank):
         (ASPIC_7, "I0", "I9", "give 4 series"),
         (ASPIC_7, "0.8 20", "0,8 20", "row 20"),
         (SYNTHESIS, "-9999 1 1 1 1\n0", "", "ends before"),
-        (SYNTHESIS, "2001 2 1 40", "2001 1 1 40", "given twice"),
+        (SYNTHESIS, "2001 2 1 40", "2001 2 7 40", "row 12: its year, month or fleet"),
         (SYNTHESIS, "2002 1 1 90 0.1", "2002 1 1 90", "row 13"),
     ],
 )
@@ -145,6 +145,13 @@ def test_fims_tables(read, table):
     assert found.cvs == {"catch": {2001: cv(0.1)}, "a": {2001.5: cv(0.2)}}
 
 
+@pytest.mark.parametrize("number", ["{}", "{}.0"])
+def test_fims_years_may_count_from_one(read, number):
+    rows = [f"{kind},a,{number.format(n)},{n + 4}" for kind in ("landings", "index") for n in (1, 2, 3)]
+    found = read(" / ".join(["type,name,timing,value", *rows, "weight-at-age,a,31,0.3"]))
+    assert found.values == {"catch": {1: 5, 2: 6, 3: 7}, "a": {1: 5, 2: 6, 3: 7}}
+
+
 def test_a_fims_formula_is_never_evaluated(refusal):
     table = "type;name;timing;value;uncertainty / index;a;2001;2;~dlnorm(meanlog = x, sdlog = sqrt(0.04))"
     assert "row 2" in refusal(table)
@@ -169,7 +176,7 @@ def test_ices_landings_without_a_total_warn_of_the_discards(read, follow):
 def test_a_row_of_words_below_a_tools_header(read, refusal):
     found = read("Year,StockSize,StockSizeDescription,Catches / ,kt,,kt / 2001,9,SSB,5")
     assert (found.values, found.stock.unit) == ({"catch": {2001: 5}, "spawners": {2001: 9}}, "kt")
-    assert "below the header" in refusal("type,name,timing,value / index,a,,t / index,a,2001,2")
+    assert "row 2" in refusal("type,name,timing,value / index,a,,t / index,a,2001,2")
 
 
 def test_ices_assessments_are_never_mixed(read):

@@ -1,6 +1,7 @@
 """Workbooks and data frames."""
 
 import datetime
+import zipfile
 
 import pandas as pd
 import pytest
@@ -80,3 +81,44 @@ def test_data_frames(shape):
         "catch,catch,2001,0,",
         "index,index,2001,0.30000000000000004,",
     ]
+
+
+@pytest.mark.parametrize("time", ["year", "Fishing Year", "date", "timeC"])
+def test_row_labels_are_not_years_if_a_column_gives_the_time(time):
+    frame = pd.DataFrame({time: [2000, 2001], "obsC" if time == "timeC" else "catch": [5, 6]}, [1548, 1549])
+    assert read_stock(frame).table["time"].tolist() == [2000, 2001]
+
+
+def test_a_canonical_table_that_is_cut_from_a_larger_one():
+    table = read_stock(pd.DataFrame({"year": [2000, 2001], "catch": [5, 6]})).table
+    assert read_stock(table.set_axis([1548, 1549])).table.equals(table)
+
+
+@pytest.mark.parametrize(
+    ("header", "stored", "number_format"),
+    [("CV (%)", 0.125, "0.0%"), ("cv", 0.125, "0%"), ("CV (%)", 12.5, '0"%"'), ("CV (%)", 12.5, "0.0")],
+)
+def test_a_percentage_is_divided_once(read, tmp_path, header, stored, number_format):
+    workbook = Workbook()
+    workbook.active.append(["year", "cpue", header])
+    workbook.active.append([2000, 2, stored])
+    workbook.active["C2"].number_format = number_format
+    workbook.save(tmp_path / "book.xlsx")
+    assert read(tmp_path / "book.xlsx").cvs == {"cpue": {2000: 0.125}}
+
+
+def test_what_a_merged_cell_covers_is_not_read(read, book):
+    path = book(Data=[["year", "catch_a", "catch_b", "cpue"], [2000, 35, 22, 4], [2001, 1, 2, 9]])
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    merged = b'</sheetData><mergeCells><mergeCell ref="B2:C2"/><mergeCell ref="D2:D3"/></mergeCells>'
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content.replace(b"</sheetData>", merged))
+    assert read(path).values == {"catch": {2000: 35, 2001: 3}, "cpue": {2000: 4}}
+
+
+def test_a_sheets_name_says_what_its_ages_hold(read, book):
+    path = book(catch=CATCH, weight_at_age=[["year", "age1", "age2"], [2000, 0.5, 0.5]])
+    stock = read(("catch.csv", "year,catch / 2000,5"), path, sheet="weight_at_age").stock
+    assert set(stock.structure["table"]) == {"weight"}

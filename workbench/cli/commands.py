@@ -158,13 +158,17 @@ def data(
     from .terminal import ask_about, describe_stock
 
     changes = _changes(sets, stock=stock)
-    try:
-        keys, found = keys_and_stock(source, changes, note_idle=True)
-    except Refusal as refusal:
-        if csv or not (sys.stdin.isatty() and sys.stdout.isatty()):
-            raise
-        answers = ask_about(refusal)
-        keys, found = keys_and_stock(source, changes | answers.changes())
+    answers = None
+    while True:
+        try:
+            keys, found = keys_and_stock(source, changes, note_idle=True)
+            break
+        except Refusal as refusal:
+            if csv or not (sys.stdin.isatty() and sys.stdout.isatty()):
+                raise
+            answers = ask_about(refusal)
+            changes |= {f"data.{key}": value for key, value in answers.settings().items()}
+    if answers:
         _show(f"\nTo read the files like this again, put this in a study file:\n\n{answers.block()}\n")
     if set(keys) - {"data"}:
         from ..study.definition import check_shared_keys

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import typer
 
-from ..data.messages import Guess, column_guess
+from ..data.messages import Guess
 from ..data.options import COLUMN_ROLES
 from ..data.remedies import Proposal, Refusal
 from ..data.rounding import ends, number
@@ -53,25 +53,28 @@ def describe_calibration(summary: dict[str, Any], coverage: pd.DataFrame) -> str
 
 
 def ask_about(refusal: Refusal) -> Proposal:
-    """Put each guess to the user. The refusal stands if they turn down one that is not about a column."""
-    print(printable("\n".join(refusal.problems)), end="\n\n")
+    """Put each guess and each open choice to the user. The refusal stands if they turn down a key."""
+    print(printable(refusal.problem), end="\n\n")
     answers = []
     for guess in refusal.proposal.guesses:
         if guess.column:
-            answers.append(column_guess(guess.column, _ask_role(guess), ""))
-        elif typer.confirm(printable(f"Set {guess.key} = {toml_value(guess.value)}? ({guess.reason})"), None):
-            answers.append(guess._replace(reason="", is_weak=False))
-        elif not guess.is_weak:
+            guess = guess._replace(value=_ask_role(guess))
+        elif guess.value is None:
+            guess = guess._replace(
+                value=str(typer.prompt(printable(f"{guess.key} ({guess.reason})"))).strip(' "')
+            )
+        elif not typer.confirm(
+            printable(f"Set {guess.key} = {toml_value(guess.value)}? ({guess.reason})"), None
+        ):
             raise refusal
+        answers.append(guess._replace(reason=""))
     return replace(refusal.proposal, guesses=tuple(answers))
 
 
 def _ask_role(guess: Guess) -> str:
-    question = printable(
-        f"What does {quoted(guess.column)} hold? Perhaps {quoted(guess.value)} ({guess.reason})"
-    )
+    question = printable(f"What does {quoted(guess.column)} hold? ({guess.reason})")
     while True:
-        role = str(typer.prompt(question, "ignore" if guess.is_weak else printable(guess.value))).strip(' "')
+        role = str(typer.prompt(question, guess.value)).strip(' "')
         if role.partition(":")[0] in COLUMN_ROLES:
             return role
         print(f"Answer with one of: {', '.join(COLUMN_ROLES)}.")
@@ -83,6 +86,7 @@ def describe_stock(stock: Stock) -> str:
         errors = f", {rows['cv'].notna().sum()} with a cv" if rows["cv"].notna().any() else ""
         values = " to ".join(dict.fromkeys(map(number, rows["value"].agg(["min", "max"]))))
         count = counted(len(rows), "value")
+        kind += " in numbers" * (series in stock.in_numbers)
         lines.append(f"  {series} ({kind}): {count}{errors}, {values}, in {year_ranges(rows['time'])}")
     for (table, series), rows in stock.structure.groupby(["table", "series"], sort=False):
         years = f", in {year_ranges(rows['time'])}" if rows["time"].notna().all() else ""

@@ -1,7 +1,7 @@
 """A study's keys as plain nested dictionaries: read from TOML, overridden, and merged."""
 
-import codecs
 import copy
+import io
 import os
 import re
 import tomllib
@@ -11,45 +11,27 @@ from typing import Any
 
 import tomli_w
 
+from ..data.load import read_bytes
 from ..data.messages import InputError
 from ..data.text import toml_key
 
 Keys = dict[str, Any]
-_MOST_BYTES = 1_000_000
 # Text pasted from a web page has no-break spaces, which TOML refuses and nobody can see.
 _BLANKS_OUTSIDE_TEXT = re.compile(r"""("(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')|\u00a0""")
 
 
 def read_keys(path: Path) -> Keys:
     try:
-        with path.open("rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the study file's name.") from None
-    if len(content) > _MOST_BYTES:
-        raise InputError(f"{path}: over the limit of 1 MB for a study file. Is it a data file?")
-    text = _decoded(content, path)
+        text = io.TextIOWrapper(io.BytesIO(read_bytes(path, most_megabytes=1)), "utf-8-sig").read()
+    except UnicodeError:
+        raise InputError(f"{path}: a study file must be UTF-8, as TOML asks. Save it as UTF-8.") from None
     try:
-        return tomllib.loads(
-            _BLANKS_OUTSIDE_TEXT.sub(
-                lambda found: found[1] or " ", text.replace("\r\n", "\n").replace("\r", "\n")
-            )
-        )
+        return tomllib.loads(_BLANKS_OUTSIDE_TEXT.sub(lambda found: found[1] or " ", text))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Text needs straight quotes, numbers a decimal point, "
             "and paths forward slashes."
         ) from None
-
-
-def _decoded(content: bytes, path: Path) -> str:
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if is_wide else ("utf-8-sig", "cp1252"):
-        try:
-            return content.decode(encoding)
-        except UnicodeError:
-            continue
-    raise InputError(f"{path}: this is not text. Save it as UTF-8.")
 
 
 def parse_assignments(assignments: Iterable[str]) -> Keys:

@@ -106,6 +106,7 @@ def keys_and_stock(
         "notices": source.notices,
         "suggested": source.suggested,
         "fleets": source.fleets,
+        "in_numbers": source.in_numbers,
     }
     return keys, replace(again, structure=by_age, **kept)  # type: ignore[arg-type]
 

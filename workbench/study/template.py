@@ -20,7 +20,7 @@ from .keys import inline, overridden, with_shortcuts
 from .presets import is_from_preset
 from .sources import locate
 
-_GUESSED = "# A stockfit study. The files could not be read without the guesses under [data]. Check each one."
+_GUESSED = "# A stockfit study. The files could not be read as they are. Check [data], and fill in any ?."
 _ON_A_RESULT = "a lognormal prior on this result; [] is none"
 _OF_RESULTS = {"ceiling": "past B/K is unlikely to be far above this level; [] is none"}
 
@@ -47,10 +47,8 @@ def init(
         block = replace(refusal.proposal, files=tuple(names)).block()
         others = tomli_w.dumps({key: value for key, value in located.keys.items() if key != "data"})
         _write(target, "\n".join(filter(None, [_GUESSED, others, block, ""])) + "\n")
-        advice = (
-            f"Wrote {target}, with this block. Its values are guesses, so check each one before you run it."
-        )
-        raise InputError("\n".join([*refusal.problems, "", advice, "", block])) from None
+        advice = f"Wrote {target}, with this block. Check its values, and fill in any ?, before you run it."
+        raise InputError("\n\n".join([refusal.problem, advice, block])) from None
     study = define_study(located.keys, stock)
     given = overridden(stock.suggested, located.keys)
     given["data"] = {**given.get("data", {}), "files": names}

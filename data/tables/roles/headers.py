@@ -35,10 +35,11 @@ _LABELS = {
     "day": vocabulary("day dia jour"),
     "quarter": vocabulary("quarter qtr trimestre"),
 }
-_CATCH = vocabulary(
-    "catch catches landing landings removals harvest yield captura capturas desembarque desembarques "
-    "desembarcos capture captures debarquements prises fang fangst fangmenge anlandungen vangst afli tcbest "
-    "улов вылов 漁獲量"
+LANDINGS = vocabulary("landing landings desembarque desembarques desembarcos debarquements anlandungen")
+DISCARDS = vocabulary("discard discards descarte descartes bycatch unreported unallocated")
+_CATCH = LANDINGS | vocabulary(
+    "catch catches removals harvest yield captura capturas capture captures prises fang fangst fangmenge "
+    "vangst afli tcbest улов вылов 漁獲量"
 )
 INDEX_WORDS = vocabulary("index indices indice idx cpue lpue cpua survey surveys abundance abundancia")
 _QUOTAS = vocabulary("tac tacs tacc quota quotas cuota allowable allowed permisible acl limit limits")
@@ -127,6 +128,10 @@ def meaning_of(header: str) -> Meaning:
     if name in ("ct", "bt"):  # CMSY's names
         return Meaning("catch", "catch", TONNES) if name == "ct" else Meaning("index", "index")
     return _error_meaning(words) or _series_meaning(words)
+
+
+def has_word(header: str, words: frozenset[str]) -> bool:
+    return not words.isdisjoint(words_of(header[:200]))
 
 
 def run_together(header: str) -> Meaning:

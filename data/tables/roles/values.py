@@ -3,73 +3,47 @@
 import math
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice, permutations
 
-from ...cells.grid import Number
-from ...cells.numbers import is_missing, parse_number, plain, shown_decimal
+from ...cells.numbers import is_missing
 from ...cells.times import looks_like_year, parse_times
 from ...series import ABUNDANCE_KINDS, KINDS
-from ...text import columns_entry, quoted
 from ...words import vocabulary, words_of
-from ..reading import Reading
+from ..numbers import ROWS_JUDGED, values_of
 from ..table import Table
 from .headers import ERROR_ROLES, OTHER, OWN_TIME, TIME_WORDS, UNKNOWN, Meaning, meaning_of
 
 Values = dict[int, float]  # by row
 
-_ROWS_JUDGED = 1000
 _LOWER = vocabulary("low lower lo min inf")
 _UPPER = vocabulary("high upper hi max sup")
 _COUNTS = vocabulary("n no nb num number nobs count counts records trips sample size of")
 _CALENDAR = vocabulary("day doy yday jday julian week month quarter dia semana mes jour semaine mois")
+_OF_A_SURVEY = vocabulary(
+    "area swept surveyed covered coverage extent distance speed strata transects lat latitude lon longitude"
+)
+_OF_ITS_SIZE = vocabulary("total mean km km2 nm nm2 nmi nmi2 sq square ha knots")
 _PLAIN_NAMES = ("index", "cpue", "biomass")
 _WIDEST_INTERVAL = 30  # upper over lower bound
-
-
-def values_of(table: Table, column: int) -> Values:
-    """A column's first numbers, for judging it. Nothing is refused here."""
-    filled = ((at, row[column]) for at, row in enumerate(table.rows) if not is_missing(row[column]))
-    cells = dict(islice(filled, _ROWS_JUDGED))
-    marks = {shown_decimal(cell) for cell in cells.values() if not isinstance(cell, Number)}
-    decimal = (
-        ","
-        if "," in marks or (table.grid.separator == ";" and not any("." in x for x in cells.values()))
-        else "."
-    )
-    numbers = {
-        at: parse_number(plain(cell), "." if isinstance(cell, Number) else decimal)
-        for at, cell in cells.items()
-    }
-    return {at: number for at, number in numbers.items() if number is not None}
 
 
 def holds_years(table: Table, column: int) -> bool:
     """Whether each value is a time near that of its row. Under a word such as `year`, any year will do."""
     main = table.first("time")
-    rows = list(islice((row for row in table.rows if not is_missing(row[column])), _ROWS_JUDGED))
+    rows = list(islice((row for row in table.rows if not is_missing(row[column])), ROWS_JUDGED))
     if main is None or not rows:
         return False
     words = words_of(table.headers[column][:200])
     is_headed = bool(TIME_WORDS & set(words)) and "per" not in words and not table.meanings[column].unit
-    own, years = (
-        parse_times((row[at] for row in rows), "day-first", are_dates=True) for at in (column, main)
-    )
+    own, years = (parse_times([x[at] for x in rows], "day-first", are_dates=True) for at in (column, main))
     pairs = [(own[row[column]], years[row[main]]) for row in rows]
-    gaps = [
-        abs(time // 1 - year // 1)
-        for time, year in pairs
-        if isinstance(time, float) and isinstance(year, float)
-    ]
+    gaps = [abs(x // 1 - year // 1) for x, year in pairs if isinstance(x, float) and isinstance(year, float)]
     if len(gaps) < len(rows):
         return False
     if is_headed and all(looks_like_year(row[column]) for row in rows):
-        return max(gaps) <= 1 or (max(gaps) < 100 and _rises([float(time) for time, _ in pairs]))
+        times = [time for time, _ in pairs]
+        return max(gaps) <= 1 or (max(gaps) < 100 and len(times) >= 3 and sorted(set(times)) == times)
     return len(rows) >= 3 and max(gaps) <= 1 and len({time for time, _ in pairs}) >= 3
-
-
-def _rises(numbers: list[float]) -> bool:
-    return len(numbers) >= 3 and sorted(set(numbers)) == numbers
 
 
 def counts_rows(values: Values) -> bool:
@@ -81,101 +55,70 @@ def is_constant(table: Table, column: int) -> bool:
     return len({cell for cell in table.cells(column) if not is_missing(cell)}) == 1
 
 
-def has_own_error(table: Table, column: int) -> bool:
-    return any(table.meanings[at].name == table.meanings[column].name for at in table.having(*ERROR_ROLES))
-
-
-def judge_by_values(table: Table, reading: Reading) -> None:
+def judge_by_values(table: Table) -> None:
     """Only `[data] columns` overrules what the values show."""
-    _find_own_times(table, reading)
+    _find_own_times(table)
     values = {at: values_of(table, at) for at in table.having(*KINDS, UNKNOWN)}
-    values = {
-        at: {row: x for row, x in own.items() if x not in reading.missing_numbers}
-        for at, own in values.items()
-    }
-    for column, finding, is_sure in [*_bounds(table, values), *_codes_and_counts(table, values, reading)]:
-        meaning, header = table.meanings[column], table.headers[column]
-        if meaning.is_users or meaning.role == OTHER:
-            continue
-        table.meanings[column] = Meaning(OTHER, meaning.name)
-        message = f"{table.origin}: {quoted(header)} {finding}, so it is not read as a series."
-        if is_sure or meaning.role == UNKNOWN:
-            reading.note("read", message)
-        else:
-            _warn(table, column, meaning.role, message, reading)
+    findings = [(at, _finding(table, at, values), False) for at in table.having(*ABUNDANCE_KINDS)]
+    for column, finding, is_sure in [*_bounds(table, values), *findings]:
+        meaning = table.meanings[column]
+        if finding and not meaning.is_users and meaning.role != OTHER:
+            _set_aside(table, column, finding, is_sure=is_sure or meaning.role == UNKNOWN)
 
 
-def _warn(table: Table, column: int, role: str, message: str, reading: Reading) -> None:
-    header = table.headers[column]
-    remedy = f'If it is one, set {columns_entry({header: role})}. To confirm that it is not, write "ignore".'
-    reading.note("doubtful-column", f"{message} {remedy}")
+def _set_aside(table: Table, column: int, finding: str, *, is_sure: bool) -> None:
+    meaning = table.meanings[column]
+    message = f"{table.shown(column)} is not read as a series, as it {finding}."
+    remedy = f'If it is one, set {table.entry(column, meaning.role)}. If not, write "ignore" to confirm.'
+    table.note(*("read", message) if is_sure else ("doubtful-column", f"{message} {remedy}"))
+    table.meanings[column] = Meaning(OTHER, meaning.name)
 
 
-def _find_own_times(table: Table, reading: Reading) -> None:
+def _find_own_times(table: Table) -> None:
     free = [at for at in table.having(*KINDS, UNKNOWN, OTHER) if not table.meanings[at].is_users]
     dated = [at for at in free if holds_years(table, at)]
     series = [at for at in table.having(*ABUNDANCE_KINDS) if at not in dated]
     for column in dated:
-        role, header = table.meanings[column].role, table.headers[column]
-        name = meaning_of(
-            " ".join(word for word in words_of(header[:200]) if word not in {*TIME_WORDS, "of"})
-        ).name
+        words = (word for word in words_of(table.headers[column][:200]) if word not in {*TIME_WORDS, "of"})
+        name = meaning_of(" ".join(words)).name
         owners = [at for at in series if name and meaning_of(table.headers[at]).name == name]
         if len(owners) == 1:
             table.meanings[column] = Meaning(OWN_TIME, table.headers[owners[0]])
-            continue
-        table.meanings[column] = replace(table.meanings[column], role=OTHER, declared=False)
-        if role in KINDS:
-            message = f"{table.origin}: {quoted(header)} holds the years, so it is not read as a series."
-            timed = (
-                f' If it gives the times of a series, write "time:{table.meanings[series[0]].name}".'
-                if series
-                else ""
-            )
-            _warn(table, column, role, message + timed, reading)
+        elif table.meanings[column].role in KINDS:
+            _set_aside(table, column, 'holds years (to time a series, write "time:<series>")', is_sure=False)
+        else:
+            table.meanings[column] = Meaning(OTHER, table.meanings[column].name)
 
 
-def _codes_and_counts(
-    table: Table, values: dict[int, Values], reading: Reading
-) -> Iterator[tuple[int, str, bool]]:
-    indices = table.having(*ABUNDANCE_KINDS)
-    varying = [at for at in indices if len(set(values[at].values())) > 1]
-    for column in indices:
-        own, words = values[column], _words(table, column)
-        others = [at for at in varying if at != column]
-        if len(own) >= 3 and column not in varying and is_constant(table, column):
-            is_plain = table.meanings[column].name in _PLAIN_NAMES or has_own_error(table, column)
-            has_rival = others or any(
-                len(set(values_of(table, at).values())) > 1 for at in table.having(UNKNOWN, "value")
-            )
-            if has_rival or (len(own) > 3 and not is_plain):
-                yield column, "never changes", False
-            elif not table.meanings[column].is_users:
-                header = table.headers[column]
-                reading.note(
-                    "doubtful-column",
-                    f"{table.origin}: {quoted(header)} never changes, and is read as a "
-                    "stock that stays the same. "
-                    f"If it is only a code, set {columns_entry({header: 'ignore'})}.",
-                )
-        elif counts_rows(own):
-            yield column, "counts the rows", False
-        elif others and own and _COUNTS & set(words) and all(x.is_integer() for x in own.values()):
-            subject = [word for word in words if word not in _COUNTS]
-            is_of_another = any(_words(table, at) == subject for at in others)
-            if is_of_another or words[0] in _COUNTS:
-                yield column, "seems to count samples", False
-        elif others and len(own) >= 3 and all(x.is_integer() for x in own.values()):
-            if _is_place_in_year(own, words, [_words(table, at) for at in others]):
-                yield column, "seems to hold days, weeks or months of the year", False
-            elif 2 * len(set(own.values())) <= len(own) and not table.meanings[column].is_users:
-                header = table.headers[column]
-                reading.note(
-                    "doubtful-column",
-                    f"{table.origin}: {quoted(header)} repeats a few whole numbers, as a code would, and is "
-                    f"read as abundance. If it is not, set {columns_entry({header: 'ignore'})}. To confirm "
-                    f'that it is, write "{table.meanings[column].role}".',
-                )
+def _finding(table: Table, column: int, values: dict[int, Values]) -> str:
+    """Why a column that is headed as abundance is none, or ""."""
+    own, words, meaning = values[column], _words(table, column), table.meanings[column]
+    varying = [at for at in table.having(*ABUNDANCE_KINDS) if len(set(values[at].values())) > 1]
+    others, doubt = [_words(table, at) for at in varying if at != column], ""
+    are_whole = bool(others and own) and all(x.is_integer() for x in own.values())
+    subject = [word for word in words if word not in _OF_A_SURVEY | _OF_ITS_SIZE]
+    if _OF_A_SURVEY & set(words) and (subject in others or (subject in (["survey"], ["surveys"]))):
+        return "seems to describe a survey"
+    if len(own) >= 3 and is_constant(table, column):
+        has_error = any(table.meanings[at].name == meaning.name for at in table.having(*ERROR_ROLES))
+        has_rival = any(len(set(values_of(table, at).values())) > 1 for at in table.having(UNKNOWN, "value"))
+        if others or has_rival or (len(own) > 3 and meaning.name not in _PLAIN_NAMES and not has_error):
+            return "never changes"
+        doubt = "never changes"
+    elif counts_rows(own):
+        return "counts the rows"
+    elif are_whole and _COUNTS & set(words):
+        is_count = words[0] in _COUNTS or [word for word in words if word not in _COUNTS] in others
+        return "seems to count samples" if is_count else ""
+    elif are_whole and len(own) >= 3 and _is_place_in_year(own, words, others):
+        return "seems to hold days, weeks or months of the year"
+    elif are_whole and len(own) >= max(3, 2 * len(set(own.values()))):
+        doubt = "repeats a few whole numbers"
+    if doubt and not meaning.is_users:
+        remedy = f'If it is not, set {table.entry(column, "ignore")}. To confirm it, write "{meaning.role}".'
+        message = f"{table.shown(column)} {doubt}, as a code would, but is read as abundance."
+        table.note("doubtful-column", f"{message} {remedy}")
+    return ""
 
 
 def _is_place_in_year(values: Values, words: list[str], others: list[list[str]]) -> bool:
@@ -196,13 +139,9 @@ def _bounds(table: Table, values: dict[int, Values]) -> Iterator[tuple[int, str,
             words = _words(table, column)
             middle = by_words.get(tuple(word for word in words if word not in known), column)
             rows = own.keys() & values[middle].keys()
-            if (
-                known & set(words)
-                and middle != column
-                and rows
-                and all(side * (own[at] - values[middle][at]) >= 0 for at in rows)
-            ):
-                yield column, f"is a bound of {quoted(table.headers[middle])}", True
+            is_bound = all(side * (own[at] - values[middle][at]) >= 0 for at in rows)
+            if known & set(words) and middle != column and rows and is_bound:
+                yield column, f"is a bound of {table.shown(middle)}", True
     # Fleets of steady sizes lie in order too, so the catch is judged by its headers alone.
     columns = [at for at in values if table.meanings[at].role not in ("catch", "tac", "covariate")]
     for neighbours in zip(columns, columns[1:], columns[2:], strict=False):
@@ -210,7 +149,7 @@ def _bounds(table: Table, values: dict[int, Values]) -> Iterator[tuple[int, str,
             are_kin = all(set(_words(table, middle)) < set(_words(table, at)) for at in (low, high))
             if _brackets(values[low], values[middle], values[high], are_kin):
                 for column in (low, high):
-                    yield column, f"seems to be a bound of {quoted(table.headers[middle])}", False
+                    yield column, f"seems to be a bound of {table.shown(middle)}", False
 
 
 def _brackets(low: Values, middle: Values, high: Values, are_kin: bool) -> bool:
@@ -220,9 +159,8 @@ def _brackets(low: Values, middle: Values, high: Values, are_kin: bool) -> bool:
         return False
     if len({b for _, b, _ in rows}) == 1:
         return False
-    if all(abs((c - b) - (b - a)) < 0.03 * (c - a) or a == 0 for a, b, c in rows) and any(
-        a for a, _, _ in rows
-    ):
+    is_symmetric = all(abs((c - b) - (b - a)) < 0.03 * (c - a) or a == 0 for a, b, c in rows)
+    if is_symmetric and any(a for a, _, _ in rows):
         return True
     if any(a <= 0 for a, _, _ in rows) or statistics.median(c / a for a, _, c in rows) > _WIDEST_INTERVAL:
         return False
@@ -236,8 +174,5 @@ def _brackets(low: Values, middle: Values, high: Values, are_kin: bool) -> bool:
         return False
     if max(map(statistics.pstdev, (below, above))) < 0.02:
         return True
-    return (
-        len(rows) >= 5
-        and min(len(set(below)), len(set(above))) > 1
-        and statistics.correlation(below, above) > 0.7
-    )
+    can_correlate = len(rows) >= 5 and min(len(set(below)), len(set(above))) > 1
+    return can_correlate and statistics.correlation(below, above) > 0.7

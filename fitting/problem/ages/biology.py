@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....data.messages import InputError, Notices
 from ....data.stock import Stock
-from ....data.structure import BIOLOGY, LENGTHS
+from ....data.structure import BIOLOGY, LENGTHS, SPAWNING
 from ....data.text import listing, year_ranges
 from ....models.age.growth import MATURITY_A50, Growth
 from ....models.age.settings import AgeStructuredSettings
@@ -31,6 +31,7 @@ def growth_of(
     """Its settings hold what was settled, so that a saved study and a fit to fewer data keep it."""
     if len(stock.structure):
         settings = _with_ages(stock, _with_growth(stock, settings, notices))
+        settings = _with_spawning_time(stock, settings, notices)
     if settings.first_age == 0 and settings.spawning_time:
         raise InputError(
             "model.spawning_time: with recruits of age 0, the fish must spawn before any are caught. Remove "
@@ -71,7 +72,8 @@ def _with_growth(stock: Stock, settings: AgeStructuredSettings, notices: Notices
     if missing := [f"model.{key}" for key in needed if key not in stated]:
         raise InputError(
             f"{stock.name}: these data need the growth of the fish. Set {' and '.join(missing)}, of von "
-            "Bertalanffy's curve, or add a table with the columns age, length and weight."
+            "Bertalanffy's curve, or add a table with the columns age, length and weight. To fit only the "
+            'catch and the indices, set model.kind = "flexible".'
         )
     used = ["age_at_zero_length"] * bool(needed) + ["weight_exponent"] * tables.isdisjoint(
         {"weight", "catch_weight"}
@@ -97,6 +99,28 @@ def _with_ages(stock: Stock, settings: AgeStructuredSettings) -> AgeStructuredSe
             oldest = max(oldest, settings.age_at_zero_length - math.log(1 - _GROWN) / settings.growth_rate)
         settled["max_age"] = min(math.ceil(oldest), 300)
     return settings.model_copy(update=settled)
+
+
+def _with_spawning_time(
+    stock: Stock, settings: AgeStructuredSettings, notices: Notices
+) -> AgeStructuredSettings:
+    """The model has one time for all spawners, so it takes the mean share of F and M at the oldest age."""
+    rows = stock.structure[stock.structure["table"].isin(SPAWNING)]
+    if rows.empty or settings.spawning_time is not None:
+        return settings
+    shares = rows[rows["lower"] == rows["lower"].max()].groupby("table")["value"].mean()
+    of_f, of_m = shares.reindex(SPAWNING, fill_value=0.0)
+    stated, time = f"The data have {of_f:.0%} of F and {of_m:.0%} of M before spawning", (of_f + of_m) / 2
+    if settings.first_age == 0:
+        notices.note(
+            "spawning-time",
+            f"{stated}. With fish of age 0, the model counts the spawners at the start of the year. So its "
+            "spawning biomass is larger than that at spawning, and must not be compared with limits from "
+            "another assessment.",
+        )
+        return settings
+    notices.note("assumed", f"{stated}, so model.spawning_time is {time:.3g}.")
+    return settings.model_copy(update={"spawning_time": float(f"{time:.3g}")})
 
 
 def _by_year_and_age(rows: pd.DataFrame, years: np.ndarray, ages: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....data.keys import suggest
 from ....data.messages import InputError, Notices
-from ....data.stock import Stock
+from ....data.stock import CATCH_IN_NUMBERS, Stock
 from ....data.structure import ALL_FLEETS, LENGTHS, NUMBERS
 from ....data.text import quoted, toml_key
 from ....models.age.growth import MATURITY_A50, MATURITY_ATO95, OLD_CV, YOUNG_CV, Growth
@@ -30,6 +30,8 @@ from .series import Curves, fleets_of, with_sampled_series
 def define_age_problem(
     stock: Stock, model: AgeStructured, common: CommonModelSettings, specs: Mapping[str, Any]
 ) -> Problem:
+    if CATCH_IN_NUMBERS in stock.marks:
+        raise InputError(stock.marks[CATCH_IN_NUMBERS])
     history, notices = stock.catch_history(), Notices()
     settings = _with_conventions(stock, model.settings, specs)
     if settings.crowding and not settings.is_simple:

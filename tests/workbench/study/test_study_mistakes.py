@@ -70,12 +70,15 @@ def test_a_mistake_names_its_key(command, tmp_path, assignment):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_study_reads_as_windows_editors_save_it(command, tmp_path, encoding):
+@pytest.mark.parametrize(
+    ("encoding", "said"),
+    [("utf-8-sig", "µt"), ("utf-16", "Save it as UTF-8"), ("cp1252", "Save it as UTF-8")],
+)
+def test_a_study_from_a_windows_editor_is_read_if_it_is_utf_8(command, tmp_path, encoding, said):
     table = CASES["albacore"].with_suffix(".csv")
     text = f"name\u00a0=\u00a0'Año'\r\n[data]\r\nfiles = ['{table}']\r\nunit = 'µt'\r\n"
     (tmp_path / "study.toml").write_bytes(text.encode(encoding))
-    assert "µt" in command("data", tmp_path / "study.toml")[1]
+    assert said in "".join(command("data", tmp_path / "study.toml")[1:])
 
 
 def test_broken_toml_names_its_line(command, tmp_path):
