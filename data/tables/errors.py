@@ -120,6 +120,10 @@ def as_cvs(
             f"values near {typical:.3g}, as in {header}, are too large for a CV or a log-scale error. If "
             f"they are percentages, put (%) in the header. {_NATURAL}."
         )
+    if table.meanings[column].percent and typical < _LEAST_LOG_SE / 2 and not of_catch:
+        table.note(
+            "doubtful-error", f"{header} is below 1%. If it holds fractions, take the % from its header."
+        )
     return errors if role == "cv" else list(map(cv_of_log_se, errors))
 
 

@@ -124,7 +124,8 @@ class Indices(Observations):
         for _, rows in self.rows.groupby("series", sort=False):
             curve, timing = rows["curve"].iloc[0], rows["timing"].to_numpy()
             weight = history.biology.stock_weight
-            weight = np.ones((len(years), len(history.growth.ages))) if rows["is_counted"].iloc[0] else weight
+            if rows["is_counted"].iloc[0]:
+                weight = history.one_fish * np.ones((len(years), len(history.growth.ages)))
             places, usual = rows["year_place"].to_numpy(), np.full(len(years), timing.mean())
             seen = joined(seen, history.selected_biomass(curve, places, timing, weight))
             by_year.append(history.selected_biomass(curve, years, usual, weight))

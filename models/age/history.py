@@ -53,6 +53,7 @@ class History(NamedTuple):
     spr: Vector
     future: Vector  # rows of selectivity, catch weight and mature weight
     state: Vector
+    one_fish: Number  # a weight of 1, on the scale of `biology`, by which fish are counted
 
     def caught(self, curve: str, places: np.ndarray) -> Vector:
         """The catch at age, but for a factor for each year."""
@@ -179,6 +180,7 @@ def run_history(
         spr,
         stacked([future, usual.catch_weight, usual.mature_weight]),
         joined(following[-1], after.spawners),
+        1.0 / unit,
     )
 
 

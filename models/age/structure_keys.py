@@ -58,7 +58,7 @@ class StructureKeys(Settings):
         description="the age of recruits; by default 0 if a sample has that age, and otherwise 1",
     )
     catch_equation: Literal["exploitation-rate", "baranov"] | None = Field(
-        None, description="by default exploitation-rate, but baranov for Lowestoft files"
+        None, description="by default exploitation-rate, but baranov for Lowestoft and ASAP files"
     )
     fishing_period: float | None = Field(
         None,

@@ -76,6 +76,12 @@ def test_the_samples_of_stock_synthesis(read):
     assert (found.values["Trawl"], found.stock.in_numbers) == ({2001.625: 7}, ("Survey",))
 
 
+def test_an_index_stays_in_numbers_in_the_saved_files(read):
+    stock = read(SYNTHESIS).stock
+    again = read(("data.csv", stock.to_csv()), ("data_by_age.csv", stock.structure_csv())).stock
+    assert again.in_numbers == ("Survey",) and again.has_data_of(stock)
+
+
 def test_a_table_takes_the_place_of_a_models_own_samples(read):
     found = read(("data.ss", SYNTHESIS), ("ages.csv", "year,series,age1,age2 / 2001,survey,3,1"))
     assert samples(found.stock)["ages", "Survey", 2001, 4] == [0.75, 0.25] and len(samples(found.stock)) == 3

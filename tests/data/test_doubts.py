@@ -102,6 +102,7 @@ def test_codes_under_index_name_the_values_beside_them(read):
         ("type,name,timing,value / index,a,2001,2 / discards,a,2001,1", "doubtful-row", "discards"),
         ("year,catch_a,catch_b / 2001,5,2", "doubtful-sum", "catch_b"),
         (table(cpue=CPUE, trawl_cv=(0.2, 0.2, 0.3, 0.2)), "doubtful-error", "trawl_cv"),
+        ("year,cpue,CV (%) / 2001,5,0.2 / 2002,4,0.3", "doubtful-error", "below 1%"),
         (table(cv=(0.2, 0.2, 0.3, 0.2), cpue=CPUE), "doubtful-error", "cv"),
         (table(cpue=CPUE) + " / next,80,0.8", "doubtful-row", "row 6"),
         ("year,catch,tac / 2001,5,6 / 2002,6 / 2003,5 / 2004,7", "doubtful-row", "row 3"),

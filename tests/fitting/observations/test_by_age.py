@@ -144,6 +144,29 @@ def test_the_default_prior_of_q_does_not_bound_a_survey_of_small_fish(weight, ca
     assert problem.priors["q"].lower < fitting / 30 < fitting * 30 < problem.priors["q"].upper
 
 
+def test_an_index_in_numbers_counts_the_fish_of_each_age_once():
+    weights = pd.DataFrame({"age": [1, 2, 3, 8], "weight": [0.2, 1, 3, 5]})
+
+    def problem(header, ages):
+        keys = {"maturity_age": 3, "series": {"survey": {"selectivity": "flat", "selected_ages": ages}}}
+        survey = SURVEY.rename(columns={"survey": header, "survey_cv": "cv"})
+        return problem_of([CATCH, survey, AGES, weights], {"model": keys})
+
+    in_numbers = problem("survey (thousand fish)", [2, 3])
+    values = {name: x for name, x in some_stocks(in_numbers, 5).items() if not name.startswith("selected")}
+    of_two, of_three = (problem("survey", [age, age]).predicted(values)["selected"] for age in (2, 3))
+    assert in_numbers.predicted(values)["selected"] == pytest.approx(of_two / 1 + of_three / 3)
+
+
+def test_a_lowestoft_set_gives_whole_samples_and_the_time_of_spawning(fixtures):
+    late, lacking = (sorted((fixtures / "misreads").glob(f"low_{x}/*")) for x in ("pm", "absent_age"))
+    assert problem_of(late, {}).model.spawning_time == 0.5
+    assert problem_of(late, {"model": {"spawning_time": 0.2}}).model.spawning_time == 0.2
+    survey = problem_of(lacking, {}).compositions[0].rows.query("series == 'Trawl'")
+    assert survey["time"].unique().tolist() == [2003.5]
+    assert survey["value"].tolist() == pytest.approx([9 / 16, 6 / 16, 1 / 16])
+
+
 @pytest.mark.parametrize("name", ["defaults", "baranov", "casal", "long"])
 def test_the_minimum_k_is_where_the_first_catch_fails(name):
     """Many years come near to failing at once, and the minimum is that of the last to be supplied."""
