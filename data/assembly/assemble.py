@@ -62,8 +62,18 @@ def assemble(
         )
     in_numbers = tuple(x.name for x in series if x.kind == "index" and x.unit and x.unit.dimension == "fish")
     unique = tuple(dict.fromkeys(notices))
-    stock = Stock(_table(series), name, unit, unique, options, suggested, fleet_gaps, marks)
-    return replace(stock, fleets=fleets, in_numbers=in_numbers)
+    return Stock(
+        _table(series),
+        name,
+        unit,
+        unique,
+        options,
+        suggested,
+        fleet_gaps,
+        marks,
+        fleets=fleets,
+        in_numbers=in_numbers,
+    )
 
 
 def _sd_factors(series: list[Series]) -> dict[str, dict[str, float]]:

@@ -20,7 +20,7 @@ import pandas as pd
 from .. import limits
 from ..cells.grid import Grid, Sheet
 from ..tables.roles.headers import ROLE_WORDS
-from ..text import listing, quoted
+from ..text import listing, quoted, quoted_listing
 from ..words import slug
 from .frames import frame_grid
 
@@ -128,7 +128,7 @@ def _table(value: Any, grid: Grid) -> pd.DataFrame | None:
     members = _members(value)
     if isinstance(value, pd.DataFrame):
         if unread := value.attrs.get("unread"):
-            message = f"{listing(map(quoted, unread))} is left out, as it is a list or a matrix"
+            message = f"{quoted_listing(unread)} is left out, as it is a list or a matrix"
             grid.notices.note("doubtful-column", f"{grid.origin}: {message}. To use it, make it a column.")
         return value
     if getattr(value, "ndim", 0) == 2 and hasattr(value, "coords") and value.dims[1] in value.coords:

@@ -73,7 +73,10 @@ def _table_of(grid: Grid) -> str:
     words = words_of(grid.title)[::-1]
     named = [table for word in words for table, (*_, names) in _TABLES.items() if word in names.split()]
     named += [table for word in words for table, (_, name, _) in _TABLES.items() if word == name]
-    return [*named, *(table for table, (code, *_) in _TABLES.items() if code == code_of(grid)), ""][0]
+    if named:
+        return named[0]
+    by_code: dict[float, str] = {code: table for table, (code, *_) in _TABLES.items()}
+    return by_code.get(code_of(grid), "")
 
 
 def _settle_catch(tables: Tables, origins: dict[str, str], reading: Reading) -> list[str]:

@@ -100,12 +100,7 @@ def _read_flat(table: Table, columns: dict[str, int]) -> set[int | None]:
 
 def _add(table: Table, series: Series, factors: int | None, spans: list[float]) -> None:
     """`factors` is the column of `stdevfac`. `spans` holds the length of each row's interval, if known."""
-    by_line = {}
-    for row, factor in enumerate([] if factors is None else read_numbers(table, factors)):
-        if factor > 0 and factor not in table.reading.missing_numbers:
-            by_line[table.lines[row]] = factor
-        elif factors is not None and factor <= 0 and factor not in table.reading.missing_numbers:
-            table.fail(row, factors, "this multiplies an sd, so it must be above 0. Use 1 for no change.")
+    by_line = {} if factors is None else _sd_factors(table, factors)
     points = table.reading.present(series.points, series.kind)
     points = [point._replace(sd_factor=by_line.get(point.row, 1.0)) for point in points]
     # A catch's time is the start of its interval. Yearly catches at 2000.75 run from October.
@@ -117,6 +112,17 @@ def _add(table: Table, series: Series, factors: int | None, spans: list[float]) 
         points = _whole_years(table, series.kind, points, dict(zip(table.lines, spans, strict=True)))
     year_start = starts.pop() if len(starts) == 1 else 0.0
     table.reading.add(NO_STOCK, replace(series, points=points, year_start=year_start))
+
+
+def _sd_factors(table: Table, column: int) -> dict[int, float]:
+    by_line = {}
+    for row, factor in enumerate(read_numbers(table, column)):
+        if math.isnan(factor) or factor in table.reading.missing_numbers:
+            continue
+        if factor <= 0:
+            table.fail(row, column, "this multiplies an sd, so it must be above 0. Use 1 for no change.")
+        by_line[table.lines[row]] = factor
+    return by_line
 
 
 def _whole_years(table: Table, kind: str, points: list[Point], spans: dict[int, float]) -> list[Point]:

@@ -1,6 +1,5 @@
 """Long tables, with a row for each value. The canonical table is one."""
 
-from dataclasses import replace
 from functools import cache
 
 from ..cells.numbers import is_missing
@@ -54,8 +53,10 @@ def read_long(table: Table) -> None:
             meaning = Meaning(by_kind.role, name, by_kind.unit, "declared" if label else "no")
         if meaning.role in KINDS:
             unit = (None if is_missing(unit_cell) else unit_of(unit_cell)) or meaning.unit
-            series = Series(meaning.name, meaning.role, points, table.origin, label or kind, unit)
-            reading.add(stock, replace(series, fleet=meaning.fleet))
+            series = Series(
+                meaning.name, meaning.role, points, table.origin, label or kind, unit, meaning.fleet
+            )
+            reading.add(stock, series)
         elif labels[1] is not None and not meaning.declared:
             problem = f"{quoted(kind)} is not a kind of series. Use one of {', '.join(KINDS)}."
             reading.fail(stock, f"{table.origin}, row {points[0].row}: {problem}")

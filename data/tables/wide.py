@@ -57,8 +57,9 @@ def read_wide(table: Table, outside_cvs: OutsideCvs | None = None) -> None:
             if unit and meaning.unit and meaning.role != "index" and not unit.is_same_as(meaning.unit):
                 problem = f"the unit is {quoted(unit_cell)}, but the header is {quoted(header)}"
                 raise InputError(f"{table.origin}, row {points[0].row}: {problem}. Correct either.")
-            series = Series(meaning.name, meaning.role, points, table.origin, header, unit, meaning.fleet)
-            series = replace(series, label_guesses=guesses) if guesses else series
+            series = Series(
+                meaning.name, meaning.role, points, table.origin, header, unit, meaning.fleet, guesses
+            )
             table.reading.add(stock, _labelled(series, label) if label.strip() else series)
         stated = f" in {meaning.unit.label}" if meaning.unit and meaning.role != "index" else ""
         readings.append(f"{quoted(header)} as {meaning.role}{stated}")

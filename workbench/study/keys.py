@@ -9,11 +9,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from ..data.load import read_bytes
 from ..data.messages import InputError
-from ..data.text import toml_key
+from ..data.text import toml_key, toml_value
 
 Keys = dict[str, Any]
 # Text pasted from a web page has no-break spaces, which TOML refuses and nobody can see.
@@ -109,4 +107,4 @@ def inline(value: Any, exact: bool = True) -> str:
     if isinstance(value, list):
         return f"[{', '.join(inline(item, exact) for item in value)}]"
     shown = float(f"{value:.4g}") if isinstance(value, float) and not exact else value
-    return tomli_w.dumps({"x": shown}).removeprefix("x = ").strip()
+    return toml_value(shown)
