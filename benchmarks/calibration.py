@@ -4,14 +4,19 @@ python benchmarks/calibration.py [--simulations N] [STUDY...]
 """
 
 import argparse
+import tempfile
+from pathlib import Path
 
 from fits import BRIEF, study_of
+from lowestoft_stock import lowestoft_stock
 from two_fleets import KEYS, two_fleets
 
 import stockfit
 from stockfit.fitting.checks.calibration import calibrate, overview
 
 ALBACORE = stockfit.read_stock("albacore")  # its data alone, so with the default priors
+with tempfile.TemporaryDirectory() as _folder:
+    NUMBERS_AT_AGE = stockfit.read_stock(lowestoft_stock(Path(_folder), 1, years=15).files)
 STUDIES = {
     "discrete": ("albacore", BRIEF),
     "continuous": (ALBACORE, {"model.kind": "schaefer", **BRIEF, "sampler.draws": 400}),
@@ -21,6 +26,7 @@ STUDIES = {
         two_fleets(1).tables,
         {"model": KEYS, "sampler": {"time_budget": 30}},
     ),
+    "numbers-at-age": (NUMBERS_AT_AGE, {"sampler.time_budget": 60}),
 }
 
 

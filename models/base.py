@@ -27,7 +27,7 @@ from .parameters import (
 )
 
 # How the sampler's coordinates give a history; see `fitting/density/`.
-Form = Literal["states", "recruits", "recursion", "recorded"]
+Form = Literal["states", "recruits", "recursion", "recorded", "age-states"]
 _SHORT_BY = 1e-9
 
 
@@ -99,11 +99,11 @@ class Model:
 class StockModel(Model, ABC):
     """Its methods take arrays with a row for each draw. `parameters` are from `rows`.
 
-    A fit needs its history in plain arithmetic too: from its `structure` in the form "recorded", and
+    A fit needs its history in plain arithmetic too: from its `structure` if it has one, and
     otherwise from its `dynamics` and `constants`.
     """
 
-    form: ClassVar[Form]
+    form: Form
     form_without_noise: ClassVar[Form]
     dynamics: ClassVar[Dynamics]
     rate_key: ClassVar[str] = "max_harvest_rate"  # the setting behind `max_rate`
@@ -111,7 +111,7 @@ class StockModel(Model, ABC):
     threshold_fishing: ClassVar[float | None] = None
     is_surplus_production: ClassVar[bool] = False
     usual_errors: ClassVar[str] = "lognormal"  # where a study does not choose
-    carried: ClassVar[tuple[str, ...]] = ()  # what `rows` takes from a history, besides the parameters
+    carried: tuple[str, ...] = ()  # what `rows` takes from a history, besides the parameters
 
     constants: Packed  # the settings, as a NamedTuple that compiled code can take
     structure: AgeStructure | None = None
@@ -122,10 +122,15 @@ class StockModel(Model, ABC):
     catch_time: float = 0.0  # for surplus production, the same for the biomass in its harvest rate
     is_simple: bool = True  # it has one fleet, and `step` from `first_state` gives its whole history
     rate_meaning: str
+    is_rate_instantaneous: bool = False  # or else it is a share of the stock
 
     @abstractmethod
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         """Priors for every parameter but K, whose default scales with the data."""
+
+    @property
+    def rate_unit(self) -> str:
+        return "instantaneous, per year" if self.is_rate_instantaneous else "share taken in a year"
 
     def latents(self) -> dict[str, int]:
         """Its own blocks of standard normals, and their lengths."""

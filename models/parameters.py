@@ -32,7 +32,7 @@ class Parameter:
 
     name: str
     meaning: str
-    unit: str = ""  # "{unit}" stands for the unit of catch
+    unit: str = ""  # "{unit}" stands for the unit of catch, and "{rate}" for that of the harvest rate
     lower: float = 0.0
     upper: float = np.inf
     closed: tuple[float, ...] = ()

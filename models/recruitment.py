@@ -14,7 +14,7 @@ CURVES = {"ricker": "P (5 h)^(1.25 (1 - P))", "beverton-holt": "4 h P / (1 - h +
 ON_RECRUITS = ProcessError(
     Parameter("recruitment_sd", "sd of log recruitment", closed=(0.0,)), "recruitment", True, 0.5
 )
-MORTALITY = Parameter("M", "natural mortality", "per year")
+MORTALITY = Parameter("M", "natural mortality", "instantaneous, per year")
 STEEPNESS = Parameter(
     "steepness", "share of unfished recruitment at 20% of K", lower=0.2, upper=1.0, closed=(1.0,)
 )

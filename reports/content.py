@@ -1,9 +1,17 @@
 """All that a report shows, as finished tables."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+
+class Gauge(NamedTuple):
+    """The quantity in which figures set the stock beside its limits."""
+
+    quantity: str
+    limits: dict[str, float]
+    label: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +38,9 @@ class Content(FitContent):
     """Of a stock."""
 
     rate_meaning: str
+    rate_unit: str
     limits: dict[str, float]  # the median target and limits, as shares of B0
+    amounts_of_limits: dict[str, float]  # the same in biomass, if B0 is too far off to measure them by
     catch: pd.DataFrame  # as recorded, and the true `removals`, with their 90% interval
     is_catch_exact: bool
     observations: pd.DataFrame
@@ -38,6 +48,12 @@ class Content(FitContent):
     status_draws: pd.DataFrame
     production: pd.DataFrame
     catch_by_risk: dict[float, float]
+
+    @property
+    def gauge(self) -> Gauge:
+        if self.amounts_of_limits:
+            return Gauge("biomass", self.amounts_of_limits, self.labelled("Biomass"))
+        return Gauge("depletion", self.limits, "B/K")
 
 
 @dataclass(frozen=True, eq=False)

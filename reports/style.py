@@ -94,7 +94,6 @@ def fan(axes: Axes, table: pd.DataFrame, x: str = "year", colour: str = BLUE) ->
 
 
 def reference_lines(axes: Axes, reference: dict[str, float]) -> list[Any]:
-    """On an axis of B/K."""
     lines = (("target", GREEN, "--"), ("soft_limit", ORANGE, "-."), ("hard_limit", RED, ":"))
     return [
         axes.axhline(

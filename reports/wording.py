@@ -42,7 +42,10 @@ def change(share: float) -> str:
 
 def stated_level(level: float | str) -> str:
     """A target or limit, as the study gives it."""
-    return level if isinstance(level, str) else f"{100 * level:g}% of the unfished biomass"
+    if not isinstance(level, str):
+        return f"{100 * level:g}% of the unfished biomass"
+    is_of_bref = level.lower().endswith("bref")
+    return level + " (Bref is the lesser of B0 and twice the highest biomass)" * is_of_bref
 
 
 def policy_name(policy: str, level: float, unit: str) -> str:

@@ -11,7 +11,7 @@ from .fitting.advice import outlook
 from .fitting.advice.next_catch import NextCatch
 from .fitting.advice.sustainable import Sustainable
 from .fitting.checks import examination
-from .fitting.posterior import age_summaries
+from .fitting.posterior import age_summaries, stock_at_age
 from .fitting.posterior.base import Posterior
 from .fitting.sensitivity import analysis
 from .study.definition import Study
@@ -25,6 +25,7 @@ TABLES: tuple[str, ...] = (
     "comparison",
     "curve",
     *age_summaries.TABLES,
+    *stock_at_age.TABLES,
 )
 
 

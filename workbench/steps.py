@@ -20,7 +20,7 @@ from .fitting.advice.sustainable import Sustainable, advice_section, sustainable
 from .fitting.checks import examination
 from .fitting.comparison.scores import LEAST_YEARS, NO_SCORES, score
 from .fitting.comparison.table import side_by_side
-from .fitting.posterior import age_summaries, summaries
+from .fitting.posterior import age_summaries, stock_at_age, summaries
 from .fitting.posterior import curve_summaries as of_curves
 from .fitting.posterior.base import Posterior
 from .fitting.posterior.cautions import cautions, of_priors, of_sampler
@@ -63,7 +63,7 @@ def tables_of_a_fit(study: Study) -> list[str]:
     """Those that `fit_study` may make."""
     if not isinstance(study.problem, Problem):
         return ["timeseries", "curve"]
-    by_age = age_summaries.TABLES if study.problem.model.structure else ()
+    by_age = (*age_summaries.TABLES, *stock_at_age.TABLES) if study.problem.model.structure else ()
     return ["timeseries", *(["comparison"] if study.ensemble else by_age)]
 
 
@@ -87,9 +87,13 @@ def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None 
         tables = {"timeseries": of_curves.timeseries(fit), "curve": of_curves.curve_table(fit)}
         assessment = Assessment(study, fit, summary, tables)
     else:
+        yearly = [summaries.timeseries(fit)]
         if not study.ensemble and (structure := fit.problem.model.structure):
-            tables = age_summaries.tables_of(fit, structure)
-        assessment = Assessment(study, fit, summary, {"timeseries": summaries.timeseries(fit), **tables})
+            tables = age_summaries.tables_of(fit, structure) | stock_at_age.tables_of(fit)
+            summary["fbar_ages"] = stock_at_age.fbar_ages(fit)
+            yearly.append(stock_at_age.timeseries(fit))
+        tables = {"timeseries": pd.concat(yearly, ignore_index=True), **tables}
+        assessment = Assessment(study, fit, summary, tables)
         advise(assessment, progress, cores)
         _add_stochastic_status(assessment, progress)
     note_idle_keys(assessment)
@@ -125,6 +129,8 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
     }
     if time := getattr(problem.model, "spawning_time", 0.0):
         summary["spawning_time"] = time
+    if isinstance(fit, Fit):
+        summary["rate_unit"] = rate_unit(study)
     if study.preset:
         summary["preset"] = {"name": study.preset, "keys": preset_rows(study.preset, study.members)}
     if problem.regimes.changes:
@@ -142,6 +148,12 @@ def _summary(study: Study, fit: Posterior, notices: list[Notice]) -> dict[str, A
             for member, weight in zip(fit.members, fit.weights, strict=True)
         ]
     return summary
+
+
+def rate_unit(study: Study) -> str:
+    return " or ".join(
+        dict.fromkeys(each.model.rate_unit for each in study.members if isinstance(each, Problem))
+    )
 
 
 def _weighted(
@@ -187,9 +199,7 @@ def advise(
     summary["status"] = summaries.status(fit, study.reference)
     summary["limits"] = summaries.median_limits(fit, study.reference)
     summary["advice"] = advised.section() | advice_section(fit, futures, found)
-    fresh = [
-        asdict(each) for each in cautions(fit, advice_cautions(fit, summary["advice"], summary["limits"]))
-    ]
+    fresh = [asdict(each) for each in cautions(fit, advice_cautions(fit, summary["advice"], study.reference))]
     renewed = {*ADVICE_CODES, *(each["code"] for each in fresh)}
     summary["warnings"] = fresh + [each for each in summary["warnings"] if each["code"] not in renewed]
     return found, advised

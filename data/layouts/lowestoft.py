@@ -64,8 +64,7 @@ def read_lowestoft(grids: list[Grid], reading: Reading) -> None:
     if unused := listing((grid.origin for grid in grids if grid.origin not in read), 30):
         reading.note("ignored-sheet", f"These Lowestoft files are not needed, and are not used: {unused}.")
     if read:
-        message = f"read as Lowestoft files. The ages of each year count as {MOST_FISH} fish."
-        reading.note("read", f"{listing(sorted(read), 30)}: {message}")
+        reading.note("read", f"{listing(sorted(read), 30)}: read as Lowestoft files.")
 
 
 def _table_of(grid: Grid) -> str:

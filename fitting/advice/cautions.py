@@ -8,10 +8,13 @@ import numpy as np
 from ...data.messages import Notice
 from ...data.rounding import number
 from ..posterior.stock_fit import Fit
+from ..posterior.summaries import extrapolated_limits, median_limits
+from ..settings.sections import ReferenceSettings
 
 # A later step may lift these.
 ADVICE_CODES = (
     "limits-out-of-order",
+    "extrapolated-b0",
     "large-advice",
     "unsafe-rule",
     "no-sustainable-catch",
@@ -20,8 +23,28 @@ ADVICE_CODES = (
 _LARGE_RISE, _ROUNDING = 2.0, 1.001
 
 
-def advice_cautions(fit: Fit, advice: Mapping[str, Any], limits: Mapping[str, float]) -> list[Notice]:
-    return [*_of_limits(limits), *_of_size(fit, advice), *_of_rule(advice), *_of_futures(advice)]
+def advice_cautions(fit: Fit, advice: Mapping[str, Any], reference: ReferenceSettings) -> list[Notice]:
+    return [
+        *_of_limits(median_limits(fit, reference)),
+        *_of_extrapolation(fit, extrapolated_limits(fit, reference)),
+        *_of_size(fit, advice),
+        *_of_rule(advice),
+        *_of_futures(advice),
+    ]
+
+
+def _of_extrapolation(fit: Fit, limits: Mapping[str, float]) -> list[Notice]:
+    if not limits:
+        return []
+    amounts = {name: f"{number(x)} {fit.problem.stock.unit}".strip() for name, x in limits.items()}
+    ratio = number(np.median(fit.draws("B0") / fit.highest_biomass()), 2)
+    message = (
+        f"The unfished biomass is put at {ratio} times the highest in the data, so it, MSY and Bmsy are "
+        f"extrapolations. The limits rest on that highest biomass: the target is {amounts['target']}, the "
+        f"soft limit {amounts['soft_limit']} and the hard limit {amounts['hard_limit']}. They are too low if "
+        "the stock was depleted all along, so state any agreed ones under [reference]."
+    )
+    return [Notice("extrapolated-b0", message)]
 
 
 def _of_limits(limits: Mapping[str, float]) -> list[Notice]:

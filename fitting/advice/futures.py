@@ -7,6 +7,7 @@ import numpy as np
 
 from ...models.base import StockModel, falls_short
 from ...models.parameters import STOCK, Array
+from ..observations.year_after import NEXT_INNOVATION
 from ..posterior.stock_fit import Fit
 from ..problem.stock_problem import Problem
 from ..settings.sections import ProjectionSettings
@@ -78,6 +79,8 @@ class Futures:
         values, previous = {name: self.draws(name) for name in self.fit.problem.priors}, self.last_deviation
         noise, covariates = self.fit.problem.noise, self.fit.problem.covariates
         normals = self.generator(2).standard_normal((years, len(previous))) * (-1 if is_mirrored else 1)
+        if years and self.fit.holds(NEXT_INNOVATION):  # a survey has already seen that year
+            normals[0] = self.draws(NEXT_INNOVATION)[:, 0]
         logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
         if covariates.effects:
             # Blocks wrap round the end of the history, so that every year is drawn equally often.

@@ -73,11 +73,10 @@ def precautionary_rule(
 
 def _ends_of_ramp(given: RuleSettings, year: FirstYear, limits: Limits) -> tuple[Array, Array]:
     """Each draw's limit and trigger, as shares of K. One that is stated outranks a default."""
-    sizes = [year.draws(name) for name in ("K", "Bmsy", "B0")]
-    limit = limits.hard_limit if given.limit is None else level_of(given.limit).share_of_k(*sizes)
+    limit = limits.hard_limit if given.limit is None else level_of(given.limit).share_of_k(year.draws)
     if given.trigger is None:
         return limit, np.maximum(limits.target, limit)
-    trigger = level_of(given.trigger).share_of_k(*sizes)
+    trigger = level_of(given.trigger).share_of_k(year.draws)
     return np.minimum(limit, trigger), trigger
 
 
@@ -88,9 +87,12 @@ def _mean_below(values: Array, share: float, weights: Array) -> float:
 
 
 def _own_rate(futures: Futures, reference: ReferenceSettings) -> Array:
-    """Fmsy, or the rate that holds the stock at its target if that is lower. Both are of today's regime."""
+    """Fmsy, or the rate that holds the stock at its target if that is lower. Both are of today's regime.
+
+    A share of Bref counts here as that share of K, since a rate does not rest on the size of either.
+    """
     size, best = futures.draws("K"), futures.draws("Bmsy") / futures.draws("B0")
-    target = level_of(reference.target).share_of_k(size, best * size, size)
+    target = level_of(reference.target).share_of_k(lambda name: best * size if name == "Bmsy" else size)
     holding = at_depletion(futures.model, futures.parameters, target).rate
     return np.where(target > best, holding, futures.draws("Fmsy"))
 

@@ -35,8 +35,7 @@ class Designer:
         rate = (
             projection.draws("MSY") / best * (projection.draws("B0") / projection.draws("K"))
         )  # in today's regime
-        medians = np.median([projection.draws("B0"), best, rate, recorded], axis=1)
-        self.unfished, self.best_biomass, self.best_rate, self.recorded_share = medians.tolist()
+        self.best_rate, self.recorded_share = np.median([rate, recorded], axis=1).tolist()
         self._made: dict[str, HarvestRule] = {}
 
     def catches(self, policy: Policy) -> Array:
@@ -67,7 +66,9 @@ class Designer:
 
     def _biomass_at(self, stated: Stated | None, default: Stated) -> float:
         level = level_of(default if stated is None else stated)
-        return float(level.share_of_k(1.0, self.best_biomass, self.unfished))
+        return float(
+            level.share_of_k(lambda name: 1.0 if name == "K" else np.median(self.projection.draws(name)))
+        )
 
     def _design(self, given: RuleSettings) -> HarvestRule:
         rate = (1.0 if given.kind == "escapement" else self.best_rate) if given.rate is None else given.rate

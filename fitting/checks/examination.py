@@ -12,7 +12,9 @@ from ..settings.sections import CheckSettings
 from . import one_step
 from .chains import check_sampler, rank_table
 from .checklist import SUBJECTS, checklist_of
+from .index_units import check_index_units
 from .jumps import check_jumps
+from .linearised import linearised_residuals
 from .predictive import check_posterior, check_priors
 from .residuals import check_conflict, check_process, check_residuals, residual_table
 from .retrospective import look_back
@@ -35,6 +37,7 @@ _TITLES = {
     "process-runs": "runs in productivity",
     "conflict": "agreement between series",
     "jump": "jumps in catchability",
+    "index-unit": "the unit of an index",
     "peels": "fits to earlier years",
     "mohns-rho": "past revisions (Mohn's rho)",
     "forecast-rho": "revisions of forecasts",
@@ -94,13 +97,15 @@ def _of_one(
         *check_process(fit),
         *check_conflict(of_abundance),
         *check_jumps(fit, of_abundance),
+        *check_index_units(fit, of_abundance),
         *past.checks,
     ]
     if reason := _why_no_filter(fit):
         checks += [not_applicable(name, "", reason) for name in one_step.NAMES]
     else:
-        residuals["one_step"] = pd.Series(one_step.one_step_residuals(fit))  # the abundance data come first
-        checks += one_step.check_one_step(residuals.dropna())
+        find = one_step.one_step_residuals if fit.problem.model.is_simple else linearised_residuals
+        residuals["one_step"] = find(fit)
+        checks += one_step.check_one_step(residuals)
     tables = {"ranks": ranks, "residuals": residuals, **past.tables}
     if fit.problem.model.is_surplus_production:
         tables["checklist"] = checklist_of(fit, checks, past.tables.get("retrospective"))
@@ -108,10 +113,8 @@ def _of_one(
 
 
 def _why_no_filter(fit: Fit) -> str:
-    if fit.problem.observations.empty:
+    if not fit.problem.kinds("data"):
         return "There are no abundance data."
-    if not fit.problem.model.is_simple:
-        return "There are no one-step-ahead residuals with fleets, selectivity or data by age."
     return "" if fit.can_refit else "stockfit cannot filter the terms of your own PyMC model."
 
 

@@ -56,7 +56,7 @@ def filtered_residuals(problem: Problem, draws: Values, particles: int, rng: np.
 def one_step_residuals(fit: Fit) -> Array:
     total, rng = len(fit.draws("K")), np.random.default_rng([fit.settings.seed, 14])
     draws = fit.step_inputs((np.arange(_DRAWS) * total + total // 2) // _DRAWS)
-    return filtered_residuals(fit.problem, draws, _PARTICLES, rng).mean(axis=0)
+    return filtered_residuals(fit.problem.extended, draws, _PARTICLES, rng).mean(axis=0)
 
 
 def box_pierce_chance(values: Array) -> float:

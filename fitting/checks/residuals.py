@@ -21,7 +21,9 @@ def residual_table(fit: Posterior) -> pd.DataFrame:
     for kind in fit.problem.kinds("data") or [fit.problem.observed[fit.problem.leading_kind]]:
         series = kind.as_series()
         centre, sd = np.median(np.broadcast_arrays(*series.expected(fit.values)), axis=1)
-        parts.append(series.rows[["series", "time"]].assign(residual=np.log(series.seen) - centre, log_sd=sd))
+        part = series.rows[["series", "time"]].assign(residual=np.log(series.seen) - centre, log_sd=sd)
+        has_ages = "age" in series.rows and series.rows["age"].notna().any()
+        parts.append(part.join(series.rows[["survey", "age"]]) if has_ages else part)
     return pd.concat(parts, ignore_index=True)
 
 

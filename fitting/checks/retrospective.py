@@ -10,6 +10,7 @@ from scipy import stats
 from ...data.text import counted
 from ..comparison.forecast import forecast
 from ..comparison.peels import peel
+from ..observations.year_after import LEFT_OUT
 from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import timeseries
@@ -130,7 +131,10 @@ def hindcast(peeled: Fit, problem: Problem, before: int, learn: bool = False) ->
     rows = problem.observations.assign(year=problem.observations["time"].astype(int))
     lasts = rows.groupby(["series", "year"])["value"].last().groupby("series").shift()
     rows = rows.join(lasts.rename("previous"), on=["series", "year"]).loc[predicted.index]
-    past_the_catches = np.ceil(rows["time"]).astype(int) - (peeled.problem.years[-1] + 1)
+    whole_years = (
+        np.ceil(rows["time"]).astype(int) if problem.common.interim_catch == LEFT_OUT else rows["year"]
+    )
+    past_the_catches = whole_years - (peeled.problem.years[-1] + 1)
     ahead = np.maximum(rows["year"] - before + 1, past_the_catches)
     if not learn:
         last_seen = rows["series"].map(peeled.problem.observations.groupby("series")["value"].last())

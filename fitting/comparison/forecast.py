@@ -15,6 +15,7 @@ from ...models.parameters import Array
 from ..advice.futures import futures_from
 from ..observations.index import SERIES_COLUMNS
 from ..observations.recruits import true_spawners
+from ..observations.year_after import NEXT_INNOVATION
 from ..posterior.curve_summaries import CurveFit
 from ..posterior.stock_fit import Fit
 from ..problem.curve_problem import CurveProblem
@@ -41,6 +42,8 @@ class _Particles(Particles):
         futures = futures_from(fit, np.arange(_PARTICLES) * count // _PARTICLES, (fit.settings.seed,))
         values = fit.step_inputs(futures.chosen)
         values |= {STATE: futures.state, DEVIATION: futures.last_deviation}
+        if fit.holds(NEXT_INNOVATION):
+            values[NEXT_INNOVATION] = futures.draws(NEXT_INNOVATION)[:, 0]
         # The last row of each series, which names its parameters as the peel does.
         self.last = fit.problem.observations.reset_index().groupby("series").last()
         if fit.holds("log_q_change"):
@@ -75,7 +78,7 @@ def forecast(peeled: Any, problem: Any, until: float, learn: bool) -> pd.DataFra
     rows = rows[(rows["time"] > last_seen) & (rows["time"] < until)].sort_values("time", kind="stable")
     if isinstance(problem, CurveProblem):
         return _of_curve(peeled, problem, rows.index)
-    particles, predicted = _Particles(peeled, problem), []
+    particles, predicted = _Particles(peeled, problem.extended), []
     for t in range(len(peeled.problem.years), rows["place"].max() + 1 if len(rows) else 0):
         particles.advance(t)
         predicted += [particles.predict(row, learn) for row in rows[rows["place"] == t].itertuples()]

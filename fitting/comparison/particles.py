@@ -7,8 +7,9 @@ import numpy as np
 
 from ...models.base import falls_short
 from ...models.parameters import Array
-from ..observations.index import SEEN_WEIGHT, SELECTED, step_in_log_q
+from ..observations.index import SEEN_WEIGHT, SELECTED, YEAR_EFFECT, step_in_log_q
 from ..observations.kind import Observations
+from ..observations.year_after import NEXT_INNOVATION
 from ..priors.covariates import Covariates
 from ..problem.stock_problem import Problem
 
@@ -54,6 +55,7 @@ class Particles:
         """Take the catch of the problem's year t. `biomass` becomes that at the year's start and end."""
         problem, model, values = self.problem, self.problem.model, self.values
         normals, state = self.rng.standard_normal((2, len(self.log_weights))), values[STATE]
+        normals[0] = values.pop(NEXT_INNOVATION, normals[0])
         values[DEVIATION] = problem.noise.draws(
             values, normals[:1], model.earlier_cohorts + t, values[DEVIATION]
         )[0]
@@ -75,8 +77,14 @@ class Particles:
         step = step_in_log_q(row.gap, *changes, self.rng.standard_normal(len(self.log_weights)))
         values[key] = values.get(key, 0.0) + step
         whole = self.problem.indices
-        kind = replace(whole, rows=whole.rows.loc[[row.Index]].assign(place=0, **names))
-        return kind, values | {"log_q_change": values[key][:, None]} | self._selected(row)
+        kind = replace(
+            whole, rows=whole.rows.loc[[row.Index]].assign(place=0, visit=min(row.visit, 0), **names)
+        )
+        own = {"log_q_change": values[key][:, None]}
+        if row.visit >= 0:
+            fresh = self.rng.standard_normal((len(self.log_weights), 1))
+            own[YEAR_EFFECT] = values.setdefault(f"<year>{row.visit}", fresh)
+        return kind, values | own | self._selected(row)
 
     def resample(self, weights: Array) -> None:
         """Systematically. The weights add up to 1."""

@@ -26,4 +26,7 @@ def peel(problem: Defined, last_year: int, observed_before: float) -> Defined:
     specs = {name: spec for name, spec in problem.chosen_specs.items() if name not in vanished}
     for key in specs.keys() & {"depletion", "B_Bmsy", "F_Fmsy"}:
         specs[key] = [each for each in listed(specs[key]) if each.get("year", problem.years[-1]) <= last_year]
-    return redefine(problem, stock=stock, specs=specs)
+    common = problem.common
+    if isinstance(getattr(common, "interim_catch", None), float):  # it is of another year
+        common = common.model_copy(update={"interim_catch": None})
+    return redefine(problem, stock=stock, common=common, specs=specs)

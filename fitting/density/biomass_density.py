@@ -6,6 +6,7 @@ import numpy as np
 
 from ...models.base import Form
 from ...models.parameters import Array
+from ..observations.year_after import NEXT_BIOMASS, NEXT_INNOVATION
 from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity, Parts, Terrain
 from .coordinates.catchability import start_within
@@ -17,20 +18,24 @@ from .inputs import inputs_of
 from .layout import Layout
 
 PATHS: dict[Form, Any] = {"recursion": recursion_path, "states": states_path, "recruits": recruits_path}
+_YEARLY = "log_depletion", "biomass", "harvest_rate", "deviation", "catch_error"
 _MUCH_NOISE = 0.3
 _LONG_GAP_YEARS = 10
 
 
 class BiomassDensity(CompiledDensity):
+    """Its coordinates are those of the problem's history with any interim catch as one more year."""
+
     problem: Problem
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, stated: Problem) -> None:
+        problem = stated.extended
         self.coordinates = coordinates = choose_coordinates(problem)
         self.terrain = _terrain(problem)
         self.fades_at_edges = problem.form != "recursion"
         layout, years = Layout(problem.model, coordinates.priors, problem.latents), len(problem.years)
         super().__init__(
-            problem,
+            stated,
             layout,
             PATHS[problem.form],
             Parts(type(problem.noise).rule, *problem.model.dynamics),
@@ -44,8 +49,14 @@ class BiomassDensity(CompiledDensity):
         self.gradient_seconds *= 1 + coordinates.passes / 5
 
     def expand(self, points: Array) -> dict[str, Array]:
-        values = super().expand(points)
-        return values | {"biomass": values["K"][:, None] * np.exp(values["log_depletion"])}
+        values, extended = super().expand(points), self.problem.extended
+        values["biomass"] = values["K"][:, None] * np.exp(values["log_depletion"])
+        if extended is self.problem:
+            return values
+        values[NEXT_BIOMASS] = values["biomass"][:, -1:]
+        if extended.is_stochastic:
+            values[NEXT_INNOVATION] = extended.noise.innovations(values, values["deviation"])[:, -1:]
+        return {name: x[:, :-1] if name in _YEARLY else x for name, x in values.items()}
 
     def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
         points = super().random_points(count, rng, tail)

@@ -22,7 +22,8 @@ _WIDEST_START = 1.5
 _SECONDS_PER_COORDINATE = 4e-7
 _CLIMBS, _CLIMB_STEPS = 16, 50
 # From the easiest to sample. Corners are tails that a chain is slow to visit; a rough one bends throughout.
-Terrain = Literal["smooth", "skewed", "corners", "rough"]
+# A hierarchical one has sds that can move only as fast as hundreds of states do.
+Terrain = Literal["smooth", "skewed", "corners", "rough", "hierarchical"]
 
 
 class Parts(NamedTuple):
@@ -112,21 +113,27 @@ class CompiledDensity:
         return peaks_from(self, starts[:_CLIMBS], _CLIMB_STEPS)
 
     def __call__(self, point: Array) -> tuple[float, Array]:
-        slopes, densities = self._evaluate(np.reshape(point, (1, self.size)), self.packed, self.size)
+        slopes, densities = self.evaluate(np.reshape(point, (1, self.size)))
         return float(densities[0]), slopes[0]
 
+    def evaluate(self, points: Array) -> tuple[Array, Array]:
+        """The gradient and the log density at each row."""
+        return self._evaluate(points, self.packed, self.size)
+
     def log_densities(self, points: Array) -> Array:
-        return self._evaluate(points, self.packed, self.size)[1]
+        return self.evaluate(points)[1]
 
     def gradients(self, points: Array) -> Array:
-        return self._evaluate(points, self.packed, self.size)[0]
+        return self.evaluate(points)[0]
 
     def expand(self, points: Array) -> dict[str, Array]:
         """What each row of coordinates stands for, by name."""
         table = self._evaluate(points, self._recording, sum(self._lengths.values()))[0]
         cuts = np.cumsum(list(self._lengths.values()))[:-1]
         _, parameters, *paths = np.split(table, cuts, axis=1)
-        values = {name: points[:, self.layout.blocks[name]] for name in self.problem.latents}
+        values = {
+            name: points[:, at] for name, at in self.layout.blocks.items() if name not in self.layout.free
+        }
         values |= zip(self.layout.priors, parameters.T, strict=False)
         return values | {
             name: x for name, x in zip(list(self._lengths)[2:], paths, strict=True) if x.shape[1]

@@ -17,7 +17,7 @@ class Layout:
     """
 
     def __init__(self, model: Model, priors: Mapping[str, Prior], latents: Mapping[str, int]) -> None:
-        self.priors = {each.name: priors[each.name] for each in model.parameters} | dict(priors)
+        self.priors = {x.name: priors[x.name] for x in model.parameters if x.name in priors} | dict(priors)
         self.free = [name for name, prior in priors.items() if not prior.is_fixed]
         self.blocks, self.size = {}, 0
         for name, length in {**dict.fromkeys(self.free, 1), **latents}.items():

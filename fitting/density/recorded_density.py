@@ -12,12 +12,11 @@ from ...models.noise.process import next_deviation
 from ...models.parameters import Array, Vector
 from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity, Parts
-from .coordinates.catchability import catchability_normals, start_within
 from .coordinates.parameters import coordinate, prior_table
 from .coordinates.recorded import RecordedInputs, Stages, recorded_path
 from .coordinates.whitening import MOST_COORDINATES, NO_WHITENING, Whitening, whitening_of
 from .layout import ABSENT, Layout
-from .starts import starts_for
+from .starts import starts_for, with_fitting_q
 
 _CLIMBS = 6
 _SECONDS_PER_INSTRUCTION, _SECONDS_PER_CELL = 4e-8, 1e-9
@@ -95,18 +94,10 @@ class PlainDensity(CompiledDensity):
         return values | problem.predicted(problem.completed(values))
 
     def random_points(self, count: int, rng: np.random.Generator, tail: float) -> Array:
-        """A vague q would put the stock far from its index, so each starts where the two agree."""
-        points, layout, rows = super().random_points(count, rng, tail), self.layout, self.problem.observations
-        if "K" in layout.free:
-            points[:, layout.start("K")] += rng.exponential(0.5, count)
-        if catchabilities := catchability_normals(self.problem):
-            with np.errstate(all="ignore"):
-                seen = self.problem.indices.log_biomass(self.expand(points))
-                logs = np.nan_to_num(np.log(rows["value"].to_numpy()) - seen)
-            for name, normal in catchabilities.items():
-                fitting = logs[:, rows["q"] == name].mean(axis=1)
-                points[:, layout.start(name)] = start_within(fitting, layout.priors[name], normal)
-        return points
+        points = super().random_points(count, rng, tail)
+        if "K" in self.layout.free:
+            points[:, self.layout.start("K")] += rng.exponential(0.5, count)
+        return with_fitting_q(self, self.problem, points)
 
 
 def _centring(plain: PlainDensity, starts: Array) -> tuple[Any, Array]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..problem.definition import Definition
+from .age_states_density import AgeStatesDensity
 from .biomass_density import PATHS, BiomassDensity
 from .compiled import CompiledDensity
 from .curve_density import PairDensity
@@ -11,6 +12,7 @@ from .recorded_density import RecordedDensity
 _DENSITIES: dict[str, Callable[..., CompiledDensity]] = {
     **dict.fromkeys(PATHS, BiomassDensity),
     "recorded": RecordedDensity,
+    "age-states": AgeStatesDensity,
     "curve": PairDensity,
 }
 

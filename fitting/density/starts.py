@@ -3,7 +3,9 @@
 import numpy as np
 
 from ...models.parameters import Array
+from ..problem.stock_problem import Problem
 from .compiled import CompiledDensity
+from .coordinates.catchability import catchability_normals, start_within
 from .modes import one_blas_thread, separate_peaks
 
 _POOL, _BEST_OF, _ROUNDS = 200, 5, 12
@@ -35,6 +37,19 @@ def starts_for(density: CompiledDensity, seed: int, chains: int = 1) -> Array:
     if len(starts) < chains:
         raise density.problem.impossible()
     return np.array(starts)
+
+
+def with_fitting_q(density: CompiledDensity, problem: Problem, points: Array) -> Array:
+    """A vague q would put the stock far from its index, so each starts where the two agree."""
+    rows, layout = problem.observations, density.layout
+    if catchabilities := catchability_normals(problem):
+        with np.errstate(all="ignore"):
+            seen = problem.indices.log_biomass(density.expand(points))
+            logs = np.nan_to_num(np.log(rows["value"].to_numpy()) - seen)
+        for name, normal in catchabilities.items():
+            fitting = logs[:, rows["q"] == name].mean(axis=1)
+            points[:, layout.start(name)] = start_within(fitting, layout.priors[name], normal)
+    return points
 
 
 def _best_of_each_few(density: CompiledDensity, points: Array) -> list[Array]:

@@ -10,6 +10,7 @@ from ...data.stock import Stock
 from ...data.text import quoted, quoted_listing, year_ranges
 from ..settings.model_section import CommonModelSettings
 from .unused_series import unused_series
+from .year_after import within_reach
 
 CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the index that is made from it
 
@@ -17,7 +18,10 @@ CATCH_PER = "catch_per_"  # before the name of a series of effort, it names the 
 def observations_of(
     stock: Stock, history: CatchHistory, common: CommonModelSettings
 ) -> tuple[pd.DataFrame, list[Notice]]:
-    """The rows that the catches reach, with `log_sd`, `sd_factor`, and the years `since` and `gap`."""
+    """The rows that the catches reach, with `log_sd` and `sd_factor`.
+
+    A `survey` is one series, until `at_age.py` makes it a series for each `age`.
+    """
     rows, years, used = stock.observations(), history.years, ["catch", *ABUNDANCE_KINDS]
     notices: list[Notice] = []
     effort = stock.table[stock.table["kind"] == "effort"]
@@ -25,23 +29,23 @@ def observations_of(
         made = _catch_per_effort(effort, history, notices)
         rows, used = pd.concat([rows, made], ignore_index=True) if len(rows) else made, [*used, "effort"]
     notices += unused_series(stock, used, common.covariates)
-    usable = rows["time"].between(years[0], years[-1] + 1)
-    if not usable.all():
-        message = (
-            f"Abundance values of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "
-            f"carry the stock from {years[0]} to the start of {years[-1] + 1}. Add those years' catches to "
-            "use them."
-        )
-        notices.append(Notice("observations-unused", message))
-    rows = rows[usable].reset_index(drop=True)
-    times = rows.groupby("series")["time"]
+    if (is_left_out := rows["series"].isin(common.leave_out or ())).any():
+        names = quoted_listing(rows["series"][is_left_out].unique())
+        notices.append(Notice("ignored-column", f"model.leave_out keeps these out of the fit: {names}."))
+    rows = within_reach(rows[~is_left_out], "Abundance values", years, common, notices)
     variance = np.log1p(rows["cv"].fillna(0.0) ** 2) + common.fixed_observation_sd**2
-    since, gap = rows["time"] - times.transform("min"), times.diff().fillna(0.0)
     factors = np.ones(len(rows))
     for name in common.sd_factors or {}:
         is_named = rows["series"].isin((name, CATCH_PER + name)).to_numpy()
         factors[is_named] *= common.sd_factors_of(name, rows["time"][is_named])
-    return rows.assign(log_sd=np.sqrt(variance), sd_factor=factors, since=since, gap=gap), notices
+    rows = rows.assign(log_sd=np.sqrt(variance), sd_factor=factors, survey=rows["series"], age=np.nan)
+    return with_intervals(rows), notices
+
+
+def with_intervals(rows: pd.DataFrame) -> pd.DataFrame:
+    """The years `since` each series began, and the `gap` after its observation before."""
+    times = rows.groupby("series")["time"]
+    return rows.assign(since=rows["time"] - times.transform("min"), gap=times.diff().fillna(0.0))
 
 
 def _catch_per_effort(effort: pd.DataFrame, history: CatchHistory, notices: list[Notice]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ A stated factor multiplies the sd. An estimated gap adds its own variance, and c
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -60,7 +60,8 @@ class Catches(Observations):
             )
             notices += [Notice("unused-setting", message)] if min(overruns) <= years[-1] else []
         variance = _catch_variance(given.stock, years, given.common, notices)
-        is_estimated = given.stock.options.catch_gaps == "estimate"
+        is_walk = bool(given.model.structure and given.model.structure.walk)  # which fills its own gaps
+        is_estimated = given.stock.options.catch_gaps == "estimate" and not is_walk
         gaps = gap_errors(given.history.catch, np.isin(years, given.history.filled) & is_estimated)
         return cls(
             pd.DataFrame({"series": "catch", "time": years, "value": given.history.catch}),
@@ -88,8 +89,21 @@ class Catches(Observations):
 
     def recorded_share(self, values: Values) -> Array:
         """Of the future's true catch: what goes unreported in the last year is taken to go on."""
-        multiplier = values[CATCH_MULTIPLIER.name] if self.unreported[-1] else np.ones(len(values["K"]))
+        multiplier = values[CATCH_MULTIPLIER.name] if self.unreported[-1] else 1.0 + 0.0 * values["K"]
         return 1.0 / (multiplier * (1.0 + self.overruns[-1]))
+
+    def followed_by(self, catch: float) -> Self:
+        """With an exact catch in one more year, whose record is as biased as the last year's."""
+        row = self.rows[-1:].assign(time=self.rows["time"].iloc[-1] + 1, value=catch)
+        return replace(
+            self,
+            rows=pd.concat([self.rows, row], ignore_index=True),
+            variance=np.append(self.variance, 0.0),
+            factors=np.append(self.factors, 0.0),
+            gaps=GapErrors(*(np.append(each, 0.0) for each in self.gaps)),
+            unreported=np.append(self.unreported, self.unreported[-1]),
+            overruns=np.append(self.overruns, self.overruns[-1]),
+        )
 
     def true(self, values: Values, normals: Vector, years: Any = slice(None)) -> Vector:
         """The true catches of some `years`, by their places."""

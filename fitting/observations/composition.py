@@ -16,8 +16,9 @@ from ...data.messages import Notice
 from ...data.series import grouped
 from ...data.structure import AGES, ALL_FLEETS, LENGTHS, NUMBERS
 from ...data.text import listing, year_ranges
-from ...models.age.growth import Growth
+from ...models.age.conditions import Conditions
 from ...models.age.history import History
+from ...models.age.selectivity import BY_LENGTH
 from ...models.age.structure import AgeStructure
 from ...models.age.structure_keys import SeriesSettings
 from ...models.compiling.arithmetic import joined, log_gamma
@@ -26,7 +27,9 @@ from ...models.parameters import Array, Number, Parameter, Values, Vector
 from ..priors.lookup import of_series
 from ..settings.model_section import ObservationKeys
 from . import composition_bins as bins
+from .at_age import series_at_age
 from .kind import Distribution, Given, Observations
+from .year_after import within_reach
 
 _LEAST_SHARE = 1e-11
 _TIMINGS_IN_A_YEAR = 20
@@ -67,20 +70,15 @@ class Compositions(Observations):
     @classmethod
     def read(cls, given: Given) -> Self:
         structure, years, common = given.model.structure, given.history.years, given.common
-        rows, notices = given.stock.samples[given.stock.samples["table"].isin(cls.tables)], []
+        rows, notices = given.stock.samples[given.stock.samples["table"].isin(cls.tables)], list[Notice]()
+        if structure and cls.name == AGES:
+            rows = rows[~rows["series"].isin(series_at_age(given.stock, structure.growth.settings))]
         if structure is None or rows.empty:
             return cls(rows[:0], (), common)
         (bins.refuse_lengths_outside if cls.name == LENGTHS else bins.refuse_ages_outside)(
             rows, structure.growth
         )
-        if not (usable := rows["time"].between(years[0], years[-1] + 1)).all():
-            message = (
-                f"The {cls.name} of {year_ranges(rows['time'][~usable])} are not fitted: the catches only "
-                f"carry the stock from {years[0]} to the start of {years[-1] + 1}. Add those years' catches "
-                "to use them."
-            )
-            notices.append(Notice("observations-unused", message))
-        rows = rows[usable]
+        rows = within_reach(rows, f"The {cls.name}", years, common, notices)
         whole = bins.as_proportions(rows)
         if lacking := {*zip(rows["series"], rows["time"], strict=True)} - {
             *zip(whole["series"], whole["time"], strict=True)
@@ -163,7 +161,7 @@ class Compositions(Observations):
             else:
                 numbers = history.surveyed(block.curve, block.places, block.timings)
             if block.ageing is None:
-                binned = _by_length(numbers, block, history.growth, values)
+                binned = _by_length(numbers, block, history.conditions, values)
             else:
                 binned = (
                     numbers @ block.ageing
@@ -246,13 +244,18 @@ class Compositions(Observations):
         return sentences
 
 
-def _by_length(numbers: Vector, block: Block, growth: Growth, values: Values) -> Vector:
+def _by_length(numbers: Vector, block: Block, conditions: Conditions, values: Values) -> Vector:
     """The fish have grown until each sample's timing. Rounding keeps the timings few."""
     binned, timings = 0.0, np.round(block.timings * _TIMINGS_IN_A_YEAR) / _TIMINGS_IN_A_YEAR
+    curve, of_bins = conditions.fishery.curves[block.curve], 1.0
+    if curve.shape == BY_LENGTH:  # it takes the longer fish of each age
+        numbers = numbers / (conditions.selectivity[block.curve][block.places] + 1e-100)
+        of_bins = curve.at_length(values, block.middles)
+        of_bins = of_bins[block.places.clip(max=conditions.years - 1)] if of_bins.ndim > 1 else of_bins
     for timing in np.unique(timings):
-        below = growth.shorter_than(values, block.edges.clip(-1e6, 1e6), timing)
+        below = conditions.growth.shorter_than(values, block.edges.clip(-1e6, 1e6), timing)
         binned += (numbers @ (below[1:] - below[:-1]).T) * (1.0 * (timings == timing))[:, None]
-    return binned
+    return binned * of_bins
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The kinds of observation of a stock."""
 
 from .catch import Catches
+from .catch_at_age import CatchAtAge
 from .composition import Ages, Lengths
 from .index import Indices
 from .kind import Observations
@@ -11,6 +12,7 @@ from .status import StatusPriors
 KINDS: list[type[Observations]] = [
     Catches,
     Indices,
+    CatchAtAge,
     Ages,
     Lengths,
     StatusPriors,

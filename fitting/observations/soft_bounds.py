@@ -28,6 +28,8 @@ class Ceiling(Settings):
 class SoftBounds(Observations):
     """A row of the `series` "depletion" bounds it in every year of the catch. Others bound a parameter."""
 
+    years: int
+
     name, dimension, role = "soft_bounds", "soft_bound", "prior"
     keys = (_CEILING,)
 
@@ -40,7 +42,7 @@ class SoftBounds(Observations):
             ceiling = validated(Ceiling, spec, "priors.ceiling")
             stated.append((_CEILING, 0.0, ceiling.level, ceiling.sigma))
         numbers = dict.fromkeys(("low", "high", "sd"), float)
-        return cls(pd.DataFrame(stated, columns=["key", *numbers]).astype(numbers))
+        return cls(pd.DataFrame(stated, columns=["key", *numbers]).astype(numbers), len(given.history.years))
 
     def with_priors(self, priors: Mapping[str, Prior]) -> Self:
         names = [_DEPLETION, *(name for name, prior in priors.items() if not prior.is_fixed)]
@@ -57,7 +59,7 @@ class SoftBounds(Observations):
         excesses = []
         for row in self.rows.itertuples():
             logs = np.log(values["K" if row.series == _DEPLETION else row.series])[..., None]
-            logs = log_biomass(values)[..., :-1] - logs if row.series == _DEPLETION else logs
+            logs = log_biomass(values)[..., : self.years] - logs if row.series == _DEPLETION else logs
             below = greater(np.log(row.low) - logs, 0.0) if row.low else 0.0
             excesses.append((greater(logs - np.log(row.high), 0.0) + below) * (1.0 / row.sd))
         return reduce(joined, excesses)

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...models.age.history import Fishery
+from ...models.age.conditions import Fishery
 from ...models.age.structure import AgeStructure
 from ...models.parameters import Vector
 from ..observations.composition import Block, Compositions
+from .stock_at_age import survey_selectivity
 from .stock_fit import Fit
 from .summaries import band_of, bands
 
@@ -40,6 +41,8 @@ def _selectivity(fit: Fit, structure: AgeStructure) -> list[pd.DataFrame]:
         names = ", ".join(name for name, each in fishery.owners.items() if each == owner)
         band = band_of(fit.draws("selectivity")[:, place])
         tables.append(pd.DataFrame({"series": names, "age": structure.ages.astype(int), **band}))
+    for name, curve in survey_selectivity(fit).items():
+        tables.append(pd.DataFrame({"series": name, "age": structure.ages.astype(int), **band_of(curve)}))
     return tables
 
 

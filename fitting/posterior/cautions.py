@@ -16,10 +16,12 @@ from .contrast import contrast_of, lacks_contrast
 from .flat_priors import flat_priors
 from .influence import PRIOR_DRIVEN, keeps_its_prior, prior_influence
 from .pressed_bounds import pressed_bounds
+from .stock_at_age import unseen_spawners
 from .stock_fit import Fit
 from .summaries import band_of, is_fmsy_at_bound
 
 _PARTS, _TELLING_CHANGE = 5, 0.4  # in the chance of being overfished
+_LARGE_UNSEEN_SHARE = 0.25
 
 
 def cautions(fit: Fit, of_advice: list[Notice]) -> list[Notice]:
@@ -27,6 +29,7 @@ def cautions(fit: Fit, of_advice: list[Notice]) -> list[Notice]:
     return [
         *_of_members(fit, of_sampler),
         *_of_data(fit.problem),
+        *_of_members(fit, _of_unseen_spawners),
         *of_advice,
         *_of_contrast(fit),
         *_of_members(fit, of_priors),
@@ -136,6 +139,17 @@ def _of_data(problem: Problem) -> list[Notice]:
     return notices
 
 
+def _of_unseen_spawners(fit: Fit) -> list[Notice]:
+    if (share := unseen_spawners(fit)) < _LARGE_UNSEEN_SHARE:
+        return []
+    message = (
+        f"About {share:.0%} of the spawning biomass in {fit.problem.years[-1]} is fish that no fleet or "
+        "survey selects, so it may not exist. Check the selectivity, and compare a fit in which one curve "
+        "is flat over the mature ages."
+    )
+    return [Notice("unseen-spawners", message)]
+
+
 def _of_contrast(fit: Fit) -> list[Notice]:
     if not lacks_contrast(fit):
         return []
@@ -149,7 +163,8 @@ def _of_contrast(fit: Fit) -> list[Notice]:
 
 def _of_rates(fit: Fit) -> list[Notice]:
     rates, bound = fit.draws("harvest_rate"), fit.problem.model.max_rate
-    if np.quantile(rates.max(axis=1), 0.75) < 0.67 * bound:  # a soft bound holds half the draws back
+    # A soft bound holds half the draws back.
+    if not fit.problem.takes_catches or np.quantile(rates.max(axis=1), 0.75) < 0.67 * bound:
         return []
     message = (
         f"The harvest rate of {fit.problem.years[np.median(rates, axis=0).argmax()]} presses on the model's "

@@ -20,5 +20,5 @@ def lacks_contrast(fit: Fit) -> bool:
     problem = fit.problem
     if problem.observations.empty or "K" not in problem.free:
         return False
-    is_known = has_absolute_scale(bool(problem.compositions), problem.observations, problem.specs)
+    is_known = has_absolute_scale(problem.fits_samples, problem.observations, problem.specs)
     return not is_known and contrast_of(fit) < _LEAST_CONTRAST

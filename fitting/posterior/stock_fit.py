@@ -9,14 +9,21 @@ from ..observations.index import BY_YEAR, SEEN_WEIGHT
 from ..problem.stock_problem import Problem
 from .base import Posterior
 
+BREF_OVER_HIGHEST = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Fit(Posterior):
     problem: Problem
 
     def draws(self, name: str) -> Array:
-        """B0 is K, unless the fit holds another."""
+        """B0 is K, unless the fit holds another. Bref is B0, unless that is far above the whole history."""
+        if name == "Bref":
+            return np.minimum(self.draws("B0"), BREF_OVER_HIGHEST * self.highest_biomass())
         return super().draws("K" if name == "B0" and not self.holds(name) else name)
+
+    def highest_biomass(self) -> Array:
+        return self.draws("biomass")[:, :-1].max(axis=1)
 
     def uses_proxy(self) -> np.ndarray:
         """Whether a proxy stands for MSY, in each draw."""

@@ -118,6 +118,16 @@ def median_limits(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
     return {name: float(np.median(x * share)) for name, x in reference.limits(fit.draws)._asdict().items()}
 
 
+def extrapolated_limits(fit: Fit, reference: ReferenceSettings) -> dict[str, float]:
+    """Their medians in biomass, if they rest on the history because B0 is far above it. Otherwise none."""
+    if not (reference.uses_bref and np.median(fit.draws("Bref") / fit.draws("B0")) < 1):
+        return {}
+    return {
+        name: float(np.median(x * fit.draws("K")))
+        for name, x in reference.limits(fit.draws)._asdict().items()
+    }
+
+
 def fitted_observations(fit: Fit) -> pd.DataFrame:
     """Each observation, the band of its expected value, and the total log sd that it was given."""
     median, sd = fit.expected()

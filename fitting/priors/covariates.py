@@ -36,6 +36,12 @@ class Covariates(NamedTuple):
         )
         return sum(terms, np.zeros(len(yearly)))
 
+    def extended(self) -> "Covariates":
+        """By a year, in which an unknown value is the mean."""
+        return self._replace(
+            values=np.vstack([self.values, np.nan_to_num(self.ahead[0])]), ahead=self.ahead[1:]
+        )
+
     def centred_as(self, other: "Covariates") -> "Covariates":
         shift = self.means - other.means
         return self._replace(values=self.values + shift, means=other.means, ahead=self.ahead + shift)

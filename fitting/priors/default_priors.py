@@ -10,6 +10,7 @@ from ...models.life_history import LIFE_HISTORIES, lognormal
 from ...models.parameters import Array, PriorSpec
 
 _TOO_FEW_TO_ESTIMATE_ERROR = 5
+_NEXT_TO_NOTHING = 0.02  # of the largest catch
 
 
 def typical_growth(resilience: str) -> float:
@@ -28,6 +29,10 @@ def began_small(catch: Array) -> bool:
     return bool(catch[: np.clip(len(catch) // 5, 1, 3)].mean() < 0.2 * catch.max())
 
 
+def began_at_nothing(catch: Array) -> bool:
+    return began_small(catch) and bool(catch[0] < _NEXT_TO_NOTHING * catch.max())
+
+
 def initial_depletion(catch: Array) -> PriorSpec:
     """Near unfished if the record begins before the fishery grew; otherwise anywhere."""
     alpha, beta = (2.5, 1.2) if began_small(catch) else (1.2, 2.0)
@@ -42,6 +47,8 @@ def catchability(values: pd.Series, size: float, least_share: float) -> PriorSpe
 
 def observation_sd(series: pd.DataFrame) -> PriorSpec:
     """Error beyond the series' own cv."""
+    if series["age"].notna().any():  # one age is far less sure than a total, which any cv is of
+        return lognormal(0.3, 0.6)
     if not (series["cv"] > 0).all():
         # A series that never changes would drive both its error and the process error to nothing.
         is_constant = len(series) > 1 and series["value"].nunique() == 1

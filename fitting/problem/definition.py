@@ -12,12 +12,17 @@ from ...data.stock import Stock
 from ...models.base import Model
 from ...models.noise.process import Noise
 from ...models.parameters import Array, Axes, Parameter, Values
+from ..observations.catch_at_age import CatchAtAge
 from ..observations.composition import Compositions
 from ..observations.kind import Observations
 from ..priors.covariates import Covariates
 from ..priors.distributions import Prior
 from ..priors.regimes import Regimes
 from ..settings.model_section import ModelChoice
+
+
+def fits_samples(observed: Mapping[str, Observations]) -> bool:
+    return any(len(kind.rows) for kind in observed.values() if isinstance(kind, Compositions | CatchAtAge))
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +158,11 @@ class Definition:
     @property
     def compositions(self) -> list[Compositions]:
         return [kind for kind in self.kinds("data") if isinstance(kind, Compositions)]
+
+    @property
+    def fits_samples(self) -> bool:
+        """Of ages or lengths, in any form."""
+        return fits_samples(self.observed)
 
     @property
     def fixed(self) -> dict[str, Array]:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from ...data.text import toml_key
+from ...data.text import quoted_listing, toml_key
 from ..observations.abundance import CATCH_PER
 from ..observations.composition import Ages
 from ..observations.soft_bounds import SoftBounds
+from ..observations.year_after import has_survey_after_catch
 from .ages.idle_keys import idle_age_keys
 from .definition import Definition
 from .redefinition import redefine
@@ -33,6 +34,10 @@ def idle_keys(problem: Definition) -> dict[str, str]:
         **dict.fromkeys(_OF_ABUNDANCE, (rows.empty, "there are no abundance data")),
         **dict.fromkeys(_OF_SAMPLES, (not problem.compositions, "no ages or lengths are fitted")),
         "model.ageing_cv": (problem.observed[Ages.name].rows.empty, "no ages are fitted"),
+        "model.interim_catch": (
+            problem.interim_catch is None and not has_survey_after_catch(problem.stock),
+            "no survey falls in the year after the catches",
+        ),
         "model.effort": ("effort" not in set(table["kind"]), "the data have no effort"),
         "model.catch_errors": (not (table["cv"][table["kind"] == "catch"] > 0).any(), "no catch has a cv"),
         "model.catch_overruns": (not problem.catches.overruns.any(), "it changes no year of the catches"),
@@ -49,12 +54,17 @@ def idle_keys(problem: Definition) -> dict[str, str]:
     for key in common.soft_bounds or {}:
         is_idle = key not in set(problem.observed[SoftBounds.name].rows["key"])
         conditions[f"model.soft_bounds.{key}"] = is_idle, "this fit does not estimate it"
+    if unknown := set(common.leave_out or ()) - {
+        *problem.stock.observations()["series"],
+        *(CATCH_PER + table["series"]),
+    }:
+        idle["model.leave_out"] = f"the data have no abundance series {quoted_listing(sorted(unknown))}"
     for name in common.sd_factors or {}:
-        factors = rows["sd_factor"][rows["series"].isin((name, CATCH_PER + name))]
+        factors = rows["sd_factor"][rows["survey"].isin((name, CATCH_PER + name))]
         is_idle, reason = (factors == 1).all(), "it changes no fitted value"
         if name == "catch":
             is_idle = (problem.catches.factors == 1).all()
-            if not (problem.has("catch_sd") or problem.catches.variance.any()):
+            if problem.takes_catches and not (problem.has("catch_sd") or problem.catches.variance.any()):
                 is_idle, reason = True, "the catch is exact until priors.catch_sd gives it an error"
         conditions[f"model.sd_factors.{toml_key(name)}"] = bool(is_idle), reason
     if common.unreported_years and not problem.catches.unreported.any():

@@ -1,13 +1,14 @@
 """Every key that `[priors]` may hold, under any model and any data."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from typing import Any
 
 from ...data.keys import suggest
 from ...data.messages import InputError, Notice
-from ...models.age import growth, selectivity
-from ...models.age.history import INITIAL_RATE
+from ...models.age import growth, random_walk, selectivity
+from ...models.age.from_catch import INITIAL_RATE
 from ...models.base import Model
 from ...models.noise.registry import parameters_with_noise
 from ...models.parameters import Parameter
@@ -22,6 +23,9 @@ from ..priors.regimes import PRODUCTIVITY, REGIME_KEY
 
 _OF_BIOLOGY = growth.MATURITY_A50, growth.MATURITY_ATO95, growth.YOUNG_CV, growth.OLD_CV, INITIAL_RATE
 _OF_SELECTIVITY = tuple(chain(*selectivity.PARAMETERS.values()))
+# The endings of parameters that only some data by age have.
+_BY_AGE = "selectivity_", "catch_at_age_sd_"
+_AGE_OR_BLOCK, _OF_ONE_AGE = re.compile(r"(_\d+)?(_from_\d+)?$"), re.compile(r"_age\d+$")
 
 
 def is_of_ages(key: str) -> bool:
@@ -32,7 +36,10 @@ def is_of_ages(key: str) -> bool:
 def optional_parameters() -> dict[str, Parameter]:
     """A fit has these only where the study asks for them, or the data do."""
     kinds: list[type[Observations]] = [*KINDS, Spawners]
-    return {each.name: each for each in chain(_OF_BIOLOGY, *(kind.parameters for kind in kinds))}
+    return {
+        each.name: each
+        for each in chain(_OF_BIOLOGY, random_walk.PARAMETERS, *(kind.parameters for kind in kinds))
+    }
 
 
 def series_parameters() -> dict[str, Parameter]:
@@ -55,7 +62,7 @@ def unused_priors(
     elsewhere |= {stem + ending for stem in series_parameters() for ending in endings}
     unused = [key for key in specs if key not in known]
     for key in unused:
-        of_any_age = key.rpartition("_")[0] if key.startswith(selectivity.STEP.name) else key
+        of_any_age = _AGE_OR_BLOCK.sub("", key, 1) if key.startswith(_BY_AGE) else _OF_ONE_AGE.sub("", key)
         if elsewhere.isdisjoint((key, of_any_age)) and not REGIME_KEY.fullmatch(key):
             raise InputError(f"priors.{key}: there is no such parameter. {suggest(key, known)}")
     if not unused:

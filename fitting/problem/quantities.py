@@ -12,7 +12,7 @@ from ...models.reference_points import tipping_points
 DERIVED = (
     Parameter("MSY", "maximum sustainable yield, without noise", "{unit}"),
     Parameter("Bmsy", "biomass that gives MSY", "{unit}"),
-    Parameter("Fmsy", "harvest rate that gives MSY", "per year"),
+    Parameter("Fmsy", "harvest rate that gives MSY", "{rate}"),
     Parameter("depletion", "biomass over unfished biomass in the last year"),
     Parameter("B_Bmsy", "biomass over Bmsy in the last year"),
     Parameter("F_Fmsy", "harvest rate over Fmsy in the last year"),
@@ -25,16 +25,16 @@ OCCASIONAL = (
 )
 COLLAPSE = (
     Parameter("B_threshold", "biomass below which the stock collapses", "{unit}"),
-    Parameter("F_tipping", "harvest rate above which it collapses from any biomass", "per year"),
+    Parameter("F_tipping", "harvest rate above which it collapses from any biomass", "{rate}"),
     Parameter("tipping_margin", "how far that rate is above Fmsy, as a share of Fmsy"),
-    Parameter("F_recovery", "harvest rate below which a collapsed stock returns; 0 if it cannot", "per year"),
+    Parameter("F_recovery", "harvest rate below which a collapsed stock returns; 0 if it cannot", "{rate}"),
 )
 PER_RECRUIT = (
     Parameter(
         "SPR", "spawning potential ratio: spawners per recruit under the last year's fishing, over unfished"
     ),
     Parameter("SPR_msy", "spawning potential ratio at Fmsy"),
-    Parameter("F_spr", "harvest rate that gives the target spawning potential ratio", "per year"),
+    Parameter("F_spr", "harvest rate that gives the target spawning potential ratio", "{rate}"),
     Parameter("B_spr", "biomass at rest under that rate", "{unit}"),
     Parameter("yield_spr", "yield at rest under that rate", "{unit}"),
 )

@@ -11,10 +11,16 @@ from ...models.base import StockModel
 from ...models.noise.registry import noise_for
 from ...models.parameters import STOCK_PARAMETERS
 from ..observations.abundance import observations_of
-from ..observations.composition import Ages, Lengths
+from ..observations.at_age import with_surveys_by_age
 from ..observations.groups import group_names
 from ..observations.kind import Given
 from ..observations.registry import KINDS
+from ..observations.year_after import (
+    has_survey_after_catch,
+    sees_year_after,
+    usual_interim_catch,
+    within_reach,
+)
 from ..priors import default_priors
 from ..priors.catch_only import learned_depletion
 from ..priors.covariates import covariates_of
@@ -23,6 +29,7 @@ from ..priors.lookup import PriorRequest, outranked_priors, plain, resolve
 from ..priors.regimes import regimes_of
 from ..settings.model_section import CommonModelSettings
 from .anchors import anchored_priors
+from .definition import fits_samples
 from .known_priors import other_keys, unused_priors
 from .stock_problem import Problem
 
@@ -50,23 +57,31 @@ def define_problem(
     """`further` are parameters that the model has only on these data."""
     history = stock.catch_history()
     years, (abundance, notices) = history.years, observations_of(stock, history, common)
+    if model.structure and len(stock.samples):
+        abundance = with_surveys_by_age(abundance, stock, model.structure.growth)
+        abundance = within_reach(abundance, "Numbers at age", years, common, notices)
     r, of_model = _productivity(model, common, specs)
     size = default_priors.typical_size(history.catch, abundance, r)
     regimes, levels = regimes_of(common, model)
     given = Given(stock, history, abundance, size, common, specs, model)
     observed = {kind.name: kind.read(given) for kind in KINDS if kind.role != "prior"}
-    fits_samples = any(len(observed[kind.name].rows) for kind in (Ages, Lengths))
-    anchors, removed = anchored_priors(given, regimes, fits_samples)
+    has_samples = fits_samples(observed)
+    anchors, removed = anchored_priors(given, regimes, has_samples)
+    is_ahead = has_survey_after_catch(stock) or sees_year_after([abundance], years)
+    if common.interim_catch is None and is_ahead:
+        common = common.model_copy(update={"interim_catch": usual_interim_catch(history)})
     defaults: dict[str, Any] = {
         "initial_depletion": default_priors.initial_depletion(history.catch),
         **of_model,
         **anchors,
     }
-    if abundance.empty and not fits_samples:
+    if has_samples and default_priors.began_at_nothing(history.catch):  # the samples could say otherwise
+        defaults["initial_depletion"] = 1.0
+    if abundance.empty and not has_samples:
         defaults["depletion"] = learned_depletion(history.catch)
     if specs.get(model.process_error.sd.name) == 0 and "autocorrelation" in defaults:
         defaults["autocorrelation"] = 0.0
-    in_force = {**defaults, **removed, **specs}
+    in_force = {key: x for key, x in {**defaults, **removed, **specs}.items() if key not in model.carried}
     noise = noise_for(model, np.arange(years[0] - model.earlier_cohorts, years[-1] + 1), specs)
     observed |= {
         kind.name: kind.read(given._replace(specs=in_force)) for kind in KINDS if kind.role == "prior"
@@ -86,7 +101,7 @@ def define_problem(
             resolved = resolved.adding(key, in_force[key], defaults.get(key, []), key in specs)
     known = [key for each in requests for key in each.keys] + other_keys()
     notices += [each for kind in observed.values() for each in kind.notices]
-    series = {*stock.table["series"], *abundance["series"], *stock.fleets, *stock.samples["series"]}
+    series = {*stock.table["series"], *abundance["survey"], *stock.fleets, *stock.samples["series"]}
     series |= {*group_names(common), *(model.structure.fishery.owners if model.structure else ())}
     notices += unused_priors(specs, known, model, series)
     notices += outranked_priors(specs, requests, resolved)

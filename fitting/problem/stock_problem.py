@@ -1,19 +1,25 @@
 """A stock, a model and priors, checked against each other: all that a fit needs, as plain data."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 
 from ...data.messages import InputError
+from ...data.rounding import number
+from ...models.age.history import FIRST_DEPLETION, Ahead, History
 from ...models.base import Form, StockModel, falls_short
+from ...models.compiling.arithmetic import joined
 from ...models.compiling.recording import Recording
+from ...models.noise.process import next_deviation
 from ...models.parameters import STOCK, Array, Axes, Number, Values, Vector
 from ...models.reference_points import maximum_yield, with_proxy
 from ..observations.catch import Catches
 from ..observations.index import Indices
 from ..observations.msy_priors import YieldPriors
+from ..observations.year_after import NEXT_BIOMASS, NEXT_INNOVATION, NEXT_YEAR, sees_year_after
 from ..priors.distributions import Prior
 from ..settings.model_section import CommonModelSettings
 from .definition import Definition
@@ -62,6 +68,11 @@ class Problem(Definition):
         return not self.kinds("data")
 
     @property
+    def takes_catches(self) -> bool:
+        """Whether the catches drive the stock, within a bound on the rate. Otherwise they are fitted."""
+        return self.form != "age-states"
+
+    @property
     def needs_msy(self) -> bool:
         """Whether its density does."""
         return any(kind.needs_msy for kind in self.kinds("prior"))
@@ -74,10 +85,43 @@ class Problem(Definition):
     def form(self) -> Form:
         return self.model.form if self.is_stochastic else self.model.form_without_noise
 
+    @cached_property
+    def interim_catch(self) -> float | None:
+        """As recorded, if a survey sees the year after the catches."""
+        stated, tables = self.common.interim_catch, [kind.rows for kind in self.kinds("data")]
+        return stated if isinstance(stated, float) and sees_year_after(tables, self.years) else None
+
+    @cached_property
+    def extended(self) -> Self:
+        """With any interim catch as one more year of its history."""
+        if self.interim_catch is None:
+            return self
+        years = np.append(self.years, self.years[-1] + 1)
+        return replace(
+            self,
+            years=years,
+            covariates=self.covariates.extended(),
+            noise=type(self.noise)(self.noise.process_error, np.append(self.noise.years, years[-1])),
+            observed=self.observed | {Catches.name: self.catches.followed_by(self.interim_catch)},
+            common=self.common.model_copy(update={"interim_catch": None}),
+        )
+
+    def ahead(self, values: Values) -> Ahead | None:
+        if self.interim_catch is None:
+            return None
+        deviations: Vector = 0.0
+        if self.is_stochastic:
+            law, past = self.noise.law(values, len(self.noise.years)), values["deviation"]
+            following = next_deviation(law, past[..., -1], values[NEXT_INNOVATION][..., 0])
+            deviations = joined(past, following[..., None])
+        catch = self.interim_catch / (self.catches.recorded_share(values) * values["K"])
+        return Ahead(catch, self.extended.factors({**values, "deviation": deviations})[..., -1])
+
     @property
     def latents(self) -> dict[str, int]:
         of_noise = {"deviation": len(self.noise.years)} if self.is_stochastic else {}
-        return of_noise | super().latents | self.model.latents()
+        of_next = {NEXT_INNOVATION: 1} if self.is_stochastic and self.interim_catch is not None else {}
+        return of_noise | super().latents | self.model.latents() | of_next
 
     @property
     def leading_quantities(self) -> list[str]:
@@ -90,12 +134,14 @@ class Problem(Definition):
 
     def dimensions(self) -> dict[str, np.ndarray]:
         years = {"year": np.append(self.years, self.years[-1] + 1), "catch_year": self.years}
+        years[NEXT_YEAR] = years["year"][-1:]
         return super().dimensions() | self.model.dimensions() | years | {"deviation_year": self.noise.years}
 
     def predictions(self) -> dict[str, Axes]:
         of_noise = {"deviation": ("deviation_year",)} if self.is_stochastic else {}
         of_data = {name: axes for kind in self.kinds("data") for name, axes in kind.predictions().items()}
-        return self.model.predictions() | of_noise | of_data
+        of_next = [NEXT_BIOMASS, *{NEXT_INNOVATION} & set(self.latents)] if self.extended is not self else []
+        return self.model.predictions() | of_noise | of_data | dict.fromkeys(of_next, (NEXT_YEAR,))
 
     def factors(self, values: Values) -> Vector:
         """The multipliers of growth or recruits: the earlier cohorts', and then each year's."""
@@ -112,29 +158,42 @@ class Problem(Definition):
         )
         return self.likelihood_power * of_data + of_priors
 
-    def history_by_age(self, values: Values, with_msy: bool = False) -> dict[str, Vector]:
-        """In the form "recorded": one stock's predictions, in plain arithmetic."""
-        structure = self.model.structure
-        assert structure
+    def history(self, values: Values) -> History:
+        """Of one stock with a structure, in plain arithmetic."""
+        assert self.model.structure
         catch, first_regime = self.catches.removals(values), values.get(self.regimes.first_on_recruits, 1.0)
-        history = structure.history(values, catch / values["K"], self.factors(values), first_regime)
+        return self.model.structure.history(
+            values, catch / values["K"], self.factors(values), first_regime, self.ahead(values)
+        )
+
+    def history_by_age(self, values: Values, with_msy: bool = False) -> dict[str, Vector]:
+        """That stock's predictions."""
+        history, structure = self.history(values), self.model.structure
         predicted = history.predictions(values["K"])
+        if FIRST_DEPLETION in self.model.carried:
+            predicted[FIRST_DEPLETION] = history.spawners[0]
+        if self.interim_catch is not None:
+            predicted[NEXT_BIOMASS] = values["K"] * history.later_spawners[None]
         for kind in self.kinds("data"):
             predicted |= kind.predicted(history, values)
-        if with_msy:
+        if with_msy and structure:
             predicted["MSY"] = values["K"] * structure.peak_yield(self.model.row({**values, **predicted}))
         return predicted
 
-    def recording(self, with_msy: bool = False) -> Recording:
-        """Of `history_by_age`."""
+    def recording(self, function: Callable[[Values], Values]) -> Recording:
+        """Of a function of one stock's parameters, deviations and true catches."""
         shapes: dict[str, tuple[int, ...]] = dict.fromkeys(["K", *self.free], ())
         shapes |= {name: (size,) for name, size in self.latents.items() if name in self.predictions()}
         shapes["removals"] = (len(self.years),)
-        return Recording(lambda given: self.history_by_age(self.fixed | given, with_msy), shapes)
+        return Recording(lambda given: function(self.fixed | given), shapes)
+
+    def played(self, recording: Recording, values: Values) -> dict[str, Array]:
+        catch = self.catches.removals(values) * np.ones_like(values["K"])[:, None]
+        return recording(*({**values, "removals": catch}[name] for name in recording.inputs))
 
     @cached_property
     def _recording(self) -> Recording:
-        return self.recording()
+        return self.recording(self.history_by_age)
 
     def replayed(self, values: Values) -> Values:
         return {**self.predicted(values), **values} if self.model.carried else values
@@ -145,9 +204,9 @@ class Problem(Definition):
         If the draws have a biomass, a model of biomass alone starts each year from it, so no error grows.
         """
         model, size = self.model, values["K"][:, None]
+        if model.structure:
+            return self.played(self._recording, values)
         catch = self.catches.removals(values) * np.ones_like(size)
-        if self.form == "recorded":
-            return self._recording(*({**values, "removals": catch}[x] for x in self._recording.inputs))
         earlier, factors = np.split(
             self.factors(values) * np.ones_like(size), [model.earlier_cohorts], axis=1
         )
@@ -163,6 +222,10 @@ class Problem(Definition):
             rate.append(harvest.rate)
             spare_catch.append((harvest.taken - demand) * falls_short(harvest.taken, demand))
         yearly = {"biomass": size.T * depletion, "harvest_rate": rate, "spare_catch": spare_catch}
+        if ahead := self.ahead(values):
+            harvest = model.step(state, rows, ahead.catch, False, ahead.factor * np.ones(len(size)))
+            yearly[NEXT_BIOMASS] = size.T * model.depletion(state)
+            spare_catch.append((harvest.taken - ahead.catch) * falls_short(harvest.taken, ahead.catch))
         return {name: np.transpose(x) for name, x in yearly.items()}
 
     def rows(self, values: Values, year: int | None = None) -> Array:
@@ -194,7 +257,7 @@ class Problem(Definition):
 
     def watched(self, values: Values) -> dict[str, Array]:
         """Every parameter and reference point, the biomass of every year, and the recruits not yet in it."""
-        if np.median(values["harvest_rate"].max(axis=1)) > self.model.max_rate:
+        if self.takes_catches and np.median(values["harvest_rate"].max(axis=1)) > self.model.max_rate:
             raise self.impossible()  # the priors overpower a soft bound
         yearly = {f"biomass in {self.years[0] + t}": x for t, x in enumerate(values["biomass"].T)}
         if self.is_stochastic and (unseen := self.model.unseen_years):
@@ -206,10 +269,15 @@ class Problem(Definition):
         return self.model.plausibility(rate) * float(self.is_stochastic)
 
     def sentences(self) -> list[str]:
-        return [
-            *super().sentences(),
-            "Parameters under which a catch could not have been taken are ruled out.",
-        ]
+        sentences = super().sentences()
+        if self.interim_catch is not None:
+            sentences.append(
+                f"The surveys of {self.years[-1] + 1} are fitted with an interim catch of "
+                f"{number(self.interim_catch)}."
+            )
+        if self.takes_catches:
+            sentences.append("Parameters under which a catch could not have been taken are ruled out.")
+        return sentences
 
     def impossible(self) -> InputError:
         return InputError(

@@ -77,9 +77,12 @@ def sample(
     engine = ENGINES[settings.engine](density, starts, settings, cores, display.show)
     plan = Plan(engine.first_tuning(), "the defaults")
     is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
-    if is_brief:  # unthinned, so that it can stop sooner
-        draws = min(most, settings.draws * plan.tuning.thinning)
-        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 3, draws=draws, thinning=1))
+    if is_brief:  # thinned less, so that it can stop sooner
+        thinning = max(1, plan.tuning.thinning // 2)
+        draws = min(most, settings.draws * plan.tuning.thinning // thinning)
+        plan = plan._replace(
+            tuning=plan.tuning._replace(tune=settings.tune // 3, draws=draws, thinning=thinning)
+        )
     attempts: list[dict[str, Any]] = []
     while True:
         display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")

@@ -16,12 +16,13 @@ from .trajectories import STATISTICS, Stepping, advance
 
 _MOST_HALVINGS = 8
 _CHUNK = 50  # draws between chances to interrupt
+_MOST_HELD = 1500  # trajectories of each chain, before they are thinned
 LEAST_DRAWS = 10
 _KINDS = {"diverging": bool, "reached_max_treedepth": bool, "tree_depth": np.int64, "n_steps": np.int64}
 
 
 class Tuning(NamedTuple):
-    """Each kept draw follows `thinning` trajectories."""
+    """Each kept draw follows `thinning` trajectories. Without `axes`, the metric is diagonal."""
 
     tune: int
     draws: int
@@ -29,6 +30,7 @@ class Tuning(NamedTuple):
     max_depth: int
     min_depth: int = 0
     thinning: int = 1
+    axes: bool = True
 
 
 class _Window(NamedTuple):
@@ -101,7 +103,8 @@ class Chains:
         stepping = Stepping(self._step_size, tuning.min_depth, tuning.max_depth, _MOST_HALVINGS)
         self._rounds_planned = round(self._rounds_done) + (tuning.draws - drawn) * tuning.thinning
         while drawn < tuning.draws and (drawn < LEAST_DRAWS or self.gradients_used < self._most_gradients):
-            count = self._affordable((tuning.draws - drawn) * tuning.thinning, LEAST_DRAWS * tuning.thinning)
+            wanted = min((tuning.draws - drawn) * tuning.thinning, _MOST_HELD)
+            count = self._affordable(wanted, LEAST_DRAWS * tuning.thinning)
             count -= count % tuning.thinning
             self._runs.append(_thinned(self._run(count, stepping)[0], tuning.thinning))
             drawn += count // tuning.thinning
@@ -122,7 +125,8 @@ class Chains:
         self._step_size = float(np.median(run.statistics["step_size"][:, count // 2 :]))
         if window.learns != "step":
             with one_blas_thread():
-                self._metric = learned_metric(run.points, gradients, self._metric, window.learns == "axes")
+                with_axes = tuning.axes and window.learns == "axes"
+                self._metric = learned_metric(run.points, gradients, self._metric, with_axes)
         return self._step_size
 
     def _run(self, count: int, stepping: Stepping) -> tuple[Run, Array]:

@@ -26,6 +26,8 @@ _CARE: dict[str, dict[str, Any]] = {
     "skewed": {"target_accept": 0.75, "min_depth": 4},
     "corners": {"target_accept": 0.75, "min_depth": 4, "thinning": 2},
     "rough": {"target_accept": 0.9, "min_depth": 4, "thinning": 2},
+    # Such a posterior is already whitened, and a warm-up's few draws would find only false axes in it.
+    "hierarchical": {"target_accept": 0.78, "thinning": 6, "axes": False},
 }
 
 

@@ -19,7 +19,8 @@ from ...models.registry import MODELS
 from ..advice.policies import refuse_other_units
 from ..observations.abundance import CATCH_PER
 from ..observations.catch import Catches
-from ..observations.index import Indices
+from ..observations.catch_at_age import CatchAtAge
+from ..observations.index import SERIES_COLUMNS, Indices
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.redefinition import redefine
@@ -53,7 +54,7 @@ class Variant(NamedTuple):
 def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[Label, Variant]:
     """One study may serve several models, so a factor that only another model has gives no variant."""
     problem = base.problem
-    cvs = {f"{series}_cv": series for series in problem.observations["series"]}
+    cvs = {f"{series}_cv": series for series in problem.observations["survey"]}
     settings = [*problem.model.settings_type.model_fields, *CommonModelSettings.model_fields]
     known = [
         *problem.priors,
@@ -165,14 +166,14 @@ def data_variants(problem: Problem, settings: SensitivitySettings) -> dict[Label
 def steady_catch_rates(problem: Problem) -> list[str]:
     """The indices that could creep, and are not said to. Only its name can tell that an index is a survey."""
     rows = problem.observations
-    names = rows["series"][(rows["kind"] == "index") & (rows["since"] > 0) & (rows["creep"] == "")]
+    names = rows["survey"][(rows["kind"] == "index") & (rows["since"] > 0) & (rows["creep"] == "")]
     return [name for name in names.unique() if not _SURVEY.search(name)]
 
 
 def data_sets(problem: Problem) -> list[str]:
     """The series of abundance, and then those of samples, as in "survey ages"."""
     samples = [f"{block.series} {kind.name}" for kind in problem.compositions for block in kind.blocks]
-    return [*problem.observations["series"].unique(), *samples]
+    return [*problem.observations["survey"].unique(), *samples]
 
 
 def without(problem: Problem, names: Sequence[str]) -> Problem:
@@ -185,6 +186,8 @@ def without(problem: Problem, names: Sequence[str]) -> Problem:
         gone |= table["kind"] == "effort"  # or it would be fitted in place of the last index
     stems = [each.name for each in Indices.series_parameters]
     theirs = {f"{stem}_{name}".replace("/", "%2F") for stem in stems for name in names}
+    of_ages = problem.observations[problem.observations["survey"].isin(names)].dropna(subset="age")
+    theirs |= set(of_ages[SERIES_COLUMNS[1:]].to_numpy().ravel())
     # The priors that are left stay as they were, defaults too, so that only the data change.
     specs = {name: spec for name, spec in problem.specs.items() if name not in theirs}
     labels = [f"{row.series} {AGES if row.table == NUMBERS else row.table}" for row in by_age.itertuples()]
@@ -220,7 +223,8 @@ def _with_data_powered(fit: Fit, power: float) -> Problem:
     a tenth of its median, below which the chains would crawl.
     """
     problem = fit.problem
-    sds = set(problem.observations["extra_sd"]) if power > 1 and problem.has_latent_states else set()
+    sds = {*problem.observations["extra_sd"], *problem.observed[CatchAtAge.name].rows.get("sd", ())}
+    sds = sds if power > 1 and problem.has_latent_states else set()
     floored = {
         name: replace(
             problem.priors[name], lower=float(max(fit.draws(name).min(), 0.1 * np.median(fit.draws(name))))

@@ -1,6 +1,7 @@
-"""A level of biomass as a study states it: 0.2 for a share of K, "0.5 Bmsy", or an amount, "30000 t"."""
+"""A level of biomass as a study states it: 0.2 for a share of K, "0.5 Bmsy", "0.2 Bref" or "30000 t"."""
 
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...data.text import quoted
@@ -8,19 +9,20 @@ from ...data.units import parse_unit
 
 Stated = float | str
 FORMS = 'a share of K such as 0.2, a share of Bmsy such as "0.5 Bmsy", or a biomass such as "30000 t"'
-_BASES = {"k": "K", "b0": "K", "bmsy": "Bmsy"}
+_BASES = {"k": "K", "b0": "K", "bmsy": "Bmsy", "bref": "Bref"}
 _TEXT = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d{1,2})?)\s*([^\W\d_].*?)\s*")
 
 
 class Level(NamedTuple):
-    """`base` is "K", "Bmsy" or a unit."""
+    """`base` is "K", "Bmsy", "Bref" or a unit."""
 
     number: float
     base: str
 
-    def share_of_k(self, size: Any, best_biomass: Any, unfished: Any) -> Any:
-        """Given K, Bmsy and B0, with a value for each of theirs."""
-        return self.number * ({"K": unfished, "Bmsy": best_biomass}.get(self.base, 1.0) / size)
+    def share_of_k(self, size_of: Callable[[str], Any]) -> Any:
+        """Given the values of K, B0, Bmsy and Bref, by name."""
+        base = size_of({"K": "B0"}.get(self.base, self.base)) if self.base in _BASES.values() else 1.0
+        return self.number * (base / size_of("K"))
 
 
 def level_of(stated: Stated) -> Level:

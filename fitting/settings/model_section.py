@@ -103,6 +103,16 @@ class _StockKeys(ModelChoice):
     catch_errors: Literal["use", "ignore"] = Field(
         "use", description="use takes a catch's cv in the data as that year's error, and ignore leaves it out"
     )
+    leave_out: list[str] | None = Field(
+        None,
+        max_length=100,
+        description="indices or biomass estimates that stay in the data, but are not fitted",
+    )
+    interim_catch: NonNegative | Literal["none"] | None = Field(
+        None,
+        description="the catch that stands in for the year after the data, if a survey falls in that year; "
+        "none leaves such surveys out",
+    )
     unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
         None, description="the first and last years to which priors.catch_multiplier applies; by default, all"
     )

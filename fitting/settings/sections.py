@@ -60,8 +60,11 @@ class ReferenceSettings(Settings):
         return self
 
     def limits(self, draws: Callable[[str], Array]) -> Limits:
-        sizes = [draws(name) for name in ("K", "Bmsy", "B0")]
-        return Limits(*(level_of(getattr(self, name)).share_of_k(*sizes) for name in Limits._fields))
+        return Limits(*(level_of(getattr(self, name)).share_of_k(draws) for name in Limits._fields))
+
+    @property
+    def uses_bref(self) -> bool:
+        return any(level_of(getattr(self, name)).base == "Bref" for name in Limits._fields)
 
 
 class RuleSettings(Settings):

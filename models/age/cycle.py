@@ -8,7 +8,7 @@ With crowding k, natural mortality is M (1 - k + k N/N0), where N0 is the unfish
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..compiling.arithmetic import joined, repeated, shifted_in
+from ..compiling.arithmetic import joined, repeated, shifted_in, weighted_sum
 from ..parameters import Number, Values, Vector
 from ..recruitment import curve_constant, curve_recruits, resting_recruits
 from ..searches import recorded_root
@@ -37,13 +37,11 @@ class Cycle(NamedTuple):
     crowding: float
 
     def spawners(self, numbers: Vector, biology: Schedules, f_at_age: Vector) -> Number:
-        alive = self.equation.alive_at(self.spawning_time, biology.mortality, f_at_age)
-        return (biology.mature_weight * alive) @ numbers
+        return weighted_sum(biology.mature_weight * self.equation.alive_to_spawn(biology, f_at_age), numbers)
 
     def catch(self, numbers: Vector, biology: Schedules, f_at_age: Vector) -> Number:
-        return (
-            biology.catch_weight * self.equation.exposed(biology.mortality, f_at_age) * f_at_age
-        ) @ numbers
+        exposed = self.equation.exposed(biology.mortality, f_at_age)
+        return weighted_sum(biology.catch_weight * exposed * f_at_age, numbers)
 
     def per_recruit(self, biology: Schedules, f_at_age: Vector) -> Vector:
         """The numbers at age that one recruit a year builds up to."""
@@ -67,12 +65,16 @@ class Cycle(NamedTuple):
     ) -> AgeYear:
         if self.crowding:
             biology = biology.with_mortality_times(self._crowding_multiple(numbers.sum(), biology))
-        if self.first_age == 0:  # they spawn before any fishing
-            spawners = self.spawners(numbers, biology, 0.0)
-            recruits = self.recruits(spawners, steepness, factor)
-            numbers, entering = joined(recruits, numbers[1:]), 0.0
-        fishing = fish(numbers)
-        if self.first_age == 1:
+        if self.first_age == 0:
+            # These recruits are fished, and fishing may thin their parents. A second pass settles both.
+            f_at_age = 0.0
+            for _ in range(2 if self.spawning_time else 1):
+                recruits = self.recruits(self.spawners(numbers, biology, f_at_age), steepness, factor)
+                numbers = joined(recruits, numbers[1:])
+                f_at_age = (fishing := fish(numbers)).f_at_age
+            spawners, entering = self.spawners(numbers, biology, f_at_age), 0.0
+        else:
+            fishing = fish(numbers)
             spawners = self.spawners(numbers, biology, fishing.f_at_age)
             recruits = entering = self.recruits(spawners, steepness, factor)
         survivors = numbers * self.equation.survival(biology.mortality, fishing.f_at_age)

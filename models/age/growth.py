@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from ...data.structure import SPAWNING
 from ..compiling.arithmetic import normal_below
 from ..parameters import Array, Number, Parameter, Values, Vector
 from .ogives import logistic
@@ -16,12 +19,18 @@ _SMALLEST = 0.01  # of the asymptotic length, since the curve may start below ze
 
 
 class Schedules(NamedTuple):
-    """By age, and perhaps with a row for each year. `mortality` may be one number for all ages."""
+    """By age, and perhaps with a row for each year. All but the weights may be one number for all ages."""
 
     mortality: Vector
     catch_weight: Vector
     stock_weight: Vector
     mature_weight: Vector
+    f_before_spawning: Vector
+    m_before_spawning: Vector
+
+    def with_weights_over(self, unit: Number) -> Self:
+        names = "catch_weight", "stock_weight", "mature_weight"
+        return self._replace(**{name: getattr(self, name) / unit for name in names})
 
     def with_mortality_times(self, multiple: Number) -> Self:
         return self._replace(mortality=self.mortality * multiple)
@@ -76,10 +85,18 @@ class Growth(NamedTuple):
 
     def schedules(self, values: Values) -> Schedules:
         weight = self.weight(values)
-        mortality = values["M"] * self.mortality_pattern
-        return Schedules(
-            mortality, self.tables.get("catch_weight", weight), weight, weight * self.maturity(values)
-        )
+        weights = self.tables.get("catch_weight", weight), weight, weight * self.maturity(values)
+        return Schedules(values["M"] * self.mortality_pattern, *weights, *self.before_spawning)
+
+    @property
+    def before_spawning(self) -> list[Vector]:
+        """The shares of F and of M."""
+        return [self.tables.get(name, self.settings.spawning_time or 0.0) for name in SPAWNING]
+
+    @property
+    def spawning_time(self) -> float:
+        """One share for both, where the data give them by age and year."""
+        return float(np.mean([np.atleast_2d(each)[:, -1].mean() for each in self.before_spawning]))
 
     @property
     def mortality_pattern(self) -> Vector:

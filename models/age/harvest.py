@@ -27,6 +27,12 @@ class ExploitationRate(NamedTuple):
         """Linear between the two ends of the period, as in CASAL."""
         return (1.0 - time) + time * np.exp(-self.period * mortality) * (1.0 - f_at_age)
 
+    def alive_to_spawn(self, biology: Schedules, f_at_age: Vector) -> Vector:
+        return self.alive_at(biology.f_before_spawning, biology.mortality, f_at_age)
+
+    def instantaneous(self, f_at_age: Vector) -> Vector:
+        return -np.log(1.0 - f_at_age)
+
     def exposed(self, mortality: Vector, f_at_age: Vector) -> Vector:
         """The catch at age is this × numbers × rate × selectivity."""
         return np.exp(-0.5 * self.period * mortality)
@@ -47,6 +53,13 @@ class Baranov(NamedTuple):
 
     def alive_at(self, time: Number, mortality: Vector, f_at_age: Vector) -> Vector:
         return np.exp(-time * (mortality + f_at_age))
+
+    def alive_to_spawn(self, biology: Schedules, f_at_age: Vector) -> Vector:
+        natural, fishing = biology.m_before_spawning * biology.mortality, biology.f_before_spawning * f_at_age
+        return self.survival(natural, fishing)
+
+    def instantaneous(self, f_at_age: Vector) -> Vector:
+        return f_at_age
 
     def exposed(self, mortality: Vector, f_at_age: Vector) -> Vector:
         return (1.0 - self.survival(mortality, f_at_age)) / (mortality + f_at_age)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..base import Equilibrium, Harvest, StockModel
+from ..base import Equilibrium, Form, Harvest, StockModel
 from ..compiling.arithmetic import joined
 from ..compiling.recording import Recording
 from ..parameters import Array, Axes, PriorSpec, Values, Vector
 from ..recruitment import ON_RECRUITS, curve_constant, recruitment_priors, resting_recruits
 from ..searches import largest
 from .blocks import step_draws
-from .history import FUTURE, STATE
+from .history import FIRST_DEPLETION, FUTURE, STATE
 from .selectivity import DEVIATIONS
 from .settings import AgeStructuredSettings
 from .structure import AT, PARAMETERS, AgeStructure
@@ -23,16 +23,20 @@ _HARDLY = 0.02  # of the greatest selectivity or mature weight
 _USUAL_SPR = 0.4
 
 
+def _axis_of(latent: str) -> str:
+    return "step" if latent == DEVIATIONS else f"{latent}_place"
+
+
 class AgeStructured(StockModel):
     kind = "age-structured"
     title = "numbers at age with a stock-recruit curve"
     settings_type = AgeStructuredSettings
     parameters = PARAMETERS
     productivity = ("M", "steepness")
-    form = form_without_noise = "recorded"
+    form: Form = "recorded"
+    form_without_noise = "recorded"
     process_error = ON_RECRUITS
     biology_settings = ("maturity_age", "growth_rate")
-    carried = (FUTURE,)
     structure: AgeStructure
 
     def __init__(self, settings: AgeStructuredSettings, structure: AgeStructure | None = None) -> None:
@@ -41,19 +45,32 @@ class AgeStructured(StockModel):
         self.earlier_cohorts, self.unseen_years = structure.earlier_cohorts, settings.maturity_age - 1
         self.max_rate, self.spawning_time = structure.cycle.equation.max_rate, structure.cycle.spawning_time
         self.is_simple, self.rate_meaning = settings.is_simple, rate_meaning(settings)
-        self.description = description(structure.growth, structure.fishery)
-        self.equations = equations(settings)
+        self.description = description(structure)
+        self.equations, self.carried = equations(structure), (FUTURE,)
+        self.is_rate_instantaneous = settings.catch_equation == "baranov"
+        if structure.walk:  # its first year is free, so the initial depletion is a result
+            self.form, self.carried = "age-states", (FUTURE, FIRST_DEPLETION)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.settings, self.structure)
 
     def default_priors(self, resilience: str) -> dict[str, PriorSpec]:
         table = self.structure.growth.tables.get("mortality")
-        return recruitment_priors(resilience) | ({} if table is None else {"M": float(table.mean())})
+        priors = recruitment_priors(resilience)
+        if self.structure.walk:  # its many year classes can show that good and bad ones come in runs
+            priors["autocorrelation"] = {
+                "dist": "beta",
+                "alpha": 4.0,
+                "beta": 2.0,
+                "lower": -1.0,
+                "upper": 1.0,
+            }
+        return priors | ({} if table is None else {"M": float(table.mean())})
 
     def latents(self) -> dict[str, int]:
         count = sum(curve.deviations.size for curve in self.structure.fishery.curves.values())
-        return {DEVIATIONS: count} if count else {}
+        walk, years = self.structure.walk, len(self.structure.fishery.shares)
+        return ({DEVIATIONS: count} if count else {}) | (walk.latents(years) if walk else {})
 
     def predictions(self) -> dict[str, Axes]:
         yearly = {
@@ -61,15 +78,15 @@ class AgeStructured(StockModel):
             "recruitment": ("catch_year",),
             "spr": ("catch_year",),
         }
-        of_curves = {"selectivity": ("curve_of", "age")} | dict.fromkeys(self.latents(), ("step",))
-        return super().predictions() | yearly | of_curves
+        of_latents = {name: (_axis_of(name),) for name in self.latents()}
+        return super().predictions() | yearly | {"selectivity": ("curve_of", "age")} | of_latents
 
     def dimensions(self) -> dict[str, np.ndarray]:
         return {
             "age": self.structure.ages.astype(int),
             "fleet": np.array(self.structure.fishery.fleets, dtype=object),
             "curve_of": np.array(list(self.structure.fishery.curves), dtype=object),
-            "step": np.arange(sum(self.latents().values())),
+            **{_axis_of(name): np.arange(size) for name, size in self.latents().items()},
         }
 
     def standardised(self, log_factors: Vector, deviations: Vector, years: np.ndarray) -> Vector:

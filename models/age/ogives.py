@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..compiling.arithmetic import greater, lesser
+from ..compiling.arithmetic import greater, lesser, normal_below
 from ..parameters import Array, Number, Vector
 
 _LOG_19, _LOG_2, _MOST_LOG_ODDS = float(np.log(19)), float(np.log(2)), 200.0
+_Z95 = 1.6448536269514722
 
 
 def logistic(ages: Array, a50: Number, ato95: Number) -> Vector:
@@ -17,6 +18,11 @@ def double_normal(ages: Array, mode: Number, left: Number, right: Number) -> Vec
     """2^(-((age - mode) / sd)²), with one sd to the left of the mode and another to the right."""
     distance = lesser(ages - mode, 0.0) / left + greater(ages - mode, 0.0) / right
     return np.exp(-lesser(_LOG_2 * distance * distance, _MOST_LOG_ODDS))
+
+
+def cumulative_normal(mean: Array, sd: Vector, l50: Number, lto95: Number) -> Vector:
+    """Φ(1.645 (length - l50) / lto95), averaged over fish whose lengths are normal."""
+    return normal_below((mean - l50) / np.sqrt((lto95 / _Z95) ** 2 + sd * sd))
 
 
 def stepped(steps: Vector, count: int) -> Vector:

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from ..parameters import Array, Settings
-from .structure_keys import StructureKeys
+from .structure_keys import Span, StructureKeys, in_order
 
 
 class Biology(Settings):
@@ -55,3 +55,9 @@ class Biology(Settings):
 
 class AgeStructuredSettings(StructureKeys, Biology):
     """All the keys of the kind `age-structured`."""
+
+    fbar_ages: Span | None = Field(
+        None, description="the first and last ages of Fbar; by default, those that give most of the catch"
+    )
+
+    _fbar_ages = field_validator("fbar_ages")(in_order)

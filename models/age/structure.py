@@ -12,10 +12,13 @@ from ..compiling.arithmetic import joined
 from ..parameters import STOCK_PARAMETERS, Array, Number, Values, Vector, layout_of
 from ..recruitment import MORTALITY, STEEPNESS
 from ..searches import recorded_peak
+from .conditions import Conditions, Fishery, conditions_of, typical
 from .cycle import Cycle
+from .from_catch import first_numbers, past_from_catch
 from .growth import Growth, Schedules
 from .harvest import Baranov, Equation, ExploitationRate, Fishing, take_alone, take_rate
-from .history import Fishery, History, first_numbers, run_history, typical
+from .history import Ahead, History, history_of
+from .random_walk import RandomWalk
 from .selectivity import Selectivity
 from .settings import AgeStructuredSettings
 
@@ -24,14 +27,18 @@ AT = layout_of(PARAMETERS)
 
 
 class AgeStructure:
-    def __init__(self, growth: Growth, fishery: Fishery, earlier_cohorts: int) -> None:
+    def __init__(
+        self, growth: Growth, fishery: Fishery, earlier_cohorts: int, walk: RandomWalk | None = None
+    ) -> None:
+        """Without a `walk`, fishing is that which takes the catch."""
+        self.walk = walk
         self.growth, self.fishery, self.earlier_cohorts = growth, fishery, earlier_cohorts
         settings, self.ages = growth.settings, growth.ages
         equation: Equation = ExploitationRate(settings.max_harvest_rate, settings.fishing_period or 0.0)
         if settings.catch_equation == "baranov":
             equation = Baranov(-np.log1p(-settings.max_harvest_rate))
         ages, is_ricker = (int(self.ages[0]), len(self.ages)), int(settings.recruitment == "ricker")
-        self.cycle = Cycle(equation, settings.spawning_time or 0.0, *ages, is_ricker, settings.crowding)
+        self.cycle = Cycle(equation, growth.spawning_time, *ages, is_ricker, settings.crowding)
 
     @classmethod
     def without_data(cls, settings: AgeStructuredSettings) -> Self:
@@ -40,22 +47,40 @@ class AgeStructure:
         fishery = Fishery({"": fleet}, {}, ("",), np.ones((1, 1)), *np.zeros((3, 1), int))
         return cls(Growth(np.arange(1.0, settings.max_age + 1), settings, {}), fishery, settings.max_age - 1)
 
-    def history(self, values: Values, catch: Vector, factors: Vector, first_regime: Number = 1.0) -> History:
-        return run_history(
-            self.cycle, self.growth, self.fishery, values, catch, factors, self.earlier_cohorts, first_regime
-        )
+    def conditions(self, values: Values) -> Conditions:
+        return conditions_of(self.cycle, self.growth, self.fishery, values)
+
+    def history(
+        self,
+        values: Values,
+        catch: Vector,
+        factors: Vector,
+        first_regime: Number = 1.0,
+        ahead: Ahead | None = None,
+    ) -> History:
+        conditions = self.conditions(values)
+        if self.walk:
+            conditions, past = self.walk.past(conditions, values, factors)
+        else:
+            past = past_from_catch(conditions, values, catch, factors, first_regime)
+        return history_of(conditions, past, values, ahead)
 
     @property
     def changes_by_year(self) -> bool:
         tables = [x for name, x in self.growth.tables.items() if name not in ("length", "ageing_sd")]
-        return any(np.ptp(x, axis=0).any() for x in tables) or any(x.sd for x in self.fishery.curves.values())
+        curves = self.fishery.curves.values()
+        return any(np.ptp(x, axis=0).any() for x in tables) or any(x.changes_by_year for x in curves)
 
     def future(self, row: Vector) -> tuple[Vector, Schedules]:
         """The selectivity and the biology, along the last axis. Only surveys need the stock's weights."""
         places = len(AT) + np.arange(3 * len(self.ages)).reshape(3, -1)
         selectivity, catch_weight, mature_weight = (row[..., each] for each in places)
-        pattern = typical(self.growth.mortality_pattern, self.fishery.reference_years)
-        return selectivity, Schedules(row[..., AT.M, None] * pattern, catch_weight, None, mature_weight)
+        pattern, *before_spawning = (
+            typical(each, self.fishery.reference_years)
+            for each in (self.growth.mortality_pattern, *self.growth.before_spawning)
+        )
+        mortality = row[..., AT.M, None] * pattern
+        return selectivity, Schedules(mortality, catch_weight, None, mature_weight, *before_spawning)
 
     def first_state(self, row: Vector, factors: Vector) -> Values:
         biology, depletion = self.future(row)[1], row[AT.initial_depletion]

@@ -9,7 +9,7 @@ from ..parameters import Settings
 Span = Annotated[list[int], Field(min_length=2, max_length=2)]
 
 
-def _in_order(span: list[int] | None) -> list[int] | None:
+def in_order(span: list[int] | None) -> list[int] | None:
     if span and span[0] > span[1]:
         raise ValueError(f"give the first and then the last, as in {sorted(span)}")
     return span
@@ -20,7 +20,8 @@ class SeriesSettings(Settings):
 
     selectivity: str | None = Field(
         None,
-        description="logistic, double-normal, steps, maturity, knife-edge, flat, or another series' name",
+        description="logistic, double-normal, steps, by-length, maturity, knife-edge, flat, "
+        "random-walk, by-age, or another series' name",
     )
     selected_ages: Span | None = Field(
         None,
@@ -28,10 +29,13 @@ class SeriesSettings(Settings):
         "first sampled age",
     )
     flat_from: int | None = Field(
-        None, ge=1, description="the age of the last step; by default, five ages after the first"
+        None, ge=1, description="the first of the oldest ages, which share one selectivity"
     )
     varies_from: int | None = Field(
         None, description="the first year in which the steps vary; by default, they never do"
+    )
+    blocks: list[int] | None = Field(
+        None, min_length=1, max_length=20, description="the first year of each new block of selectivity"
     )
     timing: float | None = Field(
         None,
@@ -47,7 +51,15 @@ class SeriesSettings(Settings):
         None, gt=0, description="multiplies the sample sizes of its lengths; by default, 1"
     )
 
-    _spans = field_validator("selected_ages")(_in_order)
+    _spans = field_validator("selected_ages")(in_order)
+
+    @model_validator(mode="after")
+    def _one_kind_of_change(self) -> Self:
+        if self.blocks and self.blocks != sorted(set(self.blocks)):
+            raise ValueError(f"give each of the blocks once, and in order, as in {sorted(set(self.blocks))}")
+        if self.blocks and self.varies_from:
+            raise ValueError("give blocks or varies_from, and not both")
+        return self
 
 
 class StructureKeys(Settings):
@@ -68,7 +80,10 @@ class StructureKeys(Settings):
         "or length, and otherwise 0",
     )
     spawning_time: float | None = Field(
-        None, ge=0, le=1, description="the share of the fishing period before spawning; by default, 0"
+        None,
+        ge=0,
+        le=1,
+        description="the share of the fishing period before spawning; by default from the data, or 0",
     )
     length_cv_by: Literal["age", "length"] | None = Field(
         None, description="whether the cv of length is linear in age, the default, or in length"
@@ -99,7 +114,7 @@ class StructureKeys(Settings):
         None, max_length=100, description="the selectivity and timing of each fleet and survey, by name"
     )
 
-    _spans = field_validator("reference_years", "standardised_years")(_in_order)
+    _spans = field_validator("reference_years", "standardised_years")(in_order)
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

@@ -90,4 +90,13 @@ def held(x: Number) -> Number:
 
 def shifted_in(first: Number, values: Vector) -> Vector:
     """`first`, then `values` each moved up a place, the last place keeping its own too."""
-    return joined(joined(first, values[:-2]), values[-2] + values[-1])
+    return joined(joined(first, values[..., :-2]), values[..., -2:-1] + values[..., -1:])
+
+
+def weighted_sum(weights: Vector, values: Vector) -> Number:
+    """Along the last axis."""
+    return weights @ values if np.ndim(values) == 1 else (weights * values).sum(axis=-1)
+
+
+def in_rows(values: Vector, width: int) -> Vector:
+    return values[np.arange(len(values)).reshape(-1, width)]

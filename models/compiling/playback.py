@@ -101,7 +101,7 @@ def _fill(
 
 
 @inlined
-def _dot(xs: Array, a: int, a_step: int, ys: Array, b: int, b_step: int, count: int) -> float:
+def dot(xs: Array, a: int, a_step: int, ys: Array, b: int, b_step: int, count: int) -> float:
     """In four sums, since one would make each addition wait for the last."""
     p = q = r = s = 0.0
     for i in range(0, count - 3, 4):
@@ -138,7 +138,7 @@ def forward(instructions: np.ndarray, cells: Array) -> None:
             for i in range(count):
                 product = cells[_at(out, 1, i)] = product * cells[_at(a, 1, i)]
         else:
-            total = _dot(cells, a, row.a_step, cells, b, row.b_step, count)
+            total = dot(cells, a, row.a_step, cells, b, row.b_step, count)
             cells[out] = total if operation == DOT else cells[out] + total
 
 
@@ -151,7 +151,7 @@ def _add_products(to: Array, at: int, step: int, count: int, xs: Any, ys: Any) -
     if count == 1:
         to[np.uintp(at)] += x[np.uintp(a)] * y[np.uintp(b)]
     elif step == 0:
-        to[at] += _dot(x, a, a_step, y, b, b_step, count)
+        to[at] += dot(x, a, a_step, y, b, b_step, count)
     elif step == 1 and a_step == 1 and b_step == 1:
         for i in range(count):
             to[_at(at, 1, i)] += x[_at(a, 1, i)] * y[_at(b, 1, i)]

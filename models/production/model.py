@@ -75,7 +75,8 @@ class ProductionModel(BiomassModel):
         self.equations = (f"surplus(B) = {self.equation}", step, "e[t] ~ Normal(0, process_sd)")
         if self.continuous:
             self.max_rate, self.catch_time = settings.max_f, 0.5
-            self.rate_meaning = "catch over the year's mean biomass (fishing mortality, per year)"
+            self.rate_meaning = "catch over the year's mean biomass (instantaneous fishing mortality)"
+            self.is_rate_instantaneous = True
             self.description += (
                 "The catch is taken through the year. Fishing mortality is held to be implausible as it "
                 f"nears {settings.max_f:g} a year: that bound is part of the prior, and it caps the catch in "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..content import Content
 from ..style import BLUE, GREY, INK, MOST_PANELS, ORANGE, PALETTE, fan, number_axis, panels, short, year_axis
@@ -65,7 +66,7 @@ def fishing(content: Content) -> Figure:
         fan(left, rows, colour=colour)
         left.lines[-1].set(linestyle=dashes)
     left.legend(left.lines, [short(name, 20) for name, _ in fleets])
-    left.set(title="Harvest rate of each fleet", ylim=(0, None))
+    left.set(title=f"Each fleet's rate ({content.rate_unit})", ylim=(0, None))
     fan(right, table[table["quantity"] == "SPR"])
     right.set(title="Spawning potential ratio", ylim=(0, 1.05))
     for axes in (left, right):
@@ -86,6 +87,20 @@ def compositions(content: Content) -> Figure | None:
 
 
 def bubbles(content: Content) -> Figure | None:
+    return _bubbles(content.tables.get("composition_fits"))
+
+
+def one_step_bubbles(content: Content) -> Figure | None:
+    """Of the series that are fitted as numbers at age."""
+    table = content.tables.get("residuals")
+    if table is None or not {"age", "one_step"} <= set(table):
+        return None
+    rows = table.dropna(subset="age")
+    as_bins = {"series": rows["survey"], "lower": rows["age"], "upper": rows["age"] + 1}
+    return _bubbles(rows.assign(kind="ages", residual=rows["one_step"], **as_bins))
+
+
+def _bubbles(table: pd.DataFrame | None) -> Figure | None:
     def draw(axes: Axes, rows: pd.DataFrame) -> None:
         areas, is_more = _BUBBLE * rows["residual"].abs().clip(upper=_LARGEST_RESIDUAL), rows["residual"] > 0
         for shown, style in zip((is_more, ~is_more), _SIGNS.values(), strict=True):
@@ -93,9 +108,10 @@ def bubbles(content: Content) -> Figure | None:
             axes.scatter(*places, areas[shown], alpha=0.7, linewidths=0.8, **style)
         axes.set(ylabel=_AXIS[rows["kind"].iloc[0]])
         axes.margins(y=0.08)
+        axes.yaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
         year_axis(axes, 9)
 
-    if figure := _by_series(content.tables.get("composition_fits"), 2.7, draw, 1):
+    if figure := _by_series(table, 2.7, draw, 1):
         handles = [
             figure.axes[0].scatter([], [], _BUBBLE * size, label=f"{sign}{size}", **_SIGNS[sign])
             for sign in _SIGNS
@@ -117,5 +133,5 @@ def sample_means(content: Content) -> Figure | None:
     return _by_series(content.tables.get("sample_means"), 2.0, draw)
 
 
-_FIGURES = selectivity, year_classes, fishing, compositions, bubbles, sample_means
+_FIGURES = selectivity, year_classes, fishing, compositions, bubbles, one_step_bubbles, sample_means
 SECTION = Section("ages", "Ages and fleets", _FIGURES, lambda content: "fishing_by_fleet" in content.tables)

@@ -76,10 +76,10 @@ def rule_fans(content: Content) -> Figure | None:
         return None
     figure, grid = panels(2 * len(groups), 2, 1.8, sharex=True, sharey="col")
     for left, right, ((policy, level), rows) in zip(grid[::2], grid[1::2], groups, strict=True):
-        fan(left, rows[rows["quantity"] == "depletion"])
+        fan(left, rows[rows["quantity"] == content.gauge.quantity])
         fan(right, rows[rows["quantity"] == "catch"], colour=GREEN)
-        lines = reference_lines(left, content.limits)
-        left.set_title(f"{short(policy_name(policy, level, ''), 40)}: B/K")
+        lines = reference_lines(left, content.gauge.limits)
+        left.set_title(f"{short(policy_name(policy, level, ''), 40)}: {short(content.gauge.label)}")
         right.set_title(short(content.labelled("Its catch")))
         year_axis(left)
     for axes in grid[:2]:
@@ -89,19 +89,21 @@ def rule_fans(content: Content) -> Figure | None:
 
 
 def _fans(content: Content, is_wanted: Callable[[pd.Series], pd.Series]) -> Figure | None:
-    table, past = content.tables["projections"], content.timeseries.query("quantity == 'depletion'")
-    table = table[is_wanted(table["policy"]) & (table["quantity"] == "depletion")]
+    gauge, table = content.gauge, content.tables["projections"]
+    past = content.timeseries[content.timeseries["quantity"] == gauge.quantity]
+    table = table[is_wanted(table["policy"]) & (table["quantity"] == gauge.quantity)]
     if not (groups := _some(list(table.groupby(["policy", "level"])), _MOST_FANS)):
         return None
     figure, grid = panels(len(groups), 3, 1.8, sharex=True, sharey=True)
     for axes, ((policy, level), future) in zip(grid, groups, strict=True):
         fan(axes, pd.concat([past, future[:1]]), colour=GREY)
         fan(axes, future)
-        lines = reference_lines(axes, content.limits)
+        lines = reference_lines(axes, gauge.limits)
         axes.set_title(policy_name(policy, level, short(content.summary["unit"], 12)))
         year_axis(axes, 4)
     grid[0].set_ylim(0, None)
-    figure.supylabel("Biomass over unfished biomass, B/K" if len(groups) > 3 else "B/K", fontsize=10)
+    is_spelled = len(groups) > 3 and gauge.quantity == "depletion"
+    figure.supylabel("Biomass over unfished biomass, B/K" if is_spelled else short(gauge.label), fontsize=10)
     figure.legend(handles=lines, loc="outside lower center", ncols=3)
     return figure
 

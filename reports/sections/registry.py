@@ -8,6 +8,7 @@ from .section import Drawing, Section
 _NAMES = (
     "summary",
     "cautions",
+    "stock_summary",
     "data",
     "fit",
     "curve",

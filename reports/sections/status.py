@@ -26,7 +26,7 @@ def biomass(content: Content) -> Figure:
     titles = {
         "biomass": short(content.labelled("Biomass")),
         "depletion": "Biomass over unfished biomass, B/K",
-        "harvest_rate": "Harvest rate (per year)",
+        "harvest_rate": short(f"Harvest rate ({content.rate_unit})", 44),
         "F_Fmsy": "Harvest rate over Fmsy" + (" or its proxy" if has_proxy(content.summary) else ""),
     }
     figure, grid = panels(4, 2, 2.4, sharex=True)
@@ -34,7 +34,7 @@ def biomass(content: Content) -> Figure:
         fan(axes, content.timeseries[content.timeseries["quantity"] == quantity])
         axes.set(title=title)
         year_axis(axes)
-    lines = reference_lines(grid[1], content.limits)
+    lines = reference_lines(grid[list(titles).index(content.gauge.quantity)], content.gauge.limits)
     grid[3].axhline(1, color=INK, linewidth=0.8)
     for axes in grid:
         axes.set_ylim(0, None)

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from ..advice_text import reasoning
 from ..content import Content
 from ..findings import interim, provisos, trust
-from ..style import GREY, fan, panels, reference_lines, year_axis
+from ..style import GREY, fan, panels, reference_lines, short, year_axis
 from .section import Section
 
 _MOST_OPTIONS, _YEARS_ON_FIRST_PAGE = 10, 10
@@ -30,17 +30,20 @@ def status(content: Content) -> Figure | None:
     if not content.summary["sampler"]["converged"]:
         return None
     figure, (axes,) = panels(1, 1, 1.7, width=4.4)
-    past = content.timeseries.query("quantity == 'depletion'")
+    gauge = content.gauge
+    past = content.timeseries[content.timeseries["quantity"] == gauge.quantity]
     if (table := content.tables.get("advice_projection")) is not None:
         last = content.summary["advice"]["next_year"] + _YEARS_ON_FIRST_PAGE
-        future = table[(table["quantity"] == "depletion") & (table["year"] <= last)]
+        future = table[(table["quantity"] == gauge.quantity) & (table["year"] <= last)]
         past = pd.concat([past, future[:1]])
         fan(axes, future)
     fan(axes, past, colour=GREY)
-    lines = reference_lines(axes, content.limits)
-    axes.set(title="Biomass, as a share of the unfished", ylim=(0, None))
+    lines = reference_lines(axes, gauge.limits)
+    axes.set(title=short(gauge.label), ylim=(0, None))
     axes.margins(x=0)
-    axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
+    if gauge.quantity == "depletion":
+        axes.set_title("Biomass, as a share of the unfished")
+        axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))
     year_axis(axes, 5)
     figure.legend(handles=lines, loc="outside lower center", ncols=3, fontsize=10, columnspacing=1)
     return figure

@@ -34,7 +34,8 @@ def engines_agree():
         for point in points:
             (named,), _, values = variables(point[None])
             jacobian = (variables(point + shifts)[1] - variables(point - shifts)[1]) / 2e-5
-            anchored = np.log(values[PSEUDO_Q] * values["biomass"][:, -1])[0] if PSEUDO_Q in values else 0.0
+            last = values.get("next_biomass", values.get("biomass"))
+            anchored = np.log(values[PSEUDO_Q] * last[:, -1])[0] if PSEUDO_Q in values else 0.0
             added = np.linalg.slogdet(jacobian)[1] - 0.5 * (anchored / PSEUDO_SD) ** 2
             gaps.append(density(point)[0] - added - plain(named))
         assert np.ptp([density(point)[0] for point in points]) > 0.5

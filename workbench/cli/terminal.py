@@ -15,6 +15,7 @@ from ..data.text import counted, printable, quoted, toml_value, year_ranges
 from ..reports.findings import calibration_findings, comparison_findings, findings, outlook, trust
 
 _SHOWN = ("K", "B0", "MSY", "Bmsy", "Fmsy", "depletion", "B_Bmsy", "F_Fmsy", "B_threshold", "F_tipping")
+_RATES = ("Fmsy", "F_tipping")
 _MOST_COLUMNS = 8
 
 
@@ -28,6 +29,7 @@ def describe_results(summary: dict[str, Any]) -> str:
         if summary["advice"] and name not in _SHOWN:
             continue
         lines.append(f"{name:<16}" + "".join(f"{end:>12}" for end in ends(summary["quantities"][name])))
+        lines[-1] += f"  ({summary['rate_unit']})" if name in _RATES and "rate_unit" in summary else ""
     return printable("\n".join([*lines, *findings(summary), *outlook(summary), *trust(summary)]))
 
 

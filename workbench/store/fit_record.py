@@ -62,8 +62,14 @@ def _formula_values(study: Study) -> list[float]:
 
 
 def _has_its_observations(study: Study, observed: Any) -> bool:
-    """In their order too, since the draws have a column for each."""
+    """In their order too, since the draws have a column for each. Proportions may differ by rounding."""
+
+    def is_same(then: np.ndarray, now: np.ndarray) -> bool:
+        if now.dtype.kind == "f" and then.shape == now.shape:
+            return np.allclose(then, now, 1e-12, 0.0)
+        return bool(then.tolist() == now.tolist())
+
     expected = observed_group(study.problem).variables
     return set(expected) == set(observed.variables) and all(
-        observed[name].to_numpy().tolist() == x.to_numpy().tolist() for name, x in expected.items()
+        is_same(observed[name].to_numpy(), x.to_numpy()) for name, x in expected.items()
     )

@@ -63,7 +63,7 @@ def _as_saved(folder: Path) -> tuple[Assessment, Study]:
     groups = read_file(folder / POSTERIOR, _groups)
     _refuse_edit(folder, edit_against_record(study, groups))
     if (text := study_as_saved(groups)) and (saved_keys := as_saved(tomllib.loads(text))) != keys:
-        saved = define_study(saved_keys, stock)
+        saved = define_study(as_written(saved_keys, stock), stock)
         _refuse_edit(folder, "[sampler]" if saved.sampler != study.sampler else "")
     _refuse_edit(folder, "data.unit" if stock.unit != summary["unit"] else "")
     fit = _fit_of(study, groups, summary, folder)
@@ -130,6 +130,7 @@ def table_from(path: Path) -> pd.DataFrame:
         "policy",
         "series",
         "source",
+        "survey",
         "quantity",
         "reason",
         "rule",

@@ -10,7 +10,7 @@ import numpy as np
 from ..assessment import FORMAT, Assessment
 from ..data.messages import Notice
 from ..data.stock import Stock
-from ..data.structure import LENGTHS
+from ..data.structure import LENGTHS, NUMBERS
 from ..data.text import listing
 from ..fitting.advice import outlook
 from ..fitting.advice.policies import stated_policies
@@ -23,9 +23,10 @@ from ..models.reference_points import SOME_DRAWS
 from ..progress import Progress
 from ..reports.advice_text import EARLIER_RULE
 from ..reports.wording import amount
-from ..steps import add_projections, advise
+from ..steps import add_projections, advise, rate_unit
 from ..study.definition import Study
 from ..study.keys import Keys, overridden
+from ..study.saved import without_later_surveys
 
 _LATER_COLUMNS = {"checks": ("conventional", "chance", "least_chance"), "prior_influence": ("contraction",)}
 _UNANCHORED = Notice(
@@ -39,6 +40,7 @@ def as_written(keys: Keys, stock: Stock) -> Keys:
     """A saved study spells out every key, so one that it lacks is of something that its fit did not do."""
     model, has_cvs = keys.get("model"), (stock.table["cv"][stock.table["kind"] == "catch"] > 0).any()
     is_of_stock = isinstance(model, dict) and "resilience" in model
+    keys = without_later_surveys(keys, stock)
     return overridden({"model": {"catch_errors": "ignore"}}, keys) if is_of_stock and has_cvs else keys
 
 
@@ -85,7 +87,9 @@ def with_earlier_defaults(keys: Keys, saved: Assessment) -> Keys:
         priors |= {problem.model.kind: own} if saved.study.ensemble else own
     model = {"errors": "lognormal"} if isinstance(saved.fit, Fit) else {}
     model |= {"kind": "schaefer"} if saved.summary["model"] == "schaefer" else {}
-    return overridden({"model": model, "priors": priors}, keys)
+    return without_later_surveys(
+        overridden({"model": model, "priors": priors}, keys), saved.study.problem.stock
+    )
 
 
 def upgraded(assessment: Assessment) -> Assessment:
@@ -106,6 +110,7 @@ def add_absent_keys(assessment: Assessment, progress: Progress) -> None:
     if isinstance(assessment.fit, Fit):
         if "next_catch" not in summary["advice"]:
             advise(assessment, progress)
+        summary.setdefault("rate_unit", rate_unit(assessment.study))
         summary["status"].setdefault("p_msy_proxy", 0.0)
 
 
@@ -159,6 +164,7 @@ def _mistaken_features(problem: Any, summary: dict[str, Any]) -> list[str]:
         "biology that changes by year": any(np.ptp(x, axis=0).any() for x in tables.values()),
         "lengths from within the year": any(timings) and "length" not in tables,
         "samples but no index": bool(problem.compositions) and problem.observations.empty,
+        "numbers at age": NUMBERS in set(problem.stock.samples["table"]),
         "regimes of recruitment": problem.regimes.changes and not problem.regimes.scaled,
         "a fished age in the life history": "fished_age" in traits,
         "a yield that has no peak": summary["status"]["p_fmsy_at_bound"] > SOME_DRAWS,

@@ -15,6 +15,7 @@ from ..fitting.problem.quantities import COLLAPSE, DERIVED, OCCASIONAL, PER_RECR
 from ..fitting.sampling.convergence import varies
 from ..models.parameters import Parameter
 from ..reports.content import Content, CurveContent, FitContent
+from ..steps import rate_unit
 
 _POINTS_IN_A_CLOUD = 1000
 
@@ -70,12 +71,13 @@ def _shared(assessment: Assessment) -> dict[str, Any]:
 
 def _parameter_rows(problem: Definition, section: dict[str, Any], with_priors: bool) -> list[dict[str, Any]]:
     priors = problem.priors | problem.stated_priors if with_priors else {}
+    rate = section.get("rate_unit") or getattr(problem.model, "rate_unit", "")
     added = [Parameter(name, "added to the PyMC model") for name in section["sampler"].get("added", [])]
     return [
         {
             "name": each.name,
             "meaning": each.meaning,
-            "unit": each.unit.replace("{unit}", problem.stock.unit),
+            "unit": each.unit.replace("{rate}", rate).replace("{unit}", problem.stock.unit),
             "prior": priors[each.name].describe() if each.name in priors else "",
             "is_default": each.name in priors and each.name in section["default_priors"],
             **section["quantities"][each.name],
@@ -111,6 +113,8 @@ def _of_stock(assessment: Assessment, fit: Fit) -> Content:
     return Content(
         **_shared(assessment),
         rate_meaning=" or, by model, the ".join(meanings),
+        rate_unit=rate_unit(assessment.study),
+        amounts_of_limits=summaries.extrapolated_limits(fit, assessment.study.reference),
         limits=summaries.median_limits(fit, assessment.study.reference),
         catch=pd.DataFrame(
             {

@@ -13,6 +13,7 @@ from ..data.messages import InputError, Notice
 from ..data.stock import Stock
 from ..fitting.advice.policies import refuse_impossible_policies, refuse_other_units
 from ..fitting.comparison.table import difference_in_data
+from ..fitting.observations.year_after import has_survey_after_catch
 from ..fitting.problem.definition import Definition
 from ..fitting.problem.known_priors import check_stated_priors
 from ..fitting.problem.stock_problem import Problem
@@ -22,6 +23,7 @@ from ..fitting.settings.model_section import EnsembleSettings
 from ..fitting.settings.sections import (
     CheckSettings,
     CompareSettings,
+    Limits,
     ProjectionSettings,
     ReferenceSettings,
     SamplerSettings,
@@ -42,8 +44,12 @@ from .model_keys import (
 from .presets import check_preset, with_preset
 from .saved import DATA_FILE
 
-_SECONDS_PER_DEVIATION = 10.0  # so that a large catch-at-age model can try again, as a small one can
+_SECONDS_PER_DEVIATION, _SECONDS_PER_STATE = 10.0, 0.5
 _SLOWNESS_OF_PYMC = 10.0
+# Where the first year's ages are free, nothing but the stock-recruit curve tells of B0.
+_LEVELS_OF_A_FREE_START = {
+    name: f"{ReferenceSettings.model_fields[name].default} Bref" for name in Limits._fields
+}
 _LATER_SECTIONS: dict[str, type[BaseModel]] = {
     "reference": ReferenceSettings,
     "projection": ProjectionSettings,
@@ -136,16 +142,18 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         keys = with_preset(keys, stock, lambda trial: _members(trial, stock))
     about = validated(About, {key: keys[key] for key in About.model_fields if key in keys}, "")
     ensemble = members_of(keys.get("model", {}))[0]
-    reference = validated(ReferenceSettings, keys.get("reference", {}), "reference")
     projection = validated(ProjectionSettings, keys.get("projection", {}), "projection")
     sampler = validated(SamplerSettings, keys.get("sampler", {}), "sampler")
     sensitivity = validated(SensitivitySettings, keys.get("sensitivity", {}), "sensitivity")
     compare = validated(CompareSettings, keys.get("compare", {}), "compare")
 
+    keys = _with_interim_catch(keys, stock, projection)
     members = _members(keys, stock)
+    has_free_start = any(isinstance(each, Problem) and not each.takes_catches for each in members)
+    levels = (_LEVELS_OF_A_FREE_START if has_free_start else {}) | keys.get("reference", {})
+    reference = validated(ReferenceSettings, levels, "reference")
     if "time_budget" not in keys.get("sampler", {}):
-        unknowns = max(member.latent_count if member.compositions else 0 for member in members)
-        budget = sampler.time_budget + _SECONDS_PER_DEVIATION * unknowns
+        budget = sampler.time_budget + max(map(_further_seconds, members))
         budget *= _SLOWNESS_OF_PYMC if sampler.engine == "pymc" else 1.0
         sampler = sampler.model_copy(update={"time_budget": budget})
     for member in members:
@@ -158,7 +166,9 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
             sweep_variants(Variant(member, reference), sensitivity.sweep or {})
     alternatives = alternatives_to(members[0], keys, compare.models)
     scenarios = scenarios_of(members[0], keys, sensitivity.scenarios)
-    notices = [x for x in stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)]
+    notices = [
+        x for x in members[0].stock.notices if not (x.code == "likely-slip" and stock.options.slips_checked)
+    ]
     notices += dict.fromkeys(notice for member in members for notice in member.notices)
     kinds = {each.model.kind for each in (*members, *alternatives.values(), *scenarios.values())}
     notices += keys_of_absent_models(keys, kinds, bool(ensemble))
@@ -177,6 +187,25 @@ def define_study(given: Mapping[str, Any], stock: Stock) -> Study:
         tuple(notices),
         keys.get("preset"),
     )
+
+
+def _further_seconds(problem: Definition) -> float:
+    """So that a large catch-at-age model can try again, as a small one can."""
+    if problem.form == "age-states":
+        return _SECONDS_PER_STATE * problem.latent_count
+    return _SECONDS_PER_DEVIATION * problem.latent_count if problem.compositions else 0.0
+
+
+def _with_interim_catch(keys: Keys, stock: Stock, projection: ProjectionSettings) -> Keys:
+    """The projections' interim catch stands in for the fit's, if a survey falls in that year."""
+    catch = stock.table["value"][stock.table["kind"] == "catch"]
+    if not has_survey_after_catch(stock) or projection.interim_f_multiple:
+        return keys
+    waits = (projection.first_year or 0) > stock.table["time"][catch.index].max() + 1
+    if not (projection.interim_catch or waits):
+        return keys
+    interim = projection.interim_catch[0] if projection.interim_catch else float(catch[-3:].mean())
+    return overridden({"model": {"interim_catch": interim}}, keys)
 
 
 def _members(keys: Keys, stock: Stock) -> tuple[Definition, ...]:

@@ -16,7 +16,7 @@ from ..data.options import DataOptions
 from ..data.read import read_stock
 from ..data.stock import Stock
 from .keys import Keys, overridden, read_keys
-from .saved import as_saved
+from .saved import as_saved, is_of_format_1, without_later_surveys
 
 # These say what to do in a case that the files may not have. Any other key must match something.
 _CONDITIONAL = (
@@ -43,6 +43,7 @@ class Located(NamedTuple):
     tables: list[Path | pd.DataFrame]
     label: str
     files: list[Path]
+    is_of_format_1: bool
 
 
 def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -> Located:
@@ -53,7 +54,8 @@ def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -
     studies = [one for one in tables if isinstance(one, Path) and one.suffix.lower() == ".toml"]
     if studies and len(tables) > 1:
         raise InputError(f"{studies[0]}: give a study file alone, and list its data under [data] files.")
-    keys = overridden(as_saved(read_keys(studies[0])) if studies else {}, changes)
+    written = read_keys(studies[0]) if studies else {}
+    keys = overridden(as_saved(written), changes)
     options = validated(DataOptions, keys.get("data", {}), "data")
     if studies:
         if not options.files:
@@ -62,7 +64,8 @@ def locate(source: Table | Sequence[Table], changes: Mapping[str, Any] | None) -
     label = (
         studies[0].stem if studies else next((one.stem for one in tables if isinstance(one, Path)), "stock")
     )
-    return Located(keys, options, tables, label, [x for x in (*studies, *tables) if isinstance(x, Path)])
+    files = [x for x in (*studies, *tables) if isinstance(x, Path)]
+    return Located(keys, options, tables, label, files, is_of_format_1(written))
 
 
 def input_files(source: Source, changes: Mapping[str, Any] | None) -> list[Path]:
@@ -94,7 +97,7 @@ def keys_and_stock(
         if note_idle and (idle := _idle_keys(located, stock)):
             notice = Notice("unused-setting", f"These data read the same without: {', '.join(idle)}.")
             stock = replace(stock, notices=(*stock.notices, notice))
-        return located.keys, stock
+        return without_later_surveys(located.keys, stock) if located.is_of_format_1 else located.keys, stock
     keys = overridden({}, changes)
     if not keys.get("data"):
         return keys, source

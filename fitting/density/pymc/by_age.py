@@ -27,14 +27,17 @@ def _floor(stages: Stages, given: Array) -> tuple[float, Array]:
 
 def add_history_by_age(problem: Problem, values: dict[str, Vector]) -> dict[str, Vector]:
     """As `add_dynamics`."""
-    values |= {name: pm.Normal(name, dims="step") for name in problem.model.latents()}
+    values |= {name: pm.Normal(name, dims=problem.predictions()[name]) for name in problem.model.latents()}
     normals = {"deviation": pm.Normal("innovation", dims="deviation_year")} if problem.is_stochastic else {}
-    given = [(values | normals)[name] for name in input_names(problem)]
-    values["K"] = variable("K", problem.priors["K"], searched(partial(_floor, stages_of(problem)), given))
+    if problem.takes_catches:
+        given = [(values | normals)[name] for name in input_names(problem)]
+        values["K"] = variable("K", problem.priors["K"], searched(partial(_floor, stages_of(problem)), given))
+    else:
+        values["K"] = variable("K", problem.priors["K"])
 
     noise = {name: deviations_from(problem, values, x) for name, x in normals.items()}
     known = values | noise | {"removals": problem.catches.removals(values)}
-    recording = problem.recording(problem.needs_msy)
+    recording = problem.recording(partial(problem.history_by_age, with_msy=problem.needs_msy))
     code, nothing = recording.code, np.empty((1, 0))
     played = Compiled(
         lambda x: play_rows(code, x[None], nothing, nothing)[0], len(code.outputs), partial(pull_back, code)

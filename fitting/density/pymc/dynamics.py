@@ -8,6 +8,7 @@ import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 
+from ....models.age.history import Ahead
 from ....models.base import Dynamics
 from ....models.biomass import minimum_k, peak_position
 from ....models.compiling.arithmetic import joined
@@ -16,6 +17,7 @@ from ....models.compiling.traced import gradient, new_tape, variables
 from ....models.noise.process import Noise, next_deviation
 from ....models.parameters import STOCK, Array, Jitable, Number, Packed, Values, Vector
 from ....models.production.step import LEAST_SLOPE, Transition, transition
+from ...observations.year_after import NEXT_BIOMASS
 from ...problem.stock_problem import Problem
 from .numerical import Compiled, SymbolicFormula, end_to_end, searched
 from .priors import variable
@@ -62,7 +64,23 @@ def add_dynamics(problem: Problem, values: dict[str, Vector]) -> dict[str, Vecto
         search(end_to_end(row))[0], row, _arguments(problem, values)[2]
     )
     history = {"biomass": values["K"] * pt.exp(log_depletion), "harvest_rate": rate, "deviation": deviation}
+    if ahead := problem.ahead(values | {"deviation": deviation}):
+        history[NEXT_BIOMASS] = (
+            values["K"] * _after_interim(problem, values, pt.exp(log_depletion), ahead)[None]
+        )
     return history | {"MSY": values["K"] * surplus}
+
+
+def _after_interim(problem: Problem, values: Values, depletion: Vector, ahead: Ahead) -> Number:
+    _, parameters, constants = _arguments(problem, values)
+    lag, last = constants.lag, [x[-1] if x.ndim else x for x in parameters]
+    parents = depletion[-lag] if lag <= len(problem.years) + 1 else parameters[STOCK.initial_depletion]
+    year = problem.model.dynamics.year(depletion[-1], parents, last, *ahead, constants)
+    if problem.form != "states":
+        pm.Potential("interim_supplied", pt.switch(year.spare_catch >= 0, 0.0, -np.inf))
+    elif np.isfinite(problem.model.max_rate):
+        pm.Potential("bound_on_interim_f", problem.plausibility(year.rate))
+    return pt.maximum(year.depletion, _LEAST_DEPLETION)
 
 
 def _arguments(problem: Problem, values: Values) -> tuple[Any, list[Number], Any]:

@@ -10,6 +10,7 @@ import pytensor.tensor as pt
 from ....models.base import Equilibrium
 from ....models.parameters import Array, Values, Vector
 from ....models.reference_points import maximum_yield
+from ...observations.year_after import NEXT_INNOVATION, NEXT_YEAR
 from ...problem.curve_problem import CurveProblem
 from ...problem.definition import Definition
 from ...problem.quantities import status_against
@@ -65,9 +66,11 @@ def _of_stock(problem: Problem) -> dict[str, Vector]:
             if size:
                 dimension = kind.dimension if size == len(kind.rows) else None
                 values[name] = pm.Normal(name, shape=size, dims=dimension)
+    if NEXT_INNOVATION in problem.latents:
+        values[NEXT_INNOVATION] = pm.Normal(NEXT_INNOVATION, dims=NEXT_YEAR)
     for name, (dimension, value) in problem.derived(values).items():
         values[name] = pm.Deterministic(name, value, dims=dimension)
-    predicted = (add_history_by_age if problem.form == "recorded" else add_dynamics)(problem, values)
+    predicted = (add_history_by_age if problem.model.structure else add_dynamics)(problem, values)
     for name, axes in problem.predictions().items():
         if name not in values:
             values[name] = pm.Deterministic(name, predicted[name], dims=axes)

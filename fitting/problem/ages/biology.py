@@ -32,14 +32,13 @@ def growth_of(
     if len(stock.structure):
         settings = _with_ages(stock, _with_growth(stock, settings, notices))
         settings = _with_spawning_time(stock, settings, notices)
-    if settings.first_age == 0 and settings.spawning_time:
-        raise InputError(
-            "model.spawning_time: with recruits of age 0, the fish must spawn before any are caught. Remove "
-            "the key, or set model.first_age = 1 and leave age 0 out of the samples."
-        )
     ages = np.arange(float(settings.first_age != 0), settings.max_age + 1)
     by_table = dict(list(stock.structure.groupby("table")))
     tables = {name: _by_year_and_age(by_table[name], years, ages) for name in BIOLOGY if name in by_table}
+    if settings.spawning_time is None:
+        tables |= {
+            name: _by_year_and_age(by_table[name], years, ages) for name in SPAWNING if name in by_table
+        }
     for name in tables:
         _note_gaps(by_table[name], years, ages, notices)
     if later := {
@@ -83,6 +82,8 @@ def _with_growth(stock: Stock, settings: AgeStructuredSettings, notices: Notices
         notices.note(
             "assumed", f"Growth has {' and '.join(f'model.{key} = {x:g}' for key, x in unset.items())}."
         )
+    if "weight_exponent" in used and "weight_coefficient" not in stated:
+        notices.note("assumed", "Numbers of fish have no true scale without model.weight_coefficient.")
     return settings.model_copy(update=unset)
 
 
@@ -104,21 +105,13 @@ def _with_ages(stock: Stock, settings: AgeStructuredSettings) -> AgeStructuredSe
 def _with_spawning_time(
     stock: Stock, settings: AgeStructuredSettings, notices: Notices
 ) -> AgeStructuredSettings:
-    """The model has one time for all spawners, so it takes the mean share of F and M at the oldest age."""
+    """An exploitation rate has one time for all spawners: the mean share of F and M at the oldest age."""
     rows = stock.structure[stock.structure["table"].isin(SPAWNING)]
-    if rows.empty or settings.spawning_time is not None:
+    if rows.empty or settings.spawning_time is not None or settings.catch_equation == "baranov":
         return settings
     shares = rows[rows["lower"] == rows["lower"].max()].groupby("table")["value"].mean()
     of_f, of_m = shares.reindex(SPAWNING, fill_value=0.0)
     stated, time = f"The data have {of_f:.0%} of F and {of_m:.0%} of M before spawning", (of_f + of_m) / 2
-    if settings.first_age == 0:
-        notices.note(
-            "spawning-time",
-            f"{stated}. With fish of age 0, the model counts the spawners at the start of the year. So its "
-            "spawning biomass is larger than that at spawning, and must not be compared with limits from "
-            "another assessment.",
-        )
-        return settings
     notices.note("assumed", f"{stated}, so model.spawning_time is {time:.3g}.")
     return settings.model_copy(update={"spawning_time": float(f"{time:.3g}")})
 

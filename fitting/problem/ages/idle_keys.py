@@ -14,9 +14,7 @@ def idle_age_keys(problem: Problem, structure: AgeStructure) -> dict[str, str]:
     no_curve = "length" in tables or (has_weights and Lengths.name not in sampled)
     conditions = [
         (no_curve, "growth_rate age_at_zero_length asymptotic_length", "the data give the size at each age"),
-        (not no_curve and Lengths.name not in sampled, "asymptotic_length", "there are no lengths"),
-        (has_weights, "weight_exponent", "the data give the weight at each age"),
-        (True, "weight_coefficient", "only the ratios of the weights at age matter to biomass and advice"),
+        (has_weights, "weight_coefficient weight_exponent", "the data give the weight at each age"),
         (not problem.has(YOUNG_CV.name), "length_cv_by", "length has no cv"),
         (
             all(x.shape != "knife-edge" for x in structure.fishery.curves.values()),
@@ -29,7 +27,7 @@ def idle_age_keys(problem: Problem, structure: AgeStructure) -> dict[str, str]:
     idle = {f"model.{key}": why for is_idle, keys, why in conditions if is_idle for key in keys.split()}
     for name, stated in (problem.model.settings.series or {}).items():
         place = f"model.series.{toml_key(name)}"
-        is_of_catch = name in fleets_of(problem.stock) and name not in set(problem.observations["series"])
+        is_of_catch = name in fleets_of(problem.stock) and name not in set(problem.observations["survey"])
         grows = "length" not in tables and name in set(problem.observed[Lengths.name].rows["series"])
         if stated.timing is not None and is_of_catch and not grows:
             idle[f"{place}.timing"] = "a fleet fishes through the whole period"

@@ -131,7 +131,7 @@ def test_a_peel_loses_a_year_of_each_kind_of_data():
         problem = define_study(*keys_and_stock(table, {})).problem
         return peel(problem, *peel_years(problem, 1))
 
-    assert peeled(5.0).stock.table.groupby("kind")["time"].max().to_dict() == {"catch": 2019, "index": 2019.5}
+    assert peeled(5.0).stock.table.groupby("kind")["time"].max().to_dict() == {"catch": 2019, "index": 2020.5}
     assert peeled(5.0).is_same_as(peeled(0.1))
 
 
@@ -203,7 +203,7 @@ def test_calibration_catches_a_likelihood_that_is_wrong_on_purpose(small):
 @pytest.mark.parametrize("dates", [[0.0], [0.5], [0.0, 0.5]])
 @pytest.mark.parametrize("beyond", [[], [2012.0], [2012.5], [2012.0, 2012.5, 2013.5]])
 def test_a_hindcast_and_no_change_look_equally_far_ahead(dates, beyond):
-    """The catches end in 2011, so only a survey at the very start of 2012 is fitted."""
+    """The catches end in 2011, so the surveys of 2012 are the last that are fitted."""
 
     def checked(times):
         rows = [("catch", "catch", year, 60.0) for year in range(2000, 2012)]
@@ -225,7 +225,5 @@ def test_a_hindcast_and_no_change_look_equally_far_ahead(dates, beyond):
         assert row.previous == last["value"] and 0 < row.time - last["time"] <= (
             1 if row.time % 1 in dates else 1.5
         )
-    if any(time > 2012 for time in beyond):
-        pd.testing.assert_frame_equal(
-            results.checks, checked(times + [x for x in beyond if x <= 2012]).checks
-        )
+    if any(time > 2013 for time in beyond):
+        pd.testing.assert_frame_equal(results.checks, checked(times + [x for x in beyond if x < 2013]).checks)

@@ -7,6 +7,7 @@ import two_fleets as truth
 from fits import fit_quietly, problem_of
 from scipy import stats
 
+import stockfit
 from stockfit.fitting.density.pymc.by_age import _floor
 from stockfit.fitting.density.recorded_density import PlainDensity, RecordedDensity, input_names, stages_of
 from stockfit.fitting.density.starts import starts_for
@@ -162,7 +163,13 @@ def test_a_lowestoft_set_gives_whole_samples_and_the_time_of_spawning(fixtures):
     late, lacking = (sorted((fixtures / "misreads").glob(f"low_{x}/*")) for x in ("pm", "absent_age"))
     assert problem_of(late, {}).model.spawning_time == 0.5
     assert problem_of(late, {"model": {"spawning_time": 0.2}}).model.spawning_time == 0.2
-    survey = problem_of(lacking, {}).compositions[0].rows.query("series == 'Trawl'")
+    by_age = problem_of(lacking, {}).observations.query("survey == 'Trawl'")
+    assert len(by_age) == (stockfit.read_stock(lacking).samples["series"] == "Trawl").sum() > 3
+    survey = (
+        problem_of(lacking, {"model.series.Trawl.selectivity": "steps"})
+        .compositions[0]
+        .rows.query("series == 'Trawl'")
+    )
     assert survey["time"].unique().tolist() == [2003.5]
     assert survey["value"].tolist() == pytest.approx([9 / 16, 6 / 16, 1 / 16])
 

@@ -6,8 +6,9 @@ import published
 import pytest
 import two_fleets as truth
 from fits import problem_of
-from scipy import optimize
+from scipy import optimize, stats
 
+from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.problem.stock_problem import Problem
 from stockfit.models.age.growth import Schedules
 from stockfit.models.age.harvest import Baranov, ExploitationRate, take_catch
@@ -50,7 +51,7 @@ def test_baranovs_equation_gives_back_the_rates_behind_a_catch(fleets, greatest,
         total = mortality + rates @ curves
         catch = rates * (curves @ (numbers * weight * (1 - np.exp(-total)) / total))
         found = take_catch(
-            Baranov(2.3), catch, fleets, numbers, curves, Schedules(mortality, weight, None, None)
+            Baranov(2.3), catch, fleets, numbers, curves, Schedules(mortality, weight, None, None, 0, 0)
         )
         np.testing.assert_allclose(found.fleet_rates, rates, error)
 
@@ -58,7 +59,7 @@ def test_baranovs_equation_gives_back_the_rates_behind_a_catch(fleets, greatest,
 @pytest.mark.parametrize("equation", [ExploitationRate(0.67, 1.0), Baranov(2.3), Baranov(4.6)])
 def test_the_spare_catch_falls_through_zero_at_the_cap(equation):
     numbers, curves = np.exp(-0.3 * np.arange(8)), np.array([np.linspace(0.1, 1, 8), np.linspace(1, 0.2, 8)])
-    biology, catches = Schedules(0.2, np.ones(8), None, None), np.geomspace(0.01, 1000, 200)
+    biology, catches = Schedules(0.2, np.ones(8), None, None, 0, 0), np.geomspace(0.01, 1000, 200)
     found = [take_catch(equation, x * np.array([0.3, 0.7]), 2, numbers, curves, biology) for x in catches]
     fails = np.array([each.spare_catch < 0 for each in found])
     assert fails[-1] and not fails[0] and np.diff(fails).sum() == 1
@@ -72,6 +73,7 @@ def test_the_spare_catch_falls_through_zero_at_the_cap(equation):
         {"fishing_period": 0.4, "spawning_time": 0.5},
         {"catch_equation": "baranov", "spawning_time": 0.3},
         {"first_age": 0},
+        {"first_age": 0, "catch_equation": "baranov", "spawning_time": 0.6},
     ],
 )
 def test_a_stock_fished_at_fmsy_settles_on_its_reference_points(keys):
@@ -157,3 +159,28 @@ def test_published_reference_points_of_pacific_hake(assessments):
         "yield_spr": "yield_at_SPR40",
     }
     np.testing.assert_allclose([ours[name][0] for name in names], [theirs[x] for x in names.values()], 1e-4)
+
+
+def test_each_block_of_years_has_its_own_selectivity():
+    later = {"selectivity_a50_line_from_2020": 2.2, "selectivity_ato95_line_from_2020": 1.2}  # the trawl's
+    problem, values = known_stock(priors=later, series={"line": {"blocks": [2020]}})
+    curves = problem.history({name: x[0] for name, x in values.items()}).conditions.selectivity
+    line = 1 / (1 + 19 ** ((4.0 - truth.AGES) / 1.6))
+    np.testing.assert_allclose(curves["line"], [*[line] * 10, *curves["trawl"][10:]])
+    np.testing.assert_allclose(values["biomass"][0, :11], STOCK.biomass[:11], 1e-9)
+    assert peel(problem, 2018, 2019).model.structure.fishery.curves["line"].blocks.max() == 0
+
+
+def test_a_curve_by_length_catches_what_it_would_of_fish_drawn_one_by_one():
+    lengths = pd.DataFrame({"year": [2010], "series": "trawl", **{f"{x}cm": 5 for x in range(4, 80, 2)}})
+    priors = {"selectivity_l50": 30, "selectivity_lto95": 8, "length_cv_young": 0.2, "length_cv_old": 0.1}
+    keys = {"asymptotic_length": 50, "series": {"trawl": {"selectivity": "by-length", "timing": 0.5}}}
+    problem, values = known_stock([*STOCK.tables, lengths], priors | {"length_theta": 1}, **keys)
+    history, rng = problem.history({name: x[0] for name, x in values.items()}), np.random.default_rng(1)
+    sizes = (
+        50 * (1 - np.exp(-0.4 * (truth.AGES + 0.5))) * rng.normal(1, np.linspace(0.2, 0.1, 8), (100_000, 8))
+    )
+    kept = stats.norm.cdf(stats.norm.ppf(0.95) * (sizes - 30) / 8)
+    np.testing.assert_allclose(history.conditions.selectivity["trawl"][0], kept.mean(axis=0), atol=0.003)
+    caught = np.histogram(sizes, range(4, 82, 2), weights=kept * history.numbers[0])[0]
+    np.testing.assert_allclose(values["expected_lengths"][0], caught / caught.sum(), atol=0.002)

@@ -12,9 +12,10 @@ from fits import study_of
 
 import stockfit
 from stockfit.fitting.comparison.peels import peel
+from stockfit.fitting.posterior.replay import gives_its_biomass, gives_its_likelihood
 
 FIRST = ["production", "ages", "curve", "ensemble", "batch/stocks/cod", "batch/stocks/ling"]
-SECOND = ["default", "catch-at-age", "batch/stocks/cod", "batch/stocks/ling"]
+SECOND = ["default", "catch-at-age", "lowestoft", "batch/stocks/cod", "batch/stocks/ling"]
 FOLDERS = [*(f"6cb634a/{name}" for name in FIRST), *(f"6b2ff46/{name}" for name in SECOND)]
 BATCH_KEYS = {"sampler": {"chains": 2, "draws": 25, "max_attempts": 1}}
 
@@ -166,3 +167,13 @@ def test_a_released_fit_with_a_feature_that_was_wrong_is_warned_of(simulated, tm
     results.summary["format"] = 1
     stockfit.project(results.save(tmp_path), years=1)
     assert ("too hopeful with regimes" in str(stockfit.load(tmp_path).warnings)) == bool(regimes)
+
+
+def test_a_released_fit_of_numbers_at_age_keeps_its_model_and_is_warned_of(releases):
+    """It has a survey in the year after the catches, which that release left out."""
+    folder = releases / "6b2ff46" / "lowestoft"
+    again = study_of(folder / "study.toml", {}).problem
+    assert again.takes_catches and again.observations["time"].max() < again.years[-1] + 1
+    assert gives_its_likelihood(fit := stockfit.load(folder)._assessment.fit) and gives_its_biomass(fit)
+    stockfit.project(folder, years=1)
+    assert "too hopeful with numbers at age" in str(stockfit.load(folder).warnings)

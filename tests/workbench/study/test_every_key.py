@@ -30,6 +30,9 @@ OTHER_VALUES = {
         "unreported_years": [2002, 2005],
         "catch_overruns": {"2002-2005": 0.3},
         "sd_factors": {"catch": {"2002": 3}},
+        "leave_out": ["a"],
+        "interim_catch": 90,
+        "fbar_ages": [1, 2],
         "weights": [1, 3],
         "time": "discrete",
         "max_f": 0.1,
@@ -123,6 +126,12 @@ RICH = BARE.assign(index_a=np.linspace(3, 8, 10), index_b=np.linspace(4, 7, 10),
 IDLE_VALUES = {"sensitivity.drop_each_series": False, "sensitivity.power_scaling": False}
 # What a key needs before it has anything to act on.
 RICHER = {
+    "model.interim_catch": pd.concat(
+        [
+            stockfit.read_stock(RICH).table,
+            pd.DataFrame([{"series": "a", "kind": "index", "time": 2010.5, "value": 8}]),
+        ]
+    ),
     "model.catch_errors": RICH.assign(catch_cv=0.1),
     "model.covariate_lag": pd.concat([pd.DataFrame({"year": [1999], "covariate_heat": 0.3}), RICH]),
 }
@@ -232,7 +241,7 @@ def test_a_key_changes_something_or_says_that_it_does_not(base, key):
             assert differ(before[0], after[0])
             return
         assert not differ(before[0], after[0])
-    assert name in ("asymptotic_length", "weight_coefficient")
+    pytest.fail(f"{key} has no effect even with all that it needs")
 
 
 @pytest.mark.parametrize(

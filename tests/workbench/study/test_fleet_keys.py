@@ -38,6 +38,7 @@ OTHER_VALUES = {
     "series.line.selected_ages": [1, 7],
     "series.trawl.flat_from": 3,
     "series.trawl.varies_from": 2015,
+    "series.line.blocks": [2018],
     "series.survey.timing": 0.5,
     "series.line.age_weight": 0.5,
     "series.survey.length_weight": 0.5,
@@ -53,7 +54,8 @@ RICH = truth.KEYS | {
 def numbers_of(problem):
     """At a point of the priors."""
     values = {
-        name: x.quantile([0.6 + 0.3 * (name in ("K", "length_cv_old"))]) for name, x in problem.priors.items()
+        name: x.quantile([0.6 + 0.3 * (name in ("K", "length_cv_old") or "_from_" in name)])
+        for name, x in problem.priors.items()
     }
     values |= {name: np.sin(np.arange(size))[None] / 2 for name, size in problem.latents.items()}
     values |= problem.predicted(values)
@@ -117,7 +119,19 @@ def test_a_key_with_nothing_to_act_on_is_named(key, value):
             "model.series.line: the model has the ages 1 to 8",
         ),
         ([], {"series": {"line": {"time": 0.5}}}, "model.series.line.time: there is no such key"),
-        ([], {"first_age": 0, "spawning_time": 0.5}, "model.spawning_time"),
+        ([], {"series": {"line": {"blocks": [2010]}}}, "blocks: give years from 2011 to 2024"),
+        ([], {"series": {"line": {"blocks": [2020, 2015]}}}, "in order, as in .2015, 2020."),
+        ([], {"series": {"survey": {"blocks": [2015]}}}, "survey.blocks: this is for selectivity"),
+        ([], {"series": {"line": {"selectivity": "by-length"}}}, "needs samples of lengths"),
+        ([], {"series": {"line": {"selectivity": "by-age"}}}, "is not for the catch"),
+        ([], {"series": {"survey": {"selectivity": "by-age"}}}, "needs its ages"),
+        ([], {"series": {"line": {"selectivity": "random-walk"}}}, "is for the whole catch"),
+        (
+            [],
+            {"series": {"catch": {"selectivity": "random-walk"}}, "first_year_class": 2008},
+            "cannot go with",
+        ),
+        ([], {"fbar_ages": [2, 9]}, "fbar_ages: give ages from 1 to 8"),
         ([], {"year_classes": "haist"}, "standardised_years goes with"),
         ([], {"reference_years": [2000, 2011]}, "reference_years: give years from 2010"),
         ([], {"first_year_class": 1990}, "first_year_class: give a year from 2002"),
