@@ -1,4 +1,4 @@
-"""The age model on its defaults: beside SAM and Stock Synthesis, on known truths, and the cost of its gradient.
+"""The age model on its defaults: beside other programs, on known truths, and the cost of its gradient.
 
 python benchmarks/ices_stocks.py FOLDER [cod] [herring] [mackerel] [li] [simple] [coverage] [growth]
 """

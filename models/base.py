@@ -148,6 +148,10 @@ class StockModel(Model, ABC):
         """The log factors, once any that must have a stated mean have it."""
         return log_factors
 
+    def future_factors(self, of_recruits: Array, values: Values, rng: np.random.Generator) -> Array:
+        """What `step` takes, by year and draw. A model with further process error adds an axis for it."""
+        return of_recruits
+
     def plausibility(self, rate: Number) -> Number:
         """The log prior weight of a year's harvest rate, in a fit with noise."""
         return 0.0 * rate

@@ -92,7 +92,7 @@ class Futures:
                 is_known = np.flatnonzero(~np.isnan(known))
                 yearly[is_known] = known[is_known, None]
                 logs += yearly * values[name]
-        return self.recruit_share * np.exp(logs)
+        return self.model.future_factors(self.recruit_share * np.exp(logs), values, self.generator(9))
 
     def after_interim(self, years: int) -> tuple[Array, Array]:
         """The state in which advice starts, and the factors of the years from then."""

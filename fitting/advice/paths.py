@@ -84,7 +84,7 @@ class Projection:
 
     def _follow(self, place: int, policy: Policy) -> tuple[np.ndarray, ...]:
         futures, noise, lag = self.futures[place], self._noise[place], self._lag
-        model, size, shape = futures.model, futures.size, noise.factors.shape
+        model, size, shape = futures.model, futures.size, noise.factors.shape[:2]
         state, taken, rate = model.working_copy(futures.state), np.empty(shape), np.empty(shape)
         depletion, short = np.empty((lag + shape[0], shape[1])), np.empty(shape, bool)
         depletion[:lag] = self._past[place][:lag]

@@ -83,7 +83,9 @@ def _run(
     totals = np.zeros((4, len(state)))
     limit = np.tile(reference.limits(few.draws).soft_limit, len(multiples))
     for t, factor in enumerate(few.factors(2 * horizon)):
-        taken = model.step(state, parameters, demand, by_rate, np.tile(factor, len(multiples))).taken
+        taken = model.step(
+            state, parameters, demand, by_rate, np.concatenate([factor] * len(multiples))
+        ).taken
         if t >= horizon:
             depletion = model.depletion(state)
             low = depletion < limit

@@ -64,7 +64,8 @@ class Particles:
         factor = np.exp(problem.noise.log_factors(values, values[DEVIATION][:, None]) + effect)[:, 0]
         demand = problem.catches.true(values, normals[1][:, None], [t])[..., 0] / values["K"]
         before, values["<before>"] = model.depletion(state), state.copy()
-        harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factor)
+        factors = model.future_factors(factor[None], values, self.rng)[0]
+        harvest = model.step(state, problem.rows(values, problem.years[t]), demand, False, factors)
         self.log_weights += _LOG_WEIGHT_OF_A_SHORTFALL * falls_short(harvest.taken, demand)
         self.log_weights += problem.plausibility(harvest.rate)
         values["biomass"] = values["K"][:, None] * np.column_stack([before, model.depletion(state)])

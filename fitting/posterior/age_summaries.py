@@ -42,7 +42,8 @@ def _selectivity(fit: Fit, structure: AgeStructure) -> list[pd.DataFrame]:
         band = band_of(fit.draws("selectivity")[:, place])
         tables.append(pd.DataFrame({"series": names, "age": structure.ages.astype(int), **band}))
     for name, curve in survey_selectivity(fit).items():
-        tables.append(pd.DataFrame({"series": name, "age": structure.ages.astype(int), **band_of(curve)}))
+        table = pd.DataFrame({"series": name, "age": structure.ages.astype(int), **band_of(curve)})
+        tables.append(table[table["median"] > 0])
     return tables
 
 

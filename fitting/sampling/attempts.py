@@ -77,12 +77,11 @@ def sample(
     engine = ENGINES[settings.engine](density, starts, settings, cores, display.show)
     plan = Plan(engine.first_tuning(), "the defaults")
     is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
-    if is_brief:  # thinned less, so that it can stop sooner
-        thinning = max(1, plan.tuning.thinning // 2)
-        draws = min(most, settings.draws * plan.tuning.thinning // thinning)
-        plan = plan._replace(
-            tuning=plan.tuning._replace(tune=settings.tune // 3, draws=draws, thinning=thinning)
-        )
+    if is_brief:
+        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 3))
+    if is_brief and not _has_large_draws(plan.tuning):  # unthinned, so that it can stop sooner
+        draws = min(most, settings.draws * plan.tuning.thinning)
+        plan = plan._replace(tuning=plan.tuning._replace(draws=draws, thinning=1))
     attempts: list[dict[str, Any]] = []
     while True:
         display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
@@ -101,7 +100,8 @@ def sample(
 
         share_at_max_depth = drawn.statistics["reached_max_treedepth"].mean()
         following = escalate(plan, verdict, share_at_max_depth, most, engine.can_run_on)
-        growth, cost = following.tuning.draws / tuning.draws, engine.spent - earlier
+        growth = following.tuning.draws * following.tuning.thinning / (tuning.draws * tuning.thinning)
+        cost = engine.spent - earlier
         expected = engine.spent * (growth - 1) if following.runs_on else cost * max(2.0, growth)
         is_hopeless = following.tuning == plan.tuning or expected > engine.seconds_left
         if verdict.converged or is_hopeless or len(attempts) == settings.max_attempts:
@@ -162,10 +162,15 @@ def most_draws(problem: Definition, settings: SamplerSettings) -> int:
     return most
 
 
+def _has_large_draws(tuning: Tuning) -> bool:
+    """Chains that are much thinned are so to save memory. When they grow, they keep no more draws."""
+    return tuning.thinning > 2
+
+
 def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int, can_run_on: bool) -> Plan:
     tuning, reasons = plan.tuning, []
     is_sound = not verdict.divergences and verdict.max_rhat <= _RHAT_OF_DISAGREEMENT
-    runs_on = can_run_on and is_sound and tuning.draws < most
+    runs_on = can_run_on and is_sound and (tuning.draws < most or _has_large_draws(tuning))
     if not is_sound:
         higher = next((each for each in _LATER_TARGETS if each > tuning.target_accept), None)
         tuning = tuning._replace(target_accept=higher or tuning.target_accept)
@@ -176,7 +181,10 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int,
     if not verdict.mixed:
         growth = min(2 if verdict.divergences else 4, max(2, math.ceil(1.3 * _shortfall(verdict))))
         tune = tuning.tune if runs_on else max(tuning.tune, 600)
-        tuning = tuning._replace(draws=min(growth * tuning.draws, most), tune=tune)
+        if _has_large_draws(tuning):
+            tuning = tuning._replace(thinning=growth * tuning.thinning, tune=tune)
+        else:
+            tuning = tuning._replace(draws=min(growth * tuning.draws, most), tune=tune)
         reasons.append(
             f"more {'draws of the same chains' if runs_on else 'warm-up and draws'}, after slow mixing"
         )

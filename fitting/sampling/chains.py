@@ -89,6 +89,7 @@ class Chains:
         steepness = np.abs(evaluate(self._callee, self._positions, density.size)[0]).mean(axis=0)
         self._metric, self._step_size = metric_of(steepness.clip(1.0) ** -0.5), 0.1
         self._runs: list[Run] = []
+        self._thinning = tuning.thinning
         for window in _WARM_UP:
             self._learn(window, tuning)
         for _ in range(_MOST_ROUNDS):
@@ -98,16 +99,25 @@ class Chains:
             self._rounds_planned += round((_LAST_AXES.share + _LAST_STEP.share) * tuning.tune)
 
     def run_to(self, tuning: Tuning) -> Run:
-        """All the draws since the warm-up, once each chain has `tuning.draws`, or the gradients are spent."""
+        """All the draws since the warm-up, once each chain has `tuning.draws`, or the gradients are spent.
+
+        If the thinning has been multiplied, the earlier draws are thinned further.
+        """
+        if self._runs and (further := tuning.thinning // self._thinning) > 1:
+            self._runs = [_thinned(self._whole_run(), further)]
+        self._thinning = tuning.thinning
         drawn = sum(run.points.shape[1] for run in self._runs)
         stepping = Stepping(self._step_size, tuning.min_depth, tuning.max_depth, _MOST_HALVINGS)
         self._rounds_planned = round(self._rounds_done) + (tuning.draws - drawn) * tuning.thinning
         while drawn < tuning.draws and (drawn < LEAST_DRAWS or self.gradients_used < self._most_gradients):
-            wanted = min((tuning.draws - drawn) * tuning.thinning, _MOST_HELD)
+            wanted = min((tuning.draws - drawn) * tuning.thinning, max(_MOST_HELD, tuning.thinning))
             count = self._affordable(wanted, LEAST_DRAWS * tuning.thinning)
             count -= count % tuning.thinning
             self._runs.append(_thinned(self._run(count, stepping)[0], tuning.thinning))
             drawn += count // tuning.thinning
+        return self._whole_run()
+
+    def _whole_run(self) -> Run:
         statistics = {name: np.hstack([run.statistics[name] for run in self._runs]) for name in STATISTICS}
         return Run(np.hstack([run.points for run in self._runs]), statistics)
 
@@ -160,7 +170,10 @@ class Chains:
 
 def _thinned(run: Run, thinning: int) -> Run:
     """A draw answers for every trajectory since the last one, so no divergence is lost."""
-    grouped = {name: x.reshape(len(x), -1, thinning) for name, x in run.statistics.items()}
+    count = run.points.shape[1] // thinning
+    grouped = {
+        name: x[:, -count * thinning :].reshape(len(x), count, thinning) for name, x in run.statistics.items()
+    }
     statistics = {name: x[..., -1] for name, x in grouped.items()} | {"n_steps": grouped["n_steps"].sum(2)}
     statistics |= {name: grouped[name].any(2) for name in ("diverging", "reached_max_treedepth")}
-    return Run(run.points[:, thinning - 1 :: thinning].copy(), statistics)
+    return Run(run.points[:, -count * thinning :][:, thinning - 1 :: thinning].copy(), statistics)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..compiling.arithmetic import joined, repeated, stacked
 from ..parameters import Array, Number, Values, Vector
-from .cycle import Cycle
+from .cycle import Cycle, Recruitment
 from .growth import Growth, Schedules
 from .selectivity import Selectivity
 
@@ -37,6 +37,7 @@ class Conditions(NamedTuple):
     usual: Schedules
     earliest: Schedules
     selectivity: dict[str, Vector]
+    recruitment: Recruitment
     one_fish: Number  # a weight of 1, on the scale of `biology`, by which fish are counted
 
     @property
@@ -62,7 +63,8 @@ def conditions_of(cycle: Cycle, growth: Growth, fishery: Fishery, values: Values
     stated = stated.with_weights_over(unit)
     biology = Schedules(*(_with_year_after(each, fishery, cycle.age_count) for each in stated))
     usual, earliest = in_years(fishery.reference_years), in_years(np.zeros(1, int))
-    conditions = Conditions(cycle, growth, fishery, biology, usual, earliest, {}, 1.0 / unit)
+    recruitment = cycle.recruitment(values["K"], values["steepness"])
+    conditions = Conditions(cycle, growth, fishery, biology, usual, earliest, {}, recruitment, 1.0 / unit)
     for name, curve in fishery.curves.items():
         conditions = conditions.with_curve(name, curve.at_age(values, growth, conditions.years))
     return conditions

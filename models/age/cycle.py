@@ -8,7 +8,7 @@ With crowding k, natural mortality is M (1 - k + k N/N0), where N0 is the unfish
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..compiling.arithmetic import joined, repeated, shifted_in, weighted_sum
+from ..compiling.arithmetic import joined, lesser, repeated, shifted_in, weighted_sum
 from ..parameters import Number, Values, Vector
 from ..recruitment import curve_constant, curve_recruits, resting_recruits
 from ..searches import recorded_root
@@ -28,6 +28,27 @@ class AgeYear(NamedTuple):
     fishing: Fishing
 
 
+class Recruitment(NamedTuple):
+    """One stock's curve. It is level above any `plateau`, a share of K, and still gives R0 at K."""
+
+    b: Number
+    is_ricker: int
+    plateau: Number | None
+
+    def recruits(self, spawners: Number, factor: Number) -> Number:
+        spawners = spawners if self.plateau is None else lesser(spawners, self.plateau)
+        return curve_recruits(self._scaled(factor), spawners, self.b, self.is_ricker)
+
+    def resting(self, per_recruit: Number, factor: Number) -> Number:
+        on_curve = resting_recruits(self._scaled(factor), per_recruit, self.b, self.is_ricker)
+        return on_curve if self.plateau is None else lesser(on_curve, self.recruits(self.plateau, factor))
+
+    def _scaled(self, factor: Number) -> Number:
+        if self.plateau is None:
+            return factor
+        return factor / curve_recruits(1.0, lesser(self.plateau, 1.0), self.b, self.is_ricker)
+
+
 class Cycle(NamedTuple):
     equation: Equation
     spawning_time: float
@@ -35,6 +56,7 @@ class Cycle(NamedTuple):
     age_count: int
     is_ricker: int
     crowding: float
+    plateau: float | None  # in the unit of K
 
     def spawners(self, numbers: Vector, biology: Schedules, f_at_age: Vector) -> Number:
         return weighted_sum(biology.mature_weight * self.equation.alive_to_spawn(biology, f_at_age), numbers)
@@ -52,15 +74,16 @@ class Cycle(NamedTuple):
     def spawners_per_recruit(self, biology: Schedules, f_at_age: Vector) -> Number:
         return self.spawners(self.per_recruit(biology, f_at_age), biology, f_at_age)
 
-    def recruits(self, spawners: Number, steepness: Number, factor: Number) -> Number:
-        return curve_recruits(factor, spawners, curve_constant(steepness, self.is_ricker), self.is_ricker)
+    def recruitment(self, size: Number, steepness: Number) -> Recruitment:
+        plateau = None if self.plateau is None else self.plateau / size
+        return Recruitment(curve_constant(steepness, self.is_ricker), self.is_ricker, plateau)
 
     def year(
         self,
         numbers: Vector,
         biology: Schedules,
         fish: Callable[[Any], Fishing],
-        steepness: Number,
+        curve: Recruitment,
         factor: Number,
     ) -> AgeYear:
         if self.crowding:
@@ -69,25 +92,25 @@ class Cycle(NamedTuple):
             # These recruits are fished, and fishing may thin their parents. A second pass settles both.
             f_at_age = 0.0
             for _ in range(2 if self.spawning_time else 1):
-                recruits = self.recruits(self.spawners(numbers, biology, f_at_age), steepness, factor)
+                recruits = curve.recruits(self.spawners(numbers, biology, f_at_age), factor)
                 numbers = joined(recruits, numbers[1:])
                 f_at_age = (fishing := fish(numbers)).f_at_age
             spawners, entering = self.spawners(numbers, biology, f_at_age), 0.0
         else:
             fishing = fish(numbers)
             spawners = self.spawners(numbers, biology, fishing.f_at_age)
-            recruits = entering = self.recruits(spawners, steepness, factor)
+            recruits = entering = curve.recruits(spawners, factor)
         survivors = numbers * self.equation.survival(biology.mortality, fishing.f_at_age)
         return AgeYear(shifted_in(entering, survivors), numbers, spawners, recruits, fishing)
 
-    def equilibrium(self, biology: Schedules, f_at_age: Vector, steepness: Number, factor: Number) -> Values:
+    def equilibrium(self, biology: Schedules, f_at_age: Vector, curve: Recruitment, factor: Number) -> Values:
         """The stock at rest. `spr` is its spawning potential ratio, and `count` its number of fish."""
 
         def resting(multiple: Number) -> Values:
             crowded = biology.with_mortality_times(multiple)
             numbers = self.per_recruit(crowded, f_at_age)
-            ratio, b = self.spawners(numbers, crowded, f_at_age), curve_constant(steepness, self.is_ricker)
-            recruits = resting_recruits(factor, ratio + 1e-300, b, self.is_ricker)
+            ratio = self.spawners(numbers, crowded, f_at_age)
+            recruits = curve.resting(ratio + 1e-300, factor)
             surplus, count = recruits * self.catch(numbers, crowded, f_at_age), recruits * numbers.sum()
             return {"depletion": recruits * ratio, "surplus": surplus, "spr": ratio, "count": count}
 

@@ -25,7 +25,7 @@ def past_from_catch(
     The initial depletion is a share of the stock that would rest unfished under the first year's biology,
     with its recruits multiplied by `first_regime`.
     """
-    cycle, fishery, steepness = conditions.cycle, conditions.fishery, values["steepness"]
+    cycle, fishery, curve = conditions.cycle, conditions.fishery, conditions.recruitment
     earlier, of_biology = len(factors) - conditions.years, len(Schedules._fields)
 
     def live(numbers: Vector, wanted: Vector, factor: Number, *rows: Any) -> tuple[Vector, ...]:
@@ -34,14 +34,14 @@ def past_from_catch(
             numbers,
             now,
             lambda n: take_catch(cycle.equation, wanted, len(fleets), n, fleets, now),
-            steepness,
+            curve,
             factor,
         )
         return *year[:-1], *year.fishing
 
     of_fleets = [conditions.selectivity[name] for name in fishery.fleets]
     first_curve = combined(fishery.shares[fishery.first_years].mean(axis=0), [x[0] for x in of_fleets])
-    unfished = cycle._replace(crowding=0.0).equilibrium(conditions.earliest, 0.0, steepness, first_regime)
+    unfished = cycle._replace(crowding=0.0).equilibrium(conditions.earliest, 0.0, curve, first_regime)
     first = first_numbers(
         cycle,
         conditions.earliest,

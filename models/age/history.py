@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiling.arithmetic import greater, joined, stacked
-from ..parameters import Array, Number, Values, Vector
+from ..parameters import Array, Number, Vector
 from .conditions import Conditions, appended, combined, typical
 from .harvest import Fishing, take_alone, take_rate
 
@@ -98,7 +98,7 @@ class History(NamedTuple):
         }
 
 
-def history_of(conditions: Conditions, past: Past, values: Values, ahead: Ahead | None) -> History:
+def history_of(conditions: Conditions, past: Past, ahead: Ahead | None) -> History:
     cycle, fishery, usual = conditions.cycle, conditions.fishery, conditions.usual
     shares = greater(typical(past.fleet_rates, fishery.last_years), 1e-100)
     future = combined(shares, [conditions.selectivity[name][-1] for name in fishery.fleets])
@@ -109,7 +109,7 @@ def history_of(conditions: Conditions, past: Past, values: Values, ahead: Ahead 
         return take_alone(cycle.equation, ahead.catch, numbers, future, usual)
 
     factor = 1.0 if ahead is None else ahead.factor
-    after = cycle.year(past.following[-1], usual, fish, values["steepness"], factor)
+    after = cycle.year(past.following[-1], usual, fish, conditions.recruitment, factor)
     return History(
         conditions,
         past,

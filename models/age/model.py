@@ -1,7 +1,7 @@
 """The age-structured model, which plays the equations of `structure.py` for many draws."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from ..base import Equilibrium, Form, Harvest, StockModel
 from ..compiling.arithmetic import joined
 from ..compiling.recording import Recording
 from ..parameters import Array, Axes, PriorSpec, Values, Vector
-from ..recruitment import ON_RECRUITS, curve_constant, recruitment_priors, resting_recruits
+from ..recruitment import ON_RECRUITS, recruitment_priors
 from ..searches import largest
 from .blocks import step_draws
 from .history import FIRST_DEPLETION, FUTURE, STATE
+from .random_walk import SURVIVAL_SD
 from .selectivity import DEVIATIONS
 from .settings import AgeStructuredSettings
 from .structure import AT, PARAMETERS, AgeStructure
@@ -115,9 +116,15 @@ class AgeStructured(StockModel):
         return Recording(lambda given: function(**given), {"row": (row_length,), **shapes})
 
     @cached_property
-    def _years(self) -> dict[bool, Recording]:
-        shapes: Any = {"state": (len(self.structure.ages) + 1,), "demand": (), "factor": ()}
-        return {x: self._recorded(partial(self.structure.year, by_rate=x), **shapes) for x in (False, True)}
+    def _years(self) -> Callable[[bool, int], Recording]:
+        """By whether the demand is a rate, and by the number of factors."""
+
+        @cache
+        def recorded(by_rate: bool, factors: int) -> Recording:
+            year, state = partial(self.structure.year, by_rate=by_rate), (len(self.structure.ages) + 1,)
+            return self._recorded(year, state=state, demand=(), factors=(factors,))
+
+        return recorded
 
     @cached_property
     def _resting(self) -> Recording:
@@ -133,11 +140,17 @@ class AgeStructured(StockModel):
     def working_copy(self, state: Array) -> Array:
         return np.array(state, order="F" if self.is_simple else "C")
 
+    def future_factors(self, of_recruits: Array, values: Values, rng: np.random.Generator) -> Array:
+        if not self.structure.walk:
+            return of_recruits
+        normals = rng.standard_normal((*of_recruits.shape, len(self.structure.ages) - 1))
+        return np.dstack([of_recruits, np.exp(values[SURVIVAL_SD.name][:, None] * normals)])
+
     def step(self, state: Array, parameters: Array, demand: Array, by_rate: bool, factor: Array) -> Harvest:
         if self.is_simple:
             constants = self.max_rate, self.settings.crowding, self.structure.cycle.is_ricker
             return Harvest(*step_draws(state.T, parameters, (demand, by_rate, factor), constants))
-        year = self._years[by_rate](parameters, state, demand, factor)
+        year = self._years(by_rate, factor.size // len(state))(parameters, state, demand, factor)
         state[:], taken = year["state"], year["caught"].copy()
         if not by_rate:  # Baranov's equation is solved only nearly, which must not count as a shortfall
             taken = np.where(year["spare_rate"] >= 0, demand, np.minimum(taken, demand))
@@ -156,10 +169,7 @@ class AgeStructured(StockModel):
 
     def unfished_levels(self, parameters: Array, multiple: Array) -> Array:
         """Apart from any crowding."""
-        is_ricker = self.structure.cycle.is_ricker
-        return resting_recruits(
-            multiple, 1.0, curve_constant(parameters[:, AT.steepness], is_ricker), is_ricker
-        )
+        return self.structure.recruitment(parameters).resting(1.0, multiple)
 
     def per_recruit_quantities(self, values: Values) -> dict[str, Array]:
         """If no allowed rate reaches the target, the greatest stands for it."""

@@ -83,7 +83,7 @@ class RandomWalk(NamedTuple):
         fishing = self._fishing(stacked(log_f), values)
 
         def live(numbers: Vector, fished: Fishing, error: Vector, factor: Number, *rows: Any) -> Any:
-            year = cycle.year(numbers, Schedules(*rows), lambda _: fished, values["steepness"], factor)
+            year = cycle.year(numbers, Schedules(*rows), lambda _: fished, conditions.recruitment, factor)
             return year.following * joined(1.0, error), *year[1:-1]
 
         first = self.first_numbers * np.exp(_FIRST_NUMBERS_SD * values[FIRST_AGES])
@@ -117,7 +117,7 @@ class RandomWalk(NamedTuple):
             FIRST_AGES: (first - np.log(self.first_numbers)) / _FIRST_NUMBERS_SD,
             SURVIVAL: errors / values[SURVIVAL_SD.name],
             FISHING: joined((log_f[0] - np.log(FIRST_F)) / _FIRST_F_SD, fresh.ravel()),
-            "deviation": np.log(past.recruits / cycle.recruits(past.spawners, values["steepness"], factors)),
+            "deviation": np.log(past.recruits / conditions.recruitment.recruits(past.spawners, factors)),
         }
         of_a_year = np.log(sds).sum() + (self.walks - 1) * np.log(spread)
         return normals, -len(changes) * of_a_year - len(errors) * np.log(values[SURVIVAL_SD.name])

@@ -61,3 +61,9 @@ class AgeStructuredSettings(StructureKeys, Biology):
     )
 
     _fbar_ages = field_validator("fbar_ages")(in_order)
+
+    @model_validator(mode="after")
+    def _plateau_suits_the_curve(self) -> Self:
+        if self.recruitment == "ricker" and isinstance(self.recruitment_plateau, float):
+            raise ValueError('a Ricker curve has no plateau. Set recruitment_plateau = "none"')
+        return self

@@ -13,7 +13,7 @@ from ..parameters import STOCK_PARAMETERS, Array, Number, Values, Vector, layout
 from ..recruitment import MORTALITY, STEEPNESS
 from ..searches import recorded_peak
 from .conditions import Conditions, Fishery, conditions_of, typical
-from .cycle import Cycle
+from .cycle import Cycle, Recruitment
 from .from_catch import first_numbers, past_from_catch
 from .growth import Growth, Schedules
 from .harvest import Baranov, Equation, ExploitationRate, Fishing, take_alone, take_rate
@@ -38,7 +38,8 @@ class AgeStructure:
         if settings.catch_equation == "baranov":
             equation = Baranov(-np.log1p(-settings.max_harvest_rate))
         ages, is_ricker = (int(self.ages[0]), len(self.ages)), int(settings.recruitment == "ricker")
-        self.cycle = Cycle(equation, growth.spawning_time, *ages, is_ricker, settings.crowding)
+        plateau = None if settings.recruitment_plateau == "none" else settings.recruitment_plateau
+        self.cycle = Cycle(equation, growth.spawning_time, *ages, is_ricker, settings.crowding, plateau)
 
     @classmethod
     def without_data(cls, settings: AgeStructuredSettings) -> Self:
@@ -63,7 +64,7 @@ class AgeStructure:
             conditions, past = self.walk.past(conditions, values, factors)
         else:
             past = past_from_catch(conditions, values, catch, factors, first_regime)
-        return history_of(conditions, past, values, ahead)
+        return history_of(conditions, past, ahead)
 
     @property
     def changes_by_year(self) -> bool:
@@ -82,12 +83,16 @@ class AgeStructure:
         mortality = row[..., AT.M, None] * pattern
         return selectivity, Schedules(mortality, catch_weight, None, mature_weight, *before_spawning)
 
+    def recruitment(self, row: Vector) -> Recruitment:
+        return self.cycle.recruitment(row[..., AT.K], row[..., AT.steepness])
+
     def first_state(self, row: Vector, factors: Vector) -> Values:
         biology, depletion = self.future(row)[1], row[AT.initial_depletion]
         numbers = first_numbers(self.cycle, biology, 0.0, depletion, factors, self.earlier_cohorts)
         return {"state": joined(numbers, self.cycle.spawners(numbers, biology, 0.0))}
 
-    def year(self, row: Vector, state: Vector, demand: Number, factor: Number, by_rate: bool) -> Values:
+    def year(self, row: Vector, state: Vector, demand: Number, factors: Vector, by_rate: bool) -> Values:
+        """`factors` multiply the recruits, and then perhaps the survivors of each age."""
         (selectivity, biology), cycle = self.future(row), self.cycle
 
         def fish(numbers: Vector) -> Fishing:
@@ -95,10 +100,11 @@ class AgeStructure:
                 return take_rate(cycle.equation, demand, selectivity)
             return take_alone(cycle.equation, demand, numbers, selectivity, biology)
 
-        year = cycle.year(state[:-1], biology, fish, row[AT.steepness], factor)
+        year = cycle.year(state[:-1], biology, fish, self.recruitment(row), factors[0])
         f_at_age = year.fishing.f_at_age
+        following = year.following * (joined(1.0, factors[1:]) if len(factors) > 1 else 1.0)
         return {
-            "state": joined(year.following, cycle.spawners(year.following, biology, f_at_age)),
+            "state": joined(following, cycle.spawners(following, biology, f_at_age)),
             "rate": year.fishing.rate,
             "spawners": year.spawners,
             "caught": cycle.catch(year.numbers, biology, f_at_age),
@@ -107,7 +113,7 @@ class AgeStructure:
 
     def equilibrium(self, row: Vector, rate: Number, factor: Number) -> Values:
         selectivity, biology = self.future(row)
-        resting = self.cycle.equilibrium(biology, rate * selectivity, row[AT.steepness], factor)
+        resting = self.cycle.equilibrium(biology, rate * selectivity, self.recruitment(row), factor)
         return {name: resting[name] for name in ("depletion", "surplus", "spr")}
 
     def rate_at(self, position: Number) -> Number:
@@ -122,5 +128,5 @@ class AgeStructure:
         """For each draw, the numbers at a time within the year that `state` begins."""
         (selectivity, biology), numbers = self.future(parameters), state[:, :-1].copy()
         if self.ages[0] == 0:
-            numbers[:, 0] = self.cycle.recruits(state[:, -1], parameters[:, AT.steepness], factor)
+            numbers[:, 0] = self.recruitment(parameters).recruits(state[:, -1], factor)
         return numbers * self.cycle.equation.alive_at(time, biology.mortality, rate[:, None] * selectivity)

@@ -93,6 +93,11 @@ class StructureKeys(Settings):
         description="the first and last years whose mean biology and selectivity give K, the reference "
         "points and the future; by default, the last five",
     )
+    recruitment_plateau: Annotated[float, Field(gt=0)] | Literal["none"] | None = Field(
+        None,
+        description="the spawning biomass above which recruitment stops rising; by default none, but with "
+        "fishing as a random walk, about the highest in the data",
+    )
     spr_target: float | None = Field(
         None,
         gt=0,

@@ -1,5 +1,6 @@
 """The age-structured model in words, for the methods of a report."""
 
+from ...data.rounding import number
 from ..recruitment import CURVES, NOISE_EQUATION
 from .settings import AgeStructuredSettings
 from .structure import AgeStructure
@@ -29,6 +30,8 @@ def description(structure: AgeStructure) -> str:
         f"Biomass means spawning biomass, {moment}.",
         f"Recruitment follows a {settings.recruitment.title()} curve.",
     ]
+    if plateau := structure.cycle.plateau:
+        sentences.append(f"It is level above a biomass of {number(plateau)}, and is scaled to give R0 at K.")
     if structure.walk:
         sentences.append(
             "F at each age is a random walk, survival has process error, and the first year's numbers are "

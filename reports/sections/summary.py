@@ -14,6 +14,7 @@ from ..style import GREY, fan, panels, reference_lines, short, year_axis
 from .section import Section
 
 _MOST_OPTIONS, _YEARS_ON_FIRST_PAGE = 10, 10
+_MOST_OVER_PAST = 2.0
 _LINE = 105  # characters, as printed
 _ROOM, _LEAST_FOR_CAUTIONS = 28, 4  # lines, beside the status and the headings, on A4 and on US Letter
 _SHORT_CAUTION = 3 * _LINE
@@ -41,6 +42,8 @@ def status(content: Content) -> Figure | None:
     lines = reference_lines(axes, gauge.limits)
     axes.set(title=short(gauge.label), ylim=(0, None))
     axes.margins(x=0)
+    if gauge.quantity == "biomass":  # a future far above the data must not flatten the past and the limits
+        axes.set_ylim(0, min(axes.get_ylim()[1], _MOST_OVER_PAST * past["q95"].max()))
     if gauge.quantity == "depletion":
         axes.set_title("Biomass, as a share of the unfished")
         axes.yaxis.set_major_formatter(PercentFormatter(1.0, decimals=0))

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import two_fleets
-from fits import problem_of, study_of
+from fits import fit_quietly, problem_of, study_of
 from ices_stocks import beside_li, beside_sam, beside_simple
 from lowestoft_stock import lowestoft_stock
 
 import stockfit
+from stockfit.fitting.advice.futures import futures_from
 from stockfit.fitting.checks.linearised import residuals_near
 from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.problem.prior_stocks import draw_stocks
@@ -63,6 +64,23 @@ def test_the_default_limits_do_not_rest_on_a_distant_b0(truth, size):
     assert results.summary["limits"]["soft_limit"] * size == pytest.approx(0.2 * min(size, 2 * highest))
     assert ("extrapolated-b0" in str(results.warnings)) == (size > 2 * highest) == (size == 1e7)
     assert study_of(truth.files, {"reference.soft_limit": 0.2}).reference.soft_limit == 0.2
+
+
+def test_recruitment_is_not_extrapolated_beyond_the_data_unless_the_study_describes_it(truth):
+    problem = problem_of(truth.files, {})
+    plateau, structure = problem.model.settings.recruitment_plateau, problem.model.structure
+    assert plateau == pytest.approx(truth.spawners[:-1].max(), rel=0.5)
+    curve = structure.cycle.recruitment(10 * plateau, 0.6)  # R = a S / (S + K / 5), by the steepness
+    np.testing.assert_allclose(curve.recruits(np.array([0.05, 0.1, 1, 3]), 1.0), [0.6, 1, 1, 1])
+    assert problem_of(truth.files, {"priors.steepness": 0.7}).model.structure.cycle.plateau is None
+
+
+def test_the_future_has_the_error_in_survival(truth):
+    fit = fit_quietly(truth.files, SHORT | {"priors.survival_sd": 0.3, "sampler.draws": 40}, None)
+    futures = futures_from(fit, np.zeros(2000, int), (1,))
+    state, factors = futures.after_interim(1)
+    futures.model.step(state, futures.parameters, np.full(2000, 0.3), True, factors[0])
+    np.testing.assert_allclose(np.log(state[:, 2:5]).std(axis=0), 0.3, 0.06)
 
 
 def test_a_missing_year_of_catch_and_a_missing_cell_are_left_out_and_no_more(truth, tmp_path):

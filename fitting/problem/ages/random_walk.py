@@ -17,13 +17,12 @@ from ....models.age.selectivity import RANDOM_WALK
 from ....models.age.settings import AgeStructuredSettings
 from ....models.age.structure_keys import SeriesSettings
 from ....models.life_history import lognormal
-from ....models.parameters import Array
 from ...observations.at_age import catch_at_age
 from ...priors.default_priors import began_at_nothing
 from ...priors.lookup import PriorRequest, plain
+from .cohort_analysis import cohort_analysis
 
 _MOST_WALKS, _LEAST_AGES, _LEAST_YEARS = 8, 3, 8
-_USUAL_M = 0.2
 _FROM_CATCH = "first_year_class", "year_classes"  # keys that only a past from the catch has
 
 
@@ -81,19 +80,16 @@ def walk_of(stock: Stock, growth: Growth, specs: Mapping[str, Any]) -> tuple[Gro
             f"model.series.{toml_key(name)}.flat_from: give an age from {first + 1} to {oldest}."
         )
     levels = (growth.ages.clip(max=flat_from) - first).clip(-1).astype(int)
-    mean_catch = cells.groupby("age")["value"].mean().reindex(growth.ages).bfill().ffill().to_numpy()
-    table = growth.tables.get("mortality", np.full((1, len(growth.ages)), _USUAL_M))
-    walk = RandomWalk(levels, _cohort_behind(mean_catch, table.mean(axis=0))[growth.ages > 0])
-    settled = series | {name: series[name].model_copy(update={"flat_from": flat_from})}
-    return growth._replace(settings=settings.model_copy(update={"series": settled})), walk
-
-
-def _cohort_behind(catch: Array, mortality: Array) -> Array:
-    """The numbers at age that would give these catches, by Pope's cohort analysis."""
-    numbers = [catch[-1] * (1.0 + mortality[-1] / walks.FIRST_F)]
-    for caught, natural in zip(catch[-2::-1], mortality[-2::-1], strict=True):
-        numbers.append(numbers[-1] * np.exp(natural) + caught * np.exp(natural / 2))
-    return np.array(numbers[::-1])
+    rough = cohort_analysis(cells, growth, stock.catch_history().years)
+    walk = RandomWalk(levels, np.exp(np.log(rough.numbers).mean(axis=0))[growth.ages > 0])
+    settled: dict[str, Any] = {
+        "series": series | {name: series[name].model_copy(update={"flat_from": flat_from})}
+    }
+    # Nothing shows how a larger stock would recruit. A curve that the study describes is left as it is.
+    is_described = settings.recruitment == "ricker" or {"K", "steepness"} & set(specs)
+    if settings.recruitment_plateau is None and not is_described:
+        settled["recruitment_plateau"] = float(f"{rough.highest_biomass:.2g}")
+    return growth._replace(settings=settings.model_copy(update=settled)), walk
 
 
 def _refuse_other_fishery(

@@ -186,3 +186,15 @@ def test_each_chain_has_a_start_of_its_own_where_feasible_points_are_rare():
     once = iter([np.full((1, 2), 3.0)])
     starts = starts_for(Narrow(), 1, chains=8)
     assert len(np.unique(starts, axis=0)) >= 8 and np.isfinite(Narrow().log_densities(starts)).all()
+
+
+def test_chains_with_large_draws_grow_by_thinning_and_keep_what_they_had():
+    tuning = Tuning(40, 20, 0.8, 6, thinning=3)
+    following = escalate(Plan(tuning, ""), GOOD._replace(min_tail_ess=300), 0, 20, True)
+    assert following.runs_on and following.tuning == tuning._replace(thinning=6)
+    density = density_of(problem_of("albacore", {}))
+    chains = Chains(density, starts_for(density, 1, 2)[:2], tuning, 1, 1)
+    first, grown = chains.run_to(tuning), chains.run_to(following.tuning)
+    assert grown.points.shape == first.points.shape
+    np.testing.assert_array_equal(grown.points[:, :10], first.points[:, 1::2])
+    assert grown.statistics["n_steps"][:, :10].sum() == first.statistics["n_steps"].sum()

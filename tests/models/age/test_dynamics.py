@@ -73,6 +73,8 @@ def test_the_spare_catch_falls_through_zero_at_the_cap(equation):
         {"fishing_period": 0.4, "spawning_time": 0.5},
         {"catch_equation": "baranov", "spawning_time": 0.3},
         {"first_age": 0},
+        {"recruitment_plateau": 2000},
+        {"recruitment_plateau": 7000},
         {"first_age": 0, "catch_equation": "baranov", "spawning_time": 0.6},
     ],
 )

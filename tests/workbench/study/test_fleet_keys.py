@@ -24,6 +24,7 @@ OTHER_VALUES = {
     "spawning_time": 0.5,
     "length_cv_by": "length",
     "reference_years": [2010, 2011],
+    "recruitment_plateau": 3000,
     "spr_target": 0.3,
     "first_year_class": 2008,
     "year_classes": "sum-to-zero",
