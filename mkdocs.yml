@@ -28,6 +28,7 @@ nav:
   - Tutorials:
       - tutorials/first-assessment.md
       - tutorials/catch-at-age.md
+      - tutorials/lowestoft.md
       - tutorials/estimating-parameters.ipynb
       - tutorials/projecting-yield.ipynb
       - tutorials/reporting-uncertainty.ipynb
@@ -52,6 +53,7 @@ nav:
       - reference/warnings.md
       - reference/models.md
       - reference/catch-at-age-model.md
+      - reference/numbers-at-age.md
       - reference/advice.md
       - reference/checks.md
       - reference/sensitivity.md

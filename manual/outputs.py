@@ -34,6 +34,10 @@ IMAGES = {
         "selectivity": "results/bream/figures/selectivity.png",
         "bubbles": "results/bream/figures/bubbles.png",
     },
+    "tutorials/lowestoft.md": {
+        "stock-summary": "results/whiting/figures/stock_summary.png",
+        "one-step-bubbles": "results/whiting/figures/one_step_bubbles.png",
+    },
     "how-to/testing-a-fit.md": {
         "retrospective": "results/albacore/figures/retrospective.png",
         "tornado": "results/albacore/figures/tornado.png",

@@ -11,8 +11,9 @@ from pathlib import Path
 
 import pytest
 from generated_reference import SECTIONS, renewed
+from lowestoft_stock import lowestoft_stock
 from notebook_pages import as_markdown
-from outputs import IMAGES, executed
+from outputs import BLOCK, IMAGES, executed
 
 import stockfit
 from stockfit.assessment import TABLES
@@ -137,6 +138,16 @@ def test_the_files_of_the_assessment_with_ages_are_a_study(tmp_path):
         *sorted(tmp_path.glob("*.csv")), out=tmp_path / "new.toml", settings={"model.growth_rate": 0.4}
     )
     assert "selectivity_a50_line" in define_study(*keys_and_stock(written, {})).problem.free
+
+
+def test_the_lowestoft_set_of_the_tutorial_is_the_invented_stock(tmp_path):
+    page = (ROOT / "docs" / "tutorials" / "lowestoft.md").read_text("utf-8")
+    for _, title, text in BLOCK.findall(page):
+        (tmp_path / title).write_text(text)
+    truth = lowestoft_stock(tmp_path / "truth", 4, 16, early=(0.2, 0.25))
+    problem = define_study(*keys_and_stock(tmp_path / "whiting.toml", {})).problem
+    assert problem.stock.has_data_of(stockfit.read_stock(truth.files)) and not problem.takes_catches
+    assert f"{truth.spawners[-2].round(-2):,.0f} t" in page and f"was {truth.f[-1, 1:4].mean():.2f}" in page
 
 
 def test_the_example_in_r_fits_a_data_frame_and_gets_data_frames_back(tmp_path):
