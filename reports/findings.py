@@ -141,7 +141,7 @@ def outlook(summary: Mapping[str, Any]) -> list[str]:
     if not (section := summary.get("projection")) or not summary["sampler"]["converged"]:
         return []
     unit, last, plan = summary["unit"], summary["status_year"], section["rebuilding"]
-    observed = f", and observations to {section['last_observation']:g}" if section["last_observation"] else ""
+    observed = f", and observations to {int(seen)}" if (seen := section["last_observation"]) else ""
     timeline = f"Catches are known to {last}{observed}.", interim(summary)
     policies = f"Policies run from {section['first_year']} to {section['last_year']}."
     sentences = [" ".join(filter(None, [*timeline, policies]))]

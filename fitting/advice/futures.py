@@ -25,6 +25,7 @@ class Interim(NamedTuple):
 
 
 _NO_INTERIM = Interim()
+_RECENT_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,7 @@ class Futures:
     block: int
     interim: Interim = _NO_INTERIM
     recruit_share: float = 1.0
+    keeps_poor_run: bool = False
 
     @property
     def model(self) -> StockModel:
@@ -82,6 +84,8 @@ class Futures:
         if years and self.fit.holds(NEXT_INNOVATION):  # a survey has already seen that year
             normals[0] = self.draws(NEXT_INNOVATION)[:, 0]
         logs = noise.log_factors(values, noise.draws(values, normals, len(noise.years), previous).T).T
+        if self.keeps_poor_run:
+            logs += self._poor_run(years, np.abs(values.get("autocorrelation", 0.0)))
         if covariates.effects:
             # Blocks wrap round the end of the history, so that every year is drawn equally often.
             length, ahead, block = len(covariates.values), np.arange(years), self.block
@@ -93,6 +97,15 @@ class Futures:
                 yearly[is_known] = known[is_known, None]
                 logs += yearly * values[name]
         return self.model.future_factors(self.recruit_share * np.exp(logs), values, self.generator(9))
+
+    def _poor_run(self, years: int, carry: Array) -> Array:
+        """What is left of a poor decade of recruits in each year, beyond what the noise itself carries on.
+
+        Real runs outlast AR(1) noise, so this one halves in a decade. A good run is not counted on.
+        """
+        recent = np.minimum(self.draws("deviation")[:, -_RECENT_YEARS:].mean(axis=1), 0.0)
+        ahead = np.arange(years)[:, None] + (0 if self.fit.holds(NEXT_INNOVATION) else 1)
+        return recent * np.maximum(0.5 ** (ahead / _RECENT_YEARS) - carry**ahead, 0.0)
 
     def after_interim(self, years: int) -> tuple[Array, Array]:
         """The state in which advice starts, and the factors of the years from then."""
@@ -138,7 +151,8 @@ def futures_of(fit: Fit, settings: ProjectionSettings) -> list[Futures]:
     for i, part in enumerate(fit.parts):
         chosen = fit.settings.projected_draws(len(part.draws("K")))
         futures = futures_from(part, chosen, (seed, i) if i else (seed,), settings.covariate_block)
-        by_model.append(replace(futures, interim=interim_of(part.problem, settings)))
+        interim, has_walk = interim_of(part.problem, settings), not part.problem.takes_catches
+        by_model.append(replace(futures, interim=interim, keeps_poor_run=has_walk))
     return by_model
 
 

@@ -217,6 +217,7 @@ class Indices(Observations):
 
     def equations(self) -> list[str]:
         errors, seen = "Student-t" if self.is_student else "Normal", "selected B" if self.is_selected else "B"
+        seen = "selected N" if self.is_selected and self.rows["is_counted"].all() else seen
         centre = f"ln(q × {seen}){' - sd² / 2' if self.is_mean else ''}"
         return [f"ln observation ~ {errors}({centre}, sd), with sd² = {_VARIANCES[self.added_error]}"]
 

@@ -35,7 +35,7 @@ def description(structure: AgeStructure) -> str:
     if structure.walk:
         sentences.append(
             "F at each age is a random walk, survival has process error, and the first year's numbers are "
-            "free (Nielsen and Berg, 2014)."
+            "free (Nielsen and Berg, 2014). In projections, a recent run of poor year classes fades slowly."
         )
     if settings.is_simple:
         first = settings.fished_age or settings.maturity_age

@@ -30,7 +30,8 @@
     for (const [name, colour, dashes] of [["target", "#009e73", "6 3"], ["soft_limit", "#e69f00", "6 2 2 2"], ["hard_limit", "#d55e00", "2 2"]]) {
       const level = y(reference[name]);
       add("line", { x1: x(first), x2: x(last), y1: level, y2: level, stroke: colour, "stroke-dasharray": dashes });
-      if (name !== "hard_limit") add("text", { x: x(first) + 4, y: level - 3 }, name.replace("_", " "));
+      // Each label has its own column, since the lines may lie close together.
+      if (name !== "hard_limit") add("text", { x: x(first) + (name === "target" ? 4 : 54), y: level - 3 }, name.replace("_", " "));
     }
     for (const year of risky) add("line", { x1: x(year - 0.5), x2: x(year + 0.5), y1: y(0) + 3, y2: y(0) + 3, stroke: "#d55e00", "stroke-width": 6 });
     const stride = [1, 2, 5, 10, 20, 50, 100, 200].find((years) => x(first + years) - x(first) > 55) ?? 500;

@@ -9,7 +9,7 @@ from ices_stocks import beside_li, beside_sam, beside_simple
 from lowestoft_stock import lowestoft_stock
 
 import stockfit
-from stockfit.fitting.advice.futures import futures_from
+from stockfit.fitting.advice.futures import futures_from, futures_of
 from stockfit.fitting.checks.linearised import residuals_near
 from stockfit.fitting.comparison.peels import peel
 from stockfit.fitting.problem.prior_stocks import draw_stocks
@@ -81,6 +81,17 @@ def test_the_future_has_the_error_in_survival(truth):
     state, factors = futures.after_interim(1)
     futures.model.step(state, futures.parameters, np.full(2000, 0.3), True, factors[0])
     np.testing.assert_allclose(np.log(state[:, 2:5]).std(axis=0), 0.3, 0.06)
+
+
+@pytest.mark.parametrize("recent", [-0.5, 0.5])
+def test_a_poor_decade_of_recruits_goes_on_and_a_good_one_does_not(truth, recent):
+    keys = SHORT | {"priors.autocorrelation": 0.5, "sampler.draws": 40, "model.interim_catch": "none"}
+    fit = fit_quietly(truth.files, keys, None)
+    fit.values["deviation"][..., -10:] = recent
+    futures = futures_of(fit, study_of(truth.files, keys).projection)[0].spaced(20_000)
+    logs = np.log(futures.factors(20)[..., 0]) + futures.draws("recruitment_sd") ** 2 / 2
+    expected = [-0.467, -0.25, -0.125] if recent < 0 else [0.25, 0, 0]
+    np.testing.assert_allclose(logs.mean(axis=1)[[0, 9, 19]], expected, atol=0.02)
 
 
 def test_a_missing_year_of_catch_and_a_missing_cell_are_left_out_and_no_more(truth, tmp_path):
