@@ -27,7 +27,7 @@ SAMS = {
     "herring": ("herring_north_sea", [2, 6]),
     "mackerel": ("mackerel", [4, 8]),
 }
-_SIMULATIONS = 200
+_SEEDS = range(200, 400)  # the defaults were chosen with the first 200 in view
 
 
 def fitted(source: Any, settings: dict[str, Any] | None = None, cores: int | None = None) -> Any:
@@ -93,9 +93,9 @@ def _ranks(seed: int, cores: int | None) -> dict[str, float]:
 
 
 def coverage(_: Path) -> None:
-    """In stocks from a separate simulation, whose sds are fixed and are not the priors' medians."""
-    ranks = pd.DataFrame(each(_ranks, {seed: seed for seed in range(_SIMULATIONS)})).T.astype(float)
-    print(f"  {ranks.pop('converged').sum():.0f} of {_SIMULATIONS} converged")
+    """In stocks from a separate simulation, whose parameters are fixed."""
+    ranks = pd.DataFrame(each(_ranks, {seed: seed for seed in _SEEDS})).T.astype(float)
+    print(f"  {ranks.pop('converged').sum():.0f} of {len(_SEEDS)} converged")
     shares = {"held": (ranks - 0.5).abs() <= 0.45, "too hopeful or high": ranks < 0.05}
     print(pd.DataFrame({name: x.mean() for name, x in shares.items()}).round(3))
 

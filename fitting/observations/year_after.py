@@ -13,7 +13,7 @@ from ..settings.model_section import CommonModelSettings
 
 # The standard normal behind that year's deviation, and the biomass at its end.
 NEXT_INNOVATION, NEXT_BIOMASS, NEXT_YEAR = "next_innovation", "next_biomass", "next_year"
-LEFT_OUT = "none"
+LEFT_OUT, STATUS_QUO = "none", "status-quo"
 
 
 def within_reach(

@@ -35,7 +35,7 @@ def idle_keys(problem: Definition) -> dict[str, str]:
         **dict.fromkeys(_OF_SAMPLES, (not problem.compositions, "no ages or lengths are fitted")),
         "model.ageing_cv": (problem.observed[Ages.name].rows.empty, "no ages are fitted"),
         "model.interim_catch": (
-            problem.interim_catch is None and not has_survey_after_catch(problem.stock),
+            not problem.sees_next_year and not has_survey_after_catch(problem.stock),
             "no survey falls in the year after the catches",
         ),
         "model.effort": ("effort" not in set(table["kind"]), "the data have no effort"),

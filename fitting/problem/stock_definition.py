@@ -16,6 +16,7 @@ from ..observations.groups import group_names
 from ..observations.kind import Given
 from ..observations.registry import KINDS
 from ..observations.year_after import (
+    STATUS_QUO,
     has_survey_after_catch,
     sees_year_after,
     usual_interim_catch,
@@ -68,8 +69,10 @@ def define_problem(
     has_samples = fits_samples(observed)
     anchors, removed = anchored_priors(given, regimes, has_samples)
     is_ahead = has_survey_after_catch(stock) or sees_year_after([abundance], years)
-    if common.interim_catch is None and is_ahead:
-        common = common.model_copy(update={"interim_catch": usual_interim_catch(history)})
+    if common.interim_catch in (None, STATUS_QUO) and is_ahead:
+        # A random walk goes on at its last F, since a guess taken as an exact catch would make it too sure.
+        interim = STATUS_QUO if model.form == "age-states" else usual_interim_catch(history)
+        common = common.model_copy(update={"interim_catch": interim})
     defaults: dict[str, Any] = {
         "initial_depletion": default_priors.initial_depletion(history.catch),
         **of_model,

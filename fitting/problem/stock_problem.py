@@ -19,7 +19,7 @@ from ...models.reference_points import maximum_yield, with_proxy
 from ..observations.catch import Catches
 from ..observations.index import Indices
 from ..observations.msy_priors import YieldPriors
-from ..observations.year_after import NEXT_BIOMASS, NEXT_INNOVATION, NEXT_YEAR, sees_year_after
+from ..observations.year_after import LEFT_OUT, NEXT_BIOMASS, NEXT_INNOVATION, NEXT_YEAR, sees_year_after
 from ..priors.distributions import Prior
 from ..settings.model_section import CommonModelSettings
 from .definition import Definition
@@ -86,41 +86,50 @@ class Problem(Definition):
         return self.model.form if self.is_stochastic else self.model.form_without_noise
 
     @cached_property
-    def interim_catch(self) -> float | None:
-        """As recorded, if a survey sees the year after the catches."""
+    def sees_next_year(self) -> bool:
+        """Whether it fits a survey of the year after the catches."""
         stated, tables = self.common.interim_catch, [kind.rows for kind in self.kinds("data")]
-        return stated if isinstance(stated, float) and sees_year_after(tables, self.years) else None
+        return stated not in (None, LEFT_OUT) and sees_year_after(tables, self.years)
+
+    @property
+    def interim_catch(self) -> float | None:
+        """As recorded. A survey of the next year that has none follows fishing at the last year's rate."""
+        stated = self.common.interim_catch
+        return stated if isinstance(stated, float) and self.sees_next_year else None
 
     @cached_property
     def extended(self) -> Self:
-        """With any interim catch as one more year of its history."""
-        if self.interim_catch is None:
+        """With the next year in its history, if a survey sees it."""
+        if not self.sees_next_year:
             return self
+        catch = self.catch[-1] if self.interim_catch is None else self.interim_catch
         years = np.append(self.years, self.years[-1] + 1)
         return replace(
             self,
             years=years,
             covariates=self.covariates.extended(),
             noise=type(self.noise)(self.noise.process_error, np.append(self.noise.years, years[-1])),
-            observed=self.observed | {Catches.name: self.catches.followed_by(self.interim_catch)},
+            observed=self.observed | {Catches.name: self.catches.followed_by(catch)},
             common=self.common.model_copy(update={"interim_catch": None}),
         )
 
     def ahead(self, values: Values) -> Ahead | None:
-        if self.interim_catch is None:
+        if not self.sees_next_year:
             return None
         deviations: Vector = 0.0
         if self.is_stochastic:
             law, past = self.noise.law(values, len(self.noise.years)), values["deviation"]
             following = next_deviation(law, past[..., -1], values[NEXT_INNOVATION][..., 0])
             deviations = joined(past, following[..., None])
-        catch = self.interim_catch / (self.catches.recorded_share(values) * values["K"])
-        return Ahead(catch, self.extended.factors({**values, "deviation": deviations})[..., -1])
+        factor = self.extended.factors({**values, "deviation": deviations})[..., -1]
+        if self.interim_catch is None:
+            return Ahead(None, factor)
+        return Ahead(self.interim_catch / (self.catches.recorded_share(values) * values["K"]), factor)
 
     @property
     def latents(self) -> dict[str, int]:
         of_noise = {"deviation": len(self.noise.years)} if self.is_stochastic else {}
-        of_next = {NEXT_INNOVATION: 1} if self.is_stochastic and self.interim_catch is not None else {}
+        of_next = {NEXT_INNOVATION: 1} if self.is_stochastic and self.sees_next_year else {}
         return of_noise | super().latents | self.model.latents() | of_next
 
     @property
@@ -140,7 +149,7 @@ class Problem(Definition):
     def predictions(self) -> dict[str, Axes]:
         of_noise = {"deviation": ("deviation_year",)} if self.is_stochastic else {}
         of_data = {name: axes for kind in self.kinds("data") for name, axes in kind.predictions().items()}
-        of_next = [NEXT_BIOMASS, *{NEXT_INNOVATION} & set(self.latents)] if self.extended is not self else []
+        of_next = [NEXT_BIOMASS, *{NEXT_INNOVATION} & set(self.latents)] if self.sees_next_year else []
         return self.model.predictions() | of_noise | of_data | dict.fromkeys(of_next, (NEXT_YEAR,))
 
     def factors(self, values: Values) -> Vector:
@@ -172,7 +181,7 @@ class Problem(Definition):
         predicted = history.predictions(values["K"])
         if FIRST_DEPLETION in self.model.carried:
             predicted[FIRST_DEPLETION] = history.spawners[0]
-        if self.interim_catch is not None:
+        if self.sees_next_year:
             predicted[NEXT_BIOMASS] = values["K"] * history.later_spawners[None]
         for kind in self.kinds("data"):
             predicted |= kind.predicted(history, values)
@@ -222,7 +231,7 @@ class Problem(Definition):
             rate.append(harvest.rate)
             spare_catch.append((harvest.taken - demand) * falls_short(harvest.taken, demand))
         yearly = {"biomass": size.T * depletion, "harvest_rate": rate, "spare_catch": spare_catch}
-        if ahead := self.ahead(values):
+        if (ahead := self.ahead(values)) and ahead.catch is not None:
             harvest = model.step(state, rows, ahead.catch, False, ahead.factor * np.ones(len(size)))
             yearly[NEXT_BIOMASS] = size.T * model.depletion(state)
             spare_catch.append((harvest.taken - ahead.catch) * falls_short(harvest.taken, ahead.catch))
@@ -270,11 +279,10 @@ class Problem(Definition):
 
     def sentences(self) -> list[str]:
         sentences = super().sentences()
-        if self.interim_catch is not None:
-            sentences.append(
-                f"The surveys of {self.years[-1] + 1} are fitted with an interim catch of "
-                f"{number(self.interim_catch)}."
-            )
+        if self.sees_next_year:
+            catch = self.interim_catch
+            fishing = "the last year's F" if catch is None else f"an interim catch of {number(catch)}"
+            sentences.append(f"The surveys of {self.years[-1] + 1} are fitted with {fishing}.")
         if self.takes_catches:
             sentences.append("Parameters under which a catch could not have been taken are ruled out.")
         return sentences

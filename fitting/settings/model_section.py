@@ -108,10 +108,10 @@ class _StockKeys(ModelChoice):
         max_length=100,
         description="indices or biomass estimates that stay in the data, but are not fitted",
     )
-    interim_catch: NonNegative | Literal["none"] | None = Field(
+    interim_catch: NonNegative | Literal["status-quo", "none"] | None = Field(
         None,
         description="the catch that stands in for the year after the data, if a survey falls in that year; "
-        "none leaves such surveys out",
+        "by default the status quo, and none leaves such surveys out",
     )
     unreported_years: Annotated[list[int], Field(min_length=2, max_length=2)] | None = Field(
         None, description="the first and last years to which priors.catch_multiplier applies; by default, all"

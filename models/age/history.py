@@ -32,9 +32,9 @@ class Past(NamedTuple):
 
 
 class Ahead(NamedTuple):
-    """The year after the catches, if a survey saw it: its catch as a share of K, and its year class."""
+    """The year after the catches, if a survey saw it: any catch as a share of K, and its year class."""
 
-    catch: Number
+    catch: Number | None
     factor: Number
 
 
@@ -104,7 +104,7 @@ def history_of(conditions: Conditions, past: Past, ahead: Ahead | None) -> Histo
     future = combined(shares, [conditions.selectivity[name][-1] for name in fishery.fleets])
 
     def fish(numbers: Vector) -> Fishing:
-        if ahead is None:
+        if ahead is None or ahead.catch is None:
             return take_rate(cycle.equation, past.rate[-1], future)
         return take_alone(cycle.equation, ahead.catch, numbers, future, usual)
 

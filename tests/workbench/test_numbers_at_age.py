@@ -94,6 +94,17 @@ def test_a_poor_decade_of_recruits_goes_on_and_a_good_one_does_not(truth, recent
     np.testing.assert_allclose(logs.mean(axis=1)[[0, 9, 19]], expected, atol=0.02)
 
 
+@pytest.mark.parametrize("keys", [{}, {"projection.first_year": 2026}, {"projection.interim_catch": 500}])
+def test_no_guessed_catch_is_taken_as_exact_for_the_last_survey(truth, keys):
+    problem = problem_of(truth.files, keys)
+    stocks = draw_stocks(problem, 10, np.random.default_rng(1))
+    lightest = stocks["harvest_rate"][:, -1].argmin()  # so that no cap on F acts
+    history = problem.history({name: x[lightest] for name, x in stocks.items()})
+    assert problem.observations["time"].max() > 2025 and "next_innovation" in problem.latents
+    is_unchanged = history.f_at_age[-1].max() == pytest.approx(history.f_at_age[-2].max())
+    assert is_unchanged == ("projection.interim_catch" not in keys)
+
+
 def test_a_missing_year_of_catch_and_a_missing_cell_are_left_out_and_no_more(truth, tmp_path):
     files = edited(truth, tmp_path, "cn.dat", lambda rows: [*rows[:8], "-1 -1 -1 -1 -1", *rows[9:]])
     study = define_study(*keys_and_stock(files, None))
@@ -143,7 +154,7 @@ def test_a_survey_is_named_dropped_and_peeled_as_one(truth):
     assert data_sets(problem) == ["Autumn"] and without(problem, ["Autumn"]).observations.empty
     earlier = peel(problem, 2020, 2022)
     assert earlier.observations["time"].max() == 2021.6 and not earlier.takes_catches
-    assert earlier.interim_catch == min(problem.catch[9], problem.catch[7:10].mean())
+    assert earlier.sees_next_year
 
 
 def test_one_step_residuals_are_standard_normal_where_the_model_is_true(truth):

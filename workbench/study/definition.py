@@ -198,14 +198,9 @@ def _further_seconds(problem: Definition) -> float:
 
 def _with_interim_catch(keys: Keys, stock: Stock, projection: ProjectionSettings) -> Keys:
     """The projections' interim catch stands in for the fit's, if a survey falls in that year."""
-    catch = stock.table["value"][stock.table["kind"] == "catch"]
-    if not has_survey_after_catch(stock) or projection.interim_f_multiple:
+    if not (projection.interim_catch and has_survey_after_catch(stock)):
         return keys
-    waits = (projection.first_year or 0) > stock.table["time"][catch.index].max() + 1
-    if not (projection.interim_catch or waits):
-        return keys
-    interim = projection.interim_catch[0] if projection.interim_catch else float(catch[-3:].mean())
-    return overridden({"model": {"interim_catch": interim}}, keys)
+    return overridden({"model": {"interim_catch": projection.interim_catch[0]}}, keys)
 
 
 def _members(keys: Keys, stock: Stock) -> tuple[Definition, ...]:

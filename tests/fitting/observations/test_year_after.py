@@ -74,6 +74,7 @@ def test_a_poor_survey_lowers_the_advice_for_that_same_year(tmp_path):
     ("keys", "catch"),
     [
         ({}, 155 / 3),
+        ({"model.interim_catch": "status-quo", "projection.interim_catch": 70}, 155 / 3),
         ({"projection.interim_catch": [70, 10]}, 70),
         ({"projection.interim_catch": 70, "model.interim_catch": 30}, 30),
         ({"model.interim_catch": "none"}, None),
