@@ -20,7 +20,7 @@ import stockfit
 from stockfit.cli.commands import app
 from stockfit.data.options import DataOptions
 from stockfit.fitting.settings import model_section, sections
-from stockfit.models.age.settings import Biology
+from stockfit.models.age.settings import Biology, OutputKeys
 from stockfit.models.age.structure_keys import SeriesSettings, StructureKeys
 from stockfit.models.delay.model import BevertonHoltSettings
 from stockfit.models.production.skewed import PellaTomlinsonSettings
@@ -35,6 +35,7 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "production": PellaTomlinsonSettings,
     "beverton-holt": BevertonHoltSettings,
     "age-structured": Biology,
+    "age-outputs": OutputKeys,
     "catch-at-age": StructureKeys,
     "series": SeriesSettings,
     "ensemble": model_section.EnsembleSettings,

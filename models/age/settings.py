@@ -53,14 +53,18 @@ class Biology(Settings):
         return self.weight_coefficient * length**self.weight_exponent
 
 
-class AgeStructuredSettings(StructureKeys, Biology):
-    """All the keys of the kind `age-structured`."""
+class OutputKeys(Settings):
+    """These change what is reported, and not the model."""
 
     fbar_ages: Span | None = Field(
         None, description="the first and last ages of Fbar; by default, those that give most of the catch"
     )
 
     _fbar_ages = field_validator("fbar_ages")(in_order)
+
+
+class AgeStructuredSettings(OutputKeys, StructureKeys, Biology):
+    """All the keys of the kind `age-structured`."""
 
     @model_validator(mode="after")
     def _plateau_suits_the_curve(self) -> Self:

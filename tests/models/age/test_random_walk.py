@@ -14,7 +14,7 @@ STOCKS = {"age 1": (1, (0.0, 0.0)), "age 1, late": (1, (0.3, 0.6)), "age 0, late
 def test_the_true_states_give_the_true_stock_and_its_normals_give_them_back(tmp_path, name):
     first_age, early = STOCKS[name]
     truth = lowestoft_stock(tmp_path, 1, 10, 5, first_age, early)
-    problem = problem_of(truth.files, {"priors.plus_group_step": 0})
+    problem = problem_of(truth.files, {"priors.plus_group_step": 0, "model.interim_catch": 5000})
     structure = problem.model.structure
     values = {key: np.array(float(prior.quantile(0.6))) for key, prior in problem.priors.items()}
     values |= {"next_innovation": np.zeros(1), "deviation": np.zeros(10)}
