@@ -104,8 +104,8 @@ def _of_one(
         checks += [not_applicable(name, "", reason) for name in one_step.NAMES]
     else:
         find = one_step.one_step_residuals if fit.problem.model.is_simple else linearised_residuals
-        residuals["one_step"] = find(fit)
-        checks += one_step.check_one_step(residuals)
+        residuals["one_step"] = pd.Series(find(fit))  # the filter has only the abundance, which comes first
+        checks += one_step.check_one_step(residuals.dropna(subset="one_step"))
     tables = {"ranks": ranks, "residuals": residuals, **past.tables}
     if fit.problem.model.is_surplus_production:
         tables["checklist"] = checklist_of(fit, checks, past.tables.get("retrospective"))
@@ -113,7 +113,7 @@ def _of_one(
 
 
 def _why_no_filter(fit: Fit) -> str:
-    if not fit.problem.kinds("data"):
+    if fit.problem.is_catch_only or (fit.problem.model.is_simple and fit.problem.observations.empty):
         return "There are no abundance data."
     return "" if fit.can_refit else "stockfit cannot filter the terms of your own PyMC model."
 
