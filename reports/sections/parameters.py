@@ -45,7 +45,8 @@ def pairs(content: FitContent) -> Figure | None:
         )
         if 0 < draws[across].min() < draws[across].max() / 4:  # or long labels would crowd
             axes.set_xlim(0, None)
-        number_axis(axes, 3 if draws[across].max() < 1e6 else 2)
+        number_axis(axes, 3)
+        axes.tick_params("x", labelrotation=25 if draws[across].max() > 1e6 else 0)
         for letter, axis, values in (("x", axes.xaxis, draws[across]), ("y", axes.yaxis, draws[up])):
             if (low := values.min()) > 0 and values.max() > 5 * values.median():  # a long tail hides the rest
                 axes.set(**{f"{letter}lim": (low / 1.2, values.max() * 1.2)})
