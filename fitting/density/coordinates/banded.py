@@ -94,6 +94,7 @@ def banded_map(density: Evaluated, start: Array, parameters: int) -> Banded:
     return _packed(centre, order, root)
 
 
+@np.errstate(invalid="ignore")  # a slope that overflowed ends as a curvature of 0
 def _curvature(density: Evaluated, centre: Array, cloud: Array, count: int) -> Array:
     """The negative Hessian in the first coordinates. It is made exactly 0 between two that never meet."""
     total = np.zeros((count, count))
