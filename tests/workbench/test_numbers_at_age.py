@@ -222,5 +222,5 @@ def test_a_survey_in_numbers_that_is_taken_for_biomass_fails_a_check(assessments
     folder = assessments / "simulated_li_2021"
     survey = pd.read_csv(folder / "survey.csv").set_axis(["year", header, "cv"], axis=1)
     results = stockfit.fit([*(folder / f"{name}.csv" for name in ("catch", "ages", "biology")), survey])
-    checks = stockfit.check(results, settings={"check.peels": 0}).checks
+    checks = stockfit.check(results, settings={"check.peels": 0})
     assert checks.query("check == 'index-unit'")["verdict"].tolist() == [verdict]
