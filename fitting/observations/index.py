@@ -216,8 +216,9 @@ class Indices(Observations):
         return self.rows
 
     def equations(self) -> list[str]:
-        errors, seen = "Student-t" if self.is_student else "Normal", "selected B" if self.is_selected else "B"
-        seen = "selected N" if self.is_selected and self.rows["is_counted"].all() else seen
+        errors, seen = "Student-t" if self.is_student else "Normal", "B"
+        if self.is_selected:
+            seen = "selected N" if self.rows["is_counted"].all() else "selected B"
         centre = f"ln(q × {seen}){' - sd² / 2' if self.is_mean else ''}"
         return [f"ln observation ~ {errors}({centre}, sd), with sd² = {_VARIANCES[self.added_error]}"]
 

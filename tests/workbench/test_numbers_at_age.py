@@ -154,7 +154,7 @@ def test_a_survey_is_named_dropped_and_peeled_as_one(truth):
     assert data_sets(problem) == ["Autumn"] and without(problem, ["Autumn"]).observations.empty
     earlier = peel(problem, 2020, 2022)
     assert earlier.observations["time"].max() == 2021.6 and not earlier.takes_catches
-    assert earlier.sees_next_year
+    assert earlier.sees_next_year and earlier.common.interim_catch == "status-quo"
 
 
 def test_one_step_residuals_are_standard_normal_where_the_model_is_true(truth):

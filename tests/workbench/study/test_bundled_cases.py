@@ -4,15 +4,13 @@ import pytest
 from fits import study_of
 
 from stockfit.data.bundled import CASES
-from stockfit.study.definition import define_study
 from stockfit.study.idle_notices import idle_notices
-from stockfit.study.sources import keys_and_stock
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_no_key_of_a_case_is_idle(case):
     """The roughy's resilience is there for its other models."""
-    notices = idle_notices(define_study(*keys_and_stock(case, None)), False)
+    notices = idle_notices(study_of(case, {}), False)
     assert [each.message for each in notices if not each.message.startswith("model.resilience has")] == []
 
 
