@@ -7,16 +7,17 @@ In a page, a part stands between a line such as `<!-- generated: keys sampler --
 
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import typer
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 import stockfit
+from stockfit.assessment import TABLES
 from stockfit.cli.commands import app
 from stockfit.data.options import DataOptions
 from stockfit.fitting.settings import evaluation, model_section, sections
@@ -50,59 +51,89 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "evaluate": evaluation.EvaluateSettings,
     "procedure": evaluation.ProcedureSettings,
 }
-_TYPES = {bool: "true or false", int: "whole number", float: "number", str: "text", list: "list"}
-_BOUNDS = {"gt": "above {:,}", "ge": "from {:,}", "lt": "below {:,}", "le": "up to {:,}"}
-_NO_REAL_BOUND = 2**63
+COMMANDS = typer.main.get_command(app).commands
 _LINE = 84
 _PART = re.compile(r"^(<!-- generated: (\w+) ?([^\n]*) -->)$.*?^(<!-- end -->)$", re.MULTILINE | re.DOTALL)
 
 
 def renewed(page: str) -> str:
-    parts: dict[str, Callable[..., str]] = {"keys": keys, "api": api, "commands": commands}
+    parts: dict[str, Callable[..., str]] = {
+        "keys": keys,
+        "api": api,
+        "commands": commands,
+        "options": options,
+    }
     return _PART.sub(lambda x: "\n\n".join([x[1], parts[x[2]](*x[3].split()), x[4]]), page)
 
 
-def keys(section: str) -> str:
-    rows = [
-        [f"`{key}`", _default(field), _values(field), _meaning(field.description or "")]
-        for key, field in SECTIONS[section].model_fields.items()
-    ]
-    return _table(["Key", "Default", "Takes", "Meaning"], rows)
+def keys(*sections: str) -> str:
+    """Without each key's type and bounds, which the refusal of a wrong value states."""
+    fields = {key: field for name in sections for key, field in SECTIONS[name].model_fields.items()}
+    if not any(map(_default, fields.values())):
+        return _table(["Key", "Meaning"], [[f"`{key}`", _meaning(field)] for key, field in fields.items()])
+    rows = [[f"`{key}`", _default(field), _meaning(field)] for key, field in fields.items()]
+    return _table(["Key", "Default", "Meaning"], rows)
 
 
 def api(*names: str) -> str:
-    return "\n\n".join(part for name in names for part in _entry(name, getattr(stockfit, name)))
+    """A function with the name of a command gets only its signature, since the commands' page explains it."""
+    things = {name: getattr(stockfit, name) for name in names}
+    functions = {name: each for name, each in things.items() if inspect.isfunction(each)}
+    signatures = "\n".join(_signature(name, each) for name, each in functions.items())
+    meanings = [f"- `{name}`: {_summary(each)}" for name, each in functions.items() if name not in COMMANDS]
+    parts = [signatures and f"```python\n{signatures}\n```", "\n".join(meanings)]
+    parts += [part for each in things.values() if inspect.isclass(each) for part in _class_entry(each)]
+    return "\n\n".join(filter(None, parts))
 
 
 def commands() -> str:
-    parts = []
-    for name, command in typer.main.get_command(app).commands.items():
+    rows = []
+    for name, command in COMMANDS.items():
         arguments = [each for each in command.params if each.param_type_name == "argument"]
-        usage = " ".join(each.metavar + "..." * (each.nargs < 0) for each in arguments)
-        rows = [[f"`{_spelling(each)}`", _as_typed(each.help)] for each in command.params]
-        parts += [f"### {name}", f"```sh\nstockfit {name} {usage}\n```", _as_typed(command.help)]
-        parts.append(_table(["Argument", "Meaning"], rows))
-    return "\n\n".join(parts)
+        usage = " ".join([name, *(each.metavar + "..." * (each.nargs < 0) for each in arguments)])
+        rows.append([f"`{usage}`", _first_paragraph(command.help)])
+    return _table(["Command", "Meaning"], rows)
 
 
-def _spelling(parameter: Any) -> str:
-    if parameter.param_type_name == "argument":
-        return parameter.metavar
-    return f"{', '.join([*parameter.opts, *parameter.secondary_opts])} {parameter.metavar or ''}".strip()
+def options() -> str:
+    """An option has one row for all the commands in which it means the same."""
+    takers: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, command in COMMANDS.items():
+        for each in command.params:
+            if each.param_type_name == "option":
+                spelling = f"{', '.join([*each.opts, *each.secondary_opts])} {each.metavar or ''}".strip()
+                takers[spelling, each.help].append(name)
+    in_order = sorted(takers.items(), key=lambda x: x[0][0])
+    rows = [[f"`{spelling}`", _listed(names), meaning] for (spelling, meaning), names in in_order]
+    return _table(["Option", "Commands", "Meaning"], rows)
 
 
-def _as_typed(text: str) -> str:
-    return re.sub(r"--set '.*'", r"`\g<0>`", inspect.cleandoc(text))
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _first_paragraph(text: str) -> str:
+    paragraph = " ".join(inspect.cleandoc(text).split("\n\n")[0].split())
+    return re.sub(r"--set '.*'", r"`\g<0>`", paragraph)
+
+
+def _summary(thing: Any) -> str:
+    return _first_paragraph(inspect.getdoc(thing) or "")
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
-def _meaning(text: str) -> str:
+def _meaning(field: FieldInfo) -> str:
     """Descriptions are also comments in a study file, so they have no markup of their own."""
-    text = re.sub(r"\{.*\}|\[-\d+\]", r"`\g<0>`", text.rstrip("."))
-    return text[0].lower() + text[1:] if re.match("[A-Z][a-z]+ ", text) else text
+    text = re.sub(r"\{.*\}|\[-\d+\]", r"`\g<0>`", (field.description or "").rstrip("."))
+    text = text[0].lower() + text[1:] if re.match("[A-Z][a-z]+ ", text) else text
+    choices = list(_choices(field.annotation))
+    if all(each in f"{text} {_default(field)}" for each in choices):
+        return text
+    either = " or ".join(_listed(map(inline, choices)).rsplit(", ", 1))
+    return f"{text}; the key accepts {either}"
 
 
 def _default(field: FieldInfo) -> str:
@@ -110,57 +141,36 @@ def _default(field: FieldInfo) -> str:
     return "" if is_empty else f"`{inline(field.default)}`"
 
 
-def _values(field: FieldInfo) -> str:
-    limits = [
-        words.format(round(bound) if bound == round(bound) else bound)
-        for rule in field.metadata
-        for name, words in _BOUNDS.items()
-        if (bound := getattr(rule, name, _NO_REAL_BOUND)) != _NO_REAL_BOUND
-    ]
-    least, most = (
-        next((getattr(x, name) for x in field.metadata if hasattr(x, name)), None)
-        for name in ("min_length", "max_length")
-    )
-    size = f" of {'' if least == most else 'up to '}{most}" if most else ""
-    *others, last = _kinds(field.annotation)
-    kinds = f"{', '.join(others)} or {last}" if others else last
-    span = re.sub(r"^(from \S+), up to", r"\1 to", ", ".join(limits))
-    return f"{kinds}{size} {span}".strip()
-
-
-def _kinds(annotation: Any) -> Iterator[str]:
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin is Literal:
-        yield from (f"`{inline(each)}`" for each in arguments)
-    elif origin in (Union, UnionType):
-        yield from (kind for each in arguments if each is not NoneType for kind in _kinds(each))
-    elif origin is Annotated:
-        yield from _kinds(arguments[0])
+def _choices(annotation: Any) -> Iterator[str]:
+    if get_origin(annotation) is Literal:
+        yield from get_args(annotation)
     else:
-        yield _TYPES.get(origin or annotation, "table")
+        yield from (choice for each in get_args(annotation) for choice in _choices(each))
 
 
-def _entry(name: str, thing: Any) -> Iterator[str]:
-    yield f"### `{name}`"
-    if inspect.isfunction(thing):
-        yield f"```python\n{_signature(f'stockfit.{name}', thing)}\n```"
-    yield inspect.getdoc(thing) or ""
-    if inspect.isclass(thing) and (members := _members(thing)):
+def _class_entry(kind: type) -> Iterator[str]:
+    yield f"### `{kind.__name__}`"
+    yield inspect.getdoc(kind) or ""
+    if members := _members(kind):
         yield _table(["Member", "Meaning"], members)
 
 
 def _members(kind: type) -> list[list[str]]:
     shown = {"Stock": ("to_csv",)}.get(kind.__name__, vars(kind))  # its other methods serve the fit alone
-    rows = []
+    rows, tables = [], []
     for name in shown:
         member = vars(kind)[name]
         if name.startswith("_"):
             continue
         if inspect.isfunction(member):
-            name += f"({', '.join(list(inspect.signature(member).parameters)[1:])})"
-        elif not isinstance(member, property):
-            continue
-        rows.append([f"`{name}`", " ".join((inspect.getdoc(member) or "").split())])
+            arguments = list(inspect.signature(member).parameters)[1:]
+            rows.append([f"`{name}({', '.join(arguments)})`", _summary(member)])
+        elif isinstance(member, property) and name in TABLES:
+            tables.append(name)
+        elif isinstance(member, property):
+            rows.append([f"`{name}`", _summary(member)])
+    if tables:
+        rows.append([_listed(tables), "The [tables](results.md#the-files) of those names."])
     return rows
 
 
