@@ -19,7 +19,7 @@ from arviz_stats.base import array_stats
 from fits import fit_quietly, problem_of
 from peers import jags
 from processes import cost_of
-from real_stocks import european_stocks
+from real_stocks import panel_of
 from resuming import Part, run
 
 ENOUGH, JAGS_ITERATIONS = 1000, 15_000
@@ -97,7 +97,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("results/panel"))
     arguments = parser.parse_args()
     seeds, folder = range(1, arguments.seeds + 1), arguments.out / arguments.half
-    panel = list(european_stocks(arguments.collections, arguments.half).items())[::10][:12]
+    panel = panel_of(arguments.collections, arguments.half).items()
     folder.mkdir(parents=True, exist_ok=True)
     cost_of("run", "albacore", "--model", "flexible", "--out", folder / "compiling")
     unit = run(Part(meyer_millar, {str(x): x for x in seeds}, {}, str), folder / "meyer_millar.jsonl")

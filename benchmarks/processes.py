@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -21,11 +22,13 @@ _STEP = re.compile("Loading|Sampling|Finding|Checking|Projecting|Sensitivity|Com
 
 
 class Cost(NamedTuple):
-    """`steps` shares the seconds among the lines of progress."""
+    """`seconds` are of CPU time, and `steps` shares them among the lines of progress."""
 
     seconds: float
     gigabytes: float
     steps: dict[str, float]
+    clock: float
+    clock_to_advice: float
 
 
 def _seconds_so_far(process: int) -> float:
@@ -38,6 +41,7 @@ def cost_of(*arguments: object, environment: Mapping[str, str] | None = None) ->
     settings = {key: x for key, x in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     before, began, step, lines = sum(os.times()[2:4]), 0.0, "Starting", []
     steps: Counter[str] = Counter()
+    started, advised = time.perf_counter(), float("nan")
     with subprocess.Popen(
         [sys.executable, "-c", _MEASURED, *map(str, arguments)],
         env=settings | dict(environment or {}),
@@ -47,6 +51,8 @@ def cost_of(*arguments: object, environment: Mapping[str, str] | None = None) ->
     ) as process:
         for line in process.stderr:
             lines.append(line)
+            if line.startswith(("The advised catch", "The advice")):
+                advised = time.perf_counter()
             if following := _STEP.match(line):
                 now = _seconds_so_far(process.pid)
                 steps[step] += now - began
@@ -56,4 +62,4 @@ def cost_of(*arguments: object, environment: Mapping[str, str] | None = None) ->
     seconds = sum(os.times()[2:4]) - before
     steps[step] += seconds - began
     peak = next(int(line.split()[1]) for line in lines if line.startswith("Peak "))
-    return Cost(seconds, peak * 1024 / 1e9, dict(steps))
+    return Cost(seconds, peak * 1024 / 1e9, dict(steps), time.perf_counter() - started, advised - started)

@@ -22,6 +22,11 @@ def european_stocks(folder: Path, half: str) -> dict[str, pd.DataFrame]:
     return {name: rows.drop(columns="stock") for name, rows in table.groupby("stock")}
 
 
+def panel_of(folder: Path, half: str) -> dict[str, pd.DataFrame]:
+    """Twelve stocks, for measures of speed: every tenth European one."""
+    return dict(list(european_stocks(folder, half).items())[::10][:12])
+
+
 def assessed_stocks(folder: Path, half: str) -> dict[str, tuple[pd.DataFrame, float, float]]:
     """A table whose index is the assessment's B/Bmsy, blurred; its last B/Bmsy; and its MSY."""
     table = pd.read_csv(folder / "ram_legacy_series.csv").query("b_over_bmsy > 0").dropna(subset="catch_t")

@@ -31,10 +31,11 @@ from .fitting.posterior.standard_graphs import standard_graphs
 from .fitting.posterior.stock_fit import Fit
 from .fitting.problem.differences import difference_in_data
 from .fitting.problem.stock_problem import Problem
-from .fitting.sampling.attempts import CANNOT_REFIT
+from .fitting.sampling.attempts import BRIEF, CANNOT_REFIT
 from .fitting.sensitivity import analysis
 from .pooling import pooled
 from .progress import Progress
+from .reports.findings import before_the_checks
 from .study.definition import Study
 from .study.idle_notices import NO_EFFECT, idle_notices
 from .study.presets import preset_rows
@@ -72,8 +73,10 @@ def tables_of_a_fit(study: Study) -> list[str]:
     return ["timeseries", *for_ices, *(["comparison", *grid_tables.TABLES] if study.grid else by_age)]
 
 
-def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None = None) -> Assessment:
-    """From the fit of each member."""
+def assess(
+    study: Study, fits: list[Any], progress: Progress, cores: int | None = None, announces: bool = False
+) -> Assessment:
+    """From the fit of each member. If it `announces` the advice, it does so as soon as it can."""
     study = replace(study, members=tuple(fit.problem for fit in fits))  # with any weights that were found
     fit, notices = fits[0], list(study.notices)
     tables: dict[str, pd.DataFrame] = {}
@@ -94,7 +97,7 @@ def assess(study: Study, fits: list[Any], progress: Progress, cores: int | None 
             yearly.append(stock_at_age.timeseries(fit))
         tables = {"timeseries": pd.concat(yearly, ignore_index=True), **tables}
         assessment = Assessment(study, fit, summary, tables)
-        advise(assessment, progress, cores)
+        advise(assessment, progress, cores, announces)
         _add_stochastic_status(assessment, progress)
         _add_grid_tables(assessment)
     _add_conventions(assessment)
@@ -180,15 +183,17 @@ def stock_fit(assessment: Assessment, step: str) -> Fit:
 
 
 def advise(
-    assessment: Assessment, progress: Progress, cores: int | None = None
+    assessment: Assessment, progress: Progress, cores: int | None = None, announces: bool = False
 ) -> tuple[Sustainable, NextCatch]:
     if assessment.sustainable and assessment.next_catch:
         return assessment.sustainable, assessment.next_catch
     study, fit, summary = assessment.study, stock_fit(assessment, "Advice"), assessment.summary
     futures = futures_of(fit, study.projection)
     progress.say("Finding the advice")
-    found = assessment.sustainable or sustainable_catch(futures, study.reference, study.projection, cores)
     advised = assessment.next_catch or next_catch(futures, study.projection, study.reference)
+    if announces:
+        progress.tell(before_the_checks(summary | {"advice": advised.headline()}))
+    found = assessment.sustainable or sustainable_catch(futures, study.reference, study.projection, cores)
     assessment.sustainable, assessment.next_catch = found, advised
     summary["status"] = summaries.status(fit, study.reference)
     summary["limits"] = summaries.median_limits(fit, study.reference)
@@ -245,13 +250,15 @@ def change_study(assessment: Assessment, study: Study, progress: Progress) -> No
 
 
 def add_projections(
-    assessment: Assessment, progress: Progress, rules: Mapping[str, Any] | None = None
+    assessment: Assessment, progress: Progress, rules: Mapping[str, Any] | None = None, in_full: bool = False
 ) -> None:
+    """Projections that were once made in full stay so."""
+    in_full = in_full or "yields" in assessment.tables
     study, fit = assessment.study, stock_fit(assessment, "A projection")
     found, advised = advise(assessment, progress)
     progress.say("Projecting")
     functions = dict(assessment.rules if rules is None else rules)
-    made = outlook.outlook_of(fit, found, advised, study.projection, study.reference, functions)
+    made = outlook.outlook_of(fit, found, advised, study.projection, study.reference, functions, in_full)
     assessment.rules = functions
     if lost := set(assessment.summary.get("projection", {}).get("functions", [])) - set(assessment.rules):
         progress.tell(
@@ -266,12 +273,19 @@ def add_checks(assessment: Assessment, progress: Progress) -> None:
     replace_step(assessment, "check", made.tables, made.notices, examination.check_section(made.tables))
 
 
-def add_sensitivity(assessment: Assessment, progress: Progress) -> None:
+def add_sensitivity(assessment: Assessment, progress: Progress, in_full: bool = False) -> None:
     study, fit = assessment.study, stock_fit(assessment, "Sensitivity of advice")
     found = advise(assessment, progress)[0]
     progress.say("Sensitivity: fitting again")
     made = analysis.analyse(
-        fit, found, study.sensitivity, study.scenarios, study.reference, study.projection, progress.count
+        fit,
+        found,
+        study.sensitivity,
+        study.scenarios,
+        study.reference,
+        study.projection,
+        progress.count,
+        in_full,
     )
     replace_step(assessment, "sensitivity", made.tables, made.notices, made.section)
 
@@ -289,7 +303,7 @@ def add_comparison(assessment: Assessment, progress: Progress, rank: bool = True
         same = next((kind for kind, fit in own.items() if fit.problem.is_same_as(problem)), None)
         progress.say(f"Comparing: fitting {label}")
         try:
-            fits[label] = own.pop(same) if same else fit_problem(problem, study.sampler, is_brief=True)
+            fits[label] = own.pop(same) if same else fit_problem(problem, study.sampler, shortcut=BRIEF)
         except InputError as error:
             notices.append(Notice("comparison-failed", f"There is no fit of {label}. {error}"))
     fits = {f"{kind} (this fit)": fit for kind, fit in own.items()} | fits

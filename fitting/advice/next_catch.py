@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
+from scipy import stats
 
 from ..settings.sections import ProjectionSettings, ReferenceSettings
 from .futures import Futures
@@ -12,12 +13,17 @@ from .rule_design import Designer
 from .rules import HarvestRule
 
 _BATCHES = 6
+# So few batches give a rough error, so a 90% interval is this many of them either way, and not 1.645.
+ERRORS_FOR_90 = float(stats.t.ppf(0.95, _BATCHES - 1))
 
 
 class NextCatch(NamedTuple):
     designer: Designer
     policy: Policy
     catch: float
+
+    def headline(self) -> dict[str, Any]:
+        return {"next_catch": self.catch, "next_year": self.designer.year, "rule": self.policy.name}
 
     def section(self) -> dict[str, Any]:
         """Its part of the `advice` of summary.json."""
@@ -39,10 +45,9 @@ class NextCatch(NamedTuple):
             numbers |= {"survey": given.survey, "surveyed_escapement": given.escapement}
         if rule.kind == "ices":
             numbers["is_at_fmsy"] = given.rate is None
-        advice = {"next_catch": self.catch, "next_year": designer.year, "rule": self.policy.name}
         previous = designer.settings.previous_advice
         change = {"previous_advice": previous, "change": self.catch / previous - 1 if previous else None}
-        return advice | change | designer.settings.parts_of(self.catch) | {"rule_numbers": numbers}
+        return self.headline() | change | designer.settings.parts_of(self.catch) | {"rule_numbers": numbers}
 
 
 def next_catch(

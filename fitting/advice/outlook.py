@@ -12,7 +12,7 @@ from .futures import Futures, first_year_of, futures_of
 from .next_catch import NextCatch
 from .options import catch_options
 from .paths import Policy, Projection
-from .policies import spread_of_policies, stated_policies
+from .policies import stated_policies, unstated_policies
 from .projection import kobe_matrix, project
 from .rebuilding import rebuilding_plan
 from .sustainable import Sustainable, sustainable_catch
@@ -46,13 +46,15 @@ def outlook_of(
     settings: ProjectionSettings,
     reference: ReferenceSettings,
     functions: Mapping[str, Callable[..., Any]],
+    in_full: bool,
 ) -> Outlook:
+    """Only `in_full` has it a spread of policies, and the long-run yields."""
     futures, first = futures_of(fit, settings), first_year_of(fit.problem, settings)
     stated = stated_policies(advised.designer, settings, functions)
     policies = (
         stated
         if settings.catch or settings.harvest_rate
-        else spread_of_policies(fit, sustainable.advised) + stated
+        else unstated_policies(fit, sustainable.advised, in_full) + stated
     )
     made = project(futures, policies, settings, reference)
     plan = rebuilding_plan(futures, sustainable.horizon, settings, reference)
@@ -62,8 +64,9 @@ def outlook_of(
         "sustainable_yield": sustainable.curve(float(fit.problem.catch[-1])),
         "tradeoffs": made.tradeoffs,
         "kobe_matrix": kobe_matrix(made.risk),
-        "yields": long_run_yields(futures, sustainable.horizon, reference),
     }
+    if in_full:
+        tables["yields"] = long_run_yields(futures, sustainable.horizon, reference)
     tables |= tables_of_advice(advised, plan, stated, tables)
     scenarios = [_scenario(futures, share, policies, settings, reference) for share in settings.productivity]
     if scenarios:

@@ -65,10 +65,15 @@ def _refuse_taken_names(rules: Mapping[str, Any]) -> None:
             raise InputError(f"projection.rules: a rule cannot be named {quoted(str(name))}. Rename it.")
 
 
-def spread_of_policies(fit: Fit, sustainable: float) -> list[Policy]:
-    """For a study that asks for no catch or rate: some about the sustainable catch, and some about Fmsy."""
-    msy, fmsy = np.median(fit.draws("MSY") * fit.recorded_share()), np.median(fit.draws("Fmsy"))
+def unstated_policies(fit: Fit, sustainable: float, in_full: bool) -> list[Policy]:
+    """For a study that asks for no catch or rate: no fishing, the sustainable catch and the latest one.
+
+    `in_full` adds a spread of catches about MSY, and of rates about Fmsy.
+    """
     marks = [rounded(sustainable, 3), rounded(fit.problem.catch[-1], 3)]
+    if not in_full:
+        return _constant({"catch": sorted([0.0, *marks])})
+    msy, fmsy = np.median(fit.draws("MSY") * fit.recorded_share()), np.median(fit.draws("Fmsy"))
     spread = [rounded(share * msy, 2) for share in (0.25, 0.5, 0.75, 1.0, 1.25)]
     catches = sorted([0.0, *marks, *(x for x in spread if min(abs(x - m) for m in marks) > 0.08 * msy)])
     most = min(part.problem.model.max_rate for part in fit.parts)

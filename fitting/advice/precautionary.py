@@ -47,11 +47,14 @@ def precautionary_rule(
     in_full, percentile = year.catch_at(rate), given.percentile or percentile_at(reference.risk)
     weights = np.concatenate([part.weights for part in year.futures])
 
-    def catch_at(change: float) -> float:
+    def catch_at(changes: Array) -> Array:
+        change = changes[:, None]
         catches = change * in_full * ramp_between(change * year.depletion, limit, trigger)
         return _mean_below(catches, percentile / 100, weights)
 
     knots = np.unique([*(np.median(year.draws("K")) * _KNOTS), biomass, ramped.limit, ramped.trigger])
+    knots = knots[knots > 0]
+    shares = catch_at(knots / max(biomass, 1e-100)) / knots
     problem = year.futures[0].fit.problem
     # With a flat index, or with none, only the priors could say that the stock would bear more.
     is_flat = any(lacks_contrast(part.fit) for part in year.futures)
@@ -62,10 +65,8 @@ def precautionary_rule(
         ramped,
         rate=float(np.median(rate)),
         percentile=percentile,
-        curve=tuple(
-            (knot, catch_at(knot / max(biomass, 1e-100)) / knot) for knot in knots[knots > 0].tolist()
-        ),
-        first_catch=_within_risk(catch_at(1.0), year, limits, reference.risk),
+        curve=tuple(zip(knots.tolist(), shares.tolist(), strict=True)),
+        first_catch=_within_risk(catch_at(np.ones(1)).item(), year, limits, reference.risk),
         max_rise=usual_rise if given.max_rise is None else given.max_rise,
         least_base=REOPENING_SHARE * typical_catch(problem.catch),
         most_catch=recent_catch if is_catch_only else np.inf,
@@ -81,10 +82,11 @@ def _ends_of_ramp(given: RuleSettings, year: FirstYear, limits: Limits) -> tuple
     return np.minimum(limit, trigger), trigger
 
 
-def _mean_below(values: Array, share: float, weights: Array) -> float:
-    """Of the lowest `share` of the values. In this form, an error in their `edge` hardly matters."""
-    edge = np.quantile(values, share, method="inverted_cdf")
-    return max(0.0, float(edge - np.average(np.maximum(edge - values, 0.0), weights=weights) / share))
+def _mean_below(values: Array, share: float, weights: Array) -> Array:
+    """Of the lowest `share` of each row. In this form, an error in their `edge` hardly matters."""
+    edge = np.quantile(values, share, axis=1, method="inverted_cdf")
+    below = np.average(np.maximum(edge[:, None] - values, 0.0), axis=1, weights=weights)
+    return np.maximum(edge - below / share, 0.0)
 
 
 def _own_rate(futures: Futures, reference: ReferenceSettings) -> Array:

@@ -69,9 +69,12 @@ def sustainable_catch(
     reference: ReferenceSettings,
     settings: ProjectionSettings,
     cores: int | None = None,
+    halvings: int = _HALVINGS,
 ) -> Sustainable:
     horizon = long_run(futures, settings)
-    limits = [_limits(part, horizon, reference.limits(part.draws).soft_limit, cores) for part in futures]
+    limits = [
+        _limits(part, horizon, reference.limits(part.draws).soft_limit, cores, halvings) for part in futures
+    ]
     return Sustainable(np.concatenate(limits), horizon, reference.risk, tuple(map(len, limits)))
 
 
@@ -81,7 +84,7 @@ def long_run(futures: list[Futures], settings: ProjectionSettings) -> int:
     return settings.long_run_years or int(np.clip(round(slow, -1), _LEAST_YEARS, _MOST_YEARS))
 
 
-def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None) -> Array:
+def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None, halvings: int) -> Array:
     state, factors = futures.after_interim(horizon)
     model, fitted = futures.model, futures.fit.model_parameters()[futures.chosen]
     is_changed = futures.recruit_share != 1 or not np.array_equal(fitted, futures.parameters)
@@ -96,7 +99,7 @@ def _limits(futures: Futures, horizon: int, soft_limit: Array, cores: int | None
             curve = yield_curve(model, futures.parameters[rows], _CURVE_POINTS, futures.recruit_share)
         block = futures.parameters[rows], state[rows], np.ascontiguousarray(factors[:, rows])
         largest_shares = _largest_shares(
-            model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows]
+            model, *block, curve, as_fitted.surplus.max(axis=1), soft_limit[rows], halvings
         )
         return np.minimum(largest_shares, allowed[rows] * curve.surplus.max(axis=1))
 
@@ -113,6 +116,7 @@ def _largest_shares(
     curve: Equilibrium,
     fitted_msy: Array,
     limit: Array,
+    halvings: int,
 ) -> Array:
     """By bisection, as shares of K. No catch above the peak of `curve` passes, so the search may end there.
 
@@ -129,7 +133,7 @@ def _largest_shares(
     scale = np.where(fitted_msy > 0, fitted_msy, most)
     doublings = int(np.ceil(np.log2(max(1.0, (most / (scale + 1e-300)).max()))))
     low, high = np.zeros(len(parameters)), scale * 2.0**doublings
-    for _ in range(_HALVINGS + doublings):
+    for _ in range(halvings + doublings):
         middle = 0.5 * (low + high)
         passed = passes(middle)
         low, high = np.where(passed, middle, low), np.where(passed, high, middle)

@@ -15,8 +15,8 @@ from ..posterior.fitter import fit_problem
 from ..posterior.stock_fit import Fit
 from ..posterior.summaries import timeseries
 from ..problem.stock_problem import Problem
-from ..sampling.attempts import CANNOT_REFIT
-from ..sampling.parallel import run_jobs
+from ..sampling.attempts import CANNOT_REFIT, QUICK
+from ..sampling.threads import in_threads
 from ..settings.sections import CheckSettings
 from .verdicts import Check, judged, not_applicable
 
@@ -89,10 +89,8 @@ def look_back(
     if reason:
         return Retrospective([not_applicable(name, "", reason) for name in _NAMES], {})
 
-    peels = {}
-    for back, result in run_jobs(
-        _fit_peel, {back: (problem, fit.settings, back) for back in backs}, workers=1, cores=cores
-    ):
+    peels, jobs = {}, {back: (problem, fit.settings, back) for back in backs}
+    for back, result in in_threads(_fit_peel, jobs, [fit.settings], cores):
         peels[back] = result
         count_done(len(peels), len(backs))
     good = {back: x for back, x in peels.items() if not isinstance(x, Exception) and x[0]["converged"].all()}
@@ -115,7 +113,7 @@ def look_back(
 def _fit_peel(job: tuple[Any, ...], cores: int | None) -> tuple[pd.DataFrame, pd.DataFrame]:
     problem, settings, back = job
     last_year, before = peel_years(problem, back)
-    fit = fit_problem(peel(problem, last_year, before), settings, cores, is_brief=True)
+    fit = fit_problem(peel(problem, last_year, before), settings, cores, shortcut=QUICK)
     path = timeseries(fit, with_next_year=True)
     path = path.assign(peel=back, converged=fit.sampler["converged"], is_forecast=path["year"] > last_year)
     return path, hindcast(fit, problem, before).assign(peel=back)

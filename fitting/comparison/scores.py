@@ -13,8 +13,8 @@ from ...models.parameters import Array
 from ..posterior.base import Posterior
 from ..posterior.fitter import fit_problem
 from ..problem.definition import Definition
-from ..sampling.attempts import CANNOT_REFIT
-from ..sampling.parallel import run_jobs
+from ..sampling.attempts import BRIEF, CANNOT_REFIT
+from ..sampling.threads import in_threads
 from .forecast import forecast
 from .peels import peel
 
@@ -62,7 +62,8 @@ def score(fits: Mapping[str, Posterior], refits: int, count_done: Callable[[int,
     }
     blocks: dict[str, list[pd.Series]] = {label: [] for label in fits}
     unreliable = set()
-    for done, ((label, _), result) in enumerate(run_jobs(_score_block, jobs, workers=1), 1):
+    samplers = [fit.settings for fit in fits.values()]
+    for done, ((label, _), result) in enumerate(in_threads(_score_block, jobs, samplers), 1):
         count_done(done, len(jobs))
         if isinstance(result, Exception) or not result[1]:
             unreliable.add(label)
@@ -96,6 +97,8 @@ def _blocks(problem: Definition, refits: int) -> list[tuple[int, float]]:
 
 def _score_block(job: tuple[Any, ...], cores: int | None) -> tuple[pd.Series, bool]:
     problem, settings, first, until = job
-    fit = fit_problem(peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores, is_brief=True)
+    fit = fit_problem(
+        peel(problem, min(first, problem.years[-1]) - 1, first), settings, cores, shortcut=BRIEF
+    )
     predicted = forecast(fit, problem, until, learn=True)
     return predicted.set_index("observation")["log_density"], fit.sampler["converged"]

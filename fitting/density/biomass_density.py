@@ -84,12 +84,12 @@ class BiomassDensity(CompiledDensity):
 
 def _terrain(problem: Problem) -> Terrain:
     """The posterior bends sharply near collapse, which a long gap in the data allows, and along the ridge,
-    which the form for recruits does not straighten.
+    which the form for recruits does not straighten. With an index, a prior on MSY cuts the long tails short.
     """
     if problem.form != "states":
         return "corners" if problem.form == "recruits" else "smooth"
     if problem.model.threshold_fishing is not None:  # noise carries such a stock across its curve's bends
         return "rough" if high_noise(problem) >= _MUCH_NOISE else "corners"
-    if problem.longest_gap > _LONG_GAP_YEARS:
+    if problem.longest_gap > _LONG_GAP_YEARS and (problem.observations.empty or problem.msy_prior.rows.empty):
         return "corners"
     return "smooth" if is_nearly_normal(problem) else "skewed"

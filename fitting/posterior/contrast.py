@@ -3,11 +3,13 @@
 import numpy as np
 
 from ..problem.anchors import has_absolute_scale
+from .base import once_for_each_fit
 from .stock_fit import Fit
 
 _LEAST_CONTRAST = 1.5
 
 
+@once_for_each_fit
 def contrast_of(fit: Fit) -> float:
     """The highest median biomass over the lowest, in the years that were observed."""
     first, last = fit.problem.observations["time"].agg(["min", "max"]).astype(int) - fit.problem.years[0]

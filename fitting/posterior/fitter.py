@@ -5,7 +5,7 @@ from typing import Any
 from ..problem.curve_problem import CurveProblem
 from ..problem.definition import Definition
 from ..problem.stock_problem import Problem
-from ..sampling.attempts import SILENT, Display, Sample, sample
+from ..sampling.attempts import SILENT, Display, Sample, Shortcut, sample
 from ..settings.sections import SamplerSettings
 from .curve_summaries import CurveFit
 from .francis import francis_weighted
@@ -21,11 +21,10 @@ def fit_problem(
     settings: SamplerSettings,
     cores: int | None = None,
     display: Display = SILENT,
-    is_brief: bool = False,
+    shortcut: Shortcut | None = None,
 ) -> Any:
-    """A brief fit is for a few quantiles. It meets the same bar, and then takes no more draws."""
     problem = with_found_weights(problem, settings, cores, display)
-    return fit_of(problem, settings, sample(problem, settings, cores, display, is_brief))
+    return fit_of(problem, settings, sample(problem, settings, cores, display, shortcut))
 
 
 def with_found_weights(

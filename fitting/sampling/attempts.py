@@ -18,12 +18,11 @@ from ..density.starts import chain_starts
 from ..problem.definition import Definition
 from ..settings.sections import MOST_DRAWS, SamplerSettings
 from .chains import Tuning
-from .convergence import LEAST_ESS, MOST_RHAT, Verdict, judge
+from .convergence import USUAL_BAR, Bar, Verdict, judge
 from .engines import ENGINES, Drawn, Engine, OutOfTime
 
 _LATER_TARGETS = (0.9, 0.97, 0.99, 0.997, 0.999)
 _RHAT_OF_DISAGREEMENT = 1.1
-_BRIEF_DRAWS = 1200  # of all the chains: fewer seldom converge
 _MOST_NUMBERS = 20_000_000
 CANNOT_REFIT = (
     "The draws came from your own PyMC model, and stockfit cannot fit again without losing the terms that "
@@ -39,6 +38,22 @@ class Display(NamedTuple):
 
 
 SILENT = Display()
+
+
+class Shortcut(NamedTuple):
+    """A further fit has a third of the warm-up, and stops as soon as it meets its `bar`.
+
+    It first looks after `least_draws` in all, which come from at most `most_chains`.
+    """
+
+    bar: Bar
+    least_draws: int
+    most_chains: int | None = None
+
+
+BRIEF = Shortcut(USUAL_BAR, 1200)
+# For the further fits of a run, which are read for how far a median moves.
+QUICK = Shortcut(Bar(most_rhat=1.05, least_ess=100), 500, most_chains=2)
 
 
 class Sample(NamedTuple):
@@ -59,9 +74,8 @@ def sample(
     settings: SamplerSettings,
     cores: int | None,
     display: Display,
-    is_brief: bool = False,
+    shortcut: Shortcut | None = None,
 ) -> Sample:
-    """A brief fit stops as soon as it has converged."""
     if settings.engine not in ENGINES:
         raise InputError(
             f'sampler.engine: {CANNOT_REFIT} To fit without them, set sampler.engine = "compiled".'
@@ -75,19 +89,18 @@ def sample(
         return _known(density, settings, compiling)
 
     engine = ENGINES[settings.engine](density, starts, settings, cores, display.show)
-    plan = Plan(engine.first_tuning(), "the defaults")
-    is_brief, least = is_brief and engine.can_run_on, math.ceil(_BRIEF_DRAWS / settings.chains)
-    if is_brief:
-        plan = plan._replace(tuning=plan.tuning._replace(tune=settings.tune // 3))
-    if is_brief and not _has_large_draws(plan.tuning):  # unthinned, so that it can stop sooner
-        draws = min(most, settings.draws * plan.tuning.thinning)
-        plan = plan._replace(tuning=plan.tuning._replace(draws=draws, thinning=1))
+    plan, bar, least = Plan(engine.first_tuning(), "the defaults"), USUAL_BAR, most
+    shortcut = shortcut if engine.can_run_on else None
+    if shortcut:
+        engine.starts = starts[: shortcut.most_chains]
+        plan = plan._replace(tuning=_shortened(plan.tuning, most))
+        bar, least = shortcut.bar, math.ceil(shortcut.least_draws / len(engine.starts))
     attempts: list[dict[str, Any]] = []
     while True:
         display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
         earlier = engine.spent
         try:
-            drawn, verdict, tuning, seconds = _attempt(engine, plan, least if is_brief else most)
+            drawn, verdict, tuning, seconds = _attempt(engine, plan, least if shortcut else most, bar)
         except OutOfTime:
             if attempts:
                 break
@@ -111,6 +124,14 @@ def sample(
     return Sample(drawn, report | {"out_of_time": engine.seconds_left <= 0})
 
 
+def _shortened(tuning: Tuning, most: int) -> Tuning:
+    """It is unthinned if memory allows, so that it can stop sooner."""
+    tuning = tuning._replace(tune=tuning.tune // 3)
+    if _has_large_draws(tuning):
+        return tuning
+    return tuning._replace(draws=min(most, tuning.draws * tuning.thinning), thinning=1)
+
+
 class _Attempt(NamedTuple):
     drawn: Drawn
     verdict: Verdict
@@ -118,14 +139,14 @@ class _Attempt(NamedTuple):
     seconds: float
 
 
-def _attempt(engine: Engine, plan: Plan, least: int) -> _Attempt:
+def _attempt(engine: Engine, plan: Plan, least: int, bar: Bar) -> _Attempt:
     """After `least` draws it may stop short of the plan's, once more of them could not change the verdict."""
     seconds, runs_on = 0.0, plan.runs_on
     while True:
         tuning, began = plan.tuning._replace(draws=min(least, plan.tuning.draws)), time.process_time()
         drawn = engine.draw(tuning, runs_on)
         seconds += time.process_time() - began
-        verdict = verdict_on(drawn, engine.density.problem.watched(drawn.values))
+        verdict = verdict_on(drawn, engine.density.problem.watched(drawn.values))._replace(bar=bar)
         if tuning == plan.tuning or verdict.mixed or verdict.divergences or engine.seconds_left <= 0:
             return _Attempt(
                 drawn, verdict, tuning._replace(draws=drawn.statistics["diverging"].shape[1]), seconds
@@ -134,13 +155,7 @@ def _attempt(engine: Engine, plan: Plan, least: int) -> _Attempt:
 
 
 def _next_look(draws: int, verdict: Verdict) -> int:
-    return math.ceil(draws * min(2.0, max(1.3, 1.15 * _shortfall(verdict))))
-
-
-def _shortfall(verdict: Verdict) -> float:
-    """About how many times as long the chains must be. R-hat's excess over 1 falls as they grow."""
-    ess = max(1.0, min(verdict.min_ess, verdict.min_tail_ess))
-    return max(LEAST_ESS / ess, (verdict.max_rhat - 1) / (MOST_RHAT - 1))
+    return math.ceil(draws * min(2.0, max(1.3, 1.15 * verdict.shortfall)))
 
 
 def verdict_on(drawn: Drawn, quantities: Mapping[str, Array]) -> Verdict:
@@ -179,7 +194,7 @@ def escalate(plan: Plan, verdict: Verdict, share_at_max_depth: float, most: int,
         tuning = tuning._replace(max_depth=10)
         reasons.append("longer trajectories")
     if not verdict.mixed:
-        growth = min(2 if verdict.divergences else 4, max(2, math.ceil(1.3 * _shortfall(verdict))))
+        growth = min(2 if verdict.divergences else 4, max(2, math.ceil(1.3 * verdict.shortfall)))
         tune = tuning.tune if runs_on else max(tuning.tune, 600)
         if _has_large_draws(tuning):
             tuning = tuning._replace(thinning=growth * tuning.thinning, tune=tune)
@@ -201,7 +216,7 @@ def _known(density: CompiledDensity, settings: SamplerSettings, compiling: float
 
 
 def _figures(verdict: Verdict) -> dict[str, Any]:
-    return {name: getattr(verdict, name) for name in ("converged", *Verdict._fields)}
+    return {name: getattr(verdict, name) for name in ("converged", *Verdict._fields) if name != "bar"}
 
 
 def attempt_record(

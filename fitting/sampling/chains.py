@@ -2,9 +2,10 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Literal, NamedTuple
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...models.parameters import Array
 from ..density.calling import Target, callee_of, evaluate
 from ..density.modes import one_blas_thread
 from .metric import Metric, learned_metric, metric_of
+from .threads import ABANDONED
 from .trajectories import STATISTICS, Stepping, advance
 
 MOST_HALVINGS = 8
@@ -144,12 +146,14 @@ class Chains:
         return self._step_size
 
     def _run(self, count: int, stepping: Stepping) -> tuple[Run, Array]:
-        metrics, is_wanted = (self._metric, self._metric.inverse_root()), True
+        metrics, abandoned = (self._metric, self._metric.inverse_root()), ABANDONED.get() or threading.Event()
 
         def of_chain(start: Array, rng: np.random.Generator) -> list[Array]:
             chunks: list[list[Array]] = []
             tuned = stepping
-            while is_wanted and (left := count - _CHUNK * len(chunks)) > 0:
+            while (left := count - _CHUNK * len(chunks)) > 0:
+                if abandoned.is_set():
+                    raise CancelledError
                 *chunk, size = advance(self._callee, start, min(left, _CHUNK), *metrics, tuned, rng)
                 start, tuned = chunk[0][-1], tuned._replace(size=size)
                 chunks.append(chunk)
@@ -158,10 +162,12 @@ class Chains:
             return [np.concatenate(each) for each in zip(*chunks, strict=True)]
 
         with ThreadPoolExecutor(self._cores) as threads:
+            each_of: Any = threads.map if self._cores > 1 else map
             try:
-                chains = list(threads.map(of_chain, self._positions, self._generators))
-            finally:
-                is_wanted = False
+                chains = list(each_of(of_chain, self._positions, self._generators))
+            except KeyboardInterrupt:
+                abandoned.set()
+                raise
         points, gradients, table = (np.stack(each) for each in zip(*chains, strict=True))
         statistics = {
             name: table[..., i].astype(_KINDS.get(name, float)) for i, name in enumerate(STATISTICS)

@@ -5,6 +5,8 @@ has z[i] g[j] + δ[i, j] for any two coordinates. The weights are those nearest 
 means too. A smooth function is nearly a sum of such terms, so its weighted mean is nearly exact.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...models.parameters import Array
@@ -14,13 +16,15 @@ _MOST_PAIRED, _DRAWS_PER_TERM = 12, 10
 _MOST_VARIANCE = 0.25  # a sound sample needs only small changes
 
 
-def control_weights(points: Array, gradients: Array, parameter_count: int) -> Array:
+def control_weights(points: Array, gradients_at: Callable[[Array], Array], parameter_count: int) -> Array:
     """Their mean is 1. Only the first coordinates, those of the parameters, are taken in pairs."""
     count, paired = len(points), min(parameter_count, _MOST_PAIRED)
-    centred = (points - points.mean(axis=0))[:, :paired]
+    if count < _DRAWS_PER_TERM * (points.shape[1] + paired**2):
+        return np.ones(count)
+    centred, gradients = (points - points.mean(axis=0))[:, :paired], gradients_at(points)
     pairs = centred[:, :, None] * gradients[:, None, :paired] + np.eye(paired)
     terms = np.hstack([gradients, pairs.reshape(count, -1)])
-    if count < _DRAWS_PER_TERM * terms.shape[1] or not np.isfinite(terms).all():
+    if not np.isfinite(terms).all():
         return np.ones(count)
     terms = terms / (terms.std(axis=0) + 1e-300)
     means = terms.mean(axis=0)

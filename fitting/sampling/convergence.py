@@ -11,6 +11,16 @@ MOST_RHAT, LEAST_ESS = 1.01, 400
 _AXES = {"chain_axis": 0, "draw_axis": 1}
 
 
+class Bar(NamedTuple):
+    """What chains must meet to count as mixed."""
+
+    most_rhat: float = MOST_RHAT
+    least_ess: float = LEAST_ESS
+
+
+USUAL_BAR = Bar()
+
+
 class Verdict(NamedTuple):
     """`modes` groups the chains by where they settled in `worst`; it is empty if they agree."""
 
@@ -20,10 +30,21 @@ class Verdict(NamedTuple):
     max_rhat: float
     worst: str
     modes: list[dict[str, object]]
+    bar: Bar = USUAL_BAR
 
     @property
     def mixed(self) -> bool:
-        return self.max_rhat < MOST_RHAT and min(self.min_ess, self.min_tail_ess) >= LEAST_ESS
+        return self.max_rhat < self.bar.most_rhat and self._least_ess >= self.bar.least_ess
+
+    @property
+    def shortfall(self) -> float:
+        """About how many times as long the chains must be. R-hat's excess over 1 falls as they grow."""
+        most_rhat, least_ess = self.bar
+        return max(least_ess / max(1.0, self._least_ess), (self.max_rhat - 1) / (most_rhat - 1))
+
+    @property
+    def _least_ess(self) -> float:
+        return min(self.min_ess, self.min_tail_ess)
 
     @property
     def converged(self) -> bool:

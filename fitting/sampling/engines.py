@@ -86,8 +86,9 @@ class CompiledEngine(Engine):
         if density.fades_at_edges:
             weights, projected = np.ones(len(points)), self.settings.projected_draws(len(points))
             with one_blas_thread():
-                kept = points[projected]
-                weights[projected] = control_weights(kept, density.gradients(kept), len(density.layout.free))
+                weights[projected] = control_weights(
+                    points[projected], density.gradients, len(density.layout.free)
+                )
             statistics = statistics | {WEIGHT: weights.reshape(len(run.points), -1)}
         return Drawn(density.expand(points), statistics)
 

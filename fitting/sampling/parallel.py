@@ -1,4 +1,4 @@
-"""The one way to run many fits: in this process, on the local cores, or on a Dask cluster.
+"""Many fits: in this process, on the local cores, or on a Dask cluster.
 
 A job is plain data and so is its result, so workers need no shared disk. Each worker compiles a model once.
 """
@@ -42,15 +42,15 @@ def run_jobs(
     if not jobs:
         return
     if scheduler is not None:
-        yield from on_cluster(partial(_attempt, work, cores=1), jobs, scheduler)
+        yield from on_cluster(partial(attempt, work, cores=1), jobs, scheduler)
     elif workers == 1 or len(jobs) == 1:
         for key, job in jobs.items():
-            yield key, _attempt(work, job, cores)
+            yield key, attempt(work, job, cores)
     else:
         yield from _on_local_cores(work, jobs, workers)
 
 
-def _attempt(work: Work, job: Any, cores: int | None) -> Any:
+def attempt(work: Work, job: Any, cores: int | None) -> Any:
     try:
         return work(job, cores)
     except InputError as error:
@@ -80,7 +80,7 @@ def _until_a_worker_dies(work: Work, jobs: Mapping[Key, Any], waiting: Iterator[
         while True:
             for key in islice(waiting, 0 if lost else count + 1 - len(running)):
                 try:
-                    running[pool.submit(_attempt, work, jobs[key], 1)] = key
+                    running[pool.submit(attempt, work, jobs[key], 1)] = key
                 except BrokenExecutor:
                     lost.append(key)
             if not running:

@@ -16,8 +16,9 @@ from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.idle_keys import idle_keys
 from ..problem.stock_problem import Problem
+from ..sampling.attempts import BRIEF, QUICK
 from ..settings.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
-from .outcomes import COLUMNS, Ahead, outcome, outcomes, ranking
+from .outcomes import BASE, COLUMNS, Ahead, Refitter, outcome, outcomes, ranking
 from .survey import survey_value
 from .variance import variance_shares
 from .variants import (
@@ -50,12 +51,15 @@ def analyse(
     reference: ReferenceSettings,
     projection: ProjectionSettings,
     count_done: Callable[[int, int], None],
+    in_full: bool,
 ) -> Sensitivity:
+    """`in_full` gives closer refits, and adds the data's weight and the shares of variance."""
     usual = rounded(0.75 * np.median(fit.draws("Fmsy")), 2)
     rate = usual if settings.harvest_rate is None else settings.harvest_rate
     ahead = Ahead(rate, settings.years_ahead or projection.years, projection)
     futures = futures_of(fit, projection)
-    rows = [["base", "base", "base", *row] for row in outcome(fit, sustainable, reference, ahead, "this fit")]
+    own = outcome(fit, sustainable, reference, ahead, "this fit")
+    rows = [[*BASE, *row] for row in own]
     tables = {"survey_value": survey_value(futures, sustainable, settings.survey_cv)}
     if isinstance(fit, Ensemble):
         for (axis, level), (_, pool) in fit.by_level.items():
@@ -65,19 +69,19 @@ def analyse(
         notices = [Notice("sensitivity-skipped", message)] * bool(settings.sweep or scenarios)
     else:
         base = Variant(fit.problem, reference)
-        brief = base._replace(is_brief=True)
-        variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(brief, default_sweep(fit))
+        unnamed = base._replace(is_named=False)
+        variants = sweep_variants(base, settings.sweep or {}) or sweep_variants(unnamed, default_sweep(fit))
         variants |= {Label("scenario", "scenario", x): base._replace(problem=scenarios[x]) for x in scenarios}
         problems = data_variants(fit.problem, settings)
-        problems |= power_variants(fit) if settings.power_scaling else {}
-        variants |= {label: brief._replace(problem=each) for label, each in problems.items()}
-        more, notices = outcomes(fit, sustainable, base, variants, ahead, count_done)
+        problems |= power_variants(fit, in_full) if settings.power_scaling else {}
+        variants |= {label: unnamed._replace(problem=each) for label, each in problems.items()}
+        refitter = Refitter(fit.settings, BRIEF if in_full else QUICK, ahead, base, own)
+        more, notices = outcomes(fit, sustainable, variants, refitter, count_done)
         rows += more
         notices += _without_effect(fit.problem, settings, variants, pd.DataFrame(rows, columns=COLUMNS))
-        tables |= {
-            "prior_influence": prior_influence(fit).copy(),
-            "variance_shares": variance_shares(futures[0], ahead),
-        }
+        tables["prior_influence"] = prior_influence(fit).copy()
+        if in_full:
+            tables["variance_shares"] = variance_shares(futures[0], ahead)
     table = pd.DataFrame(rows, columns=COLUMNS)
     section = {
         "rule": projection.advice_rule,

@@ -11,20 +11,23 @@ from ...data.messages import Notice
 from ...data.text import listing
 from ...models.parameters import Array
 from ..advice.futures import Futures, futures_of
-from ..advice.next_catch import error_of_next_catch, next_catch
+from ..advice.next_catch import ERRORS_FOR_90, error_of_next_catch, next_catch
 from ..advice.paths import Policy, Projection
 from ..advice.sustainable import Sustainable, sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.reweighting import log_ratios, reliable_weights
 from ..posterior.stock_fit import Fit
-from ..sampling.attempts import CANNOT_REFIT
-from ..sampling.parallel import run_jobs
+from ..sampling.attempts import CANNOT_REFIT, Shortcut
+from ..sampling.threads import in_threads
 from ..settings.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from .variants import Label, Variant
 
 COLUMNS = ["analysis", "factor", "level", "quantity", "q5", "median", "q95", "converged", "method"]
+BASE = Label("base", "base", "base")
 Rows = list[list[Any]]
+_BAND = slice(1, 4)  # of an outcome's row
 _Z90 = 1.645
+_HALVINGS = 8  # the sustainable catch of a refit is then within 0.4% of MSY, far inside its Monte Carlo error
 
 
 class Ahead(NamedTuple):
@@ -82,18 +85,54 @@ def _advised(
         places = (np.arange(len(weights)) + 0.5) / len(weights)
         futures = [futures[0].rows(np.searchsorted(weights.cumsum() / weights.sum(), places))]
     catch = next_catch(futures, projection, reference).catch
-    error = _Z90 * error_of_next_catch(futures, projection, reference)
+    error = ERRORS_FOR_90 * error_of_next_catch(futures, projection, reference)
     return [max(catch - error, 0.0), catch, catch + error]
+
+
+class Refitter(NamedTuple):
+    """Finds outcomes by new fits. `own` is that of the fit itself, whose variant is `base`."""
+
+    sampler: SamplerSettings
+    shortcut: Shortcut
+    ahead: Ahead
+    base: Variant
+    own: Rows
+
+    def outcomes(
+        self, variants: Mapping[Label, Variant], count_done: Callable[[int, int], None]
+    ) -> dict[Label, Rows | Exception]:
+        """A named variant may change nothing, and must not then differ from the fit by chance.
+
+        So the base is fitted in the same way, and whatever repeats that refit is given the fit's own numbers.
+        """
+        jobs = {BASE: self.base} if any(each.is_named for each in variants.values()) else {}
+        jobs, results = jobs | dict(variants), {}
+        for label, result in in_threads(self._outcome, jobs, [self.sampler]):
+            results[label] = result
+            count_done(len(results), len(jobs))
+        if not isinstance(repeat := results.pop(BASE, None), list):
+            return results
+        for rows in (each for each in results.values() if isinstance(each, list)):
+            for row, repeated, own in zip(rows, repeat, self.own, strict=True):
+                if np.allclose(row[_BAND], repeated[_BAND], 1e-9, 0):
+                    row[_BAND] = own[_BAND]
+        return results
+
+    def _outcome(self, variant: Variant, cores: int | None) -> Rows:
+        fit = fit_problem(variant.problem, self.sampler, cores, shortcut=self.shortcut)
+        futures = futures_of(fit, self.ahead.projection)
+        sustainable = sustainable_catch(futures, variant.reference, self.ahead.projection, cores, _HALVINGS)
+        return outcome(fit, sustainable, variant.reference, self.ahead, "new fit")
 
 
 def outcomes(
     fit: Fit,
     sustainable: Sustainable,
-    base: Variant,
     variants: Mapping[Label, Variant],
-    ahead: Ahead,
+    refitter: Refitter,
     count_done: Callable[[int, int], None],
 ) -> tuple[Rows, list[Notice]]:
+    base, ahead = refitter.base, refitter.ahead
     results: dict[Label, Any] = {}
     for label, variant in variants.items():
         if (weights := reliable_weights(log_ratios(fit, variant.problem))) is None:
@@ -111,10 +150,7 @@ def outcomes(
             f"The sensitivity leaves out {listing(dict.fromkeys(x.factor for x in rest))}. {CANNOT_REFIT}"
         )
         notices, rest = [Notice("sensitivity-skipped", message)], {}
-    refit = partial(_refit, sampler=fit.settings, ahead=ahead)
-    for done, (label, result) in enumerate(run_jobs(refit, rest, workers=1), 1):
-        results[label] = result
-        count_done(done, len(rest))
+    results |= refitter.outcomes(rest, count_done)
 
     rows = []
     for label in [label for label in variants if label in results]:
@@ -127,14 +163,6 @@ def outcomes(
             message = f"The fit at {where} did not converge; do not rely on that row."
             notices.append(Notice("sensitivity-not-converged", message))
     return rows, notices
-
-
-def _refit(variant: Variant, cores: int | None, sampler: SamplerSettings, ahead: Ahead) -> Rows:
-    fit = fit_problem(variant.problem, sampler, cores, is_brief=variant.is_brief)
-    sustainable = sustainable_catch(
-        futures_of(fit, ahead.projection), variant.reference, ahead.projection, cores
-    )
-    return outcome(fit, sustainable, variant.reference, ahead, "new fit")
 
 
 def ranking(table: pd.DataFrame) -> pd.DataFrame:

@@ -40,15 +40,12 @@ class Label(NamedTuple):
 
 
 class Variant(NamedTuple):
-    """`harvest_rate` is that under which future biomass is compared; None leaves it as it is.
-
-    One that the study names is fitted in full, so that it repeats the base fit if it changes nothing.
-    """
+    """`harvest_rate` is that under which future biomass is compared; None leaves it as it is."""
 
     problem: Problem
     reference: ReferenceSettings
     harvest_rate: float | None = None
-    is_brief: bool = False
+    is_named: bool = True  # by the study, and not tried by default
 
 
 def sweep_variants(base: Variant, sweep: Mapping[str, Sequence[Any]]) -> dict[Label, Variant]:
@@ -138,12 +135,12 @@ def _varied(problem: Problem, factor: str, level: Number, series: str | None) ->
 
 
 def default_sweep(fit: Fit) -> dict[str, list[float]]:
-    """Productivity at the ends and middle of its posterior, or a little either side of a fixed value."""
+    """Productivity at the ends of its posterior, or a little either side of a fixed value."""
     sweep = {}
     for name in fit.problem.model.productivity:
-        levels = np.quantile(fit.draws(name), [0.05, 0.5, 0.95])
+        levels = np.quantile(fit.draws(name), [0.05, 0.95])
         if fit.problem.priors[name].is_fixed:
-            levels = levels * [0.8, 1.0, 1.2]
+            levels = levels * [0.8, 1.2]
         parameter = fit.problem.parameters[name]
         inside = np.clip(levels, parameter.lower * 1.05, parameter.upper)
         sweep[name] = sorted({rounded(level, 2) for level in inside})
@@ -201,7 +198,7 @@ def _rows_behind(table: pd.DataFrame, names: Sequence[str]) -> pd.Series:
     return observed | ((CATCH_PER + table["series"]).isin(names) & (table["kind"] == "effort"))
 
 
-def power_variants(fit: Fit) -> dict[Label, Problem]:
+def power_variants(fit: Fit, of_data: bool) -> dict[Label, Problem]:
     """A power of 0.5 makes a normal prior 41% wider."""
     problem, variants = fit.problem, {}
     for name in ("K", "MSY", *problem.model.productivity):
@@ -212,7 +209,7 @@ def power_variants(fit: Fit) -> dict[Label, Problem]:
     variants = {
         label: each for label, each in variants.items() if each.stated_priors != problem.stated_priors
     }
-    for power in _OF_ALL if problem.kinds("data") else ():
+    for power in _OF_ALL if of_data and problem.kinds("data") else ():
         variants[Label("likelihood-power", "data's weight", power)] = _with_data_powered(fit, power)
     return variants
 

@@ -41,7 +41,7 @@ def test_the_slider_shows_the_numbers_of_risk_csv_and_nothing_is_fetched(browser
         shown = {x.get_attribute("data-chance"): x.inner_text() for x in page.locator("[data-chance]").all()}
         assert len(shown) == 5 and shown == {name: percent(row[name]) for name in shown}
         fans.add(page.locator("#fan").inner_html())
-    assert len(fans) == len(ends) > 5
+    assert len(fans) == len(ends) == 3
 
     catches = [float(page.locator("#safe-catch").inner_text().split()[0])]
     page.locator("#risk").select_option("0.5")

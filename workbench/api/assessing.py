@@ -13,7 +13,6 @@ from ..data.stock import Stock
 from ..fitting.posterior.stock_fit import Fit
 from ..fitting.sampling.parallel import check_workers
 from ..progress import Progress
-from ..reports.findings import before_the_checks
 from ..reports.names import REPORT
 from ..steps import (
     INFORMATION,
@@ -132,7 +131,7 @@ def project(
     changes = {**(settings or {}), **{f"projection.{key}": x for key, x in given.items() if x is not None}}
     with Progress(progress) as shown:
         opened, destination = reopen(results, "projection", changes, out, shown)
-        add_projections(opened, shown, rules)
+        add_projections(opened, shown, rules, in_full=True)
         keep(opened, destination, shown)
     tables = (opened.tables[name] for name in ("projections", "risk", "sustainable_yield"))
     return Projections._make([*tables, float(opened.summary["advice"]["sustainable_catch"])])
@@ -164,7 +163,7 @@ def sensitivity(
     changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
     with Progress(progress) as shown:
         opened, destination = reopen(results, "sensitivity", changes, out, shown)
-        add_sensitivity(opened, shown)
+        add_sensitivity(opened, shown, in_full=True)
         keep(opened, destination, shown)
     return opened.tables["sensitivity"]
 
@@ -234,10 +233,8 @@ def _assess(
                 shown.tell(f"Note: {notice.message}")
         if (where.workers or where.scheduler) and not study.grid:
             shown.tell("Note: --workers and --scheduler have no effect, as the study has only one model.")
-        assessment = fit_study(study, shown, where._replace(folder=None if out is None else Path(out)))
+        assessment = fit_study(study, shown, where._replace(folder=None if out is None else Path(out)), whole)
         is_stock = isinstance(assessment.fit, Fit)
-        if whole and is_stock:
-            shown.tell(before_the_checks(assessment.summary))
         if whole:
             add_checks(assessment, shown)
         if whole and is_stock:

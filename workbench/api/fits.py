@@ -31,11 +31,12 @@ class Workplace(NamedTuple):
     cores: int | None = None
 
 
-def fit_study(study: Study, progress: Progress, where: Workplace) -> Assessment:
+def fit_study(study: Study, progress: Progress, where: Workplace, announces: bool = False) -> Assessment:
     if study.grid:
-        return assess(study, _fit_members(study, study.grid, progress, where), progress, where.cores)
-    fit = fit_problem(study.problem, study.sampler, where.cores, Display(progress.say, progress.show))
-    return assess(study, [fit], progress, where.cores)
+        fits = _fit_members(study, study.grid, progress, where)
+    else:
+        fits = [fit_problem(study.problem, study.sampler, where.cores, Display(progress.say, progress.show))]
+    return assess(study, fits, progress, where.cores, announces)
 
 
 def _fit_members(study: Study, grid: Grid, progress: Progress, where: Workplace) -> list[Any]:

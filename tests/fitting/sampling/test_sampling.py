@@ -12,7 +12,7 @@ from stockfit.fitting.density.registry import density_of
 from stockfit.fitting.density.starts import starts_for
 from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.sampling import attempts
-from stockfit.fitting.sampling.attempts import Plan, escalate
+from stockfit.fitting.sampling.attempts import BRIEF, QUICK, Plan, escalate
 from stockfit.fitting.sampling.chains import Chains, Tuning
 from stockfit.fitting.sampling.convergence import Verdict, judge
 from stockfit.study.definition import define_study
@@ -66,7 +66,7 @@ def test_chains_that_run_on_keep_their_first_draws(simulated):
 
 def test_a_brief_fit_meets_the_same_bar_with_fewer_draws(simulated):
     study = define_study(*keys_and_stock(simulated(), {"sampler.draws": 2000}))
-    brief, full = (fit_problem(study.problem, study.sampler, is_brief=each) for each in (True, False))
+    brief, full = (fit_problem(study.problem, study.sampler, shortcut=each) for each in (BRIEF, None))
     assert brief.sampler["converged"] and brief.sampler["attempts"] == 1
     assert (
         brief.sampler["max_rhat"] < 1.01 and min(brief.sampler[x] for x in ("min_ess", "min_tail_ess")) >= 400
@@ -76,6 +76,25 @@ def test_a_brief_fit_meets_the_same_bar_with_fewer_draws(simulated):
     )
     logs = [np.log(each.draws("MSY")) for each in (brief, full)]
     assert abs(logs[0].mean() - logs[1].mean()) < 4 * logs[1].std() / 400**0.5
+
+
+def test_a_quick_fit_has_few_draws_and_the_same_posterior(simulated):
+    study = define_study(*keys_and_stock(simulated(), {"sampler.draws": 750}))
+    quick, full = (fit_problem(study.problem, study.sampler, shortcut=each) for each in (QUICK, None))
+    assert quick.sampler["converged"] and quick.chains("K").shape == (2, 250)
+    for name in ("MSY", "K", "B_Bmsy"):
+        logs = [np.log(each.draws(name)) for each in (quick, full)]
+        assert abs(logs[0].mean() - logs[1].mean()) < 4 * logs[1].std() / 100**0.5
+        assert logs[0].std() == pytest.approx(logs[1].std(), rel=4 / 200**0.5)
+
+
+def test_only_a_quick_fit_has_the_lower_bar_and_no_bar_allows_a_divergence():
+    rough = GOOD._replace(min_ess=150, max_rhat=1.03)
+    assert not rough.converged and not rough._replace(bar=BRIEF.bar).converged
+    quick = rough._replace(bar=QUICK.bar)
+    assert quick.converged
+    for fault in ({"divergences": 1}, {"min_tail_ess": 99}, {"max_rhat": 1.05}):
+        assert not quick._replace(**fault).converged
 
 
 def test_too_few_draws_are_mended_and_each_attempt_recorded(simulated):

@@ -12,6 +12,7 @@ from stockfit.fitting.posterior.fitter import fit_problem
 from stockfit.fitting.posterior.influence import prior_influence
 from stockfit.fitting.posterior.reweighting import log_ratios, reliable_weights
 from stockfit.fitting.priors.distributions import read_prior
+from stockfit.fitting.sampling.attempts import BRIEF
 from stockfit.fitting.sensitivity.variance import shapley_shares
 from stockfit.fitting.sensitivity.variants import power_variants
 from stockfit.models.parameters import Parameter
@@ -76,8 +77,8 @@ def test_more_weight_on_the_data_does_not_drive_an_sd_to_zero(prior):
     table = pd.DataFrame({"year": 1980 + years, "catch": 100.0, "index": index})
     settings = {"model.kind": "flexible", "priors.observation_sd": prior, "projection.long_run_years": 1}
     fit = stockfit.fit(table, settings=settings)._assessment.fit
-    heavier = power_variants(fit)["likelihood-power", "data's weight", 1.25]
-    again = fit_problem(heavier, fit.settings, is_brief=True)
+    heavier = power_variants(fit, of_data=True)["likelihood-power", "data's weight", 1.25]
+    again = fit_problem(heavier, fit.settings, shortcut=BRIEF)
     own, powered = fit.draws("observation_sd"), again.draws("observation_sd")
     assert again.sampler["converged"]
     assert own.min() <= powered.min() < np.median(powered) < np.median(own)

@@ -152,7 +152,7 @@ def test_members_may_drop_series_and_the_folder_keeps_them_all(simulated, tmp_pa
     assert pd.read_csv(tmp_path / "observations.csv")["series"].value_counts().tolist() == [20, 20]
     again = stockfit.load(tmp_path)
     assert again.stock.table.equals(stockfit.read_stock(table).table)
-    assert stockfit.project(again).risk.equals(results.risk)
+    assert len(stockfit.project(again).risk.merge(results.risk)) == len(results.risk)
 
 
 @pytest.mark.parametrize(

@@ -53,14 +53,29 @@ def test_a_run_writes_the_documented_folder(finished):
     for group in ("posterior", "prior", "log_likelihood", "sample_stats", "observed_data"):
         assert len(getattr(draws, group).data_vars)
     sweep = pd.read_csv(finished / "sensitivity.csv").query("factor == 'r' and quantity == 'K'")
-    assert sweep["median"].is_monotonic_decreasing and len(sweep) == 3
+    assert sweep["median"].is_monotonic_decreasing and len(sweep) == 2
 
 
 def test_the_saved_study_gives_the_same_numbers(command, finished, tmp_path):
     assert command("fit", finished / "study.toml", "--out", tmp_path)[0] == 0
-    assert command("project", tmp_path)[0] == 0
+    assert command("report", tmp_path)[0] == 0
     for name in ("study.toml", "data.csv", "timeseries.csv", "risk.csv", "sustainable_yield.csv"):
         assert (tmp_path / name).read_text() == (finished / name).read_text()
+
+
+def test_the_steps_add_what_a_run_leaves_out_and_it_then_stays(command, folder):
+    extras = "yields.csv", "variance_shares.csv", "figures/rate_fans.svg", "figures/variance_shares.svg"
+    assert not any((folder / name).exists() for name in extras)
+    assert "<code>stockfit project</code>" in (folder / "report.html").read_text()
+    brief = pd.read_csv(folder / "risk.csv")
+    assert brief["level"].nunique() == 3
+    assert command("project", folder)[0] == command("sensitivity", folder)[0] == 0
+    assert all((folder / name).exists() for name in extras)
+    assert "likelihood-power" in set(pd.read_csv(folder / "sensitivity.csv")["analysis"])
+    full = pd.read_csv(folder / "risk.csv")
+    assert len(full) > 3 * len(brief) and len(brief.merge(full)) == len(brief)
+    assert command("report", folder, "--set", "projection.years=5")[0] == 0
+    assert pd.read_csv(folder / "risk.csv")["level"].nunique() == full["level"].nunique()
 
 
 def test_later_steps_renew_or_drop_what_they_outdate(command, folder):
