@@ -163,12 +163,12 @@ class ProjectionSettings(Settings):
     catch: list[NonNegative] | None = Field(
         None,
         max_length=MOST_LEVELS,
-        description="constant catches; with no catch or rate given, a spread from 0 to above MSY",
+        description="constant catches; with no catch or rate given, a few, and with `project` a spread",
     )
     harvest_rate: list[NonNegative] | None = Field(
         None,
         max_length=MOST_LEVELS,
-        description="constant rates on the true biomass; with no catch or rate given, a spread around Fmsy",
+        description="constant rates on the true biomass",
     )
     fmsy_multiple: list[NonNegative] = Field(
         [], max_length=MOST_LEVELS, description="constant rates, as multiples of each draw's own Fmsy"

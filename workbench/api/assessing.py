@@ -121,6 +121,7 @@ def project(
 ) -> Projections:
     """Project a fit under constant catches, constant harvest rates and rules, and keep the tables with it.
 
+    It adds what `run` leaves out: the long-run yields and, if no catch or rate is given, a spread of both.
     `catch`, `harvest_rate` and `years` are the keys of `[projection]`. `rules` gives your own harvest
     control rules by name. Each is a function of (estimated biomass, last year's catch, year). The first two
     are arrays with a value for each draw, and it returns the year's catch for each.
@@ -158,6 +159,7 @@ def sensitivity(
 ) -> pd.DataFrame:
     """Repeat the fit under other assumptions, and return the rows of `sensitivity.csv`.
 
+    Its fits are longer than those of `run`, and it adds the shares of variance and the data's weight.
     `sweep` gives values at which to fit again, as in `{"M": [0.03, 0.06]}`.
     """
     changes = {**(settings or {}), **({"sensitivity.sweep": sweep} if sweep else {})}
