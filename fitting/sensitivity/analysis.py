@@ -18,7 +18,7 @@ from ..problem.idle_keys import idle_keys
 from ..problem.stock_problem import Problem
 from ..sampling.attempts import BRIEF, QUICK
 from ..settings.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
-from .outcomes import BASE, COLUMNS, Ahead, Refitter, outcome, outcomes, ranking
+from .outcomes import BASE, COLUMNS, NEW_FIT, Ahead, Refitter, outcome, outcomes, ranking
 from .survey import survey_value
 from .variance import variance_shares
 from .variants import (
@@ -86,6 +86,7 @@ def analyse(
     section = {
         "rule": projection.advice_rule,
         "harvest_rate": rate,
+        "is_quick": not in_full and fit.settings.engine == "compiled" and NEW_FIT in set(table["method"]),
         "year": int(fit.problem.years[-1]) + 1 + futures[0].waited + ahead.years,
     }
     return Sensitivity({"sensitivity": table, "ranking": ranking(table), **tables}, section, notices)

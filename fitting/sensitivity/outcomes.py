@@ -24,6 +24,7 @@ from .variants import Label, Variant
 
 COLUMNS = ["analysis", "factor", "level", "quantity", "q5", "median", "q95", "converged", "method"]
 BASE = Label("base", "base", "base")
+NEW_FIT = "new fit"  # a method
 Rows = list[list[Any]]
 _BAND = slice(1, 4)  # of an outcome's row
 _Z90 = 1.645
@@ -122,7 +123,7 @@ class Refitter(NamedTuple):
         fit = fit_problem(variant.problem, self.sampler, cores, shortcut=self.shortcut)
         futures = futures_of(fit, self.ahead.projection)
         sustainable = sustainable_catch(futures, variant.reference, self.ahead.projection, cores, _HALVINGS)
-        return outcome(fit, sustainable, variant.reference, self.ahead, "new fit")
+        return outcome(fit, sustainable, variant.reference, self.ahead, NEW_FIT)
 
 
 def outcomes(

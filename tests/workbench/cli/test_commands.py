@@ -66,11 +66,13 @@ def test_the_saved_study_gives_the_same_numbers(command, finished, tmp_path):
 def test_the_steps_add_what_a_run_leaves_out_and_it_then_stays(command, folder):
     extras = "yields.csv", "variance_shares.csv", "figures/rate_fans.svg", "figures/variance_shares.svg"
     assert not any((folder / name).exists() for name in extras)
-    assert "<code>stockfit project</code>" in (folder / "report.html").read_text()
+    hints = "<code>stockfit project</code>", "<code>stockfit sensitivity</code>"
+    assert all(hint in (folder / "report.html").read_text() for hint in hints)
     brief = pd.read_csv(folder / "risk.csv")
     assert brief["level"].nunique() == 3
     assert command("project", folder)[0] == command("sensitivity", folder)[0] == 0
     assert all((folder / name).exists() for name in extras)
+    assert not any(hint in (folder / "report.html").read_text() for hint in hints)
     assert "likelihood-power" in set(pd.read_csv(folder / "sensitivity.csv")["analysis"])
     full = pd.read_csv(folder / "risk.csv")
     assert len(full) > 3 * len(brief) and len(brief.merge(full)) == len(brief)
