@@ -94,7 +94,7 @@ def _does(rule: Mapping[str, Any], unit: str) -> str:
 
 
 def _safeguards(rule: Mapping[str, Any], advice: Mapping[str, Any]) -> str:
-    base = "a fifth of the typical catch" if rule["last_catch"] < rule["least_base"] else _base(advice)
+    base = "a tenth of the typical catch" if rule["last_catch"] < rule["least_base"] else _base(advice)
     limit = f"is at most {100 * rule['max_rise']:g}% above {base}"
     if rule["most_catch"] is not None:
         limit = "is never above the recent catch"

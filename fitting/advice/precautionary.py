@@ -21,7 +21,8 @@ from .rules import HarvestRule, ramp_between
 USUAL_RISK, USUAL_PERCENTILE = 0.1, 70.0
 MOST_RISE, MOST_RISE_WITHOUT_CONTRAST = 0.4, 0.1
 # A rise is counted from at least this share of the typical catch, or a closed fishery could never recover.
-REOPENING_SHARE = 0.2
+# A larger one lets the catch of a collapsed stock leap, wherever the fit has missed the collapse.
+REOPENING_SHARE = 0.1
 _KNOTS = np.linspace(0.025, 1.5, 60)  # of K
 
 

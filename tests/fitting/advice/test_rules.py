@@ -51,7 +51,9 @@ def test_with_doubt_it_is_the_mean_of_the_lowest_own_catches_and_risk_sets_how_m
     assert found[0] < 0.9 * found[1] < 0.9**2 * found[2]
 
 
-@pytest.mark.parametrize(("landed", "most"), [([36, 36], 1.4 * 36), ([100, 0], 1.4 * 20)])
+@pytest.mark.parametrize(
+    ("landed", "most"), [([36, 36], 1.4 * 36), ([100, 0], 1.4 * 10), ([100, 12], 1.4 * 12)]
+)
 def test_the_advice_rises_slowly_and_a_closed_fishery_reopens(landed, most):
     results = surveyed(0.9, landed, projection={"estimate_sd": 0, "years": 3})
     stockfit.project(results)
