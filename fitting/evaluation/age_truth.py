@@ -51,9 +51,8 @@ def age_structured_fit(fit: Fit) -> Fit:
 
 def _fitted(problem: Problem, settings: SamplerSettings) -> Fit:
     for effort in ({}, {"max_attempts": 3, "tune": 2 * settings.tune}):
-        if (
-            rhat := (fit := fit_problem(problem, settings.model_copy(update=effort))).sampler["max_rhat"]
-        ) <= _MOST_RHAT:
+        fit = fit_problem(problem, settings.model_copy(update=effort))
+        if (rhat := fit.sampler["max_rhat"]) <= _MOST_RHAT:
             return fit
     raise InputError(f"The chains of its fit disagree, with an R-hat of {rhat:.2f}.")
 

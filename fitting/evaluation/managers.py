@@ -142,10 +142,8 @@ class Reassessing:
 
     def quota(self, data: Data, last_quota: float | None, year: int) -> float:
         settings = self.settings
-        has_limits = self.projection.previous_advice is not None or (
-            settings.max_rise,
-            settings.max_fall,
-        ) != (None, None)
+        stated = self.projection.previous_advice, settings.max_rise, settings.max_fall
+        has_limits = any(each is not None for each in stated)
         last = _base(data, last_quota if has_limits else None, year)
         if (
             year - max(self.latest.year, self.last_tried) >= self.assess_every

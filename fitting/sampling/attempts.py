@@ -100,7 +100,7 @@ def sample(
         display.say(f"Sampling, attempt {len(attempts) + 1}: {plan.reason}")
         earlier = engine.spent
         try:
-            drawn, verdict, tuning, seconds = _attempt(engine, plan, least if shortcut else most, bar)
+            drawn, verdict, tuning, seconds = _attempt(engine, plan, least, bar)
         except OutOfTime:
             if attempts:
                 break
@@ -108,7 +108,8 @@ def sample(
                 f"sampler.time_budget: {settings.time_budget:g} seconds ran out before PyMC had run every "
                 'chain. Raise it, or use the faster sampler.engine = "compiled".'
             ) from None
-        least = _next_look(tuning.draws, verdict)
+        if shortcut:
+            least = _next_look(tuning.draws, verdict)
         attempts.append(attempt_record(plan.reason, tuning._asdict(), verdict, seconds))
 
         share_at_max_depth = drawn.statistics["reached_max_treedepth"].mean()

@@ -28,26 +28,27 @@ def percent(share):
     return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
 
-def test_the_slider_shows_the_numbers_of_risk_csv_and_nothing_is_fetched(browser, finished):
+def test_the_slider_shows_the_numbers_of_risk_csv_and_nothing_is_fetched(browser, finished, tmp_path):
+    stockfit.project(finished, out=(folder := tmp_path / "projected"))
     page, noticed = browser.new_page(viewport={"width": 400, "height": 800}), []
     for event in ("console", "pageerror"):
         page.on(event, lambda message: noticed.append(message))
     page.on("request", lambda request: request.url.startswith("data:") or noticed.append(request.url))
-    page.goto(address := (finished / "report.html").as_uri())
-    ends, fans = pd.read_csv(finished / "risk.csv").query("policy == 'catch'").groupby("level").last(), set()
+    page.goto(address := (folder / "report.html").as_uri())
+    ends, fans = pd.read_csv(folder / "risk.csv").query("policy == 'catch'").groupby("level").last(), set()
     for place, (level, row) in enumerate(ends.iterrows()):
         page.locator("#catch").fill(str(place))
         assert page.locator("#catch-label").inner_text() == f"{level:g} kt"
         shown = {x.get_attribute("data-chance"): x.inner_text() for x in page.locator("[data-chance]").all()}
         assert len(shown) == 5 and shown == {name: percent(row[name]) for name in shown}
         fans.add(page.locator("#fan").inner_html())
-    assert len(fans) == len(ends) == 3
+    assert len(fans) == len(ends) > 5
 
     catches = [float(page.locator("#safe-catch").inner_text().split()[0])]
     page.locator("#risk").select_option("0.5")
     catches.append(float(page.locator("#safe-catch").inner_text().split()[0]))
     assert (
-        catches[0] == pytest.approx(stockfit.load(finished).sustainable_catch, abs=0.05)
+        catches[0] == pytest.approx(stockfit.load(folder).sustainable_catch, abs=0.05)
         and catches[1] > catches[0]
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 400

@@ -269,7 +269,8 @@ def reopen(
 ) -> tuple[Assessment, Destination | None]:
     opened = assessment_of(results)
     steps = [step, "report"] if saving.has_report(opened.folder) else [step]
-    steps += ["projection", "report"] * (step == "evaluation")
+    if step == "evaluation":
+        steps += ["projection", "report"]
     if opened.folder is not None and (out is None or Path(out).resolve() == opened.folder.resolve()):
         saving.destination_of(opened.study, out := out or opened.folder).check(saving.files_of_steps(steps))
         saving.catch_up(opened, Path(out), shown)

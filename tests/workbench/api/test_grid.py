@@ -150,9 +150,10 @@ def test_members_may_drop_series_and_the_folder_keeps_them_all(simulated, tmp_pa
     assert results.tables["grid"]["weight"].tolist() == [0.125, 0.375] * 2
     assert set(results.sensitivity["factor"]) == {"base", "series", "model"}
     assert pd.read_csv(tmp_path / "observations.csv")["series"].value_counts().tolist() == [20, 20]
-    again = stockfit.load(tmp_path)
+    again, brief = stockfit.load(tmp_path), results.risk
     assert again.stock.table.equals(stockfit.read_stock(table).table)
-    assert len(stockfit.project(again).risk.merge(results.risk)) == len(results.risk)
+    assert stockfit.project(again).risk.equals(stockfit.project(results).risk)
+    assert len(results.risk.merge(brief)) == len(brief)
 
 
 @pytest.mark.parametrize(
