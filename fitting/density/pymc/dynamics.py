@@ -21,6 +21,7 @@ from ...observations.year_after import NEXT_BIOMASS
 from ...problem.stock_problem import Problem
 from .numerical import Compiled, SymbolicFormula, end_to_end, searched
 from .priors import variable
+from .whitening import Whitening, random_walk_posterior
 
 _LEAST_DEPLETION, _NODES_PER_INPUT = 1e-100, 500
 
@@ -167,7 +168,7 @@ def _with_states(problem: Problem, values: dict[str, Vector]) -> tuple[Vector, V
         return _run(problem, named | {"deviation": deviations_from(problem, named, normals)})[0]
 
     def log_density(states: Vector, *given: Vector) -> Number:
-        named = dict(zip(names, given, strict=True))
+        named = dict(zip(names, given, strict=False))
         deviation, year = _read_backwards(problem, named, states)
         jacobian = pt.log(pt.maximum(year.slope_next, LEAST_SLOPE))
         return problem.noise.log_density(named, deviation).sum() + jacobian.sum()
@@ -175,11 +176,13 @@ def _with_states(problem: Problem, values: dict[str, Vector]) -> tuple[Vector, V
     states = pm.CustomDist(
         "log_depletion",
         *(values[name] for name in names),
+        random_walk_posterior(problem, values),
         class_name="StockDynamics",
         dist=forward,
         logp=log_density,
         support_point=lambda *_: pt.zeros(len(problem.years) + 1),
-        signature=",".join("(t)" if values[name].ndim else "()" for name in names) + "->(year)",
+        signature="".join("(t)," if values[name].ndim else "()," for name in names) + "(m,n)->(year)",
+        default_transform=Whitening(),
         dims="year",
     )
     deviation, year = _read_backwards(problem, values, states)

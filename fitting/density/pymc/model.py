@@ -1,4 +1,4 @@
-"""A problem as a plain PyMC model, with none of the compiled sampler's changes of coordinates."""
+"""A problem as a PyMC model, with none of the compiled sampler's changes of coordinates."""
 
 from collections.abc import Sequence
 from functools import partial, singledispatch
