@@ -56,6 +56,11 @@ BRIEF = Shortcut(USUAL_BAR, 1200)
 QUICK = Shortcut(Bar(most_rhat=1.05, least_ess=100), 500, most_chains=2)
 
 
+def takes_shortcuts(settings: SamplerSettings) -> bool:
+    """To stop early, chains must be able to run on. With any other engine, a further fit is a whole one."""
+    return settings.engine in ENGINES and ENGINES[settings.engine].can_run_on
+
+
 class Sample(NamedTuple):
     """`report` is the `sampler` section of summary.json."""
 
@@ -90,7 +95,7 @@ def sample(
 
     engine = ENGINES[settings.engine](density, starts, settings, cores, display.show)
     plan, bar, least = Plan(engine.first_tuning(), "the defaults"), USUAL_BAR, most
-    shortcut = shortcut if engine.can_run_on else None
+    shortcut = shortcut if takes_shortcuts(settings) else None
     if shortcut:
         engine.starts = starts[: shortcut.most_chains]
         plan = plan._replace(tuning=_shortened(plan.tuning, most))

@@ -16,9 +16,10 @@ from ..posterior.stock_fit import Fit
 from ..posterior.summaries import rounded
 from ..problem.idle_keys import idle_keys
 from ..problem.stock_problem import Problem
-from ..sampling.attempts import BRIEF, QUICK
+from ..sampling.attempts import BRIEF, QUICK, takes_shortcuts
 from ..settings.sections import ProjectionSettings, ReferenceSettings, SensitivitySettings
-from .outcomes import BASE, COLUMNS, NEW_FIT, Ahead, Refitter, outcome, outcomes, ranking
+from .outcomes import BASE, COLUMNS, NEW_FIT, Ahead, Refitter, outcome, outcomes
+from .ranking import ranking
 from .survey import survey_value
 from .variance import variance_shares
 from .variants import (
@@ -86,7 +87,7 @@ def analyse(
     section = {
         "rule": projection.advice_rule,
         "harvest_rate": rate,
-        "is_quick": not in_full and fit.settings.engine == "compiled" and NEW_FIT in set(table["method"]),
+        "is_quick": not in_full and takes_shortcuts(fit.settings) and NEW_FIT in set(table["method"]),
         "year": int(fit.problem.years[-1]) + 1 + futures[0].waited + ahead.years,
     }
     return Sensitivity({"sensitivity": table, "ranking": ranking(table), **tables}, section, notices)

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...data.messages import Notice
 from ...data.text import listing
@@ -17,7 +16,7 @@ from ..advice.sustainable import Sustainable, sustainable_catch
 from ..posterior.fitter import fit_problem
 from ..posterior.reweighting import log_ratios, reliable_weights
 from ..posterior.stock_fit import Fit
-from ..sampling.attempts import CANNOT_REFIT, Shortcut
+from ..sampling.attempts import CANNOT_REFIT, Shortcut, takes_shortcuts
 from ..sampling.threads import in_threads
 from ..settings.sections import ProjectionSettings, ReferenceSettings, SamplerSettings
 from .variants import Label, Variant
@@ -106,8 +105,8 @@ class Refitter(NamedTuple):
 
         So the base is fitted in the same way, and whatever repeats that refit is given the fit's own numbers.
         """
-        jobs = {BASE: self.base} if any(each.is_named for each in variants.values()) else {}
-        jobs, results = jobs | dict(variants), {}
+        repeats_base = takes_shortcuts(self.sampler) and any(each.is_named for each in variants.values())
+        jobs, results = ({BASE: self.base} if repeats_base else {}) | dict(variants), {}
         for label, result in in_threads(self._outcome, jobs, [self.sampler]):
             results[label] = result
             count_done(len(results), len(jobs))
@@ -164,21 +163,3 @@ def outcomes(
             message = f"The fit at {where} did not converge; do not rely on that row."
             notices.append(Notice("sensitivity-not-converged", message))
     return rows, notices
-
-
-def ranking(table: pd.DataFrame) -> pd.DataFrame:
-    """For a tornado plot: each factor's lowest and highest median, with the widest swing first."""
-    base = table[table["analysis"] == "base"].set_index("quantity")["median"]
-    others = table[(table["analysis"] != "base") & table["converged"]]
-    rows = []
-    for (quantity, factor), part in others.groupby(["quantity", "factor"], sort=False):
-        low, high = (part.loc[place] for place in (part["median"].idxmin(), part["median"].idxmax()))
-        ends = {
-            f"{side}{ending}": row[column]
-            for side, row in (("low", low), ("high", high))
-            for ending, column in (("", "median"), ("_level", "level"), ("_q5", "q5"), ("_q95", "q95"))
-        }
-        swing = np.ptp([low["median"], high["median"], base[quantity]])
-        rows.append({"quantity": quantity, "factor": factor, "swing": swing, "base": base[quantity], **ends})
-    ranked = pd.DataFrame(rows, columns=None if rows else ["quantity", "factor", "swing"])
-    return ranked.sort_values(["quantity", "swing"], ascending=[True, False], ignore_index=True)
