@@ -293,9 +293,9 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
             "The models are not ranked. That needs two converged fits to the same 8 or more observed years."
         ]
     else:
+        count = table["scored"].iloc[0]
         sentences = [
-            f"{by_verdict['best']} best predicts the {table['scored'].iloc[0]} observations that were held "
-            "out."
+            f"The model “{by_verdict['best']}” best predicts the {count} observations that were held out."
         ]
     if "as good" in by_verdict:
         sentences.append(f"The data cannot tell it apart from: {by_verdict['as good']}.")
@@ -305,7 +305,7 @@ def comparison_findings(table: Any, unit: str) -> list[str]:
     if "MSY_median" in table and len(standing) > 1 and standing["projected_catch"].nunique() == 1:
         ranked = standing.sort_values("MSY_median")
         msy = " to ".join(ends(ranked.iloc[place], "MSY_")[1] for place in (0, -1)) + f" {unit}".rstrip()
-        sentences.append(f"Among the models that stand, MSY is from {msy}.")
+        sentences.append(f"Among the models that are not ruled out, MSY is from {msy}.")
         if "next_catch" in table:
             low, high = standing["next_catch"].agg(["min", "max"])
             span = (

@@ -50,12 +50,18 @@ def ratio(value: float) -> str:
     return f"{value:.2f}" if value < 10 else number(value, 2)
 
 
+def _short_of_all(share: float) -> float:
+    """Only a fall to nothing is one of 100%."""
+    return max(share, -0.99) if share > -1 else share
+
+
 def change(share: float) -> str:
-    return f"{share:+z.0%}".replace("+0%", "0%").replace("-", "−") if math.isfinite(share) else "–"
+    shown = f"{_short_of_all(share):+z.0%}".replace("+0%", "0%").replace("-", "−")
+    return shown if math.isfinite(share) else "–"
 
 
 def above_or_below(share: float) -> str:
-    size = f"{abs(share):,.0%}"
+    size = f"{abs(_short_of_all(share)):,.0%}"
     return "about the same as" if size == "0%" else f"{size} {'above' if share > 0 else 'below'}"
 
 

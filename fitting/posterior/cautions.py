@@ -237,11 +237,13 @@ def of_priors(fit: Posterior) -> list[Notice]:
         if middle > 0.975 or (middle < 0.025 and not name.startswith("observation_sd")):
             low, high = prior.quantile([0.025, 0.975])
             median = ends(band_of(fit.draws(name)))[1]
-            conflicts.append(f"{name} near {median} ({number(low, 2)} to {number(high, 2)})")
+            conflicts.append(
+                f"{name} near {median}, where 95% of its prior is from {number(low, 2)} to {number(high, 2)}"
+            )
     if conflicts:
         message = (
-            f"The data put {', '.join(conflicts)}, outside the central 95% of the prior, in brackets. Either "
-            "the prior or the model does not suit this stock."
+            f"The data put {'; and '.join(conflicts)}. "
+            "Either the prior or the model does not suit this stock."
         )
         notices.append(Notice("prior-conflict", message))
     if isinstance(fit, Fit) and fit.sampler["converged"]:

@@ -1,5 +1,7 @@
 """Models side by side."""
 
+from textwrap import fill
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -33,7 +35,9 @@ def comparison_figure(table: pd.DataFrame, unit: str) -> Figure | None:
         grid[-1].set_title("Score, less the best")
     for axes in grid:
         number_axis(axes, 3)
-    labels = [short(row.model, 28) + ("" if row.converged else " (failed)") for row in table.itertuples()]
+    labels = [
+        fill(short(row.model, 44) + ("" if row.converged else " (failed)"), 28) for row in table.itertuples()
+    ]
     label_rows(grid[0], places, labels)
     return figure
 

@@ -253,4 +253,4 @@ def test_quick_commands_import_no_sampler(arguments):
 
 def test_compare_prints_the_range_of_the_models_that_stand(command, finished, folder, tmp_path):
     status, shown, _ = command("compare", finished, folder, "--no-rank", "--out", tmp_path / "both")
-    assert status == 0 and "Among the models that stand, MSY is from" in shown
+    assert status == 0 and "Among the models that are not ruled out, MSY is from" in shown
