@@ -97,11 +97,11 @@ def fixtures():
 def simulated():
     """A logistic stock fished down and then rested, with a noisy index."""
 
-    def table(years=20, seed=0, size=1000.0, r=0.4):
+    def table(years=20, seed=0, size=1000.0, r=0.4, index_sd=0.12):
         rng, biomass, rows = np.random.default_rng(seed), size, []
         for t in range(years):
             catch = biomass * r * 0.8 * np.sin(np.pi * (t + 1) / (years + 2)) ** 2
-            rows.append((2000 + t, round(catch, 2), round(0.01 * biomass * rng.lognormal(0, 0.12), 4)))
+            rows.append((2000 + t, round(catch, 2), round(0.01 * biomass * rng.lognormal(0, index_sd), 4)))
             biomass = (biomass + r * biomass * (1 - biomass / size) - catch) * rng.lognormal(0, 0.05)
         return pd.DataFrame(rows, columns=["year", "catch", "index"])
 

@@ -50,11 +50,19 @@ def test_the_engines_agree_on_orange_roughy():
     [
         pytest.param(kind, marks=[pytest.mark.design] if kind in ("flexible", "sr-ricker") else [])
         for kind in stockfit.available()["models"]
-        if kind != "age-structured"
+        if kind not in ("age-structured", "beverton-holt")
     ],
 )
 def test_the_engines_agree_on_every_other_model(simulated, kind):
     assert_engines_agree("herring" if kind.startswith("sr-") else simulated(), kind)
+
+
+@pytest.mark.slow
+def test_the_engines_agree_on_recruits(simulated):
+    """Recruits could pass through every value of a smoother index. PyMC diverges in that funnel, and is then
+    no reference. There, the compiled density is checked point by point in `tests/fitting/density/`.
+    """
+    assert_engines_agree(simulated(index_sd=0.3), "beverton-holt")
 
 
 @pytest.mark.slow
