@@ -117,8 +117,14 @@ def test_the_time_budget_ends_the_attempts(simulated):
 @pytest.mark.parametrize("keys", [{"draws": 20_000}, {"tune": 20_000}, {"draws": 30, "max_attempts": 10}])
 @pytest.mark.parametrize("budget", [0.1, 0.3])
 def test_no_attempt_runs_far_past_the_time_budget(simulated, monkeypatch, keys, budget):
-    made, engine = [], attempts.ENGINES["compiled"]
-    monkeypatch.setitem(attempts.ENGINES, "compiled", lambda *given: made.append(engine(*given)) or made[-1])
+    made = []
+
+    class Watched(attempts.ENGINES["compiled"]):
+        def __init__(self, *given):
+            super().__init__(*given)
+            made.append(self)
+
+    monkeypatch.setitem(attempts.ENGINES, "compiled", Watched)
     study = define_study(*keys_and_stock(simulated(), {"sampler": keys | {"time_budget": budget}}))
     first, again = (fit_problem(study.problem, study.sampler, cores) for cores in (1, 2))
     assert (
