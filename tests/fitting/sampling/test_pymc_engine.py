@@ -60,7 +60,7 @@ def test_the_engines_agree_on_every_other_model(simulated, kind):
 @pytest.mark.slow
 def test_the_engines_agree_on_recruits(simulated):
     """Recruits could pass through every value of a smoother index. PyMC diverges in that funnel, and is then
-    no reference. There, the compiled density is checked point by point in `tests/fitting/density/`.
+    no reference, so no test compares the two samplers there.
     """
     assert_engines_agree(simulated(index_sd=0.3), "beverton-holt")
 
